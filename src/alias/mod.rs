@@ -1,0 +1,1 @@
+//! What pointers may and must point to, and who calls whom.

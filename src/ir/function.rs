@@ -1,0 +1,127 @@
+//! A function's body. Its positions count from its own start, so an edit elsewhere leaves it equal.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Attributes, Global, Guard, IdxVec, Linkage, Records, Statement, Type, index_type};
+use crate::source::{Name, Span};
+
+index_type!(pub struct VarId);
+index_type!(pub struct PointId);
+
+pub type BlockId = NodeIndex;
+pub type Cfg = DiGraph<Block, Guard>;
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    pub name_span: Span,
+    pub linkage: Linkage,
+    pub attributes: Attributes,
+    /// Registers. A parameter that must live in memory is copied there from a temporary.
+    pub params: Vec<VarId>,
+    pub variadic: bool,
+    /// Whether the first parameter is the hidden address of a struct result.
+    pub returns_record: bool,
+    /// The temporary that every `return` of a scalar assigns.
+    pub result: Option<VarId>,
+    pub vars: IdxVec<VarId, Var>,
+    pub points: IdxVec<PointId, Point>,
+    /// Static locals, under names that no other variable of the unit has.
+    pub statics: Vec<Global>,
+    /// Records that the body declares; the rest are in `Unit::records`.
+    pub records: Records,
+    /// Every block but `exit` is reachable from `entry`. A call that is declared not to return ends
+    /// a block that has no successors.
+    pub cfg: Cfg,
+    pub entry: BlockId,
+    /// Empty.
+    pub exit: BlockId,
+    pub flaw: Option<Flaw>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Var {
+    /// `None` for a temporary.
+    pub name: Option<Name>,
+    pub ty: Type,
+    pub storage: Storage,
+    /// Where its name is declared.
+    pub span: Span,
+    /// The named variable that was innermost in scope when this one was declared. Following these
+    /// from `Point::scope` lists what is in scope, innermost first.
+    pub outer: Option<VarId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Storage {
+    /// A scalar whose address is never taken.
+    Register,
+    /// An aggregate, or a scalar that is `volatile` or has its address taken.
+    Memory,
+    /// A `static` or `extern` local: a name in scope for this global. Statements use `Base::Global`.
+    Global(Name),
+    /// A local typedef, enumerator or function declaration, which only hides outer names.
+    Hidden,
+}
+
+/// A place between C statements. None lies inside a macro's expansion, a statement expression or
+/// a file included into the body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    pub kind: PointKind,
+    /// The statement or declaration; for `BlockStart`, the `{`.
+    pub span: Span,
+    /// The statement is the whole body of an `if`, an `else` or a loop, so another needs braces.
+    pub unbraced: bool,
+    pub scope: Option<VarId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PointKind {
+    /// At `span.start`, after any labels. For a loop, it is passed once, on entry.
+    Before,
+    /// At `span.end`, when the statement completes normally.
+    After,
+    /// At `span.end`: the start of any block, the function's body included, but not a `switch`'s.
+    BlockStart,
+}
+
+/// Why a body says less than its source does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Flaw {
+    pub span: Span,
+    pub detail: String,
+    /// Whether the body is a fair reading that guesses at undeclared types, members or names, as a
+    /// missing header forces. Findings may rest on such a body; proofs may not. Otherwise the body
+    /// is empty.
+    pub guessed: bool,
+    /// The cause is a fault in heaplive, not in the source.
+    pub internal: bool,
+    /// Every identifier in the source of the body: all that it can reach besides its parameters.
+    pub mentions: Vec<Name>,
+}
+
+impl Point {
+    pub fn offset(&self) -> u32 {
+        match self.kind {
+            PointKind::Before => self.span.start,
+            PointKind::After | PointKind::BlockStart => self.span.end,
+        }
+    }
+}
+
+impl Function {
+    /// The named variables declared around a point, innermost first, hidden ones included.
+    pub fn scope(&self, point: PointId) -> impl Iterator<Item = VarId> {
+        std::iter::successors(self.points[point].scope, |&var| self.vars[var].outer)
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.cfg.node_weights().flat_map(|block| &block.statements)
+    }
+}

@@ -1,0 +1,82 @@
+//! All units together, with names resolved across them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Definition, Function, IdxVec, Linkage, Prototype, Record, Unit, index_type};
+use crate::source::Name;
+
+index_type!(pub struct UnitId);
+index_type!(
+    /// Valid for one `Program`. Across revisions, a function is unchanged when its `Arc` is.
+    pub struct FuncId
+);
+
+#[derive(Debug)]
+pub struct Program {
+    pub units: IdxVec<UnitId, Arc<Unit>>,
+    functions: IdxVec<FuncId, (UnitId, u32)>,
+    in_unit: FxHashMap<(UnitId, Name), SmallVec<[FuncId; 2]>>,
+    exported: FxHashMap<Name, SmallVec<[FuncId; 2]>>,
+}
+
+impl Program {
+    pub fn link(units: Vec<Arc<Unit>>) -> Self {
+        let units = IdxVec::from(units);
+        let mut functions = IdxVec::default();
+        let mut in_unit: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
+        let mut exported: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
+        for (unit_id, unit) in units.entries() {
+            for (index, Definition { function, .. }) in unit.definitions.iter().enumerate() {
+                let id = functions.push((unit_id, index as u32));
+                if function.linkage == Linkage::External {
+                    exported.entry(function.name).or_default().push(id);
+                }
+                if function.linkage == Linkage::Internal || !function.attributes.weak {
+                    in_unit.entry((unit_id, function.name)).or_default().push(id);
+                }
+            }
+        }
+        Self { units, functions, in_unit, exported }
+    }
+
+    pub fn function_ids(&self) -> impl DoubleEndedIterator<Item = FuncId> + use<> {
+        self.functions.ids()
+    }
+
+    pub fn function_count(&self) -> usize {
+        self.functions.len()
+    }
+
+    pub fn unit_id(&self, id: FuncId) -> UnitId {
+        self.functions[id].0
+    }
+
+    pub fn unit(&self, id: FuncId) -> &Unit {
+        &self.units[self.unit_id(id)]
+    }
+
+    pub fn definition(&self, id: FuncId) -> &Definition {
+        &self.unit(id).definitions[self.functions[id].1 as usize]
+    }
+
+    pub fn function(&self, id: FuncId) -> &Arc<Function> {
+        &self.definition(id).function
+    }
+
+    /// What a name may call: the unit's own definition, or else any exported one.
+    pub fn functions_named(&self, unit: UnitId, name: Name) -> &[FuncId] {
+        self.in_unit.get(&(unit, name)).or_else(|| self.exported.get(&name)).map_or(&[], |ids| ids)
+    }
+
+    pub fn prototype(&self, unit: UnitId, name: Name) -> Option<&Prototype> {
+        self.units[unit].prototypes.get(&name)
+    }
+
+    /// The record that a type means inside a function, unless it is incomplete there.
+    pub fn record(&self, id: FuncId, key: Name) -> Option<&Record> {
+        self.function(id).records.get(&key).or_else(|| self.unit(id).records.get(&key)).map(Arc::as_ref)
+    }
+}

@@ -1,0 +1,233 @@
+//! Three-address statements. Each reads or writes memory at most once, at a fixed byte offset.
+
+use super::{PointId, Type, VarId};
+use crate::source::{Name, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Statement {
+    pub kind: StatementKind,
+    /// The expression that it comes from, counted from the start of the function.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum StatementKind {
+    /// Sets a register.
+    Assign(VarId, Rvalue),
+    Store {
+        place: Place,
+        access: Access,
+        value: Operand,
+    },
+    /// Assignment of a whole struct, union or array.
+    Copy {
+        to: Place,
+        from: Place,
+        size: u64,
+    },
+    /// Fills with zeros what an initialiser may leave out; the members that it names follow as stores.
+    Zero {
+        place: Place,
+        size: u64,
+    },
+    Call(Box<Call>),
+    /// Inline assembly. It may do anything with its operands; outputs are given by address.
+    Assembly(Vec<Operand>),
+    /// An atomic operation or fence: other threads' writes may become visible.
+    Synchronise,
+    /// A named local comes into scope, not yet initialised. A jump may bypass this.
+    Enter(VarId),
+    /// A named local's scope ends, after any `cleanup` call. Every way out of the scope passes one,
+    /// except a computed `goto` and a call that does not return.
+    Leave(VarId),
+    /// A `return`, or the function's closing brace. The result is already in `Function::result`;
+    /// clean-ups and `Leave`s follow, and then the exit block.
+    Return,
+    Point(PointId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// Always a register.
+    Var(VarId),
+    /// Any integer constant expression; zero is also the null pointer.
+    Int(i64),
+    /// The address of a string literal.
+    Text,
+    /// The address of a function.
+    Function(Name),
+    /// A number that is not tracked, such as a floating-point constant or a label's address.
+    Opaque,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Rvalue {
+    /// A copy, or a cast between pointer types.
+    Use(Operand),
+    Load(Place, Access),
+    /// `&x`, `&p->f`, a decaying array, and `container_of`: `(T *)((char *)p + constant)`.
+    Address(Place),
+    /// The address of an array of characters, which arithmetic on it is not expected to leave.
+    Bytes(Place),
+    /// `base + index * stride`; `stride` is negative for a subtraction, and 1 where the element's size
+    /// is unknown. `length` is given when a declared array is subscripted directly, and is `u32::MAX`
+    /// for a variable-length array or a struct's last member. A constant subscript of a declared
+    /// array is part of a `Place` instead.
+    Index {
+        base: VarId,
+        index: Operand,
+        stride: i32,
+        length: Option<u32>,
+    },
+    Unary(UnaryOp, Operand),
+    /// On numbers, or the difference of two pointers.
+    Binary(BinaryOp, Operand, Operand),
+    /// On numbers or pointers. A conversion to `_Bool` is a comparison with zero.
+    Compare(CompareOp, Operand, Operand),
+    /// A conversion that may change a number; the target is the assigned register's type.
+    Convert(Operand),
+    PointerToInt(Operand),
+    /// Of a value that is not a constant; `(void *)-1` is `Use(Int(-1))`.
+    IntToPointer(Operand),
+    /// `va_start`: the function's variable arguments.
+    VaStart,
+    /// `va_arg`: one of the arguments that a `va_list` stands for; for a struct, its address.
+    VaArg(VarId),
+    /// `alloca`.
+    StackBlock,
+}
+
+/// Bytes in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub base: Base,
+    pub offset: i64,
+    /// The innermost member that the source names, if any. Offsets, not names, decide aliasing.
+    pub member: Option<MemberRef>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Base {
+    /// What a register points to.
+    Pointer(VarId),
+    /// A local that lives in memory.
+    Local(VarId),
+    /// A variable with static or thread storage, in `Unit::globals` or `Function::statics`.
+    Global(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MemberRef {
+    pub record: Name,
+    pub name: Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Access {
+    /// A value for which `Type::may_be_pointer` holds.
+    Pointer,
+    /// A number that cannot be part of an address. Bit-fields that share a byte share an offset.
+    Number { size: u8, bit_field: bool },
+    /// A number that may be the bytes of an address: a union member that overlaps a pointer, or a
+    /// character or pointer-sized integer reached by `*` or `[]` rather than as a member or variable.
+    Raw { size: u8 },
+}
+
+/// Structs travel by address: an argument is the address of a copy that the caller made, and a
+/// function that returns one takes the address of its result as an extra first argument.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    /// A temporary of its own; present unless the function returns `void` or a struct.
+    pub result: Option<VarId>,
+    pub callee: Callee,
+    pub args: Vec<Operand>,
+    /// Where each argument is written.
+    pub arg_spans: Vec<Span>,
+    /// What the first argument points to before any conversion to `void *`.
+    pub first_pointee: Option<Type>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// Resolved by `Program::functions_named`, and failing that by `library::model`.
+    Named(Name),
+    Pointer(VarId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UnaryOp {
+    Negate,
+    Complement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// When an edge of the control-flow graph is taken. Edges whose guard is constantly false are left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Guard {
+    /// Where a block has several of these, as after a computed `goto`, any one is taken.
+    Always,
+    /// `holds` is the truth of the condition written at `span`, which traces quote.
+    Compare {
+        op: CompareOp,
+        left: Operand,
+        right: Operand,
+        span: Span,
+        holds: bool,
+    },
+    Case {
+        value: Operand,
+        low: i64,
+        high: i64,
+        span: Span,
+    },
+    /// No `Case` that leaves the same block matches.
+    Default {
+        value: Operand,
+        span: Span,
+    },
+}
+
+impl CompareOp {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+        }
+    }
+}
+
+impl Operand {
+    pub fn var(self) -> Option<VarId> {
+        match self {
+            Self::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+}

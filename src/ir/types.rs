@@ -1,0 +1,80 @@
+//! C types, without qualifiers, laid out as on a 64-bit Unix.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::source::Name;
+
+pub const POINTER_SIZE: u32 = 8;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Void,
+    Bool,
+    /// Characters and enumerations too.
+    Int {
+        size: u8,
+        signed: bool,
+    },
+    /// Complex and vector types too: whatever holds numbers but never an address.
+    Float {
+        size: u32,
+    },
+    Pointer(Arc<Type>),
+    Array {
+        element: Arc<Type>,
+        length: Option<u64>,
+    },
+    /// A key into `Records`: the tag, or for an untagged record a name that is the same in every
+    /// unit that sees the same declaration.
+    Record(Name),
+    Function(Arc<Signature>),
+    /// A register-sized cursor that stands for all of a call's variable arguments.
+    VaList,
+    /// Declared by something that could not be read. It may be a pointer.
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub result: Type,
+    /// `None` for a function declared without a prototype.
+    pub params: Option<Vec<Type>>,
+    pub variadic: bool,
+}
+
+pub type Records = FxHashMap<Name, Arc<Record>>;
+
+/// A complete struct or union.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Record {
+    pub is_union: bool,
+    pub size: u64,
+    pub align: u32,
+    pub members: Vec<Member>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Member {
+    /// `None` for an anonymous struct or union, or an unnamed bit-field.
+    pub name: Option<Name>,
+    pub ty: Type,
+    /// In bytes; for a bit-field, that of its first byte.
+    pub offset: u64,
+    pub bit_width: Option<u8>,
+}
+
+impl Type {
+    pub fn pointee(&self) -> Option<&Type> {
+        match self {
+            Self::Pointer(pointee) => Some(pointee),
+            _ => None,
+        }
+    }
+
+    /// Whether a scalar of this type may be an address.
+    pub fn may_be_pointer(&self) -> bool {
+        matches!(self, Self::Pointer(_) | Self::VaList | Self::Unknown)
+    }
+}

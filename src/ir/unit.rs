@@ -1,0 +1,102 @@
+//! One translation unit. Its tables are shared, so replacing one function copies little.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Function, Records, Type};
+use crate::source::{FileId, Location, Name, Span};
+
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub file: FileId,
+    /// The project's own definitions, and those of system headers that the unit refers to.
+    pub definitions: Vec<Definition>,
+    /// File-scope variables that the unit defines or refers to, in order of first declaration.
+    pub globals: Arc<Vec<Global>>,
+    /// At least every declared function that the unit refers to.
+    pub prototypes: Arc<FxHashMap<Name, Prototype>>,
+    pub records: Arc<Records>,
+    /// Object-like macros: a path that spelled one of these names would mean something else.
+    pub macro_names: Arc<FxHashSet<Name>>,
+    /// A header was missing, so an undeclared name may be anything, even a macro.
+    pub lacks_headers: bool,
+    /// Identifiers in file-scope text that could not be read, which may have taken their addresses.
+    pub unread_mentions: Arc<Vec<Name>>,
+}
+
+/// A function and where it stands today.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    /// The whole definition. The function's own spans count from its start.
+    pub location: Location,
+    /// Whether it comes from a system header, and so is never reported on.
+    pub system: bool,
+    /// How many of `Unit::globals` are declared above it.
+    pub visible_globals: u32,
+    pub function: Arc<Function>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Linkage {
+    Internal,
+    External,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Global {
+    pub name: Name,
+    pub ty: Type,
+    pub linkage: Linkage,
+    /// False for an `extern` declaration.
+    pub defined: bool,
+    pub constant: bool,
+    /// Something unseen may use it: it is `volatile`, aliased, or placed in a named section.
+    pub exposed: bool,
+    /// The addresses in its initialiser by offset, and a scalar's number. The rest is not recorded.
+    pub initial: Vec<(u64, Initial)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Initial {
+    Int(i64),
+    Text,
+    Function(Name),
+    /// An address inside a global. A file-scope compound literal is a global with a made-up name.
+    Global(Name, i64),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Prototype {
+    pub ty: Type,
+    pub attributes: Attributes,
+    /// Declared by a system header: its definition is not part of the project.
+    pub system: bool,
+}
+
+/// Gathered from every declaration of a function. Arguments count from zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Attributes {
+    pub noreturn: bool,
+    pub returns_twice: bool,
+    /// `malloc` or `ownership_returns`.
+    pub returns_fresh: bool,
+    /// The function that `malloc(f)` names.
+    pub deallocator: Option<Name>,
+    /// `ownership_takes`.
+    pub frees: Vec<u8>,
+    /// `ownership_holds`.
+    pub keeps: Vec<u8>,
+    /// Runs without a visible call: `constructor`, `destructor`, `used`, or the target of an `alias`.
+    pub called_unseen: bool,
+    /// Another definition may replace this one.
+    pub weak: bool,
+}
+
+impl Definition {
+    /// Turns one of the function's own spans into a place in its file.
+    pub fn locate(&self, span: Span) -> Location {
+        let start = self.location.span.start;
+        Location { file: self.location.file, span: Span::new(start + span.start, start + span.end) }
+    }
+}

@@ -1,0 +1,34 @@
+//! Which part of the heap is still useful here? A language server and command-line tool for C.
+//!
+//! The modules are listed in the order that data flows through them, and each imports only from
+//! those above it. `docs/architecture.md` describes the layers.
+
+mod budget;
+
+mod source;
+
+mod preprocess;
+
+mod syntax;
+
+mod ir;
+
+mod library;
+
+mod lower;
+
+mod alias;
+
+mod liveness;
+
+mod ownership;
+
+mod report;
+
+mod workspace;
+
+mod lsp;
+
+mod cli;
+
+pub use cli::run;

@@ -1,0 +1,114 @@
+//! The vocabulary of library models. `models.txt` explains how each word is written.
+
+/// The function that releases a block, such as `free` or `fclose`.
+pub type Releaser = &'static str;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Model {
+    pub name: &'static str,
+    /// What happens to each argument. An argument with no effects is a number, or is ignored.
+    pub params: Vec<Vec<Effect>>,
+    /// What happens to each further argument; `None` unless the function is variadic.
+    pub rest: Option<Vec<Effect>>,
+    pub returns: Returns,
+    pub failure: Option<Failure>,
+    pub control: Control,
+    /// It has no effect but on its arguments and result: no input, output or hidden state.
+    pub quiet: bool,
+}
+
+/// Every effect also counts as an access to the block that the argument points into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Reads or writes text or numbers, never pointers.
+    Touch,
+    /// Accesses everything reachable from it, during the call only.
+    TouchDeep,
+    /// Reads bytes that may be pointers, and sends them where they cannot be followed.
+    ReadBytes,
+    /// Writes bytes that may be pointers from anywhere.
+    WriteBytes,
+    /// Reads every byte, but lets no pointer out.
+    Inspect,
+    /// Overwrites with bytes that are no pointer. The last argument is the size.
+    Fill,
+    /// Receives the bytes of that argument. The last argument is the size.
+    CopyFrom(u8),
+    /// Reorders the elements of an array.
+    Shuffle,
+    Release(Releaser),
+    /// Moves the block's contents to the result, and releases it unless the call fails.
+    Resize,
+    /// The library holds on to it, and may use, change or release all that it reaches at any time.
+    Keep,
+    /// The library may use the block in later calls, but it stays the caller's to release.
+    Remember,
+    /// Stores a new block through it.
+    StoreFresh(Releaser),
+    /// Resizes or allocates the block stored there, even when the call fails.
+    StoreResized,
+    /// Stores through it a pointer into that argument.
+    StoreWithin(u8),
+    /// Stores through it pointers to memory that is not the caller's to release.
+    StoreForeign,
+    /// Stores through it a pointer that may be anything, such as a thread's result.
+    StoreUnknown,
+    /// Moves the pointer stored there forward in its block, or to null. The result is its old value.
+    Advance,
+    /// A function called before the return. Its parameters are pointers into these arguments.
+    CallsBack([Option<u8>; 3]),
+    /// A function that runs on a new thread, and is passed that argument.
+    Spawns(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Returns {
+    /// A number, or nothing.
+    Number,
+    /// A new block whose contents are not initialised, or are text.
+    Fresh(Releaser),
+    /// A new block of zeros.
+    Zeroed,
+    /// That argument.
+    Argument(u8),
+    /// That argument, or a new block when it is null.
+    ArgumentOrFresh(u8),
+    /// A pointer into that argument.
+    Within(u8),
+    /// Memory that is not the caller's to release, and holds none of the program's pointers.
+    Foreign,
+    /// May be anything that the library was given to keep or remember.
+    Unknown,
+}
+
+/// The results that mean failure, in which case nothing was allocated, kept or started.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    Null,
+    Negative,
+    NonZero,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    Returns,
+    /// Ends the process or thread.
+    Exits,
+    /// Ends the process unless its first argument is zero.
+    ExitsUnlessZero,
+    /// `setjmp` and its kin.
+    ReturnsTwice,
+    /// `longjmp` and its kin.
+    Jumps,
+}
+
+impl Model {
+    pub fn effects(&self, argument: usize) -> &[Effect] {
+        self.params.get(argument).or(self.rest.as_ref()).map_or(&[], |effects| effects)
+    }
+
+    /// A call with another number of arguments is to some other function of the same name.
+    pub fn accepts(&self, arguments: usize) -> bool {
+        arguments == self.params.len() || (self.rest.is_some() && arguments > self.params.len())
+    }
+}

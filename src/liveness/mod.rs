@@ -1,0 +1,1 @@
+//! Heap liveness: access graphs, transfer rules, the two phases and value contexts.

@@ -1,0 +1,1 @@
+//! Who must free what, along which paths.

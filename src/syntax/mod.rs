@@ -1,0 +1,1 @@
+//! Parses expanded tokens with tree-sitter.

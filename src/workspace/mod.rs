@@ -1,0 +1,1 @@
+//! Project discovery, configuration, documents and caches.
