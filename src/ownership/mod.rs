@@ -1,1 +1,7 @@
 //! Who must free what, along which paths.
+
+mod analyser;
+mod conventions;
+
+pub use analyser::Ownership;
+pub use conventions::{AllocatorPair, Argument, Conventions};

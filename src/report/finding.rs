@@ -57,6 +57,44 @@ impl Rule {
         }
     }
 
+    /// One line, for a list of rules.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Leak => "A block is lost without being released",
+            Self::UseAfterFree => "A block is used after its release",
+            Self::DoubleFree => "A block is released twice",
+            Self::StackCandidate => "A small block of fixed size never outlives its function",
+            Self::DeadStore => "A pointer is stored in the heap and never read",
+        }
+    }
+
+    /// A short paragraph of plain text; code stands in backticks.
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::Leak => {
+                "On the path that the trace shows, the last pointer to a block is overwritten, goes out \
+                 of scope or is freed with its container. Release the block before that, or hand it to \
+                 something that will."
+            }
+            Self::UseAfterFree => {
+                "On the path that the trace shows, a block is read or written after `free`, `realloc` or \
+                 a destructor has released it. Finish with the block first, or copy what is still needed."
+            }
+            Self::DoubleFree => {
+                "On the path that the trace shows, a block is released a second time. Give it one owner, \
+                 or set the pointer to NULL after the first release."
+            }
+            Self::StackCandidate => {
+                "The block has a small constant size, and every path releases it before the function \
+                 returns. A local variable would do the same with no allocation that can fail or leak."
+            }
+            Self::DeadStore => {
+                "Nothing reads the link before it is overwritten or its block is released. Remove the \
+                 store, or look for the read that was meant to follow it."
+            }
+        }
+    }
+
     pub fn is_advice(self) -> bool {
         matches!(self, Self::StackCandidate | Self::DeadStore)
     }
