@@ -1,0 +1,12 @@
+---@type vim.lsp.Config
+return {
+  cmd = { "heaplive", "lsp" },
+  filetypes = { "c" },
+  -- One list, so that the nearest folder with any of them wins.
+  root_markers = { { "heaplive.toml", "compile_commands.json", "compile_flags.txt", ".git" } },
+  settings = { heaplive = require("heaplive").defaults() },
+  before_init = function(params, config)
+    -- The server then starts with the user's settings, instead of loading the project twice.
+    params.initializationOptions = config.settings.heaplive
+  end,
+}

@@ -1,0 +1,95 @@
+/** Starts and stops the language server. */
+
+import { homedir } from "node:os";
+import * as vscode from "vscode";
+import { LanguageClient, State } from "vscode-languageclient/node";
+
+import { locateServer } from "./locate";
+import * as protocol from "./protocol";
+import type { StatusItem } from "./status";
+
+export class Server {
+  private current: LanguageClient | undefined;
+  /** Starts and stops wait their turn, so that two restarts never leave two servers. */
+  private turn = Promise.resolve();
+
+  constructor(
+    private readonly extensionPath: string,
+    private readonly log: vscode.LogOutputChannel,
+    private readonly status: StatusItem,
+  ) {}
+
+  get client(): LanguageClient | undefined {
+    return this.current?.isRunning() ? this.current : undefined;
+  }
+
+  restart(): Promise<void> {
+    void this.stop();
+    return this.enqueue(() => this.start());
+  }
+
+  stop(): Promise<void> {
+    return this.enqueue(async () => {
+      const client = this.client;
+      this.current = undefined;
+      await client?.dispose();
+    });
+  }
+
+  private enqueue(step: () => Promise<void>): Promise<void> {
+    this.turn = this.turn.then(step).catch((error: unknown) => {
+      this.log.error(String(error));
+      this.status.set("stopped");
+    });
+    return this.turn;
+  }
+
+  private async start(): Promise<void> {
+    const located = locateServer(this.extensionPath);
+    if ("problem" in located) {
+      void this.offerHelp(located.problem);
+      throw new Error(located.problem);
+    }
+    this.log.info(`Starting ${located.path}`);
+    this.status.set("loading");
+    const client = new LanguageClient(
+      "heaplive",
+      "heaplive",
+      // Not in the project's folder, where Windows would look for programs and libraries first.
+      { command: located.path, args: ["lsp"], options: { cwd: homedir() } },
+      {
+        documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "c" })),
+        diagnosticCollectionName: "heaplive",
+        outputChannel: this.log,
+        initializationOptions: () => vscode.workspace.getConfiguration().get<unknown>("heaplive"),
+      },
+    );
+    client.registerFeature({
+      fillClientCapabilities: (capabilities) => {
+        capabilities.experimental = { heapliveStatus: true };
+      },
+      initialize: () => undefined,
+      getState: () => ({ kind: "static" }),
+      clear: () => undefined,
+    });
+    client.onNotification(protocol.status, ({ state }) => {
+      this.status.set(state);
+    });
+    client.onDidChangeState(({ newState }) => {
+      if (newState === State.Stopped && this.current === client) {
+        this.status.set("stopped");
+      }
+    });
+    this.current = client;
+    await client.start();
+  }
+
+  private async offerHelp(problem: string): Promise<void> {
+    const choice = await vscode.window.showErrorMessage(problem, "Open settings", "Try again");
+    if (choice === "Open settings") {
+      await vscode.commands.executeCommand("workbench.action.openSettings", "heaplive.server.path");
+    } else if (choice === "Try again") {
+      await this.restart();
+    }
+  }
+}
