@@ -21,7 +21,9 @@ pub enum TokenKind {
     Character,
     String,
     Punctuator,
-    /// A stray character or an unterminated literal.
+    /// The words of a `pack` or `weak` pragma. Other pragmas leave no token.
+    Pragma,
+    /// A stray character, an unterminated literal, or the name of a macro that was used wrongly.
     Invalid,
 }
 
@@ -38,5 +40,36 @@ bitflags::bitflags! {
         const EXPANSION_END = 1 << 4;
         /// From a header that belongs to the system or a library rather than to the project.
         const SYSTEM = 1 << 5;
+        /// Spells out `__LINE__`, and so changes with every line that is added above it.
+        const LINE_NUMBER = 1 << 6;
+        /// A macro's name that was met inside its own expansion, and is never replaced.
+        const PAINTED = 1 << 7;
     }
+}
+
+impl TokenFlags {
+    /// What precedes a token. One in the first column has `LINE_START` alone.
+    pub const SPACING: Self = Self::SPACE_BEFORE.union(Self::LINE_START);
+}
+
+impl Token {
+    pub(super) fn is(&self, punctuator: &str) -> bool {
+        self.kind == TokenKind::Punctuator && self.text.as_str() == punctuator
+    }
+
+    pub(super) fn is_spaced(&self) -> bool {
+        self.flags.intersects(TokenFlags::SPACING)
+    }
+}
+
+/// The tokens as text, with one space wherever there was white space.
+pub(super) fn spell(tokens: &[Token]) -> String {
+    let mut text = String::new();
+    for token in tokens {
+        if token.is_spaced() && !text.is_empty() {
+            text.push(' ');
+        }
+        text.push_str(&token.text);
+    }
+    text
 }

@@ -1,0 +1,127 @@
+//! The macros that have no definition in C: `__LINE__`, `_Pragma`, `__has_include` and their kin.
+
+use std::sync::{Arc, LazyLock};
+
+use super::lexer::Lexer;
+use super::macros::{Macro, Parameters};
+use super::reader::Reader;
+use super::substitute::escape;
+use super::table::Binding;
+use super::{Failure, Token, TokenFlags, TokenKind, features};
+use crate::source::{FileId, Name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Line,
+    File,
+    FileName,
+    BaseFile,
+    IncludeLevel,
+    /// With its next value.
+    Counter(u32),
+    /// A date or a time. It is fixed, so that every run gives the same tokens.
+    Moment(&'static str),
+    Pragma,
+    HasInclude {
+        next: bool,
+    },
+    HasAttribute,
+    HasStandardAttribute,
+    HasBuiltin,
+}
+
+pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
+    let builtins = [
+        ("__LINE__", Builtin::Line),
+        ("__FILE__", Builtin::File),
+        ("__FILE_NAME__", Builtin::FileName),
+        ("__BASE_FILE__", Builtin::BaseFile),
+        ("__INCLUDE_LEVEL__", Builtin::IncludeLevel),
+        ("__COUNTER__", Builtin::Counter(0)),
+        ("__DATE__", Builtin::Moment("\"Jan  1 1970\"")),
+        ("__TIME__", Builtin::Moment("\"00:00:00\"")),
+        ("__TIMESTAMP__", Builtin::Moment("\"Thu Jan  1 00:00:00 1970\"")),
+        ("_Pragma", Builtin::Pragma),
+        ("__has_include", Builtin::HasInclude { next: false }),
+        ("__has_include_next", Builtin::HasInclude { next: true }),
+        ("__has_attribute", Builtin::HasAttribute),
+        ("__has_cpp_attribute", Builtin::HasAttribute),
+        ("__has_c_attribute", Builtin::HasStandardAttribute),
+        ("__has_builtin", Builtin::HasBuiltin),
+    ];
+    builtins.map(|(name, builtin)| (Name::from(name), Some(Arc::new(Macro::Builtin(builtin))))).into()
+});
+
+impl Builtin {
+    pub fn parameters(self) -> Option<Parameters> {
+        use Builtin::{HasAttribute, HasBuiltin, HasInclude, HasStandardAttribute, Pragma};
+        matches!(self, Pragma | HasInclude { .. } | HasAttribute | HasStandardAttribute | HasBuiltin)
+            .then_some(Parameters { count: 1, variadic: true })
+    }
+}
+
+impl Reader<'_, '_> {
+    pub fn expand_builtin(
+        &mut self,
+        builtin: Builtin,
+        name: Token,
+        operand: &[Token],
+    ) -> Result<Option<Token>, Failure> {
+        let token =
+            |text: &str, kind| Token { text: Name::from(text), kind, flags: TokenFlags::empty(), ..name };
+        let number = |value: i64| token(&value.to_string(), TokenKind::Number);
+        let string = |text: &str| token(&format!("\"{}\"", escape(text)), TokenKind::String);
+        let path = |file: FileId| file.path().to_string_lossy();
+        Ok(Some(match builtin {
+            Builtin::Line => {
+                let line = i64::from(self.header.source.text.line_number(name.span.start)) + 1;
+                Token { flags: TokenFlags::LINE_NUMBER, ..number(line + self.cursor.line_shift) }
+            }
+            Builtin::File => match self.cursor.presumed_name {
+                Some(literal) => token(&literal, TokenKind::String),
+                None => string(&path(name.file)),
+            },
+            Builtin::FileName => string(&name.file.path().file_name().unwrap_or_default().to_string_lossy()),
+            Builtin::BaseFile => {
+                self.state.reusable = false;
+                string(&path(self.state.main))
+            }
+            Builtin::IncludeLevel => {
+                self.state.reusable = false;
+                number(self.depth as i64)
+            }
+            Builtin::Counter(value) => {
+                self.state.macros.set(name.text, Some(Arc::new(Macro::Builtin(Builtin::Counter(value + 1)))));
+                number(value.into())
+            }
+            Builtin::Moment(literal) => token(literal, TokenKind::String),
+            Builtin::Pragma => return self.pragma_operator(name, operand),
+            Builtin::HasInclude { next } => {
+                self.state.reusable = false;
+                let directive = self.computed_include(operand, next, name.span)?;
+                let found =
+                    directive.and_then(|directive| self.state.files.find(&directive.request(self.header)));
+                number(found.is_some().into())
+            }
+            Builtin::HasAttribute => number(features::attribute(&self.expand_all(operand)?, true)),
+            Builtin::HasStandardAttribute => number(features::attribute(&self.expand_all(operand)?, false)),
+            Builtin::HasBuiltin => number(features::has_builtin(&self.expand_all(operand)?).into()),
+        }))
+    }
+
+    fn pragma_operator(&mut self, name: Token, operand: &[Token]) -> Result<Option<Token>, Failure> {
+        let operand = self.expand_all(operand)?;
+        let Some(words) = operand.first().and_then(unquote) else {
+            self.malformed(self.site.0, "`_Pragma` needs a string literal".into());
+            return Ok(None);
+        };
+        let words = words.replace("\\\"", "\"").replace(r"\\", "\\");
+        Ok(self.pragma(name.span, &Lexer::tokens_of(name.file, &words)))
+    }
+}
+
+/// What stands between the quotes of a string literal.
+pub fn unquote(token: &Token) -> Option<&'static str> {
+    let (_, quoted) = token.text.as_str().split_once('"')?;
+    quoted.strip_suffix('"').filter(|_| token.kind == TokenKind::String)
+}

@@ -1,0 +1,225 @@
+//! Obeys directives.
+
+use std::sync::Arc;
+
+use super::builtin::unquote;
+use super::macros::Macro;
+use super::reader::Reader;
+use super::source::Directive;
+use super::token::spell;
+use super::{Failure, ProblemKind, Token, TokenFlags, TokenKind};
+use crate::source::{Name, Span};
+
+impl Reader<'_, '_> {
+    /// Reads the line that `hash` begins, and any lines that it makes the preprocessor skip.
+    pub fn directive(&mut self, hash: Token) -> Result<(), Failure> {
+        let Some(name) = self.lexer.token_in_line() else { return Ok(()) };
+        let span = Span::new(hash.span.start, name.span.end);
+        let outer_site = std::mem::replace(&mut self.site, (span, self.state.work));
+        match name.text.as_str() {
+            "define" => self.define(span),
+            "undef" => {
+                if let Some(name) = self.macro_name(span) {
+                    self.state.macros.set(name, None);
+                }
+            }
+            "include" | "include_next" | "import" => self.include_directive(name.text, span)?,
+            "if" | "ifdef" | "ifndef" => self.open_conditional(name.text, span)?,
+            "elif" | "elifdef" | "elifndef" | "else" | "endif" => self.close_branch(name.text, span),
+            "line" => {
+                let line = self.lexer.rest_of_line();
+                let operands = self.expand_all(&line)?;
+                self.set_line(span, operands.first(), operands.get(1));
+            }
+            _ if name.kind == TokenKind::Number => {
+                let file = self.lexer.token_in_line();
+                self.set_line(span, Some(&name), file.as_ref());
+            }
+            "pragma" => {
+                let words = self.lexer.rest_of_line();
+                if let Some(token) = self.pragma(Span::new(span.start, self.lexer.offset()), &words) {
+                    self.emit(token)?;
+                }
+            }
+            "error" => {
+                let words = spell(&self.lexer.rest_of_line());
+                self.report(span, ProblemKind::Error(words));
+            }
+            "warning" | "ident" | "sccs" | "assert" | "unassert" => {}
+            // The data is not read: one byte stands for it.
+            "embed" => self.emit(Token { text: Name::from("0"), kind: TokenKind::Number, ..name })?,
+            unknown => self.malformed(span, format!("`#{unknown}` is not a directive")),
+        }
+        self.lexer.skip_line();
+        self.site = outer_site;
+        Ok(())
+    }
+
+    fn macro_name(&mut self, span: Span) -> Option<Name> {
+        let name = self.lexer.token_in_line().filter(|name| name.kind == TokenKind::Identifier);
+        if name.is_none() {
+            self.malformed(span, "this directive needs a macro's name".into());
+        }
+        Some(name?.text)
+    }
+
+    fn define(&mut self, span: Span) {
+        let Some(name) = self.macro_name(span) else { return };
+        let mut line = self.expansion.buffer();
+        line.extend(std::iter::from_fn(|| self.lexer.token_in_line()));
+        match Macro::parse(&line) {
+            Ok(definition) => self.state.macros.set(name, Some(Arc::new(definition))),
+            Err(fault) => self.malformed(span, format!("the macro `{name}` is not defined, as {fault}")),
+        }
+        self.expansion.recycle(line);
+    }
+
+    fn include_directive(&mut self, directive: Name, span: Span) -> Result<(), Failure> {
+        let next = directive == "include_next";
+        let include = match self.lexer.header_name() {
+            Some(name) => self.named_include(name, next, Span::new(span.start, self.lexer.offset())),
+            None => {
+                let line = self.lexer.rest_of_line();
+                let include = self.computed_include(&line, next, span)?;
+                if include.is_none() {
+                    self.report(span, ProblemKind::MissingHeader(Name::from(&spell(&line))));
+                }
+                include
+            }
+        };
+        self.include = include.map(|include| Directive { once: directive == "import", ..include });
+        Ok(())
+    }
+
+    /// The header that the tokens name, once their macros are expanded.
+    pub fn computed_include(
+        &mut self,
+        tokens: &[Token],
+        next: bool,
+        span: Span,
+    ) -> Result<Option<Directive>, Failure> {
+        let is_written_out = tokens.first().is_some_and(|first| first.is("<"));
+        let name = if is_written_out { spell(tokens) } else { spell(&self.expand_all(tokens)?) };
+        Ok(self.named_include(&name, next, span))
+    }
+
+    fn named_include(&self, delimited: &str, next: bool, span: Span) -> Option<Directive> {
+        let angled = delimited.starts_with('<');
+        let (open, close) = if angled { ('<', '>') } else { ('"', '"') };
+        let (name, _) = delimited.strip_prefix(open)?.split_once(close)?;
+        Some(Directive {
+            name: Name::from(name.trim()),
+            angled,
+            next,
+            once: false,
+            location: self.locate(span),
+        })
+    }
+
+    fn open_conditional(&mut self, mut directive: Name, mut span: Span) -> Result<(), Failure> {
+        self.cursor.conditionals.push(span);
+        while !self.branch_is_taken(directive, span)? {
+            let Some(next) = self.skip_branch() else { break };
+            (directive, span) = next;
+            if directive == "endif" {
+                self.cursor.conditionals.pop();
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn branch_is_taken(&mut self, directive: Name, span: Span) -> Result<bool, Failure> {
+        Ok(match directive.as_str() {
+            "else" => true,
+            "if" | "elif" => self.condition(span)?,
+            test => {
+                let defined = self.macro_name(span).map(|name| self.state.macros.get(name).is_some());
+                defined == Some(!test.ends_with("ndef"))
+            }
+        })
+    }
+
+    /// Ends the branch that was taken, and skips those that follow it.
+    fn close_branch(&mut self, mut directive: Name, span: Span) {
+        if self.cursor.conditionals.is_empty() {
+            return self.malformed(span, format!("this `#{directive}` has no `#if`"));
+        }
+        while directive != "endif" {
+            let Some((next, _)) = self.skip_branch() else { return };
+            directive = next;
+        }
+        self.cursor.conditionals.pop();
+    }
+
+    /// Skips through the name of the directive that ends the current branch.
+    fn skip_branch(&mut self) -> Option<(Name, Span)> {
+        let mut depth = 0_usize;
+        loop {
+            let hash = self.lexer.next_directive()?;
+            let Some(name) = self.lexer.token_in_line() else { continue };
+            match name.text.as_str() {
+                "if" | "ifdef" | "ifndef" => depth += 1,
+                "endif" if depth > 0 => depth -= 1,
+                "elif" | "elifdef" | "elifndef" | "else" | "endif" if depth == 0 => {
+                    return Some((name.text, Span::new(hash.span.start, name.span.end)));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn set_line(&mut self, span: Span, number: Option<&Token>, file: Option<&Token>) {
+        let Some(number) = number.and_then(|number| number.text.parse::<u32>().ok()) else {
+            return self.malformed(span, "`#line` needs a line number".into());
+        };
+        self.lexer.skip_line();
+        let next_line = i64::from(self.header.source.text.line_number(self.lexer.offset())) + 2;
+        self.cursor.line_shift = i64::from(number) - next_line;
+        if let Some(file) = file.filter(|file| file.kind == TokenKind::String) {
+            self.cursor.presumed_name = Some(file.text);
+        }
+    }
+
+    /// Obeys a pragma, or turns it into a token if it matters to the parser.
+    pub fn pragma(&mut self, span: Span, words: &[Token]) -> Option<Token> {
+        let first = words.first()?;
+        match first.text.as_str() {
+            "pack" | "weak" => {
+                let text = Name::from(&spell(words));
+                return Some(Token {
+                    text,
+                    span,
+                    kind: TokenKind::Pragma,
+                    flags: TokenFlags::SPACING,
+                    ..*first
+                });
+            }
+            "once" => {
+                self.state.macros.set(self.header.source.once_key, Some(Arc::new(Macro::Saved(Vec::new()))))
+            }
+            "GCC" | "clang" => self.cursor.system |= self.depth > 0 && words.get(1)?.text == "system_header",
+            "push_macro" | "pop_macro" => {
+                self.move_macro(unquote(words.get(2)?)?, first.text == "push_macro")
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn move_macro(&mut self, name: &str, push: bool) {
+        let macros = &mut self.state.macros;
+        let (name, key) = (Name::from(name), Name::from(&format!("#saved {name}")));
+        let mut saved = match macros.get(key).map(Arc::as_ref) {
+            Some(Macro::Saved(saved)) => saved.clone(),
+            _ => Vec::new(),
+        };
+        if !push {
+            let Some(definition) = saved.pop() else { return };
+            macros.set(name, definition);
+        } else if saved.len() < super::Limit::Nesting.value() {
+            saved.push(macros.get(name).cloned());
+        }
+        macros.set(key, Some(Arc::new(Macro::Saved(saved))));
+    }
+}

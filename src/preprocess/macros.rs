@@ -1,0 +1,131 @@
+//! Macro definitions. They hold no positions, so two that are spelled alike are equal.
+
+use std::sync::Arc;
+
+use super::builtin::Builtin;
+use super::{Token, TokenFlags, TokenKind};
+use crate::source::Name;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Macro {
+    Object(Box<[Piece]>),
+    Function(Parameters, Box<[Piece]>),
+    Builtin(Builtin),
+    /// What `#pragma push_macro` saved, and what it had saved before.
+    Saved(Vec<Option<Arc<Macro>>>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameters {
+    /// Counts the variadic one.
+    pub count: usize,
+    pub variadic: bool,
+}
+
+/// One element of a replacement list.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Piece {
+    pub kind: PieceKind,
+    pub spaced: bool,
+    /// Follows `#`.
+    pub stringified: bool,
+    /// Follows `##`.
+    pub pasted: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum PieceKind {
+    Token(Name, TokenKind),
+    Parameter(usize),
+    /// `__VA_OPT__(...)`.
+    Optional(Box<[Piece]>),
+}
+
+impl Macro {
+    /// Reads what follows the name in a `#define`. An error says what is wrong with it.
+    pub fn parse(tokens: &[Token]) -> Result<Self, &'static str> {
+        match tokens {
+            [open, rest @ ..] if open.is("(") && !open.is_spaced() => {
+                let close = rest.iter().position(|token| token.is(")")).ok_or("its parameters lack a `)`")?;
+                let (names, variadic) = parse_parameters(&rest[..close])?;
+                let body = parse_body(&rest[close + 1..], Some(&names), variadic)?;
+                Ok(Self::Function(Parameters { count: names.len(), variadic }, body))
+            }
+            _ => Ok(Self::Object(parse_body(tokens, None, false)?)),
+        }
+    }
+
+    /// The body of an object-like macro, if that is one token.
+    pub fn sole_token(&self) -> Option<Name> {
+        let Self::Object(body) = self else { return None };
+        let [Piece { kind: PieceKind::Token(text, _), .. }] = **body else { return None };
+        Some(text)
+    }
+
+    /// Whether `name`, standing alone, turns into something else.
+    pub fn replaces_bare(&self, name: Name) -> bool {
+        matches!(self, Self::Object(_)) && self.sole_token() != Some(name)
+    }
+}
+
+fn parse_parameters(tokens: &[Token]) -> Result<(Vec<Name>, bool), &'static str> {
+    let mut names = Vec::new();
+    let mut variadic = false;
+    for parameter in tokens.split(|token| token.is(",")).filter(|_| !tokens.is_empty()) {
+        if variadic {
+            return Err("a parameter follows `...`");
+        }
+        variadic = parameter.last().is_some_and(|last| last.is("..."));
+        names.push(match &parameter[..parameter.len() - usize::from(variadic)] {
+            [] if variadic => Name::from("__VA_ARGS__"),
+            [name] if name.kind == TokenKind::Identifier => name.text,
+            _ => return Err("a parameter is not a name"),
+        });
+    }
+    Ok((names, variadic))
+}
+
+fn parse_body(
+    mut tokens: &[Token],
+    parameters: Option<&[Name]>,
+    allows_optional: bool,
+) -> Result<Box<[Piece]>, &'static str> {
+    let mut pieces = Vec::with_capacity(tokens.len());
+    let mut pasted = false;
+    while let Some(mut token) = tokens.split_off_first() {
+        if token.is("##") {
+            pasted = true;
+            continue;
+        }
+        let spaced = token.flags.contains(TokenFlags::SPACE_BEFORE);
+        let stringified = parameters.is_some() && token.is("#");
+        if stringified {
+            token = tokens.split_off_first().unwrap_or(token);
+        }
+        let kind = if allows_optional && token.text == "__VA_OPT__" {
+            let inside = take_parenthesised(&mut tokens).ok_or("`__VA_OPT__` lacks its parentheses")?;
+            PieceKind::Optional(parse_body(inside, parameters, false)?)
+        } else if let Some(index) = parameters.unwrap_or(&[]).iter().position(|&name| name == token.text) {
+            PieceKind::Parameter(index)
+        } else if stringified {
+            return Err("`#` is not followed by a parameter");
+        } else {
+            PieceKind::Token(token.text, token.kind)
+        };
+        pieces.push(Piece { kind, spaced, stringified, pasted: std::mem::take(&mut pasted) });
+    }
+    if pasted || pieces.first().is_some_and(|first| first.pasted) {
+        return Err("`##` lacks an operand");
+    }
+    Ok(pieces.into())
+}
+
+fn take_parenthesised<'a>(tokens: &mut &'a [Token]) -> Option<&'a [Token]> {
+    tokens.first().filter(|open| open.is("("))?;
+    let mut depth = 0;
+    let close = tokens.iter().position(|token| {
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+        depth == 0
+    })?;
+    Some(&tokens.split_off(..=close)?[1..close])
+}

@@ -1,0 +1,190 @@
+//! Reads one segment of a file: obeys its directives, and expands its text.
+
+use super::expand::Expansion;
+use super::history::History;
+use super::lexer::Lexer;
+use super::source::{Cursor, Directive, Segment};
+use super::table::Table;
+use super::{Failure, Files, Header, Limit, Problem, ProblemKind, Token, TokenFlags, TokenKind};
+use crate::budget::Cancel;
+use crate::source::{FileId, Location, Span};
+
+/// Reading or making this many bytes counts as one step of work.
+pub const BYTES_PER_STEP: usize = 4;
+
+/// How many steps pass between two looks at the cancellation flag.
+const STEPS_PER_POLL: usize = 1 << 14;
+
+/// What lasts for a whole translation unit.
+pub struct State<'a> {
+    pub main: FileId,
+    pub files: &'a dyn Files,
+    pub cancel: &'a Cancel,
+    pub macros: Table,
+    pub tokens: Vec<Token>,
+    pub problems: Vec<Problem>,
+    pub history: History,
+    pub work: usize,
+    /// Cleared when the text depends on more than macros, as `__has_include` does.
+    pub reusable: bool,
+}
+
+impl<'a> State<'a> {
+    pub fn new(main: FileId, files: &'a dyn Files, cancel: &'a Cancel) -> Self {
+        let (macros, tokens, problems, history) = Default::default();
+        Self { main, files, cancel, macros, tokens, problems, history, work: 0, reusable: true }
+    }
+
+    /// If not, the segment is read again, to find the very place at which a limit is passed.
+    pub fn can_afford(&self, segment: &Segment) -> bool {
+        self.work + segment.work <= Limit::Work.value()
+            && self.tokens.len() + segment.tokens.len() <= Limit::Tokens.value()
+    }
+}
+
+pub struct Reader<'a, 'unit> {
+    pub state: &'a mut State<'unit>,
+    pub header: &'a Header,
+    pub cursor: &'a mut Cursor,
+    /// How many includes lead to this file.
+    pub depth: usize,
+    pub lexer: Lexer<'a>,
+    pub expansion: Expansion,
+    /// The outermost macro use or directive that is being worked on, and `State::work` at its start.
+    pub site: (Span, usize),
+    /// The `#include` that has ended the segment.
+    pub include: Option<Directive>,
+}
+
+impl<'a, 'unit> Reader<'a, 'unit> {
+    pub fn new(
+        state: &'a mut State<'unit>,
+        header: &'a Header,
+        cursor: &'a mut Cursor,
+        depth: usize,
+    ) -> Self {
+        let lexer = Lexer::new(header.source.file, &header.source.text, cursor.offset);
+        let site = (Span::empty(cursor.offset), state.work);
+        Self { state, header, cursor, depth, lexer, expansion: Expansion::default(), site, include: None }
+    }
+
+    /// Reads as if the file ended at `end`.
+    pub fn until(mut self, end: u32) -> Self {
+        let source = &self.header.source;
+        self.lexer = Lexer::new(source.file, &source.text[..end as usize], self.cursor.offset);
+        self
+    }
+
+    /// Reads up to the end of the file, or through the next `#include`, which it returns.
+    pub fn read_segment(mut self) -> Result<Option<Directive>, Failure> {
+        while let Some(token) = self.file_token()? {
+            if token.kind == TokenKind::Identifier && self.state.macros.get(token.text).is_some() {
+                self.expand_outermost(token)?;
+            } else {
+                self.emit(token)?;
+            }
+        }
+        let end = self.lexer.offset();
+        self.state.work += (end - self.cursor.offset) as usize / BYTES_PER_STEP;
+        self.site = (Span::empty(end), self.state.work);
+        self.spend(1)?;
+        self.cursor.offset = end;
+        if self.include.is_none() {
+            for span in std::mem::take(&mut self.cursor.conditionals) {
+                self.malformed(span, "this conditional has no `#endif`".into());
+            }
+        }
+        Ok(self.include)
+    }
+
+    /// The file's next token that is not part of a directive, unexpanded.
+    pub fn file_token(&mut self) -> Result<Option<Token>, Failure> {
+        while self.include.is_none()
+            && let Some(token) = self.lexer.token()
+        {
+            if !(token.flags.contains(TokenFlags::LINE_START) && token.is("#")) {
+                return Ok(Some(token));
+            }
+            self.directive(token)?;
+            self.record_history();
+        }
+        Ok(None)
+    }
+
+    pub fn emit(&mut self, mut token: Token) -> Result<(), Failure> {
+        token.flags.set(TokenFlags::SYSTEM, self.cursor.system);
+        self.state.tokens.push(token);
+        Limit::Tokens.check(self.state.tokens.len(), self.locate(token.span))
+    }
+
+    /// Expands a use of a macro in the file's text, and gives all that comes of it that use's span.
+    fn expand_outermost(&mut self, name: Token) -> Result<(), Failure> {
+        self.site = (name.span, self.state.work);
+        self.expansion.file_end = name.span.end;
+        if !self.enter_macro(name)? {
+            return self.emit(name);
+        }
+        let first = self.state.tokens.len();
+        while let Some(token) = self.expanded_token()? {
+            self.emit(token)?;
+        }
+        let span = Span::new(name.span.start, self.expansion.file_end);
+        let tokens = &mut self.state.tokens[first..];
+        for token in tokens.iter_mut() {
+            token.span = span;
+            token.flags.remove(TokenFlags::LINE_START | TokenFlags::PAINTED);
+            token.flags.insert(TokenFlags::EXPANDED);
+        }
+        if let Some(token) = tokens.first_mut() {
+            token.flags.remove(TokenFlags::SPACING);
+            token.flags.insert(TokenFlags::EXPANSION_START | (name.flags & TokenFlags::SPACING));
+        }
+        if let Some(token) = tokens.last_mut() {
+            token.flags.insert(TokenFlags::EXPANSION_END);
+        }
+        self.record_history();
+        Ok(())
+    }
+
+    /// A header's changes are recorded for its whole segment at once.
+    fn record_history(&mut self) {
+        if self.depth == 0 && self.state.macros.has_writes() {
+            self.state.history.record(self.lexer.offset(), self.state.macros.take_writes());
+        }
+    }
+
+    /// Notes that the meaning of the text here changes when a line is added above it.
+    pub fn depend_on_line(&mut self) {
+        if self.depth == 0 {
+            self.state.history.last_line_dependence = Some(self.lexer.offset());
+        }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Failure> {
+        let before = self.state.work;
+        self.state.work += steps;
+        if before / STEPS_PER_POLL != self.state.work / STEPS_PER_POLL {
+            self.state.cancel.check()?;
+        }
+        let (span, work_at_site) = self.site;
+        Limit::Expansion.check(self.state.work - work_at_site, self.locate(span))?;
+        Limit::Work.check(self.state.work, self.locate(span))
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        Location { file: self.header.source.file, span }
+    }
+
+    pub fn report(&mut self, span: Span, kind: ProblemKind) {
+        const MOST_PROBLEMS: usize = 10_000;
+        if self.state.problems.len() < MOST_PROBLEMS {
+            self.state.problems.push(Problem { location: self.locate(span), kind });
+        } else {
+            self.state.reusable = false;
+        }
+    }
+
+    pub fn malformed(&mut self, span: Span, how: String) {
+        self.report(span, ProblemKind::Malformed(how));
+    }
+}

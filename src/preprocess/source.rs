@@ -1,0 +1,108 @@
+//! A file as the preprocessor reads it, with what earlier readings of it produced.
+//!
+//! The unit of reuse is the *segment*: the text from the start of a header, or from an `#include`, up
+//! to the next `#include` or the end. Its result depends only on the macros that it reads, so it is
+//! shared by every translation unit that gives those the same meaning, whatever else was included
+//! before. A guarded header that is included again is one segment that reads one macro.
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::table::{Binding, Table};
+use super::{Problem, Token};
+use crate::source::{FileId, Location, Name, Span, Text};
+
+/// How many different results are kept for one segment.
+const VARIANTS: usize = 24;
+
+/// Where `#include` finds files.
+pub trait Files {
+    fn find(&self, include: &Include) -> Option<Header>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Include {
+    pub name: Name,
+    pub angled: bool,
+    pub from: FileId,
+    /// For `#include_next`: the `Header::folder` of the file that it stands in.
+    pub after: Option<usize>,
+}
+
+#[derive(Clone)]
+pub struct Header {
+    pub source: Arc<Source>,
+    pub system: bool,
+    /// The place in the search path of the folder that it was found in.
+    pub folder: Option<usize>,
+}
+
+/// One version of a file. What is remembered about it goes when it does.
+pub struct Source {
+    pub file: FileId,
+    pub text: Arc<Text>,
+    /// The name that is defined once this file must not be read again.
+    pub(super) once_key: Name,
+    /// By starting offset.
+    segments: RwLock<FxHashMap<u32, Vec<Arc<Segment>>>>,
+}
+
+/// All that a file's own earlier text says about how to read on.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Cursor {
+    pub offset: u32,
+    /// The conditionals that are open, each in the branch that was taken.
+    pub conditionals: SmallVec<[Span; 4]>,
+    pub system: bool,
+    /// What `#line` added to line numbers.
+    pub line_shift: i64,
+    /// The string literal that `#line` gave as the file's name.
+    pub presumed_name: Option<Name>,
+}
+
+/// The `#include` that ends a segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Directive {
+    pub name: Name,
+    pub angled: bool,
+    pub next: bool,
+    /// It is an `#import`.
+    pub once: bool,
+    pub location: Location,
+}
+
+pub(super) struct Segment {
+    pub start: Cursor,
+    pub reads: Box<[Binding]>,
+    pub writes: Arc<[Binding]>,
+    pub tokens: Box<[Token]>,
+    pub problems: Box<[Problem]>,
+    /// Charged again at each reuse, so that limits do not depend on what happens to be remembered.
+    pub work: usize,
+    pub end: Cursor,
+    pub include: Option<Directive>,
+}
+
+impl Source {
+    pub fn new(file: FileId, text: Arc<Text>) -> Self {
+        let once_key = Name::from(&format!("#once {}", file.path().display()));
+        Self { file, text, once_key, segments: RwLock::default() }
+    }
+
+    pub(super) fn recall(&self, start: &Cursor, macros: &Table) -> Option<Arc<Segment>> {
+        let segments = self.segments.read().unwrap_or_else(PoisonError::into_inner);
+        let mut variants = segments.get(&start.offset)?.iter();
+        variants.find(|segment| segment.start == *start && macros.agrees_with(&segment.reads)).cloned()
+    }
+
+    pub(super) fn remember(&self, segment: Segment) {
+        let mut segments = self.segments.write().unwrap_or_else(PoisonError::into_inner);
+        let variants = segments.entry(segment.start.offset).or_default();
+        variants.truncate(VARIANTS - 1);
+        // The cheapest to check come first, and the newest among equals.
+        let place = variants.partition_point(|other| other.reads.len() < segment.reads.len());
+        variants.insert(place, Arc::new(segment));
+    }
+}

@@ -1,0 +1,168 @@
+//! Builds a macro's replacement: puts in its arguments, and applies `#`, `##` and `__VA_OPT__`.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::expand::Arguments;
+use super::lexer::Lexer;
+use super::macros::{Parameters, Piece, PieceKind};
+use super::reader::{BYTES_PER_STEP, Reader};
+use super::{Failure, Token, TokenFlags, TokenKind};
+use crate::source::Name;
+
+/// One use of a macro.
+struct Use<'a> {
+    name: Token,
+    arguments: &'a Arguments,
+    /// The index of the variadic parameter.
+    variadic: Option<usize>,
+    /// Each argument is expanded once, when it is first needed.
+    expanded: SmallVec<[Option<Vec<Token>>; 4]>,
+}
+
+impl Use<'_> {
+    /// A token of the macro's body. It stands where the macro's name does.
+    fn token(&self, text: Name, kind: TokenKind) -> Token {
+        Token { text, kind, flags: TokenFlags::empty(), ..self.name }
+    }
+}
+
+impl Reader<'_, '_> {
+    pub fn substitute(
+        &mut self,
+        name: Token,
+        body: &[Piece],
+        parameters: Option<Parameters>,
+        arguments: &Arguments,
+        output: &mut Vec<Token>,
+    ) -> Result<(), Failure> {
+        let count = parameters.map_or(0, |parameters| parameters.count);
+        let variadic = parameters.filter(|parameters| parameters.variadic).map(|_| count - 1);
+        let mut used = Use { name, arguments, variadic, expanded: smallvec![None; count] };
+        self.substitute_pieces(body, &mut used, output)?;
+        used.expanded.into_iter().flatten().for_each(|buffer| self.expansion.recycle(buffer));
+        Ok(())
+    }
+
+    fn substitute_pieces(
+        &mut self,
+        pieces: &[Piece],
+        used: &mut Use,
+        output: &mut Vec<Token>,
+    ) -> Result<(), Failure> {
+        // Whether the left operand of a `##` here has a token, and whether empty pieces left a space.
+        let (mut has_left, mut spaced) = (false, false);
+        for (index, piece) in pieces.iter().enumerate() {
+            let start = output.len();
+            let is_operand = piece.pasted || pieces.get(index + 1).is_some_and(|next| next.pasted);
+            self.append_piece(piece, is_operand, used, output)?;
+            self.spend(1 + output.len() - start)?;
+
+            has_left &= piece.pasted;
+            spaced |= piece.spaced && !piece.pasted;
+            let is_variadic =
+                matches!(piece.kind, PieceKind::Parameter(index) if Some(index) == used.variadic);
+            if has_left && is_variadic && !piece.stringified && output[start - 1].is(",") {
+                if self.drops_comma(used) {
+                    output.pop();
+                    has_left = false;
+                }
+            } else if let Some(first) = output.get_mut(start) {
+                first.flags.remove(TokenFlags::SPACING);
+                first.flags.set(TokenFlags::SPACE_BEFORE, std::mem::take(&mut spaced));
+                if has_left {
+                    self.paste(output, start)?;
+                }
+                has_left = true;
+            }
+        }
+        Ok(())
+    }
+
+    fn append_piece(
+        &mut self,
+        piece: &Piece,
+        is_operand: bool,
+        used: &mut Use,
+        output: &mut Vec<Token>,
+    ) -> Result<(), Failure> {
+        let start = output.len();
+        match piece.kind {
+            PieceKind::Token(text, kind) => output.push(used.token(text, kind)),
+            PieceKind::Parameter(index) if is_operand || piece.stringified => {
+                output.extend_from_slice(used.arguments.get(index));
+            }
+            PieceKind::Parameter(index) => output.extend_from_slice(self.expanded_argument(used, index)?),
+            PieceKind::Optional(ref pieces) => {
+                if let Some(index) = used.variadic
+                    && !self.expanded_argument(used, index)?.is_empty()
+                {
+                    self.substitute_pieces(pieces, used, output)?;
+                }
+            }
+        }
+        if piece.stringified {
+            let operand = &output[start..];
+            self.spend(operand.iter().map(|token| token.text.len()).sum::<usize>() / BYTES_PER_STEP)?;
+            let mut string = used.token(Name::from(&stringify(operand)), TokenKind::String);
+            string.flags = operand.iter().map(|token| token.flags & TokenFlags::LINE_NUMBER).collect();
+            output.truncate(start);
+            output.push(string);
+        }
+        Ok(())
+    }
+
+    fn expanded_argument<'a>(&mut self, used: &'a mut Use, index: usize) -> Result<&'a [Token], Failure> {
+        Ok(match &mut used.expanded[index] {
+            Some(expanded) => expanded,
+            unexpanded => unexpanded.insert(self.expand_all(used.arguments.get(index))?),
+        })
+    }
+
+    /// GNU's `, ## __VA_ARGS__` drops the comma when the variadic argument is left out. An empty
+    /// one counts as left out only where it is the sole argument, and ISO C was not asked for.
+    fn drops_comma(&mut self, used: &Use) -> bool {
+        match used.variadic {
+            Some(0) => {
+                used.arguments.get(0).is_empty()
+                    && self.state.macros.get(Name::from("__STRICT_ANSI__")).is_none()
+            }
+            variadic => variadic == Some(used.arguments.count()),
+        }
+    }
+
+    /// Joins the token at `right` to the one before it. Two that make no token stay apart.
+    fn paste(&mut self, output: &mut Vec<Token>, right: usize) -> Result<(), Failure> {
+        let (first, second) = (output[right - 1], output[right]);
+        let text = [first.text.as_str(), &second.text].concat();
+        self.spend(text.len() / BYTES_PER_STEP)?;
+        let Some(joined) = Lexer::new(first.file, &text, 0).token() else { return Ok(()) };
+        if joined.span.range() == (0..text.len()) {
+            if (first.flags | second.flags).contains(TokenFlags::LINE_NUMBER) {
+                self.depend_on_line();
+            }
+            let flags = first.flags & TokenFlags::SPACING;
+            output[right - 1] = Token { text: joined.text, kind: joined.kind, flags, ..first };
+            output.remove(right);
+        }
+        Ok(())
+    }
+}
+
+fn stringify(tokens: &[Token]) -> String {
+    let mut string = String::from('"');
+    for (index, token) in tokens.iter().enumerate() {
+        if index > 0 && token.is_spaced() {
+            string.push(' ');
+        }
+        match token.kind {
+            TokenKind::String | TokenKind::Character => string.push_str(&escape(&token.text)),
+            _ => string.push_str(&token.text),
+        }
+    }
+    string + "\""
+}
+
+/// The text as it is written inside a string literal.
+pub fn escape(text: &str) -> String {
+    text.replace('\\', r"\\").replace('"', "\\\"")
+}

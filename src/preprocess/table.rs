@@ -1,0 +1,97 @@
+//! The macros in force, and a record of what a stretch of text read from them and wrote to them.
+//!
+//! `__COUNTER__`, `#pragma once` and `#pragma push_macro` keep their state here too, the last two
+//! under names that no identifier has. So this table is all that one file can tell another.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::macros::Macro;
+use crate::source::Name;
+
+/// A name and its definition, if it has one.
+pub type Binding = (Name, Option<Arc<Macro>>);
+
+#[derive(Default)]
+pub struct Table {
+    slots: FxHashMap<Name, Slot>,
+    /// The number of the current recording.
+    epoch: u32,
+    /// `None` when reads are not being recorded.
+    reads: Option<Vec<Binding>>,
+    writes: Vec<Binding>,
+}
+
+#[derive(Default)]
+struct Slot {
+    definition: Option<Arc<Macro>>,
+    /// The last recording that read or wrote it.
+    epoch: u32,
+    expanding: bool,
+}
+
+impl Table {
+    pub fn get(&mut self, name: Name) -> Option<&Arc<Macro>> {
+        self.read(name)?.definition.as_ref()
+    }
+
+    /// The definition, and whether it is being expanded.
+    pub fn lookup(&mut self, name: Name) -> Option<(&Arc<Macro>, bool)> {
+        let slot = self.read(name)?;
+        Some((slot.definition.as_ref()?, slot.expanding))
+    }
+
+    fn read(&mut self, name: Name) -> Option<&Slot> {
+        let Some(reads) = &mut self.reads else { return self.slots.get(&name) };
+        let slot = self.slots.entry(name).or_default();
+        if std::mem::replace(&mut slot.epoch, self.epoch) != self.epoch {
+            reads.push((name, slot.definition.clone()));
+        }
+        Some(slot)
+    }
+
+    pub fn set(&mut self, name: Name, definition: Option<Arc<Macro>>) {
+        self.writes.push((name, definition.clone()));
+        let slot = self.slots.entry(name).or_default();
+        slot.definition = definition;
+        slot.epoch = self.epoch;
+    }
+
+    pub fn set_expanding(&mut self, name: Name, expanding: bool) {
+        if let Some(slot) = self.slots.get_mut(&name) {
+            slot.expanding = expanding;
+        }
+    }
+
+    /// From now until `take_reads`, notes each name that is read before it is written.
+    pub fn record_reads(&mut self) {
+        self.epoch += 1;
+        self.reads = Some(Vec::new());
+    }
+
+    pub fn take_reads(&mut self) -> Vec<Binding> {
+        self.reads.take().unwrap_or_default()
+    }
+
+    pub fn has_writes(&self) -> bool {
+        !self.writes.is_empty()
+    }
+
+    /// All that was set since the last call.
+    pub fn take_writes(&mut self) -> Arc<[Binding]> {
+        self.writes.drain(..).collect()
+    }
+
+    pub fn agrees_with(&self, reads: &[Binding]) -> bool {
+        reads.iter().all(|(name, definition)| {
+            self.slots.get(name).and_then(|slot| slot.definition.as_ref()) == definition.as_ref()
+        })
+    }
+
+    pub fn replay(&mut self, writes: &[Binding]) {
+        for (name, definition) in writes {
+            self.slots.entry(*name).or_default().definition.clone_from(definition);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Preprocesses a translation unit: follows its includes, and reuses what headers gave before.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::builtin;
+use super::history::History;
+use super::macros::Macro;
+use super::reader::{Reader, State};
+use super::source::{Cursor, Directive, Segment};
+use super::{Failure, Files, Header, Include, Limit, Problem, ProblemKind, Source, Token};
+use crate::budget::Cancel;
+use crate::source::{FileId, Name};
+
+pub struct Expanded {
+    pub file: FileId,
+    pub tokens: Vec<Token>,
+    /// Every name that is an object-like macro anywhere in the unit.
+    pub macro_names: Arc<FxHashSet<Name>>,
+    pub lacks_headers: bool,
+    pub problems: Vec<Problem>,
+    pub history: History,
+}
+
+/// `preludes` are read first: they hold the predefined macros and those of the command line.
+pub fn preprocess(
+    main: &Arc<Source>,
+    preludes: &[Arc<Source>],
+    files: &dyn Files,
+    cancel: &Cancel,
+) -> Result<Expanded, Failure> {
+    let mut unit = Unit { state: State::new(main.file, files, cancel), includes: 0, main_offset: 0 };
+    unit.state.tokens.reserve(main.text.len() / 8);
+    unit.state.macros.replay(&builtin::BINDINGS);
+    let header = |source: &Arc<Source>| Header { source: source.clone(), system: false, folder: None };
+    for prelude in preludes {
+        unit.read_file(&header(prelude), 1)?;
+    }
+    unit.read_file(&header(main), 0)?;
+
+    let State { tokens, problems, history, .. } = unit.state;
+    let lacks_headers = problems.iter().any(|problem| matches!(problem.kind, ProblemKind::MissingHeader(_)));
+    let macro_names = Arc::new(history.object_like_names());
+    Ok(Expanded { file: main.file, tokens, macro_names, lacks_headers, problems, history })
+}
+
+struct Unit<'a> {
+    state: State<'a>,
+    includes: usize,
+    /// How far the main file has been read.
+    main_offset: u32,
+}
+
+impl Unit<'_> {
+    fn read_file(&mut self, header: &Header, depth: usize) -> Result<(), Failure> {
+        let mut cursor = Cursor { system: header.system, ..Cursor::default() };
+        loop {
+            self.state.cancel.check()?;
+            let include = if depth == 0 {
+                let include = Reader::new(&mut self.state, header, &mut cursor, depth).read_segment()?;
+                self.main_offset = cursor.offset;
+                include
+            } else {
+                self.read_shared_segment(header, &mut cursor, depth)?
+            };
+            let Some(directive) = include else { return Ok(()) };
+            self.include(directive, header, cursor.system, depth + 1)?;
+        }
+    }
+
+    fn read_shared_segment(
+        &mut self,
+        header: &Header,
+        cursor: &mut Cursor,
+        depth: usize,
+    ) -> Result<Option<Directive>, Failure> {
+        let state = &mut self.state;
+        if let Some(segment) = header.source.recall(cursor, &state.macros)
+            && state.can_afford(&segment)
+        {
+            state.macros.replay(&segment.writes);
+            state.history.record(self.main_offset, segment.writes.clone());
+            state.tokens.extend_from_slice(&segment.tokens);
+            state.problems.extend_from_slice(&segment.problems);
+            state.work += segment.work;
+            cursor.clone_from(&segment.end);
+            return Ok(segment.include);
+        }
+
+        let start = cursor.clone();
+        let (first_token, first_problem, work_before) =
+            (state.tokens.len(), state.problems.len(), state.work);
+        state.macros.record_reads();
+        state.reusable = true;
+        let include = Reader::new(state, header, cursor, depth).read_segment()?;
+        let (reads, writes) = (state.macros.take_reads(), state.macros.take_writes());
+        state.history.record(self.main_offset, writes.clone());
+        if state.reusable {
+            header.source.remember(Segment {
+                start,
+                reads: reads.into(),
+                writes,
+                tokens: state.tokens[first_token..].into(),
+                problems: state.problems[first_problem..].into(),
+                work: state.work - work_before,
+                end: cursor.clone(),
+                include,
+            });
+        }
+        Ok(include)
+    }
+
+    fn include(
+        &mut self,
+        directive: Directive,
+        from: &Header,
+        system: bool,
+        depth: usize,
+    ) -> Result<(), Failure> {
+        let location = directive.location;
+        self.includes += 1;
+        Limit::Includes.check(self.includes, location)?;
+        Limit::IncludeDepth.check(depth, location)?;
+        let Some(mut header) = self.state.files.find(&directive.request(from)) else {
+            self.state.problems.push(Problem { location, kind: ProblemKind::MissingHeader(directive.name) });
+            return Ok(());
+        };
+        let once = header.source.once_key;
+        if self.state.macros.get(once).is_some() {
+            return Ok(());
+        }
+        if directive.once {
+            self.state.macros.replay(&[(once, Some(Arc::new(Macro::Saved(Vec::new()))))]);
+        }
+        header.system |= system;
+        self.read_file(&header, depth)
+    }
+}
+
+impl Directive {
+    pub fn request(&self, from: &Header) -> Include {
+        // A file that was not found through the search path continues from its start.
+        let angled = self.angled || self.next;
+        Include { name: self.name, angled, from: from.source.file, after: from.folder.filter(|_| self.next) }
+    }
+}
