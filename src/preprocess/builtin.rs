@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::lexer::Lexer;
 use super::macros::{Macro, Parameters};
 use super::reader::Reader;
 use super::substitute::escape;
@@ -95,7 +94,7 @@ impl Reader<'_, '_> {
                 number(value.into())
             }
             Builtin::Moment(literal) => token(literal, TokenKind::String),
-            Builtin::Pragma => return self.pragma_operator(name, operand),
+            Builtin::Pragma => return self.pragma_operator(operand).map(|()| None),
             Builtin::HasInclude { next } => {
                 self.state.reusable = false;
                 let directive = self.computed_include(operand, next, name.span)?;
@@ -108,20 +107,4 @@ impl Reader<'_, '_> {
             Builtin::HasBuiltin => number(features::has_builtin(&self.expand_all(operand)?).into()),
         }))
     }
-
-    fn pragma_operator(&mut self, name: Token, operand: &[Token]) -> Result<Option<Token>, Failure> {
-        let operand = self.expand_all(operand)?;
-        let Some(words) = operand.first().and_then(unquote) else {
-            self.malformed(self.site.0, "`_Pragma` needs a string literal".into());
-            return Ok(None);
-        };
-        let words = words.replace("\\\"", "\"").replace(r"\\", "\\");
-        Ok(self.pragma(name.span, &Lexer::tokens_of(name.file, &words)))
-    }
-}
-
-/// What stands between the quotes of a string literal.
-pub fn unquote(token: &Token) -> Option<&'static str> {
-    let (_, quoted) = token.text.as_str().split_once('"')?;
-    quoted.strip_suffix('"').filter(|_| token.kind == TokenKind::String)
 }

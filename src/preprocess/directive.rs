@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::builtin::unquote;
 use super::macros::Macro;
 use super::reader::Reader;
 use super::source::Directive;
 use super::token::spell;
-use super::{Failure, ProblemKind, Token, TokenFlags, TokenKind};
+use super::{Failure, ProblemKind, Token, TokenKind};
 use crate::source::{Name, Span};
 
 impl Reader<'_, '_> {
@@ -37,9 +36,7 @@ impl Reader<'_, '_> {
             }
             "pragma" => {
                 let words = self.lexer.rest_of_line();
-                if let Some(token) = self.pragma(Span::new(span.start, self.lexer.offset()), &words) {
-                    self.emit(token)?;
-                }
+                self.pragma(&words);
             }
             "error" => {
                 let words = spell(&self.lexer.rest_of_line());
@@ -179,47 +176,5 @@ impl Reader<'_, '_> {
         if let Some(file) = file.filter(|file| file.kind == TokenKind::String) {
             self.cursor.presumed_name = Some(file.text);
         }
-    }
-
-    /// Obeys a pragma, or turns it into a token if it matters to the parser.
-    pub fn pragma(&mut self, span: Span, words: &[Token]) -> Option<Token> {
-        let first = words.first()?;
-        match first.text.as_str() {
-            "pack" | "weak" => {
-                let text = Name::from(&spell(words));
-                return Some(Token {
-                    text,
-                    span,
-                    kind: TokenKind::Pragma,
-                    flags: TokenFlags::SPACING,
-                    ..*first
-                });
-            }
-            "once" => {
-                self.state.macros.set(self.header.source.once_key, Some(Arc::new(Macro::Saved(Vec::new()))))
-            }
-            "GCC" | "clang" => self.cursor.system |= self.depth > 0 && words.get(1)?.text == "system_header",
-            "push_macro" | "pop_macro" => {
-                self.move_macro(unquote(words.get(2)?)?, first.text == "push_macro")
-            }
-            _ => {}
-        }
-        None
-    }
-
-    fn move_macro(&mut self, name: &str, push: bool) {
-        let macros = &mut self.state.macros;
-        let (name, key) = (Name::from(name), Name::from(&format!("#saved {name}")));
-        let mut saved = match macros.get(key).map(Arc::as_ref) {
-            Some(Macro::Saved(saved)) => saved.clone(),
-            _ => Vec::new(),
-        };
-        if !push {
-            let Some(definition) = saved.pop() else { return };
-            macros.set(name, definition);
-        } else if saved.len() < super::Limit::Nesting.value() {
-            saved.push(macros.get(name).cloned());
-        }
-        macros.set(key, Some(Arc::new(Macro::Saved(saved))));
     }
 }

@@ -174,7 +174,7 @@ impl Reader<'_, '_> {
             Macro::Object(body) => (None, &**body),
             Macro::Function(parameters, body) => (Some(*parameters), &**body),
             Macro::Builtin(builtin) => (builtin.parameters(), &[][..]),
-            Macro::Saved(_) => return Ok(false),
+            Macro::Saved(_) | Macro::Packing(_) | Macro::Once => return Ok(false),
         };
         let mut arguments = Arguments::default();
         if let Some(parameters) = parameters {

@@ -123,7 +123,7 @@ impl<'a> Lexer<'a> {
             _ => intern(kind, written),
         };
         let span = Span::new(start as u32, self.offset as u32);
-        Some(Token { text, file: self.file, span, kind, flags: std::mem::take(&mut self.spacing) })
+        Some(Token { text, file: self.file, span, kind, flags: std::mem::take(&mut self.spacing), pack: 0 })
     }
 
     /// The next byte, and the offset after it, looking through spliced lines.

@@ -13,6 +13,10 @@ pub enum Macro {
     Builtin(Builtin),
     /// What `#pragma push_macro` saved, and what it had saved before.
     Saved(Vec<Option<Arc<Macro>>>),
+    /// The alignments that `#pragma pack` saved, and last the one in force.
+    Packing(Vec<u8>),
+    /// Marks a file that must not be read again.
+    Once,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,6 +9,7 @@ mod features;
 mod history;
 mod lexer;
 mod macros;
+mod pragma;
 mod problem;
 mod reader;
 mod source;

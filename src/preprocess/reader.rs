@@ -54,6 +54,8 @@ pub struct Reader<'a, 'unit> {
     pub site: (Span, usize),
     /// The `#include` that has ended the segment.
     pub include: Option<Directive>,
+    /// `Token::pack`, once it has been looked up.
+    pub pack: Option<u8>,
 }
 
 impl<'a, 'unit> Reader<'a, 'unit> {
@@ -65,7 +67,17 @@ impl<'a, 'unit> Reader<'a, 'unit> {
     ) -> Self {
         let lexer = Lexer::new(header.source.file, &header.source.text, cursor.offset);
         let site = (Span::empty(cursor.offset), state.work);
-        Self { state, header, cursor, depth, lexer, expansion: Expansion::default(), site, include: None }
+        Self {
+            state,
+            header,
+            cursor,
+            depth,
+            lexer,
+            expansion: Expansion::default(),
+            site,
+            include: None,
+            pack: None,
+        }
     }
 
     /// Reads as if the file ended at `end`.
@@ -113,6 +125,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
 
     pub fn emit(&mut self, mut token: Token) -> Result<(), Failure> {
         token.flags.set(TokenFlags::SYSTEM, self.cursor.system);
+        token.pack = self.pack();
         self.state.tokens.push(token);
         Limit::Tokens.check(self.state.tokens.len(), self.locate(token.span))
     }

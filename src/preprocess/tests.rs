@@ -121,10 +121,9 @@ fn builtin_macros() {
 }
 
 #[test]
-fn only_pragmas_that_matter_leave_a_token() {
-    let tokens = snippet("#pragma pack(push, 1)\n#pragma omp for\n_Pragma(\"weak f\")").tokens;
-    assert!(tokens.iter().all(|token| token.kind == TokenKind::Pragma));
-    assert_eq!(words(&tokens), "pack(push, 1) weak f");
+fn tokens_carry_the_packing_in_force() {
+    let text = "a\n#pragma pack(2)\nb\n#pragma pack(push, 1)\nc _Pragma(\"pack(pop)\") d\n#pragma pack()\ne";
+    assert_eq!(snippet(text).tokens.iter().map(|token| token.pack).collect::<Vec<_>>(), [0, 2, 1, 2, 0]);
 }
 
 #[test]

@@ -11,6 +11,8 @@ pub struct Token {
     pub span: Span,
     pub kind: TokenKind,
     pub flags: TokenFlags,
+    /// The largest alignment that `#pragma pack` allows a member here, or 0 for any.
+    pub pack: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,8 +23,6 @@ pub enum TokenKind {
     Character,
     String,
     Punctuator,
-    /// The words of a `pack` or `weak` pragma. Other pragmas leave no token.
-    Pragma,
     /// A stray character, an unterminated literal, or the name of a macro that was used wrongly.
     Invalid,
 }

@@ -131,7 +131,7 @@ impl Unit<'_> {
             return Ok(());
         }
         if directive.once {
-            self.state.macros.replay(&[(once, Some(Arc::new(Macro::Saved(Vec::new()))))]);
+            self.state.macros.replay(&[(once, Some(Arc::new(Macro::Once)))]);
         }
         header.system |= system;
         self.read_file(&header, depth)
