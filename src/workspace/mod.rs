@@ -1,1 +1,197 @@
-//! Project discovery, configuration, documents and caches.
+//! Project discovery, configuration, documents and caches: all file access, and all mutable state.
+
+mod config;
+mod context;
+mod database;
+mod disk;
+mod error;
+#[cfg(test)]
+pub mod fixture;
+mod flags;
+mod inputs;
+mod layout;
+mod load;
+mod root;
+mod snapshot;
+mod store;
+mod toolchain;
+mod tree;
+mod unit;
+mod warnings;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use disk::{file_id, read_text, write_file};
+pub use error::{Error, Warning, WarningKind};
+pub use root::{find_root, open_paths};
+pub use snapshot::Snapshot;
+
+use self::layout::{Layout, Request};
+use self::load::Load;
+use self::store::Store;
+use self::toolchain::Toolchains;
+use self::unit::Unit;
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::Program;
+use crate::source::{FileId, Text};
+
+/// What the command line or the editor's settings add to a project's own configuration.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// A compilation database, or its folder.
+    pub database: Option<PathBuf>,
+    pub include: Vec<PathBuf>,
+    pub defines: Vec<String>,
+    /// The compiler to ask for include folders and predefined macros, in place of `cc`.
+    pub compiler: Option<PathBuf>,
+}
+
+/// Which units a snapshot waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// Those that the open documents need. Others are in the snapshot if they are current.
+    Open,
+    Project,
+}
+
+pub struct Workspace {
+    request: Request,
+    store: Store,
+    toolchains: Toolchains,
+    /// `None` until the disk has been looked at, and when it must be looked at again.
+    layout: Option<Layout>,
+    units: BTreeMap<FileId, Unit>,
+    program: Arc<Program>,
+}
+
+impl Workspace {
+    /// Reads nothing until the first snapshot.
+    pub fn new(root: &Path, options: Options) -> Self {
+        Self {
+            toolchains: Toolchains::new(options.compiler.clone()),
+            request: Request { root: disk::normalise(root), depth: None, selected: Vec::new(), options },
+            store: Store::default(),
+            layout: None,
+            units: BTreeMap::new(),
+            program: Arc::new(Program::link(Vec::new())),
+        }
+    }
+
+    /// A workspace with no folder, which holds only the documents that are opened in it.
+    pub fn detached(options: Options) -> Self {
+        let mut workspace = Self::new(Path::new(std::path::MAIN_SEPARATOR_STR), options);
+        workspace.request.depth = Some(0);
+        workspace
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.request.root
+    }
+
+    /// Opens a document, or gives it a new text. It hides the file on disk, and is always analysed.
+    pub fn set_document(&mut self, file: FileId, text: Arc<Text>) {
+        self.change_document(file, Some(text));
+    }
+
+    pub fn close_document(&mut self, file: FileId) {
+        self.change_document(file, None);
+        if let Some(unit) = self.units.get_mut(&file) {
+            unit.shrink();
+        }
+    }
+
+    /// Makes the next snapshot look for files that were changed, added or removed.
+    pub fn check_disk(&mut self) {
+        self.layout = None;
+    }
+
+    /// Brings the project up to date, on rayon's current pool. `progress` is told how many units are
+    /// done, and of how many. Units that were finished before a cancellation are kept.
+    pub fn snapshot(
+        &mut self,
+        scope: Scope,
+        cancel: &Cancel,
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Arc<Snapshot>, Cancelled> {
+        let named = self.named_files();
+        self.layout();
+        let Self { store, toolchains, units, layout: Some(layout), .. } = self else { return Err(Cancelled) };
+        let mut load = Load { layout, units, store, toolchains, cancel, progress: &progress };
+        match scope {
+            Scope::Open => load.open_files(&named)?,
+            Scope::Project => load.project(&named)?,
+        }
+
+        let (members, complete) = (load.members(), load.is_whole());
+        let code: Vec<_> = members.iter().filter_map(|unit| unit.code().ok().cloned()).collect();
+        let has_all_code = complete && code.len() == members.len();
+        let mut warnings = warnings::of_units(members.into_iter(), store);
+        let faults = layout.errors.iter().chain(&layout.warnings).chain(&toolchains.fault);
+        warnings.extend(faults.map(|fault| fault.clone().warning(WarningKind::Configuration)));
+        warnings.sort();
+        if !code.iter().map(Arc::as_ptr).eq(self.program.units.iter().map(Arc::as_ptr)) {
+            self.program = Arc::new(Program::link(code));
+        }
+        let closed = layout.config.closed.or(layout.has_unread_code.then_some(false));
+        Ok(Arc::new(Snapshot {
+            program: self.program.clone(),
+            conventions: layout.config.conventions.clone(),
+            closed: if has_all_code { closed } else { Some(false) },
+            complete,
+            warnings,
+            texts: store.texts(),
+            config: layout.config.clone(),
+            selected: self.selected_paths(),
+        }))
+    }
+
+    /// Saves a fixed text in the file's own encoding, unless the file is no longer `analysed`.
+    pub fn write_back(&self, file: FileId, analysed: &Text, fixed: &str) -> Result<(), Error> {
+        disk::write_back(file.path(), analysed, fixed)
+    }
+
+    fn change_document(&mut self, file: FileId, text: Option<Arc<Text>>) {
+        let opens_or_closes = text.is_none() || !self.store.is_open(file);
+        if is_configuration(file) || opens_or_closes && !file.path().is_file() {
+            self.check_disk();
+        }
+        if self.store.set_document(file, text) {
+            let includes = |unit: &Unit| unit.inputs.headers().any(|header| header == file);
+            self.units.values_mut().for_each(|unit| unit.stale = unit.stale || includes(unit));
+        }
+    }
+
+    /// The files that are analysed whether or not the project lists them.
+    fn named_files(&self) -> BTreeSet<FileId> {
+        let files = self.request.selected.iter().filter(|path| !path.is_dir()).map(|path| FileId::new(path));
+        files.chain(self.store.documents().filter(|&file| !is_configuration(file))).collect()
+    }
+
+    fn selected_paths(&self) -> Vec<PathBuf> {
+        if !self.request.selected.is_empty() {
+            return self.request.selected.clone();
+        }
+        let outside = self.store.documents().map(FileId::path).filter(|path| !path.starts_with(self.root()));
+        outside.map(PathBuf::from).chain([self.root().into()]).collect()
+    }
+
+    /// Looks at the disk if that is due, and marks the units that no longer match it.
+    fn layout(&mut self) -> &mut Layout {
+        self.layout.get_or_insert_with(|| {
+            self.store.refresh();
+            let mut layout = Layout::discover(&self.request, &self.store, &mut self.toolchains);
+            for (&file, unit) in &mut self.units {
+                let context = layout.context_of(file, &mut self.toolchains);
+                unit.stale |= context.flags != unit.context.flags || !unit.inputs.hold(&context, &self.store);
+                unit.context = context;
+            }
+            layout
+        })
+    }
+}
+
+fn is_configuration(file: FileId) -> bool {
+    file.path().ends_with(config::FILE_NAME)
+}

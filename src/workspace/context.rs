@@ -1,0 +1,114 @@
+//! How the files that are built alike are preprocessed: their first macros, and their search path.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use dashmap::DashMap;
+use rustc_hash::FxBuildHasher;
+
+use super::flags::Flags;
+use super::store::Store;
+use super::toolchain::Toolchain;
+use super::tree::Tree;
+use super::{Error, disk};
+use crate::preprocess::{Header, Include, Source, fallback_header};
+use crate::source::{FileId, Text};
+
+pub struct Context {
+    pub flags: Flags,
+    pub preludes: [Arc<Source>; 2],
+    /// The search path. Quoted names are sought from its start, and angled ones from `first_angled`.
+    folders: Vec<PathBuf>,
+    first_angled: usize,
+    first_system: usize,
+    has_library: bool,
+    tree: Arc<Tree>,
+    found: DashMap<Include, Option<Found>, FxBuildHasher>,
+}
+
+#[derive(Clone, Copy)]
+struct Found {
+    file: FileId,
+    system: bool,
+    folder: Option<usize>,
+}
+
+impl Context {
+    pub fn new(flags: Flags, toolchain: Toolchain, tree: Arc<Tree>) -> Self {
+        let standard = if flags.no_standard_folders { &[][..] } else { &toolchain.folders };
+        let system = distinct(flags.system.iter().chain(standard).chain(&flags.after), &[]);
+        // As in GCC, `-I` does not move a system folder forward.
+        let (quoted, include) = (distinct(&flags.quoted, &system), distinct(&flags.include, &system));
+        let directives = Text::new(flags.macros.clone() + &flags.forced_includes);
+        let command_line = Source::new(FileId::new(&tree.root.join("<command line>")), Arc::new(directives));
+        Self {
+            preludes: [toolchain.predefined, Arc::new(command_line)],
+            first_angled: quoted.len(),
+            first_system: quoted.len() + include.len(),
+            folders: [quoted, include, system].concat(),
+            has_library: toolchain.has_library,
+            found: DashMap::default(),
+            flags,
+            tree,
+        }
+    }
+
+    /// An error is a header that exists and cannot be read.
+    pub fn find(&self, include: &Include, store: &Store) -> Result<Option<Header>, Error> {
+        let known = self.found.get(include).map(|found| *found);
+        let found = known.unwrap_or_else(|| {
+            let found = self.search(include, store);
+            self.found.insert(*include, found);
+            found
+        });
+        match found {
+            Some(Found { file, system, folder }) => {
+                Ok(Some(Header { source: store.source(file)?, system, folder }))
+            }
+            None => Ok(self.built_in(include)),
+        }
+    }
+
+    fn built_in(&self, include: &Include) -> Option<Header> {
+        if self.has_library { None } else { fallback_header(&include.name) }
+    }
+
+    fn search(&self, include: &Include, store: &Store) -> Option<Found> {
+        let (name, from) = (Path::new(include.name.as_str()), include.from.path());
+        let own = |path: &Path| Some(Found { file: store.locate(path)?, system: false, folder: None });
+        if (!include.angled || name.is_absolute())
+            && let Some(found) = own(&from.with_file_name("").join(name))
+        {
+            return Some(found);
+        }
+
+        let first =
+            include.after.map_or(if include.angled { self.first_angled } else { 0 }, |folder| folder + 1);
+        let listed = |index: usize| {
+            let file = store.locate(&self.folders[index].join(name))?;
+            let system = index >= self.first_system || !self.tree.owns(file.path());
+            Some(Found { file, system, folder: Some(index) })
+        };
+        let guesses = self.flags.guessed && include.after.is_none() && self.tree.holds(from);
+        let guess = |path: &Path| own(path).filter(|found| found.file != include.from);
+        let likely =
+            || self.tree.likely_folders(from, include.angled).find_map(|folder| guess(&folder.join(name)));
+        let nearest = || guess(self.tree.nearest(name, from).filter(|_| self.built_in(include).is_none())?);
+        (first..self.first_system)
+            .find_map(listed)
+            .or_else(|| guesses.then(likely)?)
+            .or_else(|| (first.max(self.first_system)..self.folders.len()).find_map(listed))
+            .or_else(|| guesses.then(nearest)?)
+    }
+}
+
+/// The folders that are not among `others`, each once.
+fn distinct<'a>(folders: impl IntoIterator<Item = &'a PathBuf>, others: &[PathBuf]) -> Vec<PathBuf> {
+    let mut kept = Vec::new();
+    for folder in folders.into_iter().map(|folder| disk::normalise(folder)) {
+        if !kept.contains(&folder) && !others.contains(&folder) {
+            kept.push(folder);
+        }
+    }
+    kept
+}

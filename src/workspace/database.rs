@@ -1,0 +1,70 @@
+//! `compile_commands.json` and `compile_flags.txt`. No command in them is ever run.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::flags::{self, Flags, Language};
+use super::{Error, disk};
+
+pub const FILE_NAME: &str = "compile_commands.json";
+pub const FLAGS_FILE_NAME: &str = "compile_flags.txt";
+
+pub struct Command {
+    pub file: PathBuf,
+    pub language: Language,
+    pub flags: Flags,
+}
+
+#[derive(Deserialize)]
+struct Entry {
+    #[serde(default)]
+    directory: PathBuf,
+    file: PathBuf,
+    arguments: Option<Vec<String>>,
+    command: Option<String>,
+}
+
+/// The database that a root has without being told.
+pub fn find(root: &Path) -> Option<PathBuf> {
+    [root.join(FILE_NAME), root.join("build").join(FILE_NAME)].into_iter().find(|path| path.exists())
+}
+
+/// `path` is the database or its folder.
+pub fn file_at(path: &Path) -> PathBuf {
+    disk::normalise(&if path.is_dir() { path.join(FILE_NAME) } else { path.into() })
+}
+
+pub fn read(path: &Path) -> Result<Vec<Command>, Error> {
+    let text = disk::read_text(path)?.replace("\r\n", "\n").replace('\r', "\n");
+    let entries: Vec<Entry> = serde_json::from_str(&text).map_err(|fault| {
+        let cause = fault.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+        let message = format!("it is not a compilation database ({cause}); generate it again");
+        Error::new(path, message).at_line(fault.line() as u32)
+    })?;
+    Ok(entries.into_iter().map(|entry| entry.command(path.parent().unwrap_or(path))).collect())
+}
+
+impl Entry {
+    fn command(self, database_folder: &Path) -> Command {
+        let folder = database_folder.join(self.directory);
+        let arguments = self.arguments.or_else(|| Some(flags::split(&self.command?))).unwrap_or_default();
+        let is_cpp_driver =
+            arguments.iter().take(2).any(|word| !word.starts_with('-') && word.ends_with("++"));
+        let is_c = !is_cpp_driver && self.file.extension().is_some_and(|extension| extension == "c");
+        let mut flags = Flags::default();
+        let language =
+            flags.read(arguments, &folder).unwrap_or(if is_c { Language::C } else { Language::Other });
+        Command { file: disk::normalise(&folder.join(self.file)), language, flags }
+    }
+}
+
+/// One argument on each line, for every file below the list.
+pub fn read_flags(path: &Path) -> Result<Flags, Error> {
+    let text = disk::read_text(path)?;
+    let arguments = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let mut flags = Flags::default();
+    flags.read(arguments.map(String::from).collect(), path.parent().unwrap_or(path));
+    Ok(flags)
+}

@@ -1,0 +1,182 @@
+//! Which files make up a project, and how each of them is built.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::config::{self, Config};
+use super::context::Context;
+use super::database::{self, Command};
+use super::flags::{Flags, Language};
+use super::store::Store;
+use super::toolchain::Toolchains;
+use super::tree::{Tree, shared_depth};
+use super::{Error, Options, disk};
+use crate::source::FileId;
+
+/// The extensions of source files that may call C, and are not read.
+const OTHER_LANGUAGES: &str = "cc cpp cxx c++ C m mm s S asm cu y l";
+
+/// What the user asked to open.
+pub struct Request {
+    pub root: PathBuf,
+    /// How many levels of folders are searched for files; 0 for none, and no configuration either.
+    pub depth: Option<usize>,
+    /// The paths to report on; none for all.
+    pub selected: Vec<PathBuf>,
+    pub options: Options,
+}
+
+pub struct Layout {
+    pub config: Arc<Config>,
+    pub units: BTreeMap<FileId, Arc<Context>>,
+    /// The units come from a database, so each one is really compiled on its own.
+    pub has_database: bool,
+    /// Some of the project's code is left out, and may call the rest.
+    pub has_unread_code: bool,
+    /// Faults in what the user wrote for heaplive. They stop a command, but not the server.
+    pub errors: Vec<Error>,
+    pub warnings: Vec<Error>,
+    tree: Arc<Tree>,
+    contexts: FxHashMap<Flags, Arc<Context>>,
+    /// For a file that no database lists.
+    default_flags: Flags,
+    /// The `-I` and `-D` that every file gets.
+    include: Vec<PathBuf>,
+    defines: Vec<String>,
+}
+
+impl Layout {
+    pub fn discover(request: &Request, store: &Store, toolchains: &mut Toolchains) -> Self {
+        let Request { root, options, .. } = request;
+        let is_project = request.depth != Some(0);
+        let mut errors = Vec::new();
+        let config = store.locate(&root.join(config::FILE_NAME)).filter(|_| is_project).and_then(|file| {
+            let config = store.source(file).and_then(|source| Config::parse(root, &source.text));
+            config.map_err(|error| errors.push(error)).ok()
+        });
+        let config = config.unwrap_or_default();
+        let mut layout = Self {
+            units: BTreeMap::new(),
+            has_database: false,
+            has_unread_code: !is_project,
+            errors,
+            warnings: Vec::new(),
+            tree: Arc::new(Tree::new(root.clone(), request.depth)),
+            contexts: FxHashMap::default(),
+            default_flags: Flags::default(),
+            include: options
+                .include
+                .iter()
+                .chain(&config.include)
+                .map(|path| disk::normalise(path))
+                .collect(),
+            defines: [&config.defines[..], &options.defines].concat(),
+            config: Arc::new(config),
+        };
+        if is_project {
+            layout.read_database(options, store, toolchains);
+            layout.read_default_flags();
+        }
+        if !layout.has_database {
+            layout.add_tree(toolchains);
+        }
+        layout
+    }
+
+    /// A file that is not a unit is read like the unit nearest to it.
+    pub fn context_of(&mut self, file: FileId, toolchains: &mut Toolchains) -> Arc<Context> {
+        if let Some(context) = self.units.get(&file) {
+            return context.clone();
+        }
+        let nearness = |(unit, _): &(&FileId, _)| {
+            (unit.path().file_stem() == file.path().file_stem(), shared_depth(unit.path(), file.path()))
+        };
+        let flags = match self.units.iter().rev().max_by_key(nearness) {
+            Some((_, context)) => context.flags.clone(),
+            None => self.with_additions(self.default_flags.clone()),
+        };
+        self.context(Flags { guessed: true, ..flags }, toolchains)
+    }
+
+    fn read_database(&mut self, options: &Options, store: &Store, toolchains: &mut Toolchains) {
+        let named =
+            options.database.as_ref().or(self.config.database.as_ref()).map(|path| database::file_at(path));
+        let Some(path) = named.or_else(|| database::find(&self.tree.root)) else { return };
+        let commands = match database::read(&path) {
+            Ok(commands) => commands,
+            Err(error) if options.database.is_some() => return self.errors.push(error),
+            Err(error) => return self.warnings.push(error),
+        };
+
+        let mut missing = Vec::new();
+        for Command { file, language, flags } in commands {
+            if language != Language::C || self.config.excludes(&file) {
+                self.has_unread_code = true;
+            } else if let Some(file) = store.locate(&file) {
+                self.add_unit(file, flags, toolchains);
+            } else {
+                missing.push(file);
+            }
+        }
+        self.has_database = !self.units.is_empty();
+        if let Some(first) = missing.first() {
+            let others =
+                if missing.len() > 1 { format!(" and {} more", missing.len() - 1) } else { String::new() };
+            let message = format!(
+                "it is stale: it lists {}{others}, which cannot be found; generate it again",
+                first.display()
+            );
+            self.warnings.push(Error::new(&path, message));
+            self.has_unread_code |= self.has_database;
+        }
+    }
+
+    fn read_default_flags(&mut self) {
+        let path = self.tree.root.join(database::FLAGS_FILE_NAME);
+        match path.exists().then(|| database::read_flags(&path)) {
+            Some(Ok(flags)) => self.default_flags = flags,
+            Some(Err(error)) => self.warnings.push(error),
+            None => {}
+        }
+    }
+
+    fn add_tree(&mut self, toolchains: &mut Toolchains) {
+        let flags = Flags { guessed: true, ..self.default_flags.clone() };
+        for path in self.tree.clone().files() {
+            if is_c_file(&path) && !self.config.excludes(&path) {
+                self.add_unit(disk::file_id(&path), flags.clone(), toolchains);
+            } else if let Some(extension) = path.extension() {
+                self.has_unread_code |=
+                    extension == "c" || OTHER_LANGUAGES.split(' ').any(|other| extension == other);
+            }
+        }
+    }
+
+    /// A file that is listed twice is read as it is first listed.
+    fn add_unit(&mut self, file: FileId, flags: Flags, toolchains: &mut Toolchains) {
+        if !self.units.contains_key(&file) {
+            let context = self.context(self.with_additions(flags), toolchains);
+            self.units.insert(file, context);
+        }
+    }
+
+    fn with_additions(&self, mut flags: Flags) -> Flags {
+        flags.include.splice(..0, self.include.iter().cloned());
+        self.defines.iter().for_each(|definition| flags.define(definition));
+        flags
+    }
+
+    fn context(&mut self, flags: Flags, toolchains: &mut Toolchains) -> Arc<Context> {
+        let new = |flags: &Flags| {
+            Arc::new(Context::new(flags.clone(), toolchains.get(&flags.dialect), self.tree.clone()))
+        };
+        self.contexts.entry(flags).or_insert_with_key(new).clone()
+    }
+}
+
+pub fn is_c_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "c")
+}

@@ -1,0 +1,86 @@
+//! Words the faults of units as warnings, one for each cause.
+
+use rustc_hash::FxHashSet;
+
+use super::store::Store;
+use super::unit::Unit;
+use super::{Error, Warning, WarningKind};
+use crate::preprocess::{Limit, Problem, ProblemKind};
+use crate::source::{FileId, Location, Name};
+
+/// What makes two problems one.
+#[derive(PartialEq, Eq, Hash)]
+enum Cause {
+    Header(Name),
+    Place(Location),
+}
+
+pub fn of_units<'a>(units: impl Iterator<Item = &'a Unit>, store: &Store) -> Vec<Warning> {
+    let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
+    for unit in units {
+        warnings.extend(unit.code().err().cloned());
+        let mut header_was_missing = false;
+        for problem in unit.problems() {
+            let cause = match problem.kind {
+                ProblemKind::MissingHeader(name) => Cause::Header(name),
+                // The missing header would have defined what this directive lacks.
+                ProblemKind::Malformed(_) if header_was_missing => continue,
+                _ => Cause::Place(problem.location),
+            };
+            header_was_missing |= matches!(cause, Cause::Header(_));
+            if seen.insert(cause) {
+                warnings.push(describe(problem, unit, store));
+            }
+        }
+    }
+    warnings
+}
+
+fn describe(&Problem { location, ref kind }: &Problem, unit: &Unit, store: &Store) -> Warning {
+    let (kind, message) = match kind {
+        ProblemKind::MissingHeader(name) => {
+            let message = match unit.inputs.refusal(location.file, *name) {
+                Some(error) => {
+                    format!("the header `{name}` is not read, so what it declares is unknown: {error}")
+                }
+                None => format!(
+                    "the header `{name}` is not found, so what it declares is unknown; install or generate it, \
+                     or name its folder with -I, in heaplive.toml or in compile_commands.json"
+                ),
+            };
+            (WarningKind::MissingHeader, message)
+        }
+        ProblemKind::Error(words) => {
+            let remedy = "give the macros that the build defines with -D, in heaplive.toml or in compile_commands.json";
+            (WarningKind::Directive, format!("`#error {words}` is reached, and passed over; {remedy}"))
+        }
+        ProblemKind::Malformed(how) => (WarningKind::Directive, format!("{how}; correct it")),
+    };
+    Warning { kind, file: location.file, line: line_of(location, store), span: Some(location.span), message }
+}
+
+pub fn past_limit(main: FileId, location: Location, limit: Limit, store: &Store) -> Warning {
+    let line = line_of(location, store);
+    let remedy = "the file is not analysed; simplify or exclude it";
+    let kind = WarningKind::Refused;
+    if location.file == main {
+        return Warning {
+            kind,
+            file: main,
+            line,
+            span: Some(location.span),
+            message: format!("{limit}, so {remedy}"),
+        };
+    }
+    let place = format!("{}:{}", location.file.path().display(), line.unwrap_or(1));
+    Error::new(main.path(), format!("{limit} at {place}, so {remedy}")).warning(kind)
+}
+
+pub fn crashed(main: FileId) -> Warning {
+    let message = "a fault in heaplive stopped the reading of this file; please report it";
+    Error::new(main.path(), message).warning(WarningKind::Refused)
+}
+
+fn line_of(location: Location, store: &Store) -> Option<u32> {
+    Some(store.source(location.file).ok()?.text.line_number(location.span.start) + 1)
+}
