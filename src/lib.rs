@@ -27,6 +27,8 @@ mod report;
 
 mod workspace;
 
+mod system;
+
 mod lsp;
 
 mod cli;

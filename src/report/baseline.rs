@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Finding;
 use super::lines::line_at;
-use crate::source::FileId;
+use crate::source::{FileId, Text};
 
 const VERSION: u64 = 1;
 
@@ -51,7 +51,7 @@ const LIKENESSES: [Likeness; 5] = [
 ];
 
 impl Baseline {
-    pub fn new(findings: &[Finding], root: &Path, text: impl Fn(FileId) -> Option<Arc<str>>) -> Self {
+    pub fn new(findings: &[Finding], root: &Path, text: impl Fn(FileId) -> Option<Arc<Text>>) -> Self {
         let mut findings = entries(findings, root, text);
         findings.sort();
         Self { version: VERSION, findings }
@@ -80,7 +80,7 @@ impl Baseline {
         &self,
         findings: Vec<Finding>,
         root: &Path,
-        text: impl Fn(FileId) -> Option<Arc<str>>,
+        text: impl Fn(FileId) -> Option<Arc<Text>>,
     ) -> Vec<Finding> {
         let current = entries(&findings, root, text);
         let mut known = vec![false; current.len()];
@@ -100,12 +100,12 @@ impl Baseline {
     }
 }
 
-fn entries(findings: &[Finding], root: &Path, text: impl Fn(FileId) -> Option<Arc<str>>) -> Vec<Entry> {
+fn entries(findings: &[Finding], root: &Path, text: impl Fn(FileId) -> Option<Arc<Text>>) -> Vec<Entry> {
     let entry = |finding: &Finding| {
         let path = finding.location.file.path();
         let parts: Vec<_> =
             path.strip_prefix(root).unwrap_or(path).iter().map(|part| part.to_string_lossy()).collect();
-        let text = text(finding.location.file).unwrap_or_default();
+        let text = text(finding.location.file).unwrap_or_else(|| Arc::new(Text::new(String::new())));
         let words: Vec<_> = text[line_at(&text, finding.location.span.start)].split_whitespace().collect();
         Entry {
             file: parts.join("/"),

@@ -12,7 +12,7 @@ use crate::source::{FileId, Location};
 pub fn findings(
     _ownership: &Ownership,
     _wanted: impl Fn(Location) -> bool,
-    _text: impl Fn(FileId) -> Option<Arc<str>>,
+    _text: impl Fn(FileId) -> Option<Arc<crate::source::Text>>,
 ) -> Vec<Finding> {
     Vec::new()
 }

@@ -1,0 +1,65 @@
+//! Benchmarks of the built `heaplive`. Run `cargo bench --bench measure -- --help`.
+
+mod compiler;
+#[path = "../../tests/suite/support/connection.rs"]
+mod connection;
+mod cost;
+mod editing;
+mod generate;
+mod scaling;
+
+use std::error::Error;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Measures heaplive's CPU time and peak memory. With no command, measures scaling.
+#[derive(Parser)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// Cargo passes this to every benchmark.
+    #[arg(long, global = true, hide = true)]
+    bench: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Runs `check` and `hints` on a compilation database, beside the compiler on the same files.
+    Compiler {
+        /// A compile_commands.json that you trust: its flags are passed to the compiler.
+        database: PathBuf,
+        #[arg(long, default_value = "cc")]
+        compiler: String,
+    },
+    /// Runs `check` and `hints` on generated programs of growing size.
+    Scaling {
+        #[arg(default_values_t = scaling::SIZES)]
+        lines: Vec<usize>,
+    },
+    /// Edits one function again and again in the language server.
+    Editing {
+        root: PathBuf,
+        /// Relative to the root.
+        file: PathBuf,
+        /// A line in a function's body, before which a statement may stand.
+        line: usize,
+        #[arg(default_value_t = 10_000)]
+        edits: usize,
+    },
+    /// Writes a program of about this many lines, with its compilation database.
+    Generate { lines: usize, folder: PathBuf },
+}
+
+fn main() -> Result<()> {
+    match Arguments::parse().command {
+        Some(Command::Compiler { database, compiler }) => compiler::compare(&database, &compiler),
+        Some(Command::Scaling { lines }) => scaling::measure(&lines),
+        Some(Command::Editing { root, file, line, edits }) => editing::measure(&root, &file, line, edits),
+        Some(Command::Generate { lines, folder }) => generate::program(lines, &folder).map(drop),
+        None => scaling::measure(&scaling::SIZES),
+    }
+}

@@ -1,0 +1,122 @@
+//! The JSON that `check` and `hints` print. `docs/cli.md` promises these names.
+
+use serde::Serialize;
+
+use super::check::Results;
+use super::sources::{Place, Sources};
+use crate::report::{self, Cause};
+
+#[derive(Serialize)]
+struct Check<'a> {
+    findings: Vec<Finding<'a>>,
+    coverage: Coverage<'a>,
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    rule: &'static str,
+    #[serde(flatten)]
+    statement: Statement<'a>,
+    trace: Vec<Statement<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix: Option<&'a str>,
+}
+
+/// Something said about a place.
+#[derive(Serialize)]
+struct Statement<'a> {
+    #[serde(flatten)]
+    place: Place,
+    function: &'static str,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Coverage<'a> {
+    functions: usize,
+    degraded: Vec<Degraded<'a>>,
+}
+
+#[derive(Serialize)]
+struct Degraded<'a> {
+    function: &'static str,
+    file: String,
+    line: u32,
+    cause: &'static str,
+    detail: &'a str,
+}
+
+#[derive(Serialize)]
+struct Hints<'a> {
+    hints: Vec<Hint<'a>>,
+    coverage: Coverage<'a>,
+}
+
+#[derive(Serialize)]
+struct Hint<'a> {
+    #[serde(flatten)]
+    place: Place,
+    kind: &'static str,
+    path: &'a str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unbraced: bool,
+    function: &'static str,
+    why: &'a str,
+}
+
+pub fn pretty(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("strings and numbers serialise") + "\n"
+}
+
+pub fn check(results: &Results, sources: &Sources) -> String {
+    let findings = results.findings.iter().map(|found| finding(found, sources)).collect();
+    pretty(&Check { findings, coverage: coverage(results.functions, &results.degraded, sources) })
+}
+
+pub fn hints(
+    hints: &[report::Hint],
+    functions: usize,
+    degraded: &[report::Degraded],
+    sources: &Sources,
+) -> String {
+    let hints = hints.iter().map(|hint| Hint {
+        place: sources.start(hint.location),
+        kind: hint.kind.code(),
+        path: &hint.path,
+        unbraced: hint.unbraced,
+        function: hint.function.as_str(),
+        why: &hint.why,
+    });
+    pretty(&Hints { hints: hints.collect(), coverage: coverage(functions, degraded, sources) })
+}
+
+fn finding<'a>(finding: &'a report::Finding, sources: &Sources) -> Finding<'a> {
+    let statement = |location, function: crate::source::Name, message| Statement {
+        place: sources.start(location),
+        function: function.as_str(),
+        message,
+    };
+    Finding {
+        rule: finding.rule.code(),
+        statement: statement(finding.location, finding.function, &finding.message),
+        trace: finding
+            .trace
+            .iter()
+            .map(|step| statement(step.location, step.function, &step.message))
+            .collect(),
+        fix: finding.fix.as_ref().map(|fix| fix.title.as_str()),
+    }
+}
+
+fn coverage<'a>(functions: usize, degraded: &'a [report::Degraded], sources: &Sources) -> Coverage<'a> {
+    let degraded = degraded.iter().map(|degraded| {
+        let Place { file, line, .. } = sources.start(degraded.location);
+        let cause = match degraded.cause {
+            Cause::Syntax => "syntax",
+            Cause::Budget => "budget",
+            Cause::Internal => "internal",
+        };
+        Degraded { function: degraded.function.as_str(), file, line, cause, detail: &degraded.detail }
+    });
+    Coverage { functions, degraded: degraded.collect() }
+}

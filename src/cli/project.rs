@@ -1,0 +1,130 @@
+//! Loads the projects that a command's paths belong to, and runs the analyses on them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::args::{ProjectFlags, Variant};
+use super::sources::{Sources, shown_path};
+use super::{Error, Status, terminal};
+use crate::budget::{Cancel, Cancelled};
+use crate::ownership::Ownership;
+use crate::report::{self, Heap, HeapOptions};
+use crate::source::{FileId, Location, Text};
+use crate::workspace::{self, Options, Scope, Snapshot, Warning, WarningKind, Workspace};
+
+pub struct Project {
+    pub workspace: Workspace,
+    pub snapshot: Arc<Snapshot>,
+    pub ownership: Ownership,
+}
+
+pub fn options(flags: &ProjectFlags) -> Options {
+    let (database, include, defines) = (flags.database.clone(), flags.include.clone(), flags.define.clone());
+    Options { database, include, defines, ..Options::default() }
+}
+
+/// One project for each root that the paths lie under, with its warnings printed.
+/// They last until the process ends, which frees them much faster than dropping would.
+pub fn load(paths: &[PathBuf], flags: &ProjectFlags) -> Result<&'static mut [Project], Error> {
+    let workspaces = workspace::open_paths(paths, &options(flags))?;
+    let projects = workspaces.into_iter().map(Project::load).collect::<Vec<_>>().leak();
+    for project in projects.iter() {
+        project.snapshot.warnings.iter().for_each(|warning| project.print(warning));
+    }
+    Ok(projects)
+}
+
+/// An error if a selected file could not be read, since its silence must not pass for health.
+pub fn status(projects: &[Project]) -> Status {
+    let refused =
+        |project: &Project| project.snapshot.warnings.iter().any(|warning| project.is_error(warning));
+    if projects.iter().any(refused) { Status::Error } else { Status::Clean }
+}
+
+/// What the paths in a baseline and in SARIF are relative to.
+pub fn root(projects: &[Project]) -> &Path {
+    projects.first().map_or(Path::new(""), |project| project.workspace.root())
+}
+
+pub fn text(projects: &[Project], file: FileId) -> Option<Arc<Text>> {
+    projects.iter().find_map(|project| project.text(file))
+}
+
+pub fn sources(projects: &[Project]) -> Sources<'_> {
+    Sources::new(projects.iter().map(|project| &*project.snapshot).collect())
+}
+
+impl Project {
+    fn load(mut workspace: Workspace) -> Self {
+        let snapshot = read(&mut workspace);
+        Self { ownership: Ownership::new(snapshot.conventions.clone()), workspace, snapshot }
+    }
+
+    /// Takes in what has changed on disk.
+    pub fn reload(&mut self) {
+        self.workspace.check_disk();
+        self.snapshot = read(&mut self.workspace);
+    }
+
+    pub fn selects(&self, location: Location) -> bool {
+        self.snapshot.selects(location.file)
+    }
+
+    pub fn text(&self, file: FileId) -> Option<Arc<Text>> {
+        self.snapshot.text(file).cloned()
+    }
+
+    /// How many selected function definitions were read. One in a header counts once.
+    pub fn function_count(&self) -> usize {
+        let program = &self.snapshot.program;
+        let definitions = program.function_ids().map(|id| program.definition(id));
+        let selected =
+            definitions.filter(|definition| !definition.system && self.selects(definition.location));
+        let distinct = selected.map(|definition| (definition.location, definition.function.name));
+        distinct.collect::<rustc_hash::FxHashSet<_>>().len()
+    }
+
+    pub fn analyse_ownership(&mut self) {
+        let Self { snapshot, ownership, .. } = self;
+        let selected = |location: Location| snapshot.selects(location.file);
+        to_the_end(|cancel| {
+            ownership.update(snapshot.program.clone(), selected, cancel, terminal::progress("Checking"))
+        });
+    }
+
+    pub fn analyse_heap(&self, variant: Variant) -> Heap {
+        let variant = match variant {
+            Variant::A => report::Variant::A,
+            Variant::B => report::Variant::B,
+            Variant::C => report::Variant::C,
+            Variant::D => report::Variant::D,
+        };
+        let (program, options) =
+            (self.snapshot.program.clone(), HeapOptions { variant, closed: self.snapshot.closed });
+        to_the_end(|cancel| Heap::analyse(program, options, cancel, terminal::progress("Analysing")))
+    }
+
+    /// The warning as `file:line: message`.
+    pub fn describe(&self, warning: &Warning) -> String {
+        let start = self.snapshot.text(warning.file).zip(warning.span);
+        let line = start.map(|(text, span)| format!(":{}", text.line_number(span.start) + 1));
+        format!("{}{}: {}", shown_path(warning.file), line.unwrap_or_default(), warning.message)
+    }
+
+    pub fn is_error(&self, warning: &Warning) -> bool {
+        warning.kind == WarningKind::Refused && self.snapshot.selects(warning.file)
+    }
+
+    fn print(&self, warning: &Warning) {
+        let print = if self.is_error(warning) { terminal::error } else { terminal::warning };
+        print(self.describe(warning));
+    }
+}
+
+fn read(workspace: &mut Workspace) -> Arc<Snapshot> {
+    to_the_end(|cancel| workspace.snapshot(Scope::Project, cancel, terminal::progress("Reading")))
+}
+
+fn to_the_end<T>(work: impl FnOnce(&Cancel) -> Result<T, Cancelled>) -> T {
+    work(&Cancel::default()).expect("nothing else holds the flag that cancels")
+}

@@ -1,0 +1,78 @@
+//! Code actions: fix or suppress a finding, or act on a hint.
+
+use indexmap::IndexMap;
+use tower_lsp_server::ls_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, Diagnostic, DocumentChanges, OneOf,
+    OptionalVersionedTextDocumentIdentifier, Range, TextDocumentEdit, TextEdit, WorkspaceEdit,
+};
+
+use super::Query;
+use super::diagnostics::{diagnostic, findings};
+use crate::report::{self, Fix};
+use crate::source::{FileId, Span};
+
+/// Those of the lines that the range touches, so that the cursor need not be on the very spot.
+pub fn code_actions(query: &Query, range: Range) -> Option<Vec<CodeActionOrCommand>> {
+    if !query.abilities.code_actions {
+        return None;
+    }
+    let lines = query.lines(range);
+    let (mut fixes, mut suppressions) = (Vec::new(), Vec::new());
+    for finding in
+        findings(&query.view, &query.document).filter(|finding| query.touches(finding.location, lines))
+    {
+        let resolved = diagnostic(finding, query.places(), query.abilities);
+        let fix = finding.fix.as_ref().and_then(|fix| action(query, fix, resolved.clone()));
+        fixes.extend(fix.map(|fix| CodeAction {
+            is_preferred: query.abilities.preferred_actions.then_some(true),
+            ..fix
+        }));
+        suppressions.extend(action(query, &report::suppression(finding, &query.document.text), resolved));
+    }
+    suppressions.dedup_by(|a, b| a.edit == b.edit);
+    Some(fixes.into_iter().chain(hint_actions(query, lines)).chain(suppressions).map(Into::into).collect())
+}
+
+fn hint_actions(query: &Query, lines: Span) -> Vec<CodeAction> {
+    let hints = query.shown_hints(lines);
+    if hints.is_empty() {
+        return Vec::new();
+    }
+    let heap = query.heap(lines);
+    hints.iter().filter_map(|hint| action(query, &heap.fix(hint, &query.document.text)?, None)).collect()
+}
+
+fn action(query: &Query, fix: &Fix, resolves: Option<Diagnostic>) -> Option<CodeAction> {
+    Some(CodeAction {
+        title: fix.title.clone(),
+        kind: Some(CodeActionKind::QUICKFIX),
+        diagnostics: resolves.map(|diagnostic| vec![diagnostic]),
+        edit: Some(workspace_edit(query, fix)?),
+        ..Default::default()
+    })
+}
+
+/// With versions where the editor takes them, so that it refuses an edit whose text has moved on.
+fn workspace_edit(query: &Query, fix: &Fix) -> Option<WorkspaceEdit> {
+    let places = query.places();
+    let mut by_file: IndexMap<FileId, Vec<TextEdit>> = IndexMap::new();
+    for edit in &fix.edits {
+        by_file
+            .entry(edit.location.file)
+            .or_default()
+            .push(TextEdit::new(places.range(edit.location)?, edit.text.clone()));
+    }
+    if !query.abilities.versioned_edits {
+        let changes = by_file.into_iter().map(|(file, edits)| Some((places.uri(file)?, edits)));
+        return Some(WorkspaceEdit::new(changes.collect::<Option<_>>()?));
+    }
+    let changes = by_file.into_iter().map(|(file, edits)| {
+        let version = query.view.documents.get(&file).map(|document| document.version);
+        Some(TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier { uri: places.uri(file)?, version },
+            edits: edits.into_iter().map(OneOf::Left).collect(),
+        })
+    });
+    let document_changes = Some(DocumentChanges::Edits(changes.collect::<Option<_>>()?));
+    Some(WorkspaceEdit { document_changes, ..Default::default() })
+}

@@ -1,0 +1,123 @@
+//! What is known of one revision, and how a request waits for it.
+
+use std::sync::{Arc, RwLock};
+use std::time::Duration;
+
+use tokio::sync::watch;
+
+use super::whole::Whole;
+use crate::budget::Cancel;
+use crate::ir::FuncId;
+use crate::lsp::documents::Documents;
+use crate::ownership::Ownership;
+use crate::report::{self, Finding};
+use crate::workspace::Snapshot;
+
+/// Immutable. A revision publishes several, each of which knows more than the last.
+#[derive(Clone)]
+pub struct View {
+    pub revision: Cancel,
+    pub documents: Arc<Documents>,
+    pub snapshot: Arc<Snapshot>,
+    /// Those of the open documents, once ownership has been analysed.
+    pub findings: Option<Arc<[Finding]>>,
+    /// Always made from this very snapshot's program.
+    pub whole: Option<Arc<Whole>>,
+    /// How long after this view the whole-program analysis is expected, judging by the last one.
+    pub(super) whole_due: Duration,
+    pub(super) ownership: Arc<RwLock<Ownership>>,
+}
+
+#[derive(Clone, Default)]
+pub(super) enum Published {
+    #[default]
+    Nothing,
+    View(Arc<View>),
+    /// This revision's analysis panicked.
+    Failed(Cancel),
+}
+
+/// The revision has no answers, through a fault in heaplive.
+pub struct Failed;
+
+/// What a request waits for.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    findings: bool,
+    /// How long to wait for the whole-program analysis, if it is likely to end within that time.
+    patience: Duration,
+}
+
+#[derive(Clone)]
+pub struct Views(watch::Receiver<Published>);
+
+pub(super) fn channel() -> (watch::Sender<Published>, Views) {
+    let (sender, receiver) = watch::channel(Published::Nothing);
+    (sender, Views(receiver))
+}
+
+impl View {
+    pub fn is_current(&self) -> bool {
+        self.revision.check().is_ok()
+    }
+
+    /// Nothing while the analyser is busy with another program, whose function ids differ.
+    pub fn describe_ownership(&self, function: FuncId) -> Vec<String> {
+        match self.ownership.try_read() {
+            Ok(ownership)
+                if self.findings.is_some() && Arc::ptr_eq(ownership.program(), &self.snapshot.program) =>
+            {
+                report::describe_ownership(&ownership, function)
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Published {
+    pub(super) fn view(&self) -> Option<Arc<View>> {
+        match self {
+            Self::View(view) => Some(view.clone()),
+            Self::Nothing | Self::Failed(_) => None,
+        }
+    }
+}
+
+impl Needs {
+    pub fn program(patience: Duration) -> Self {
+        Self { findings: false, patience }
+    }
+
+    pub fn findings(patience: Duration) -> Self {
+        Self { findings: true, patience }
+    }
+}
+
+impl Views {
+    pub fn latest(&self) -> Option<Arc<View>> {
+        self.0.borrow().view()
+    }
+
+    /// Waits for a view of the newest revision. There is none if the project is stopped first.
+    pub async fn current(mut self, needs: Needs) -> Result<Option<Arc<View>>, Failed> {
+        let suffices = move |view: &View| view.findings.is_some() || !needs.findings;
+        let Some(first) = self.wait(suffices).await? else { return Ok(None) };
+        let refined = |view: &View| {
+            view.whole.is_some() && view.findings.is_some()
+                || suffices(view) && view.whole_due > needs.patience
+        };
+        tokio::time::timeout(needs.patience, self.wait(refined)).await.unwrap_or(Ok(Some(first)))
+    }
+
+    async fn wait(&mut self, suffices: impl Fn(&View) -> bool) -> Result<Option<Arc<View>>, Failed> {
+        let published = self.0.wait_for(|published| match published {
+            Published::Nothing => false,
+            Published::View(view) => view.is_current() && suffices(view),
+            Published::Failed(revision) => revision.check().is_ok(),
+        });
+        match published.await {
+            Ok(published) => published.view().map(Some).ok_or(Failed),
+            Err(_) => Ok(None),
+        }
+    }
+}

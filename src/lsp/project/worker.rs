@@ -1,0 +1,385 @@
+//! The thread that brings a project up to date.
+//!
+//! A revision goes through up to three stages, and publishes a view after each: the open documents,
+//! at once; the rest of the project's files; and the whole-program analysis. The last two are jobs on
+//! other threads, so that a job which is slow to notice its cancellation never delays an edit.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use tokio::sync::watch;
+
+use super::diagnostics::Diagnostics;
+use super::messages::Messages;
+use super::view::{Published, View};
+use super::whole::Whole;
+use super::{Cause, Environment};
+use crate::budget::{Cancel, Cancelled};
+use crate::lsp::documents::Documents;
+use crate::lsp::outbox::{Post, State};
+use crate::source::FileId;
+use crate::workspace::{Options, Scope, Snapshot, Workspace};
+
+/// How long typing must stop before the background work starts.
+const PAUSE: Duration = Duration::from_millis(250);
+/// A whole-program analysis that takes less than this follows each keystroke without a pause.
+const INSTANT: Duration = Duration::from_millis(8);
+/// A project that loads within this time gets its full diagnostics without partial ones first.
+const SHORT_LOAD: Duration = Duration::from_millis(150);
+
+#[derive(Clone)]
+pub struct Change {
+    pub cause: Cause,
+    pub documents: Arc<Documents>,
+    pub advice: bool,
+    pub revision: Cancel,
+}
+
+pub enum Event {
+    Changed(Change),
+    /// A job has ended. It is ignored if it was cancelled meanwhile.
+    Done(Cancel, Outcome),
+    Stop,
+}
+
+pub enum Outcome {
+    Loaded(Arc<Snapshot>),
+    Analysed(Whole, Option<Duration>),
+    Panicked,
+}
+
+enum Step {
+    Update,
+    Diagnose,
+    Continue,
+    Accept(Outcome),
+}
+
+pub struct Worker {
+    root: Option<PathBuf>,
+    environment: Environment,
+    /// A job that loads the project holds the lock until it ends or is cancelled.
+    workspace: Arc<Mutex<Workspace>>,
+    events: Sender<Event>,
+    publisher: watch::Sender<Published>,
+    change: Change,
+    /// The files whose text the workspace takes from the editor.
+    shared: Vec<FileId>,
+    disk_is_checked: bool,
+    timer: Option<(Instant, Step)>,
+    /// The whole-program analysis under way, which survives a revision that leaves its program alone.
+    analysing: Option<(Cancel, Arc<Snapshot>)>,
+    whole_cost: Option<Duration>,
+    diagnostics: Diagnostics,
+    messages: Messages,
+}
+
+impl Worker {
+    pub fn new(
+        root: Option<PathBuf>,
+        options: Options,
+        environment: Environment,
+        events: Sender<Event>,
+        publisher: watch::Sender<Published>,
+    ) -> Self {
+        let workspace = match &root {
+            Some(root) => Workspace::new(root, options),
+            None => Workspace::detached(options),
+        };
+        let (documents, revision) = Default::default();
+        Self {
+            root,
+            environment,
+            workspace: Arc::new(Mutex::new(workspace)),
+            events,
+            publisher,
+            change: Change { cause: Cause::Surroundings, documents, advice: false, revision },
+            shared: Vec::new(),
+            disk_is_checked: true,
+            timer: None,
+            analysing: None,
+            whole_cost: None,
+            diagnostics: Diagnostics::default(),
+            messages: Messages::default(),
+        }
+    }
+
+    pub fn run(mut self, inbox: &Receiver<Event>) {
+        self.report(State::Loading);
+        while let Some(step) = self.next_step(inbox) {
+            // A step that is cancelled leaves its work to the revision that cancelled it.
+            if catch_unwind(AssertUnwindSafe(|| self.take(step))).is_err() {
+                self.fail();
+            }
+        }
+        self.stop_analysing();
+        self.report(State::Ready);
+    }
+
+    fn next_step(&mut self, inbox: &Receiver<Event>) -> Option<Step> {
+        loop {
+            let wait =
+                self.timer.as_ref().map_or(Duration::MAX, |(due, _)| due.duration_since(Instant::now()));
+            match inbox.recv_timeout(wait) {
+                Ok(Event::Changed(change)) => self.receive(change),
+                Ok(Event::Done(job, outcome)) if job.check().is_ok() => return Some(Step::Accept(outcome)),
+                Ok(Event::Done(..)) => {}
+                Err(RecvTimeoutError::Timeout) => return self.timer.take().map(|(_, step)| step),
+                Ok(Event::Stop) | Err(RecvTimeoutError::Disconnected) => return None,
+            }
+        }
+    }
+
+    /// The update waits until the inbox is empty, so that a burst of changes costs one.
+    fn receive(&mut self, change: Change) {
+        match change.cause {
+            Cause::Typing => self.stop_analysing(),
+            Cause::Surroundings => self.disk_is_checked = false,
+        }
+        self.change = change;
+        self.schedule(Duration::ZERO, Step::Update);
+    }
+
+    fn schedule(&mut self, delay: Duration, step: Step) {
+        self.timer = Some((Instant::now() + delay, step));
+    }
+
+    fn take(&mut self, step: Step) -> Result<(), Cancelled> {
+        match step {
+            Step::Update => self.update(),
+            Step::Diagnose => self.diagnose(),
+            Step::Continue => self.proceed(),
+            Step::Accept(Outcome::Loaded(snapshot)) => {
+                self.timer = None;
+                self.show(snapshot)?;
+                self.diagnose()?;
+                self.proceed()
+            }
+            Step::Accept(Outcome::Analysed(whole, cost)) => self.refine(whole, cost),
+            Step::Accept(Outcome::Panicked) => {
+                self.analysing = None;
+                self.messages.fault(&self.environment.outbox);
+                self.report(State::Ready);
+                Ok(())
+            }
+        }
+    }
+
+    fn update(&mut self) -> Result<(), Cancelled> {
+        if !std::mem::replace(&mut self.disk_is_checked, true) {
+            lock(&self.workspace).check_disk();
+        }
+        self.share_documents(self.view().as_ref().map(|view| &*view.snapshot));
+        let read = || lock(&self.workspace).snapshot(Scope::Open, &self.change.revision, |_, _| ());
+        let snapshot = if self.view().is_some() {
+            self.environment.pools.edits.install(read)?
+        } else {
+            let _shown = self.environment.outbox.progress("Reading open files");
+            self.environment.pools.edits.install(read)?
+        };
+        let complete = snapshot.complete;
+        self.show(snapshot)?;
+        if self.change.cause == Cause::Surroundings && !complete {
+            self.schedule(SHORT_LOAD, Step::Diagnose);
+            return self.proceed();
+        }
+        self.diagnose()?;
+        self.schedule(self.pause(complete), Step::Continue);
+        Ok(())
+    }
+
+    fn pause(&self, loaded: bool) -> Duration {
+        let is_instant = loaded && self.whole_cost.is_some_and(|cost| cost < INSTANT);
+        if self.change.cause == Cause::Typing && !is_instant { PAUSE } else { Duration::ZERO }
+    }
+
+    /// Gives the workspace the project's own documents, and any other that `snapshot` has read.
+    /// Returns whether one was added that it had read from the disk.
+    fn share_documents(&mut self, snapshot: Option<&Snapshot>) -> bool {
+        let is_read = |file| snapshot.is_some_and(|snapshot| snapshot.text(file).is_some());
+        let mut workspace = lock(&self.workspace);
+        let before = std::mem::take(&mut self.shared);
+        for (&file, document) in self.change.documents.iter() {
+            if document.root == self.root || is_read(file) {
+                workspace.set_document(file, document.text.clone());
+                self.shared.push(file);
+            }
+        }
+        before
+            .iter()
+            .filter(|file| !self.shared.contains(file))
+            .for_each(|&file| workspace.close_document(file));
+        self.shared.iter().any(|file| !before.contains(file))
+    }
+
+    /// Publishes the first view of a snapshot, which is enough to answer requests.
+    fn show(&mut self, snapshot: Arc<Snapshot>) -> Result<(), Cancelled> {
+        if self.share_documents(Some(&snapshot)) {
+            self.schedule(Duration::ZERO, Step::Update);
+            return Err(Cancelled);
+        }
+        let previous = self.view().and_then(|view| view.whole.clone());
+        let whole = previous.clone().filter(|whole| whole.holds_for(&snapshot));
+        if self
+            .analysing
+            .as_ref()
+            .is_some_and(|(_, analysed)| !Arc::ptr_eq(&analysed.program, &snapshot.program))
+        {
+            self.stop_analysing();
+        }
+        self.report(if snapshot.complete { State::Analysing } else { State::Loading });
+        let outdated = previous.filter(|_| whole.is_none());
+        self.publish(View {
+            revision: self.change.revision.clone(),
+            documents: self.change.documents.clone(),
+            whole_due: self.pause(snapshot.complete) + self.whole_cost.unwrap_or_default(),
+            snapshot,
+            findings: None,
+            whole,
+            ownership: self.diagnostics.ownership(),
+        });
+        if let Some(outdated) = outdated {
+            // The hints on the screen, in any document, may have rested on what has just changed.
+            self.environment.outbox.post(Post::RefreshHints);
+            self.environment.pools.background.spawn(move || drop(outdated));
+        }
+        Ok(())
+    }
+
+    fn diagnose(&mut self) -> Result<(), Cancelled> {
+        let view = self.current_view()?;
+        let files = self.own_files();
+        let findings = self
+            .environment
+            .pools
+            .edits
+            .install(|| self.diagnostics.find(&view, &files, self.change.advice))?;
+        let view = View { findings: Some(findings), ..View::clone(&view) };
+        self.diagnostics.send(&view, &files, &self.environment);
+        self.publish(view);
+        Ok(())
+    }
+
+    /// Starts the next job, if the revision needs one.
+    fn proceed(&mut self) -> Result<(), Cancelled> {
+        let view = self.current_view()?;
+        let files = self.own_files();
+        if files.is_empty() {
+            self.report(State::Ready);
+        } else if !view.snapshot.complete {
+            self.start_loading();
+        } else {
+            self.messages.warn(&view.snapshot.warnings, self.change.cause, &self.environment.outbox);
+            if view
+                .whole
+                .as_ref()
+                .is_some_and(|whole| files.iter().all(|&file| whole.answers(file).is_some()))
+            {
+                self.report(State::Ready);
+            } else if self.analysing.is_none() {
+                self.start_analysing(&view, files);
+            }
+        }
+        Ok(())
+    }
+
+    fn start_loading(&self) {
+        let (workspace, progress) =
+            (self.workspace.clone(), self.environment.outbox.progress("Loading the project"));
+        self.start_job(self.change.revision.clone(), move |cancel| {
+            lock(&workspace).snapshot(Scope::Project, cancel, progress).map(Outcome::Loaded)
+        });
+    }
+
+    fn start_analysing(&mut self, view: &View, files: Vec<FileId>) {
+        let (job, snapshot, known) = (Cancel::default(), view.snapshot.clone(), view.whole.clone());
+        // Progress after every edit would keep the editor's status line flickering.
+        let progress =
+            self.whole_cost.is_none().then(|| self.environment.outbox.progress("Analysing the program"));
+        self.analysing = Some((job.clone(), snapshot.clone()));
+        self.start_job(job, move |cancel| {
+            let started = Instant::now();
+            let report = |done, total| progress.iter().for_each(|progress| progress(done, total));
+            let whole =
+                known.as_deref().cloned().map_or_else(|| Whole::analyse(&snapshot, cancel, report), Ok)?;
+            let whole = whole.with_answers(&files, cancel)?;
+            Ok(Outcome::Analysed(whole, known.is_none().then(|| started.elapsed())))
+        });
+    }
+
+    fn start_job(
+        &self,
+        cancel: Cancel,
+        job: impl FnOnce(&Cancel) -> Result<Outcome, Cancelled> + Send + 'static,
+    ) {
+        let events = self.events.clone();
+        self.environment.pools.background.spawn(move || {
+            let result = catch_unwind(AssertUnwindSafe(|| cancel.check().and_then(|()| job(&cancel))));
+            if let Ok(outcome) = result.unwrap_or(Ok(Outcome::Panicked)) {
+                let _ = events.send(Event::Done(cancel, outcome));
+            }
+        });
+    }
+
+    fn stop_analysing(&mut self) {
+        if let Some((job, _)) = self.analysing.take() {
+            job.cancel();
+        }
+    }
+
+    fn refine(&mut self, whole: Whole, cost: Option<Duration>) -> Result<(), Cancelled> {
+        self.analysing = None;
+        self.whole_cost = cost.or(self.whole_cost);
+        if let Some(view) = self.view().filter(|view| whole.holds_for(&view.snapshot)) {
+            self.publish(View { whole: Some(Arc::new(whole)), ..View::clone(&view) });
+            self.environment.outbox.post(Post::RefreshHints);
+        }
+        self.diagnose()?;
+        self.proceed()
+    }
+
+    /// After a panic: requests must not wait for ever, and old diagnostics must not stay.
+    fn fail(&mut self) {
+        self.stop_analysing();
+        self.diagnostics = Diagnostics::default();
+        for file in self.own_files() {
+            self.environment.outbox.post(Post::ClearDiagnostics(self.change.documents[&file].uri.clone()));
+        }
+        match self.current_view() {
+            Ok(view) => self.publish(View { findings: Some(Arc::new([])), ..View::clone(&view) }),
+            Err(Cancelled) => {
+                drop(self.publisher.send_replace(Published::Failed(self.change.revision.clone())))
+            }
+        }
+        self.messages.fault(&self.environment.outbox);
+        self.report(State::Ready);
+    }
+
+    fn own_files(&self) -> Vec<FileId> {
+        let own = self.change.documents.values().filter(|document| document.root == self.root);
+        own.map(|document| document.file).collect()
+    }
+
+    fn view(&self) -> Option<Arc<View>> {
+        self.publisher.borrow().view()
+    }
+
+    fn current_view(&self) -> Result<Arc<View>, Cancelled> {
+        self.view().filter(|view| view.is_current()).ok_or(Cancelled)
+    }
+
+    fn publish(&self, view: View) {
+        self.publisher.send_replace(Published::View(Arc::new(view)));
+    }
+
+    fn report(&self, state: State) {
+        self.environment.outbox.post(Post::State { root: self.root.clone(), state });
+    }
+}
+
+fn lock(workspace: &Mutex<Workspace>) -> MutexGuard<'_, Workspace> {
+    workspace.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,5 @@
+//! End-to-end tests of the built binary. They share one test program, because each costs a link.
+
+mod support;
+
+mod command_line;
