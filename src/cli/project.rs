@@ -16,6 +16,8 @@ pub struct Project {
     pub workspace: Workspace,
     pub snapshot: Arc<Snapshot>,
     pub ownership: Ownership,
+    /// The paths on the command line.
+    named: Vec<FileId>,
 }
 
 pub fn options(flags: &ProjectFlags) -> Options {
@@ -27,14 +29,14 @@ pub fn options(flags: &ProjectFlags) -> Options {
 /// They last until the process ends, which frees them much faster than dropping would.
 pub fn load(paths: &[PathBuf], flags: &ProjectFlags) -> Result<&'static mut [Project], Error> {
     let workspaces = workspace::open_paths(paths, &options(flags))?;
-    let projects = workspaces.into_iter().map(Project::load).collect::<Vec<_>>().leak();
+    let projects =
+        workspaces.into_iter().map(|workspace| Project::load(workspace, paths)).collect::<Vec<_>>().leak();
     for project in projects.iter() {
         project.snapshot.warnings.iter().for_each(|warning| project.print(warning));
     }
     Ok(projects)
 }
 
-/// An error if a selected file could not be read, since its silence must not pass for health.
 pub fn status(projects: &[Project]) -> Status {
     let refused =
         |project: &Project| project.snapshot.warnings.iter().any(|warning| project.is_error(warning));
@@ -55,9 +57,10 @@ pub fn sources(projects: &[Project]) -> Sources<'_> {
 }
 
 impl Project {
-    fn load(mut workspace: Workspace) -> Self {
+    fn load(mut workspace: Workspace, paths: &[PathBuf]) -> Self {
+        let named = paths.iter().map(|path| workspace::file_id(path)).collect();
         let snapshot = read(&mut workspace);
-        Self { ownership: Ownership::new(snapshot.conventions.clone()), workspace, snapshot }
+        Self { ownership: Ownership::new(snapshot.conventions.clone()), workspace, snapshot, named }
     }
 
     /// Takes in what has changed on disk.
@@ -106,13 +109,15 @@ impl Project {
 
     /// The warning as `file:line: message`.
     pub fn describe(&self, warning: &Warning) -> String {
-        let start = self.snapshot.text(warning.file).zip(warning.span);
-        let line = start.map(|(text, span)| format!(":{}", text.line_number(span.start) + 1));
+        let line = warning.line.map(|line| format!(":{line}"));
         format!("{}{}: {}", shown_path(warning.file), line.unwrap_or_default(), warning.message)
     }
 
+    /// A refused file must not pass for a clean one when the user asked for it, or for nothing else.
     pub fn is_error(&self, warning: &Warning) -> bool {
-        warning.kind == WarningKind::Refused && self.snapshot.selects(warning.file)
+        warning.kind == WarningKind::Refused
+            && self.snapshot.selects(warning.file)
+            && (self.named.contains(&warning.file) || self.function_count() == 0)
     }
 
     fn print(&self, warning: &Warning) {

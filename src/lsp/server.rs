@@ -8,8 +8,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use serde::Deserialize;
-use serde_json::json;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer};
@@ -66,13 +64,6 @@ impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.cancel();
     }
-}
-
-/// Deprecated in the protocol and in its Rust types, and still all that some editors send.
-#[derive(Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct SingleRoot {
-    root_uri: Option<Uri>,
 }
 
 impl Server {
@@ -147,7 +138,8 @@ impl LanguageServer for Server {
         let abilities = Abilities::of(&params.capabilities);
         let outbox = Outbox::start(self.client.clone(), abilities);
         let mut session = Session::new(abilities, outbox, self.pools.clone(), self.options.clone());
-        let root = SingleRoot::deserialize(json!(params)).unwrap_or_default().root_uri;
+        #[expect(deprecated, reason = "it is all that some editors send")]
+        let root = params.root_uri;
         let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
         session.change_folders(folders.chain(&root), std::iter::empty());
         session.configure(&params.initialization_options.unwrap_or_default());

@@ -58,6 +58,20 @@ fn a_missing_header_is_a_warning_on_standard_error() {
 }
 
 #[test]
+fn a_refused_file_is_an_error_when_it_is_named_or_alone() {
+    let folder = Folder::new(&[("data/blob.c", "\x7fELF\0\0\0\x01\0\0"), ("a.c", LATE_FREE)]);
+    for (arguments, status, level) in
+        [("check", 0, "warning"), ("check data", 2, "error"), ("check a.c data/blob.c", 2, "error")]
+    {
+        let run = folder.run(arguments);
+        assert!(
+            run.status == status && run.stderr.starts_with(&format!("{level}: data/blob.c: ")),
+            "{run:?}"
+        );
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = Folder::new(&[("a.c", LATE_FREE)]);
     let (reader, writer) = std::io::pipe().unwrap();
