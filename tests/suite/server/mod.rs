@@ -1,0 +1,8 @@
+//! The language server, spoken to over its standard streams.
+
+mod editor;
+
+mod edits;
+mod features;
+mod projects;
+mod protocol;
