@@ -27,6 +27,8 @@ struct Context {
     tokens: Vec<Token>,
     next: usize,
     origin: Origin,
+    /// The tokens end in something that came to nothing, and had white space before it.
+    trailing_space: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,8 +77,8 @@ impl Expansion {
         self.spare.push(buffer);
     }
 
-    fn push(&mut self, tokens: Vec<Token>, origin: Origin) {
-        self.contexts.push(Context { tokens, next: 0, origin });
+    fn push(&mut self, tokens: Vec<Token>, origin: Origin, trailing_space: bool) {
+        self.contexts.push(Context { tokens, next: 0, origin, trailing_space });
     }
 }
 
@@ -124,6 +126,7 @@ impl Reader<'_, '_> {
         if let Origin::Macro(name) = context.origin {
             self.state.macros.set_expanding(name, false);
         }
+        self.expansion.pending_space |= context.trailing_space;
         self.expansion.recycle(context.tokens);
     }
 
@@ -137,7 +140,8 @@ impl Reader<'_, '_> {
         let mut buffer = self.expansion.buffer();
         buffer.extend_from_slice(tokens);
         let floor = self.expansion.contexts.len();
-        self.expansion.push(buffer, Origin::Isolated);
+        self.expansion.pending_space = false;
+        self.expansion.push(buffer, Origin::Isolated, false);
         let result = self.nested(read)?;
         while self.expansion.contexts.len() > floor
             && let Some(context) = self.expansion.contexts.pop()
@@ -158,12 +162,17 @@ impl Reader<'_, '_> {
     }
 
     pub fn expand_all(&mut self, tokens: &[Token]) -> Result<Vec<Token>, Failure> {
+        Ok(self.expand_argument(tokens)?.0)
+    }
+
+    /// Also says whether white space is left over at the end.
+    pub fn expand_argument(&mut self, tokens: &[Token]) -> Result<(Vec<Token>, bool), Failure> {
         self.isolated(tokens, |reader| {
             let mut expanded = reader.expansion.buffer();
             while let Some(token) = reader.expanded_token()? {
                 expanded.push(token);
             }
-            Ok(expanded)
+            Ok((expanded, reader.expansion.pending_space))
         })
     }
 
@@ -190,20 +199,20 @@ impl Reader<'_, '_> {
         }
 
         let mut replacement = self.expansion.buffer();
-        let origin = if let Macro::Builtin(builtin) = *definition {
+        let (origin, trailing_space) = if let Macro::Builtin(builtin) = *definition {
             replacement.extend(self.expand_builtin(builtin, name, arguments.get(0))?);
-            Origin::Other
+            (Origin::Other, false)
         } else {
-            self.substitute(name, body, parameters, &arguments, &mut replacement)?;
+            let trailing_space = self.substitute(name, body, parameters, &arguments, &mut replacement)?;
             self.state.macros.set_expanding(name.text, true);
-            Origin::Macro(name.text)
+            (Origin::Macro(name.text), trailing_space)
         };
         self.spend(1)?;
         if let Some(first) = replacement.first_mut() {
             first.flags.remove(TokenFlags::SPACING);
         }
         self.expansion.pending_space = name.is_spaced();
-        self.expansion.push(replacement, origin);
+        self.expansion.push(replacement, origin, trailing_space);
         if parameters.is_some() {
             self.expansion.recycle(arguments.tokens);
         }
@@ -284,6 +293,6 @@ impl Reader<'_, '_> {
         let fault = if closed { "has the wrong number of arguments" } else { "lacks its `)`" };
         self.malformed(self.site.0, format!("this use of the macro `{}` {fault}", name.text));
         arguments.tokens.insert(0, Token { kind: TokenKind::Invalid, ..name });
-        self.expansion.push(arguments.tokens, Origin::Other);
+        self.expansion.push(arguments.tokens, Origin::Other, false);
     }
 }

@@ -16,11 +16,21 @@ const GNU_ATTRIBUTES: &str = "access alias aligned alloc_align alloc_size always
     symver sysv_abi target target_clones tls_model transparent_union unavailable uninitialized unused used \
     vector_size visibility warn_if_not_aligned warn_unused_result warning weak weakref zero_call_used_regs";
 
-/// The starts of the `__builtin_` names that only other compilers have.
-const FOREIGN_BUILTINS: &str = "addc align_ allow_ arm_ assume_separate available bit_cast bitreverse \
-    c23_ clzg counted_by ctzg debugtrap dump_struct elementwise_ is_ memcpy_inline memset_inline \
-    nondeterministic nontemporal_ operator_ popcountg preserve_ readcyclecounter reduce_ rotate stdc_ subc \
-    unpredictable verbose_trap";
+/// The `__builtin_` functions that programs test for. Denying another only selects portable code.
+const BUILTINS: &str = "\
+    __clear_cache abort abs add_overflow add_overflow_p alloca alloca_with_align assume_aligned bswap128 \
+    bswap16 bswap32 bswap64 calloc choose_expr classify_type clear_padding clrsb clrsbl clrsbll clz clzl \
+    clzll constant_p convertvector copysign cpu_init cpu_is cpu_supports ctz ctzl ctzll \
+    dynamic_object_size expect expect_with_probability extract_return_addr fabs ffs ffsl ffsll \
+    fpclassify frame_address free has_attribute huge_val ia32_pause inf isfinite isinf isinf_sign isnan \
+    malloc memchr memcmp memcpy memmove mempcpy memset mul_overflow mul_overflow_p nan object_size \
+    offsetof parity parityl parityll popcount popcountl popcountll prefetch realloc return_address \
+    sadd_overflow saddl_overflow saddll_overflow shuffle shufflevector signbit smul_overflow \
+    smull_overflow smulll_overflow speculation_safe_value sqrt ssub_overflow ssubl_overflow \
+    ssubll_overflow strchr strcmp strcpy strdup strlen strncmp strncpy sub_overflow sub_overflow_p trap \
+    types_compatible_p uadd_overflow uaddl_overflow uaddll_overflow umul_overflow umull_overflow \
+    umulll_overflow unreachable usub_overflow usubl_overflow usubll_overflow va_arg_pack va_arg_pack_len \
+    va_copy va_end va_start";
 
 /// The value of a test for `name` or `gnu::name`. `bare_gnu` admits GNU's attributes without the prefix.
 pub fn attribute(operand: &[Token], bare_gnu: bool) -> i64 {
@@ -39,8 +49,7 @@ pub fn attribute(operand: &[Token], bare_gnu: bool) -> i64 {
 pub fn has_builtin(operand: &[Token]) -> bool {
     let [name] = operand else { return false };
     match name.text.strip_prefix("__builtin_") {
-        Some("assume") => false,
-        Some(rest) => !FOREIGN_BUILTINS.split(' ').any(|start| rest.starts_with(start)),
+        Some(rest) => BUILTINS.split(' ').any(|known| known == rest),
         None => name.text.starts_with("__atomic_") || name.text.starts_with("__sync_"),
     }
 }

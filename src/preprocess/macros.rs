@@ -101,7 +101,7 @@ fn parse_body(
             pasted = true;
             continue;
         }
-        let spaced = token.flags.contains(TokenFlags::SPACE_BEFORE);
+        let spaced = !pieces.is_empty() && token.flags.contains(TokenFlags::SPACE_BEFORE);
         let stringified = parameters.is_some() && token.is("#");
         if stringified {
             token = tokens.split_off_first().unwrap_or(token);

@@ -16,7 +16,7 @@ struct Use<'a> {
     /// The index of the variadic parameter.
     variadic: Option<usize>,
     /// Each argument is expanded once, when it is first needed.
-    expanded: SmallVec<[Option<Vec<Token>>; 4]>,
+    expanded: SmallVec<[Option<(Vec<Token>, bool)>; 4]>,
 }
 
 impl Use<'_> {
@@ -27,6 +27,8 @@ impl Use<'_> {
 }
 
 impl Reader<'_, '_> {
+    /// Appends to `output`. Like the functions below, it returns whether white space is left over at
+    /// the end, which shows if the result is later made a string.
     pub fn substitute(
         &mut self,
         name: Token,
@@ -34,13 +36,13 @@ impl Reader<'_, '_> {
         parameters: Option<Parameters>,
         arguments: &Arguments,
         output: &mut Vec<Token>,
-    ) -> Result<(), Failure> {
+    ) -> Result<bool, Failure> {
         let count = parameters.map_or(0, |parameters| parameters.count);
         let variadic = parameters.filter(|parameters| parameters.variadic).map(|_| count - 1);
         let mut used = Use { name, arguments, variadic, expanded: smallvec![None; count] };
-        self.substitute_pieces(body, &mut used, output)?;
-        used.expanded.into_iter().flatten().for_each(|buffer| self.expansion.recycle(buffer));
-        Ok(())
+        let trailing_space = self.substitute_pieces(body, &mut used, output)?;
+        used.expanded.into_iter().flatten().for_each(|(buffer, _)| self.expansion.recycle(buffer));
+        Ok(trailing_space)
     }
 
     fn substitute_pieces(
@@ -48,13 +50,13 @@ impl Reader<'_, '_> {
         pieces: &[Piece],
         used: &mut Use,
         output: &mut Vec<Token>,
-    ) -> Result<(), Failure> {
+    ) -> Result<bool, Failure> {
         // Whether the left operand of a `##` here has a token, and whether empty pieces left a space.
         let (mut has_left, mut spaced) = (false, false);
         for (index, piece) in pieces.iter().enumerate() {
             let start = output.len();
             let is_operand = piece.pasted || pieces.get(index + 1).is_some_and(|next| next.pasted);
-            self.append_piece(piece, is_operand, used, output)?;
+            let trailing_space = self.append_piece(piece, is_operand, used, output)?;
             self.spend(1 + output.len() - start)?;
 
             has_left &= piece.pasted;
@@ -74,8 +76,9 @@ impl Reader<'_, '_> {
                 }
                 has_left = true;
             }
+            spaced |= trailing_space;
         }
-        Ok(())
+        Ok(spaced)
     }
 
     fn append_piece(
@@ -84,17 +87,22 @@ impl Reader<'_, '_> {
         is_operand: bool,
         used: &mut Use,
         output: &mut Vec<Token>,
-    ) -> Result<(), Failure> {
+    ) -> Result<bool, Failure> {
         let start = output.len();
+        let mut trailing_space = false;
         match piece.kind {
             PieceKind::Token(text, kind) => output.push(used.token(text, kind)),
             PieceKind::Parameter(index) if is_operand || piece.stringified => {
                 output.extend_from_slice(used.arguments.get(index));
             }
-            PieceKind::Parameter(index) => output.extend_from_slice(self.expanded_argument(used, index)?),
+            PieceKind::Parameter(index) => {
+                let (tokens, spaced) = self.expanded_argument(used, index)?;
+                output.extend_from_slice(tokens);
+                trailing_space = *spaced;
+            }
             PieceKind::Optional(ref pieces) => {
                 if let Some(index) = used.variadic
-                    && !self.expanded_argument(used, index)?.is_empty()
+                    && !self.expanded_argument(used, index)?.0.is_empty()
                 {
                     self.substitute_pieces(pieces, used, output)?;
                 }
@@ -108,13 +116,17 @@ impl Reader<'_, '_> {
             output.truncate(start);
             output.push(string);
         }
-        Ok(())
+        Ok(trailing_space)
     }
 
-    fn expanded_argument<'a>(&mut self, used: &'a mut Use, index: usize) -> Result<&'a [Token], Failure> {
+    fn expanded_argument<'a>(
+        &mut self,
+        used: &'a mut Use,
+        index: usize,
+    ) -> Result<&'a (Vec<Token>, bool), Failure> {
         Ok(match &mut used.expanded[index] {
             Some(expanded) => expanded,
-            unexpanded => unexpanded.insert(self.expand_all(used.arguments.get(index))?),
+            unexpanded => unexpanded.insert(self.expand_argument(used.arguments.get(index))?),
         })
     }
 

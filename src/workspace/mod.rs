@@ -14,6 +14,8 @@ mod load;
 mod root;
 mod snapshot;
 mod store;
+#[cfg(test)]
+mod tests;
 mod toolchain;
 mod tree;
 mod unit;
