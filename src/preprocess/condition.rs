@@ -1,14 +1,19 @@
 //! Evaluates the condition of an `#if`.
 
 use super::reader::Reader;
-use super::{Failure, Limit, Token, TokenFlags, TokenKind};
+use super::{Failure, Limit, ProblemKind, Token, TokenFlags, TokenKind};
 use crate::source::{Name, Span};
 
 impl Reader<'_, '_> {
     /// Reads the rest of the line. A malformed condition is reported, and false.
     pub fn condition(&mut self, span: Span) -> Result<bool, Failure> {
         let line = self.lexer.rest_of_line();
-        let tokens = self.isolated(&line, Self::expand_condition)?;
+        let mut unknown_call = None;
+        let tokens = self.isolated(&line, |reader| reader.expand_condition(&mut unknown_call))?;
+        if let Some(name) = unknown_call {
+            self.report(span, ProblemKind::UnknownTest(name));
+            return Ok(false);
+        }
         if tokens.iter().any(|token| token.flags.contains(TokenFlags::LINE_NUMBER)) {
             self.depend_on_line();
         }
@@ -27,17 +32,21 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Expands macros, and turns `defined` and the names that are left into numbers.
-    fn expand_condition(&mut self) -> Result<Vec<Token>, Failure> {
+    /// Expands macros, and turns `defined` and the names that are left into numbers. Notes the first
+    /// of those names that is used like a function.
+    fn expand_condition(&mut self, unknown_call: &mut Option<Name>) -> Result<Vec<Token>, Failure> {
         let mut tokens = Vec::new();
         while let Some(mut token) = self.expanded_token()? {
             if token.kind == TokenKind::Identifier {
                 let value = match token.text.as_str() {
-                    "defined" => self.defined_operand().map(|name| self.state.macros.get(name).is_some()),
-                    "true" => Some(self.is_c23()),
-                    _ => Some(false),
+                    "defined" => self.defined_operand().map(|name| self.is_defined(name).into()),
+                    "true" | "false" => Some((token.text == "true" && self.is_c23()).into()),
+                    _ => Some(self.presume(token.text).unwrap_or(0)),
                 };
-                token.text = Name::from(if value == Some(true) { "1" } else { "0" });
+                if token.text != "defined" && self.parenthesis_follows() {
+                    unknown_call.get_or_insert(token.text);
+                }
+                token.text = Name::from(&value.unwrap_or(0).to_string());
                 token.kind = if value.is_some() { TokenKind::Number } else { TokenKind::Invalid };
             }
             tokens.push(token);

@@ -79,7 +79,9 @@ impl Reader<'_, '_> {
                 let line = self.lexer.rest_of_line();
                 let include = self.computed_include(&line, next, span)?;
                 if include.is_none() {
-                    self.report(span, ProblemKind::MissingHeader(Name::from(&spell(&line))));
+                    let name = Name::from(&spell(&line));
+                    self.state.macros.note_missing(name);
+                    self.report(span, ProblemKind::MissingHeader(name));
                 }
                 include
             }
@@ -131,8 +133,11 @@ impl Reader<'_, '_> {
             "else" => true,
             "if" | "elif" => self.condition(span)?,
             test => {
-                let defined = self.macro_name(span).map(|name| self.state.macros.get(name).is_some());
-                defined == Some(!test.ends_with("ndef"))
+                let Some(name) = self.macro_name(span) else { return Ok(false) };
+                let negated = test.ends_with("ndef");
+                let is_guard = negated && self.is_guard(name);
+                negated
+                    != if is_guard { self.state.macros.get(name).is_some() } else { self.is_defined(name) }
             }
         })
     }

@@ -183,7 +183,7 @@ impl Reader<'_, '_> {
             Macro::Object(body) => (None, &**body),
             Macro::Function(parameters, body) => (Some(*parameters), &**body),
             Macro::Builtin(builtin) => (builtin.parameters(), &[][..]),
-            Macro::Saved(_) | Macro::Packing(_) | Macro::Once => return Ok(false),
+            Macro::Saved(_) | Macro::Packing(_) | Macro::Once | Macro::Lacking(_) => return Ok(false),
         };
         let mut arguments = Arguments::default();
         if let Some(parameters) = parameters {
@@ -219,7 +219,7 @@ impl Reader<'_, '_> {
         Ok(true)
     }
 
-    fn parenthesis_follows(&mut self) -> bool {
+    pub fn parenthesis_follows(&mut self) -> bool {
         match self.live_context() {
             Some(context) => context.tokens.get(context.next).is_some_and(|token| token.is("(")),
             None => self.include.is_none() && self.lexer.parenthesis_follows(),

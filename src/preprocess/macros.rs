@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::builtin::Builtin;
+use super::unknown::Lack;
 use super::{Token, TokenFlags, TokenKind};
 use crate::source::Name;
 
@@ -17,6 +18,8 @@ pub enum Macro {
     Packing(Vec<u8>),
     /// Marks a file that must not be read again.
     Once,
+    /// Marks a unit in which a header was missing.
+    Lacking(Lack),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

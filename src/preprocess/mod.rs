@@ -19,6 +19,7 @@ mod table;
 mod tests;
 mod token;
 mod unit;
+mod unknown;
 
 pub use fallback::{fallback_header, fallback_macros};
 pub use history::History;

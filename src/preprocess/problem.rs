@@ -15,6 +15,8 @@ pub struct Problem {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ProblemKind {
     MissingHeader(Name),
+    /// A condition calls this macro, which is not defined. It is taken as false.
+    UnknownTest(Name),
     /// An `#error`, with its words.
     Error(String),
     /// A directive or a macro's use that breaks the rules, and how.

@@ -56,6 +56,8 @@ pub struct Reader<'a, 'unit> {
     pub include: Option<Directive>,
     /// `Token::pack`, once it has been looked up.
     pub pack: Option<u8>,
+    /// Whether the next token is `DOUBTFUL`.
+    pub doubtful: bool,
 }
 
 impl<'a, 'unit> Reader<'a, 'unit> {
@@ -77,6 +79,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
             site,
             include: None,
             pack: None,
+            doubtful: false,
         }
     }
 
@@ -125,6 +128,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
 
     pub fn emit(&mut self, mut token: Token) -> Result<(), Failure> {
         token.flags.set(TokenFlags::SYSTEM, self.cursor.system);
+        token.flags.set(TokenFlags::DOUBTFUL, std::mem::take(&mut self.doubtful));
         token.pack = self.pack();
         self.state.tokens.push(token);
         Limit::Tokens.check(self.state.tokens.len(), self.locate(token.span))

@@ -20,6 +20,11 @@ const VARIANTS: usize = 24;
 /// Where `#include` finds files.
 pub trait Files {
     fn find(&self, include: &Include) -> Option<Header>;
+
+    /// The value that a missing `config.h` would give a macro. It must not depend on the unit.
+    fn presume(&self, _name: Name) -> Option<u32> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,7 +1,7 @@
 //! The macros in force, and a record of what a stretch of text read from them and wrote to them.
 //!
-//! `__COUNTER__` and the pragmas keep their state here too, the pragmas under names that no identifier
-//! has. So this table is all that one file can tell another.
+//! All other state that passes from file to file, such as that of `#pragma pack`, is kept here too,
+//! under names that no identifier has. So this table is all that one file can tell another.
 
 use std::sync::Arc;
 

@@ -166,6 +166,15 @@ fn faults_are_reported_and_the_rest_is_read() {
 }
 
 #[test]
+fn a_conditional_that_a_missing_header_may_decide_is_doubtful() {
+    let test = |name: &str| format!("#ifdef {name}\n#endif\nafter_{name}\n");
+    let text = [test("A"), "#include <none.h>\n#define B\n".into(), test("B"), test("C"), test("_WIN32")];
+    let mut tokens = snippet(&text.concat()).tokens;
+    tokens.retain(|token| token.flags.contains(TokenFlags::DOUBTFUL));
+    assert_eq!(words(&tokens), "after_C");
+}
+
+#[test]
 fn a_half_typed_use_ends_with_its_block() {
     let tokens = snippet("#define f(x) x\n{ f(a; } { f(b); }").tokens;
     assert_eq!(words(&tokens), "{ f ( a ; } { b ; }");

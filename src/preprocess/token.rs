@@ -29,7 +29,7 @@ pub enum TokenKind {
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct TokenFlags: u8 {
+    pub struct TokenFlags: u16 {
         const SPACE_BEFORE = 1;
         const LINE_START = 1 << 1;
         /// Produced by a macro, from its body or from an argument.
@@ -44,6 +44,9 @@ bitflags::bitflags! {
         const LINE_NUMBER = 1 << 6;
         /// A macro's name that was met inside its own expansion, and is never replaced.
         const PAINTED = 1 << 7;
+        /// Follows a conditional that tests a macro which a missing header may define, so a real
+        /// build may have other code here.
+        const DOUBTFUL = 1 << 8;
     }
 }
 

@@ -124,6 +124,8 @@ impl Unit<'_> {
         Limit::IncludeDepth.check(depth, location)?;
         let Some(mut header) = self.state.files.find(&directive.request(from)) else {
             self.state.problems.push(Problem { location, kind: ProblemKind::MissingHeader(directive.name) });
+            self.state.macros.note_missing(directive.name);
+            self.state.history.record(self.main_offset, self.state.macros.take_writes());
             return Ok(());
         };
         let once = header.source.once_key;

@@ -10,6 +10,7 @@ use super::flags::Flags;
 use super::store::Store;
 use super::toolchain::Toolchain;
 use super::tree::Tree;
+use super::unconfigured::Survey;
 use super::{Error, disk};
 use crate::preprocess::{Header, Include, Source, fallback_header};
 use crate::source::{FileId, Text};
@@ -23,6 +24,7 @@ pub struct Context {
     first_system: usize,
     has_library: bool,
     tree: Arc<Tree>,
+    pub survey: Arc<Survey>,
     found: DashMap<Include, Option<Found>, FxBuildHasher>,
 }
 
@@ -34,7 +36,7 @@ struct Found {
 }
 
 impl Context {
-    pub fn new(flags: Flags, toolchain: Toolchain, tree: Arc<Tree>) -> Self {
+    pub fn new(flags: Flags, toolchain: Toolchain, tree: Arc<Tree>, survey: Arc<Survey>) -> Self {
         let standard = if flags.no_standard_folders { &[][..] } else { &toolchain.folders };
         let system = distinct(flags.system.iter().chain(standard).chain(&flags.after), &[]);
         // As in GCC, `-I` does not move a system folder forward.
@@ -50,6 +52,7 @@ impl Context {
             found: DashMap::default(),
             flags,
             tree,
+            survey,
         }
     }
 

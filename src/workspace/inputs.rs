@@ -42,6 +42,10 @@ impl Files for Finder<'_> {
             .or_insert_with(|| self.context.find(include, self.store).map_err(Box::new));
         outcome.as_ref().ok()?.clone()
     }
+
+    fn presume(&self, name: Name) -> Option<u32> {
+        self.context.survey.presume(&name, self.store)
+    }
 }
 
 impl Inputs {

@@ -13,6 +13,7 @@ use super::flags::{Flags, Language};
 use super::store::Store;
 use super::toolchain::Toolchains;
 use super::tree::{Tree, shared_depth};
+use super::unconfigured::{Survey, build_macros};
 use super::{Error, Options, disk};
 use crate::source::FileId;
 
@@ -40,6 +41,8 @@ pub struct Layout {
     pub errors: Vec<Error>,
     pub warnings: Vec<Error>,
     tree: Arc<Tree>,
+    /// One for all contexts, since they share what headers gave.
+    survey: Option<Arc<Survey>>,
     contexts: FxHashMap<Flags, Arc<Context>>,
     /// For a file that no database lists.
     default_flags: Flags,
@@ -65,6 +68,7 @@ impl Layout {
             errors,
             warnings: Vec::new(),
             tree: Arc::new(Tree::new(root.clone(), request.depth)),
+            survey: None,
             contexts: FxHashMap::default(),
             default_flags: Flags::default(),
             include: options
@@ -78,6 +82,8 @@ impl Layout {
         };
         if is_project {
             layout.read_database(options, store, toolchains);
+        }
+        if is_project && !layout.has_database {
             layout.read_default_flags();
         }
         if !layout.has_database {
@@ -139,7 +145,7 @@ impl Layout {
         match path.exists().then(|| database::read_flags(&path)) {
             Some(Ok(flags)) => self.default_flags = flags,
             Some(Err(error)) => self.warnings.push(error),
-            None => {}
+            None => build_macros(&self.tree.root).iter().for_each(|name| self.default_flags.define(name)),
         }
     }
 
@@ -171,7 +177,9 @@ impl Layout {
 
     fn context(&mut self, flags: Flags, toolchains: &mut Toolchains) -> Arc<Context> {
         let new = |flags: &Flags| {
-            Arc::new(Context::new(flags.clone(), toolchains.get(&flags.dialect), self.tree.clone()))
+            let toolchain = toolchains.get(&flags.dialect);
+            let survey = self.survey.get_or_insert_with(|| Arc::new(Survey::new(toolchain.clone())));
+            Arc::new(Context::new(flags.clone(), toolchain, self.tree.clone(), survey.clone()))
         };
         self.contexts.entry(flags).or_insert_with_key(new).clone()
     }

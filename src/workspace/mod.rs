@@ -18,6 +18,7 @@ mod store;
 mod tests;
 mod toolchain;
 mod tree;
+mod unconfigured;
 mod unit;
 mod warnings;
 

@@ -8,10 +8,14 @@ use super::{Error, Warning, WarningKind};
 use crate::preprocess::{Limit, Problem, ProblemKind};
 use crate::source::{FileId, Location, Name};
 
+const DEFINE_MACROS: &str =
+    "give the macros that the build defines with -D, in heaplive.toml or in compile_commands.json";
+
 /// What makes two problems one.
 #[derive(PartialEq, Eq, Hash)]
 enum Cause {
     Header(Name),
+    Macro(Name),
     Place(Location),
 }
 
@@ -24,7 +28,8 @@ pub fn of_units<'a>(units: impl Iterator<Item = &'a Unit>, store: &Store) -> Vec
             let cause = match problem.kind {
                 ProblemKind::MissingHeader(name) => Cause::Header(name),
                 // The missing header would have defined what this directive lacks.
-                ProblemKind::Malformed(_) if header_was_missing => continue,
+                ProblemKind::UnknownTest(_) if header_was_missing => continue,
+                ProblemKind::UnknownTest(name) => Cause::Macro(name),
                 _ => Cause::Place(problem.location),
             };
             header_was_missing |= matches!(cause, Cause::Header(_));
@@ -50,9 +55,12 @@ fn describe(&Problem { location, ref kind }: &Problem, unit: &Unit, store: &Stor
             };
             (WarningKind::MissingHeader, message)
         }
+        ProblemKind::UnknownTest(name) => {
+            let cause = format!("`{name}` is not a macro, so conditions that use it are taken as false");
+            (WarningKind::Directive, format!("{cause}; {DEFINE_MACROS}"))
+        }
         ProblemKind::Error(words) => {
-            let remedy = "give the macros that the build defines with -D, in heaplive.toml or in compile_commands.json";
-            (WarningKind::Directive, format!("`#error {words}` is reached, and passed over; {remedy}"))
+            (WarningKind::Directive, format!("`#error {words}` is reached, and passed over; {DEFINE_MACROS}"))
         }
         ProblemKind::Malformed(how) => (WarningKind::Directive, format!("{how}; correct it")),
     };

@@ -96,6 +96,33 @@ fn a_missing_header_draws_one_warning_until_it_appears() {
 }
 
 #[test]
+fn an_unconfigured_checkout_is_read_as_configure_would_leave_it() {
+    let tests = [
+        "UNIX",
+        "LATER",
+        "HAVE_SYS_TYPES_H",
+        "HAVE_WINDOWS_H",
+        "HAVE_STRDUP",
+        "HAVE_PLEDGE",
+        "SIZEOF_LONG == 8",
+    ];
+    let marks: String =
+        tests.iter().enumerate().map(|(n, test)| format!("#if {test}\n#define M_{n}\n#endif\n")).collect();
+    let mut project = Project::new(&[
+        (
+            "configure.ac",
+            "AC_CONFIG_HEADERS([config.h])\nAC_DEFINE([UNIX], [1], [why])\nif x; then\nAC_DEFINE(LATER)",
+        ),
+        ("a.c", &format!("#ifdef HAVE_CONFIG_H\n#include <config.h>\n#endif\n#include \"time.h\"\n{marks}")),
+        ("time.h", "#ifndef HAVE_TIME_H\n#define HAVE_TIME_H\n#define M_guarded\n#endif"),
+    ]);
+    project.check_warning(&["`config.h` is not found"]);
+    assert_eq!(project.units(Scope::Project), ["a.c 0 2 4 6 guarded"]);
+    project.write("config.h", "#define HAVE_PLEDGE 1");
+    project.check(&["a.c 0 5 guarded"]);
+}
+
+#[test]
 fn an_open_header_or_fragment_borrows_the_unit_that_includes_it() {
     let files = [
         ("a.c", ""),

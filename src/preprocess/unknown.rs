@@ -1,0 +1,60 @@
+//! Conditionals that follow a missing header, which might have defined the macros that they test.
+
+use std::sync::{Arc, LazyLock};
+
+use super::macros::Macro;
+use super::reader::Reader;
+use super::table::Table;
+use crate::source::Name;
+
+/// What a translation unit has lacked so far, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lack {
+    Header,
+    /// A header such as `config.h`, in which a build records what the system has.
+    Configuration,
+}
+
+static LACK: LazyLock<Name> = LazyLock::new(|| Name::from("#lack"));
+
+impl Table {
+    pub fn note_missing(&mut self, header: Name) {
+        let is_configuration = header.rsplit('/').next().is_some_and(|name| name.contains("config"));
+        let lack = if is_configuration { Lack::Configuration } else { Lack::Header };
+        if self.lack() < Some(lack) {
+            self.set(*LACK, Some(Arc::new(Macro::Lacking(lack))));
+        }
+    }
+
+    fn lack(&mut self) -> Option<Lack> {
+        let Macro::Lacking(lack) = **self.get(*LACK)? else { return None };
+        Some(lack)
+    }
+}
+
+impl Reader<'_, '_> {
+    pub fn is_defined(&mut self, name: Name) -> bool {
+        self.state.macros.get(name).is_some() || self.presume(name).is_some()
+    }
+
+    /// The value that a missing header would give to a name that is not defined, where the system
+    /// can tell. Where it cannot, the name stays undefined and the next token is marked as doubtful.
+    pub fn presume(&mut self, name: Name) -> Option<u32> {
+        // Such names belong to the compiler and the system.
+        if name.starts_with('_') {
+            return None;
+        }
+        let value = match self.state.macros.lack()? {
+            Lack::Header => None,
+            Lack::Configuration => self.state.files.presume(name),
+        };
+        self.doubtful |= value.is_none();
+        value
+    }
+
+    /// Whether the next line defines `name`, as after the test of an include guard.
+    pub fn is_guard(&self, name: Name) -> bool {
+        let mut ahead = self.lexer.clone();
+        ["#", "define", &name].into_iter().all(|word| ahead.token().is_some_and(|token| token.text == word))
+    }
+}
