@@ -107,6 +107,10 @@ impl Model {
         self.params.get(argument).or(self.rest.as_ref()).map_or(&[], |effects| effects)
     }
 
+    pub fn returns_pointer(&self) -> bool {
+        self.returns != Returns::Number || self.params.iter().any(|effects| effects.contains(&Effect::Advance))
+    }
+
     /// A call with another number of arguments is to some other function of the same name.
     pub fn accepts(&self, arguments: usize) -> bool {
         arguments == self.params.len() || (self.rest.is_some() && arguments > self.params.len())

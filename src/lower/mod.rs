@@ -1,1 +1,26 @@
-//! Scopes and types; syntax to IR.
+//! From syntax to IR: scopes, types, layouts, and a control-flow graph for each function.
+//!
+//! One `Lowerer` reads one top-level item. `unit` reads a file's declarations in order and then its
+//! bodies in parallel; `types`, `expression` and `body` each add their part of C to the `Lowerer`.
+
+mod attributes;
+mod body;
+mod dump;
+mod expression;
+mod graph;
+mod initialiser;
+mod lowerer;
+mod scope;
+mod symbols;
+mod types;
+mod unit;
+
+pub use dump::dump;
+pub use unit::{Lowered, lower_unit};
+
+/// The IR of a C snippet.
+#[cfg(test)]
+pub fn snippet(text: &str) -> std::sync::Arc<crate::ir::Unit> {
+    let lowered = lower_unit(&crate::preprocess::snippet(text), None, &crate::budget::Cancel::default());
+    lowered.expect("nothing cancels it").unit().clone()
+}

@@ -1,0 +1,44 @@
+//! `asm` statements, read from their tokens.
+
+use crate::ir::{Guard, Operand, StatementKind};
+use crate::lower::lowerer::{Lowerer, Outcome};
+use crate::syntax::Node;
+
+const OUTPUTS: usize = 1;
+const INPUTS: usize = 2;
+const LABELS: usize = 4;
+
+impl Lowerer<'_> {
+    /// `asm (template : outputs : inputs : clobbers : labels);`
+    pub(super) fn assembly(&mut self, node: Node) -> Outcome {
+        let (tokens, span) = (node.all_tokens(), self.span(node));
+        let open = (node.token_index()..node.range().end).find(|&at| tokens.text(at) == "(");
+        let (mut operands, mut labels) = (Vec::new(), Vec::new());
+        let mut section = 0;
+        for at in tokens.outermost(open.map_or(0..0, |open| tokens.inside_group(open))) {
+            match (section, tokens.text(at)) {
+                (_, ":") => section += 1,
+                (OUTPUTS | INPUTS, "(") => {
+                    let by_address = section == OUTPUTS || tokens.text(at - 1) == "\"m\"";
+                    let read = |this: &mut Self, operand: Node| this.assembly_operand(operand, by_address);
+                    operands.push(self.with_operand(node, tokens.inside_group(at), read)?);
+                }
+                (LABELS, _) => labels.extend(tokens.name(at)),
+                _ => {}
+            }
+        }
+        self.emit(StatementKind::Assembly(operands), span);
+        for label in labels {
+            let fork = self.graph.fork();
+            self.graph.resume(fork.when(Guard::Always));
+            self.goto(label, span);
+            self.graph.resume(fork.when(Guard::Always));
+        }
+        Ok(())
+    }
+
+    fn assembly_operand(&mut self, node: Node, by_address: bool) -> Outcome<Operand> {
+        let value = if by_address { self.address_of(node)? } else { self.value(node)? };
+        Ok(self.operand(&value, self.span(node)))
+    }
+}

@@ -1,0 +1,203 @@
+//! Labels, and the statements that leave scopes: `goto`, `break`, `continue` and `return`.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BlockId, Guard, StatementKind, VarId};
+use crate::lower::graph::{Flow, merged};
+use crate::lower::lowerer::{Lowerer, Outcome, refuse};
+use crate::source::{Name, Span};
+use crate::syntax::{Kind, Node};
+
+/// Where a `break` or `continue` goes.
+pub struct Target {
+    /// The innermost variable that stays in scope.
+    scope: Option<VarId>,
+    pub flow: Flow,
+}
+
+impl Target {
+    pub fn new(scope: Option<VarId>) -> Self {
+        Self { scope, flow: Flow::new() }
+    }
+}
+
+#[derive(Default)]
+pub struct Labels {
+    all: Vec<Label>,
+    by_name: FxHashMap<Name, usize>,
+    /// For each `__label__` in scope, what its name meant before.
+    hidden: Vec<(Name, Option<usize>)>,
+    gotos: Vec<Goto>,
+    computed: Flow,
+}
+
+struct Label {
+    name: Name,
+    position: Option<Position>,
+    has_address: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Position {
+    start: BlockId,
+    block: usize,
+    scope: Option<VarId>,
+}
+
+struct Goto {
+    flow: Flow,
+    label: usize,
+    scope: Option<VarId>,
+    span: Span,
+}
+
+impl Labels {
+    fn add(&mut self, name: Name) -> usize {
+        self.all.push(Label { name, position: None, has_address: false });
+        self.all.len() - 1
+    }
+
+    fn find(&mut self, name: Name) -> usize {
+        self.by_name.get(&name).copied().unwrap_or_else(|| {
+            let label = self.add(name);
+            self.by_name.insert(name, label);
+            label
+        })
+    }
+
+    pub fn mark(&self) -> usize {
+        self.hidden.len()
+    }
+
+    pub fn forget_since(&mut self, mark: usize) {
+        for (name, hidden) in self.hidden.drain(mark..).rev() {
+            match hidden {
+                Some(label) => self.by_name.insert(name, label),
+                None => self.by_name.remove(&name),
+            };
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    /// `__label__ a, b;`
+    pub(super) fn declare_labels(&mut self, node: Node) -> Outcome {
+        let labels = &mut self.frame.labels;
+        for name in node.range().filter_map(|at| node.all_tokens().name(at)) {
+            let label = labels.add(name);
+            labels.hidden.push((name, labels.by_name.insert(name, label)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn labelled(&mut self, node: Node, unbraced: bool) -> Outcome {
+        let statement = self.define_label(node)?;
+        self.statement(statement, unbraced)
+    }
+
+    /// Gives the statement after the label.
+    pub(super) fn define_label<'t>(&mut self, node: Node<'t>) -> Outcome<Node<'t>> {
+        let [name, statement] = node.parts();
+        let label = self.frame.labels.find(name.name().unwrap_or_default());
+        let position = Position { start: self.graph.label(), block: self.frame.block, scope: self.frame.innermost };
+        if self.frame.labels.all[label].position.replace(position).is_some() {
+            return refuse(self.span(name), format!("the label `{}` is defined twice", name.text()));
+        }
+        Ok(statement)
+    }
+
+    /// `&&label`
+    pub fn take_label_address(&mut self, node: Node) {
+        if let Some(name) = node.tokens().last() {
+            let label = self.frame.labels.find(name.text);
+            self.frame.labels.all[label].has_address = true;
+        }
+    }
+
+    pub(super) fn goto(&mut self, name: Name, span: Span) {
+        let (flow, label) = (self.graph.suspend(), self.frame.labels.find(name));
+        self.frame.labels.gotos.push(Goto { flow, label, scope: self.frame.innermost, span });
+    }
+
+    pub(super) fn computed_goto(&mut self, node: Node) -> Outcome {
+        node.children().try_for_each(|address| self.effect(address))?;
+        let computed = &mut self.frame.labels.computed;
+        *computed = merged(std::mem::take(computed), self.graph.suspend());
+        Ok(())
+    }
+
+    /// Which scopes a `goto` leaves is known only once its label has been seen.
+    pub(super) fn resolve_gotos(&mut self) -> Outcome {
+        let labels = std::mem::take(&mut self.frame.labels);
+        for Goto { flow, label, scope, span } in labels.gotos {
+            let Label { name, position, .. } = labels.all[label];
+            let Some(position) = position else { return refuse(span, format!("the label `{name}` is not defined")) };
+            self.graph.resume(flow);
+            self.leave_for(position, scope, span)?;
+            self.graph.jump(position.start);
+        }
+        self.graph.resume(labels.computed);
+        let dispatch = self.graph.fork();
+        for position in labels.all.iter().filter(|label| label.has_address).filter_map(|label| label.position) {
+            self.graph.connect(dispatch.when(Guard::Always), position.start);
+        }
+        Ok(())
+    }
+
+    /// A variable keeps its value when a jump goes back over its declaration within its block,
+    /// unless it has a clean-up to run.
+    fn leave_for(&mut self, label: Position, mut scope: Option<VarId>, span: Span) -> Outcome {
+        while let Some(var) = scope {
+            if let Some(local) = self.frame.locals.get(&var) {
+                let stays = (local.block..self.frame.block_ends[local.block]).contains(&label.block);
+                if stays && scope <= label.scope {
+                    break;
+                }
+                if !stays || local.cleanup.is_some() {
+                    self.leave(var, span)?;
+                }
+            }
+            self.spend(1, span)?;
+            scope = self.graph.var(var).outer;
+        }
+        Ok(())
+    }
+
+    pub(super) fn break_or_continue(&mut self, node: Node) -> Outcome {
+        let span = self.span(node);
+        let is_break = node.kind() == Kind::Break;
+        let Some(scope) = self.targets(is_break).last().map(|target| target.scope) else {
+            return refuse(span, format!("`{}` stands outside any loop", node.text()));
+        };
+        self.leave_until(scope, span)?;
+        let flow = self.graph.suspend();
+        if let Some(target) = self.targets(is_break).last_mut() {
+            target.flow.extend(flow);
+        }
+        Ok(())
+    }
+
+    fn targets(&mut self, is_break: bool) -> &mut [Target] {
+        if is_break { &mut self.frame.breaks } else { &mut self.frame.continues }
+    }
+
+    pub(super) fn return_statement(&mut self, node: Node) -> Outcome {
+        let span = self.span(node);
+        match (node.child(0), self.frame.result.clone()) {
+            (Some(value), Some(result)) => {
+                let value = self.value(value)?;
+                self.assign(&result, value, span)?;
+            }
+            (Some(value), None) => self.effect(value)?,
+            (None, _) => {}
+        }
+        self.leave_function(span)
+    }
+
+    pub(super) fn leave_function(&mut self, span: Span) -> Outcome {
+        self.emit(StatementKind::Return, span);
+        self.leave_until(None, span)?;
+        self.frame.returns.extend(self.graph.suspend());
+        Ok(())
+    }
+}

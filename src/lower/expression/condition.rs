@@ -1,0 +1,146 @@
+//! Expressions that branch: `&&`, `||`, `!` and `?:`.
+
+use super::convert::common_type;
+use super::operator::{Comparison, compare_op};
+use super::{Repr, Value};
+use crate::ir::{CompareOp, Guard, Storage, Type};
+use crate::lower::graph::{Flow, merged};
+use crate::lower::lowerer::{Lowerer, Outcome};
+use crate::lower::types::{INT, is_aggregate};
+use crate::source::Span;
+use crate::syntax::{Kind, Node, deeper};
+
+/// Where control goes after a condition.
+pub struct Branches {
+    pub yes: Flow,
+    pub no: Flow,
+    /// The value of a constant condition. The flows cannot tell it in unreachable code.
+    pub constant: Option<bool>,
+}
+
+impl Branches {
+    fn negated(self) -> Self {
+        Self { yes: self.no, no: self.yes, constant: self.constant.map(|holds| !holds) }
+    }
+
+    fn negated_if(self, negate: bool) -> Self {
+        if negate { self.negated() } else { self }
+    }
+}
+
+pub fn is_logical(binary: Node) -> bool {
+    matches!(binary.parts::<1>()[0].following_text(), "&&" | "||")
+}
+
+impl Lowerer<'_> {
+    pub fn condition(&mut self, node: Node) -> Outcome<Branches> {
+        deeper(|| self.branch_on(node.without_parentheses()))
+    }
+
+    fn branch_on(&mut self, node: Node) -> Outcome<Branches> {
+        let span = self.span(node);
+        let (op, left, right) = match (node.kind(), node.child(0), node.child(1)) {
+            (Kind::Prefix, Some(operand), _) if node.text() == "!" => return Ok(self.condition(operand)?.negated()),
+            (Kind::Binary, ..) if is_logical(node) => return self.logical(node),
+            (Kind::Binary, Some(left), Some(right)) if let Some(op) = compare_op(left.following_text()) => {
+                (op, self.value(left)?, self.value(right)?)
+            }
+            (Kind::Comma, Some(first), Some(second)) => {
+                self.effect(first)?;
+                return self.condition(second);
+            }
+            (Kind::Call, Some(callee), Some(arguments)) if callee.text().starts_with("__builtin_expect") => {
+                return self.condition(arguments.child(0).unwrap_or(arguments));
+            }
+            _ => (CompareOp::NotEqual, self.value(node)?, Value::int(0)),
+        };
+        let comparison = self.compare(op, left, right, span);
+        Ok(self.branch(comparison, span))
+    }
+
+    pub(super) fn branch(&mut self, comparison: Comparison, span: Span) -> Branches {
+        match comparison {
+            Comparison::Known(holds) => {
+                Branches { yes: self.graph.suspend(), no: Flow::new(), constant: Some(true) }.negated_if(!holds)
+            }
+            Comparison::Of(op, left, right) => {
+                let fork = self.graph.fork();
+                let edge = |op, holds| fork.when(Guard::Compare { op, left, right, span, holds });
+                Branches { yes: edge(op, true), no: edge(op.negated(), false), constant: None }
+            }
+        }
+    }
+
+    /// `a || b` is `!(!a && !b)`.
+    fn logical(&mut self, node: Node) -> Outcome<Branches> {
+        let [left, right] = node.parts();
+        let is_or = left.following_text() == "||";
+        let first = self.condition(left)?.negated_if(is_or);
+        self.graph.resume(first.yes);
+        let second = self.condition(right)?.negated_if(is_or);
+        let constant = first.constant.and_then(|holds| if holds { second.constant } else { Some(false) });
+        Ok(Branches { yes: second.yes, no: merged(first.no, second.no), constant }.negated_if(is_or))
+    }
+
+    pub(super) fn logical_value(&mut self, node: Node) -> Outcome<Value> {
+        let Branches { yes, no, constant } = self.condition(node)?;
+        Ok(self.select([(Value::int(1), yes), (Value::int(0), no)], constant, &INT, self.span(node)))
+    }
+
+    pub(super) fn conditional(&mut self, node: Node) -> Outcome<Value> {
+        let [test, second] = node.parts();
+        let span = self.span(node);
+        let (branches, first, otherwise) = match node.child(2) {
+            Some(third) => {
+                let mut branches = self.condition(test)?;
+                self.graph.resume(std::mem::take(&mut branches.yes));
+                let value = self.value(second)?;
+                (Branches { yes: self.graph.suspend(), ..branches }, value, third)
+            }
+            None => {
+                let value = self.value(test)?;
+                let comparison = self.compare(CompareOp::NotEqual, value.clone(), Value::int(0), span);
+                (self.branch(comparison, self.span(test)), value, second)
+            }
+        };
+        self.graph.resume(branches.no);
+        let other = self.value(otherwise)?;
+        let ty = joined_type(&first, &other);
+        let arms = [(first, branches.yes), (other, self.graph.suspend())];
+        Ok(self.select(arms, branches.constant, &ty, span))
+    }
+
+    /// Joins two flows, each of which has a value.
+    pub(super) fn select(&mut self, arms: [(Value, Flow); 2], constant: Option<bool>, ty: &Type, span: Span) -> Value {
+        let [(first, first_flow), (second, second_flow)] = arms;
+        if constant.is_some() || *ty == Type::Void {
+            self.graph.resume(merged(first_flow, second_flow));
+            return self.convert(if constant == Some(true) { first } else { second }, ty, span);
+        }
+        let storage = if is_aggregate(ty) { Storage::Memory } else { Storage::Register };
+        let result = self.graph.temporary(ty.clone(), storage, span);
+        let result = self.local(result);
+        let mut done = Flow::new();
+        for (value, flow) in [(first, first_flow), (second, second_flow)] {
+            self.graph.resume(flow);
+            let value = self.convert(value, ty, span);
+            self.write(&result, value, span);
+            done = merged(done, self.graph.suspend());
+        }
+        self.graph.resume(done);
+        self.read(result.into(), span)
+    }
+}
+
+pub fn joined_type(first: &Value, second: &Value) -> Type {
+    let is_null = |value: &Value| value.as_int() == Some(0) && value.ty.pointee().is_none_or(|it| *it == Type::Void);
+    match (&first.ty, &second.ty) {
+        (Type::Void, _) | (_, Type::Void) => Type::Void,
+        _ if matches!(first.repr, Repr::Object(_)) => first.ty.clone(),
+        _ if matches!(second.repr, Repr::Object(_)) => second.ty.clone(),
+        (Type::Pointer(_), Type::Pointer(_)) if is_null(first) => second.ty.clone(),
+        (Type::Pointer(_), Type::Pointer(pointee)) if **pointee == Type::Void && !is_null(second) => second.ty.clone(),
+        (pointer @ (Type::Pointer(_) | Type::VaList), _) | (_, pointer @ Type::Pointer(_)) => pointer.clone(),
+        (first, second) => common_type(first, second),
+    }
+}

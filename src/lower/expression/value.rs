@@ -1,0 +1,211 @@
+//! Values, and how they are read from objects and written to them.
+
+use super::place::Home;
+use super::{Expression, Lvalue};
+use crate::ir::{Access, Base, Initial, Operand, Place, Rvalue, StatementKind, Storage, Type, VarId};
+use crate::lower::lowerer::{Lowerer, Outcome, refuse};
+use crate::lower::types::{INT, is_aggregate, is_character, pointer_to};
+use crate::source::Span;
+use crate::syntax::Modifiers;
+
+/// The size of a record that is not declared: larger than any guessed offset.
+const GUESSED_SIZE: u64 = 1 << 24;
+
+#[derive(Clone, Debug)]
+pub struct Value {
+    pub ty: Type,
+    pub repr: Repr,
+}
+
+/// Addresses are computed late, since most are at once followed to a member or folded away.
+#[derive(Clone, Copy, Debug)]
+pub enum Repr {
+    Operand(Operand),
+    Address(Place),
+    /// `(char *)base + bytes`. Cast to another pointer, it is the address of a place.
+    Displaced { base: VarId, bytes: i64 },
+    /// A struct or union, which is there until it is copied.
+    Object(Place),
+}
+
+impl Value {
+    pub const VOID: Self = Self::new(Type::Void, Operand::Opaque);
+
+    pub const fn new(ty: Type, operand: Operand) -> Self {
+        Self { ty, repr: Repr::Operand(operand) }
+    }
+
+    pub const fn int(value: i64) -> Self {
+        Self::new(INT, Operand::Int(value))
+    }
+
+    pub fn as_int(&self) -> Option<i64> {
+        match self.repr {
+            Repr::Operand(Operand::Int(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// What the value is at link time, if it is anything.
+    pub fn as_initial(&self) -> Option<Initial> {
+        match self.repr {
+            Repr::Operand(Operand::Int(value)) => Some(Initial::Int(value)),
+            Repr::Operand(Operand::Text) => Some(Initial::Text),
+            Repr::Operand(Operand::Function(name)) => Some(Initial::Function(name)),
+            Repr::Address(Place { base: Base::Global(name), offset, .. }) => Some(Initial::Global(name, offset)),
+            _ => None,
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    /// Computes a value into a new register.
+    pub fn compute(&mut self, ty: Type, rvalue: Rvalue, span: Span) -> Value {
+        let var = self.graph.temporary(ty.clone(), Storage::Register, span);
+        self.emit(StatementKind::Assign(var, rvalue), span);
+        Value::new(ty, Operand::Var(var))
+    }
+
+    /// For a struct or union, its address.
+    pub fn operand(&mut self, value: &Value, span: Span) -> Operand {
+        match value.repr {
+            Repr::Operand(operand) => operand,
+            _ => Operand::Var(self.register(value, span)),
+        }
+    }
+
+    pub fn register(&mut self, value: &Value, span: Span) -> VarId {
+        if let Repr::Operand(Operand::Var(var)) = value.repr {
+            return var;
+        }
+        let ty = if is_aggregate(&value.ty) { pointer_to(value.ty.clone()) } else { value.ty.clone() };
+        let var = self.graph.temporary(ty, Storage::Register, span);
+        self.emit(StatementKind::Assign(var, rvalue(value.repr)), span);
+        var
+    }
+
+    /// A copy that later assignments and the end of a scope do not affect.
+    pub fn snapshot(&mut self, value: Value, span: Span) -> Value {
+        match value.repr {
+            Repr::Operand(Operand::Var(var)) if self.graph.var(var).name.is_none() => value,
+            Repr::Operand(operand) if operand.var().is_none() => value,
+            Repr::Object(_) => {
+                let copy = self.spill(value.clone(), span);
+                Value { ty: value.ty, repr: Repr::Object(self.place(&copy, span)) }
+            }
+            repr => self.compute(value.ty, rvalue(repr), span),
+        }
+    }
+
+    /// Puts a value in a new object in memory.
+    pub fn spill(&mut self, value: Value, span: Span) -> Lvalue {
+        let var = self.graph.temporary(value.ty.clone(), Storage::Memory, span);
+        let object = self.local(var);
+        self.write(&object, value, span);
+        object
+    }
+
+    /// Loads from an object; arrays and functions decay.
+    pub fn read(&mut self, expression: Expression, span: Span) -> Value {
+        let object = match expression {
+            Expression::Value(value) => return value,
+            Expression::Object(object) => object,
+        };
+        self.note_unknown(&object.ty, span);
+        match (&object.ty, object.home) {
+            (Type::Array { element, .. }, Home::Memory(place)) if is_character(element) && !self.unevaluated => {
+                self.compute(Type::Pointer(element.clone()), Rvalue::Bytes(place), span)
+            }
+            (Type::Array { element, .. }, _) => Value { ty: Type::Pointer(element.clone()), ..self.address(&object) },
+            (Type::Function(_), _) => self.address(&object),
+            (Type::Void, _) => Value::VOID,
+            (Type::Record(_), _) => Value { repr: Repr::Object(self.place(&object, span)), ty: object.ty },
+            (_, Home::Register(var)) => Value::new(object.ty, Operand::Var(var)),
+            _ => {
+                self.synchronise(&object, span);
+                let load = Rvalue::Load(self.place(&object, span), self.access(&object));
+                self.compute(object.ty, load, span)
+            }
+        }
+    }
+
+    /// Converts and stores a value, and gives the value of the assignment.
+    pub fn assign(&mut self, object: &Lvalue, value: Value, span: Span) -> Outcome<Value> {
+        if matches!(object.ty, Type::Array { .. } | Type::Function(_) | Type::Void) {
+            return refuse(span, "this cannot be assigned to");
+        }
+        let value = self.convert(value, &object.ty, span);
+        Ok(self.write(object, value, span))
+    }
+
+    /// Stores a value that has the object's type.
+    pub fn write(&mut self, object: &Lvalue, value: Value, span: Span) -> Value {
+        self.note_unknown(&object.ty, span);
+        match (object.home, value.repr) {
+            (Home::Register(var), repr) => {
+                let is_redirected = matches!(repr, Repr::Operand(Operand::Var(it)) if self.graph.redirect(it, var));
+                if !is_redirected {
+                    self.emit(StatementKind::Assign(var, rvalue(repr)), span);
+                }
+                Value::new(value.ty, Operand::Var(var))
+            }
+            (_, Repr::Object(from)) => {
+                let (to, size) = (self.place(object, span), self.copied_size(&object.ty, span));
+                self.emit(StatementKind::Copy { to, from, size }, span);
+                Value { ty: value.ty, repr: Repr::Object(to) }
+            }
+            _ => {
+                let (operand, access) = (self.operand(&value, span), self.access(object));
+                let place = self.place(object, span);
+                self.emit(StatementKind::Store { place, access, value: operand }, span);
+                self.synchronise(object, span);
+                Value::new(value.ty, if object.bit_field.is_some() { Operand::Opaque } else { operand })
+            }
+        }
+    }
+
+    pub fn copied_size(&mut self, ty: &Type, span: Span) -> u64 {
+        if self.is_guessed(ty) {
+            self.guess(span, || "the layout of a type is not known".into());
+        }
+        self.size_of(ty).unwrap_or(GUESSED_SIZE)
+    }
+
+    pub fn note_unknown(&mut self, ty: &Type, span: Span) {
+        if *ty == Type::Unknown {
+            self.guess(span, || "a value's type is not declared".into());
+        }
+    }
+
+    fn synchronise(&mut self, object: &Lvalue, span: Span) {
+        if object.qualifiers.contains(Modifiers::ATOMIC) {
+            self.emit(StatementKind::Synchronise, span);
+        }
+    }
+
+    fn access(&self, object: &Lvalue) -> Access {
+        if object.ty.may_be_pointer() {
+            return Access::Pointer;
+        }
+        let size = object.bit_field.unwrap_or_else(|| self.size_of(&object.ty).unwrap_or(1).min(u8::MAX.into()) as u8);
+        let overlaps_pointer = object.overlay.is_some_and(|overlay| {
+            let bytes = overlay.offset.map(|start| start..start.saturating_add(size.into()));
+            self.layout(overlay.union).is_none_or(|union| union.overlaps_pointer(bytes))
+        });
+        let may_copy_pointers = matches!(object.ty, Type::Int { size: 1 | 8.., .. });
+        if overlaps_pointer || (object.is_element && may_copy_pointers) {
+            Access::Raw { size }
+        } else {
+            Access::Number { size, bit_field: object.bit_field.is_some() }
+        }
+    }
+}
+
+fn rvalue(repr: Repr) -> Rvalue {
+    match repr {
+        Repr::Operand(operand) => Rvalue::Use(operand),
+        Repr::Address(Place { base: Base::Pointer(var), offset: 0, member: None }) => Rvalue::Use(Operand::Var(var)),
+        Repr::Address(place) | Repr::Object(place) => Rvalue::Address(place),
+        Repr::Displaced { base, bytes } => Rvalue::Index { base, index: Operand::Int(bytes), stride: 1, length: None },
+    }
+}

@@ -1,0 +1,176 @@
+//! Where the members of a struct or union lie, by the System V rules for x86-64 as gcc applies them.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Declared, innermost_element};
+use crate::ir::{Member, POINTER_SIZE, Record, Type};
+use crate::lower::attributes::Traits;
+use crate::lower::dump::TypeName;
+use crate::lower::lowerer::Lowerer;
+use crate::source::Name;
+use crate::syntax::Modifiers;
+
+/// Anything larger counts as being of unknown size, which keeps sums of offsets from overflowing.
+pub const LARGEST_OBJECT: u64 = 1 << 48;
+/// The room given to an array or record member whose size is unknown.
+const GUESSED_MEMBER_SIZE: u64 = 1 << 20;
+const MOST_POINTER_RANGES: usize = 64;
+
+pub struct Layout {
+    pub record: Arc<Record>,
+    /// One for each of the record's members.
+    pub details: Vec<Detail>,
+    /// The member that has a name, or the anonymous member in which it is found.
+    pub members_by_name: FxHashMap<Name, usize>,
+    /// At least the bytes that may hold pointers.
+    pointers: Vec<Range<u64>>,
+    /// How many records deep its members go.
+    pub depth: u32,
+    pub is_guessed: bool,
+    /// Equal for equal layouts, in every unit and run.
+    pub digest: u64,
+}
+
+#[derive(Clone, Copy, Hash)]
+pub struct Detail {
+    pub qualifiers: Modifiers,
+    /// For a bit-field, how many bytes it touches.
+    pub bytes: Option<u8>,
+}
+
+pub struct Field {
+    pub declared: Declared,
+    pub width: Option<u8>,
+}
+
+/// What a record says about all of its members.
+pub struct Rules<'a> {
+    pub is_union: bool,
+    pub traits: &'a Traits,
+    /// From `#pragma pack`.
+    pub pack: Option<u32>,
+}
+
+impl Layout {
+    /// Whether a pointer may lie in these bytes, or anywhere when they are not known.
+    pub fn overlaps_pointer(&self, bytes: Option<Range<u64>>) -> bool {
+        let overlaps = |pointer: &Range<u64>| {
+            bytes.as_ref().is_none_or(|bytes| pointer.start < bytes.end && bytes.start < pointer.end)
+        };
+        self.pointers.iter().any(overlaps)
+    }
+
+    fn add_pointers(&mut self, bytes: Range<u64>) {
+        let is_full = self.pointers.len() >= MOST_POINTER_RANGES;
+        match self.pointers.last_mut() {
+            Some(last) if is_full || last.end == bytes.start => {
+                *last = last.start.min(bytes.start)..last.end.max(bytes.end);
+            }
+            _ => self.pointers.push(bytes),
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    pub fn lay_out(&self, fields: Vec<Field>, rules: &Rules) -> Layout {
+        let mut record = Record { is_union: rules.is_union, size: 0, align: 1, members: Vec::new() };
+        let mut layout = Layout {
+            record: Arc::new(record.clone()),
+            details: Vec::new(),
+            members_by_name: FxHashMap::default(),
+            pointers: Vec::new(),
+            depth: 1,
+            is_guessed: self.skipped_macro,
+            digest: 0,
+        };
+        let count = fields.len();
+        let mut end_bit = 0;
+        for (index, field) in fields.into_iter().enumerate() {
+            let size = self.member_size(&field.declared.ty.ty, index + 1 == count || rules.is_union);
+            layout.is_guessed |= size.is_none() || self.is_guessed(&field.declared.ty.ty);
+            let is_scalar = field.declared.ty.ty == Type::Unknown;
+            let size = size.unwrap_or(if is_scalar { POINTER_SIZE.into() } else { GUESSED_MEMBER_SIZE });
+            let (bits, align) = self.position(&field, size, if rules.is_union { 0 } else { end_bit }, rules);
+            end_bit = end_bit.max(bits.end).min(8 * LARGEST_OBJECT);
+            record.align = record.align.max(align);
+
+            let Declared { name, ty, .. } = field.declared;
+            let member = Member { name, ty: ty.ty, offset: bits.start / 8, bit_width: field.width };
+            let bytes = field.width.map(|_| (bits.end.div_ceil(8) - member.offset) as u8);
+            layout.details.push(Detail { qualifiers: ty.qualifiers, bytes });
+            self.index_member(&mut layout, &member, index, size);
+            record.members.push(member);
+        }
+        record.align = record.align.max(rules.traits.aligned.unwrap_or(1));
+        record.size = end_bit.div_ceil(8).next_multiple_of(record.align.into());
+        layout.digest = digest(&record, &layout);
+        layout.record = Arc::new(record);
+        layout
+    }
+
+    fn member_size(&self, ty: &Type, may_be_flexible: bool) -> Option<u64> {
+        match ty {
+            Type::Array { length: None, .. } if may_be_flexible => Some(0),
+            _ => self.size_of(ty),
+        }
+    }
+
+    /// The bits of a member that may start at `first_free`, and the alignment that it asks of its record.
+    fn position(&self, field: &Field, size: u64, first_free: u64, rules: &Rules) -> (Range<u64>, u32) {
+        let traits = &field.declared.traits;
+        let natural = self.align_of(&field.declared.ty);
+        let is_packed = traits.packed || rules.traits.packed;
+        let capped = |align: u32| rules.pack.map_or(align, |pack| align.min(pack));
+        let asked = capped(traits.aligned.unwrap_or(1));
+        let align = capped(if is_packed { 1 } else { natural }).max(asked);
+        let round = |bit: u64, align: u32| bit.next_multiple_of(8 * u64::from(align));
+        let Some(width) = field.width.map(u64::from) else {
+            let start = round(first_free, align);
+            return (start..start + 8 * size, align);
+        };
+        let mut start = if traits.aligned.is_some() { round(first_free, asked) } else { first_free };
+        let straddles = start % (8 * u64::from(natural)) + width > 8 * size;
+        if width == 0 || (straddles && !is_packed && rules.pack.is_none()) {
+            start = round(start, natural);
+        }
+        let align = if rules.pack.is_some() { capped(natural).max(asked) } else { align };
+        (start..start + width, if field.declared.name.is_some() { align } else { 1 })
+    }
+
+    fn index_member(&self, layout: &mut Layout, member: &Member, index: usize, size: u64) {
+        layout.members_by_name.extend(member.name.map(|name| (name, index)));
+        let is_array = matches!(member.ty, Type::Array { .. });
+        let whole = member.offset..if size == 0 { LARGEST_OBJECT } else { member.offset + size };
+        let inner = match innermost_element(&member.ty) {
+            Type::Record(key) => self.layout(*key),
+            scalar if scalar.may_be_pointer() => None,
+            _ => return,
+        };
+        let Some(inner) = inner else { return layout.add_pointers(whole) };
+        layout.depth = layout.depth.max(inner.depth + 1);
+        if member.name.is_none() {
+            layout.members_by_name.extend(inner.members_by_name.keys().map(|&name| (name, index)));
+        }
+        if is_array && !inner.pointers.is_empty() {
+            layout.add_pointers(whole);
+        } else {
+            for bytes in &inner.pointers {
+                layout.add_pointers(member.offset + bytes.start..member.offset + bytes.end);
+            }
+        }
+    }
+}
+
+fn digest(record: &Record, layout: &Layout) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    (record.is_union, record.size, record.align, layout.is_guessed, &layout.details, &layout.pointers).hash(&mut hasher);
+    for member in &record.members {
+        let name = member.name.map(|name| name.as_str());
+        (name, member.offset, member.bit_width, TypeName(&member.ty).to_string()).hash(&mut hasher);
+    }
+    hasher.finish()
+}

@@ -1,0 +1,103 @@
+//! Types: what specifiers and declarators denote, and how it is laid out.
+
+mod declarator;
+mod layout;
+mod specifier;
+mod tagged;
+
+use std::sync::Arc;
+
+pub use declarator::{Declared, Parameter};
+pub use layout::Layout;
+pub use specifier::{Specified, predefined_type};
+
+use super::lowerer::Lowerer;
+use crate::ir::{POINTER_SIZE, Signature, Type};
+use crate::syntax::Modifiers;
+
+pub const CHAR: Type = Type::Int { size: 1, signed: true };
+pub const INT: Type = Type::Int { size: 4, signed: true };
+pub const UNSIGNED: Type = Type::Int { size: 4, signed: false };
+pub const LONG: Type = Type::Int { size: 8, signed: true };
+pub const SIZE: Type = Type::Int { size: 8, signed: false };
+pub const DOUBLE: Type = Type::Float { size: 8 };
+
+const VA_LIST_SIZE: u64 = 24;
+
+/// A type with what the IR leaves out of it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Qualified {
+    pub ty: Type,
+    /// For an array, those of its elements.
+    pub qualifiers: Modifiers,
+    /// Where it is not the natural one.
+    pub alignment: Option<u32>,
+}
+
+impl From<Type> for Qualified {
+    fn from(ty: Type) -> Self {
+        Self { ty, qualifiers: Modifiers::empty(), alignment: None }
+    }
+}
+
+pub fn pointer_to(ty: Type) -> Type {
+    Type::Pointer(Arc::new(ty))
+}
+
+pub fn array_of(element: Type, length: Option<u64>) -> Type {
+    Type::Array { element: Arc::new(element), length }
+}
+
+/// A function without a prototype.
+pub fn function_returning(result: Type) -> Type {
+    Type::Function(Arc::new(Signature { result, params: None, variadic: false }))
+}
+
+pub fn is_aggregate(ty: &Type) -> bool {
+    matches!(ty, Type::Record(_) | Type::Array { .. })
+}
+
+pub fn is_character(ty: &Type) -> bool {
+    matches!(ty, Type::Int { size: 1, .. })
+}
+
+/// What is left of an array type without any of its dimensions.
+pub fn innermost_element(mut ty: &Type) -> &Type {
+    while let Type::Array { element, .. } = ty {
+        ty = element;
+    }
+    ty
+}
+
+impl Lowerer<'_> {
+    /// `None` for a type that is incomplete, unknown or of variable length.
+    pub fn size_of(&self, ty: &Type) -> Option<u64> {
+        match ty {
+            Type::Void | Type::Bool | Type::Function(_) => Some(1),
+            Type::Int { size, .. } => Some(u64::from(*size)),
+            Type::Float { size } => Some(u64::from(*size)),
+            Type::Pointer(_) => Some(u64::from(POINTER_SIZE)),
+            Type::VaList => Some(VA_LIST_SIZE),
+            Type::Array { element, length } => self.size_of(element)?.checked_mul((*length)?),
+            Type::Record(key) => Some(self.layout(*key)?.record.size),
+            Type::Unknown => None,
+        }
+        .filter(|&size| size <= layout::LARGEST_OBJECT)
+    }
+
+    pub fn align_of(&self, ty: &Qualified) -> u32 {
+        ty.alignment.unwrap_or_else(|| match innermost_element(&ty.ty) {
+            Type::Record(key) => self.layout(*key).map_or(POINTER_SIZE, |layout| layout.record.align),
+            Type::VaList | Type::Unknown => POINTER_SIZE,
+            scalar => self.size_of(scalar).map_or(1, |size| size.max(1) as u32),
+        })
+    }
+
+    /// Whether the size of a type rests on a guess.
+    pub fn is_guessed(&self, ty: &Type) -> bool {
+        match innermost_element(ty) {
+            Type::Record(key) => self.layout(*key).is_none_or(|layout| layout.is_guessed),
+            other => *other == Type::Unknown,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The type that a declaration's specifiers name.
+
+use super::{CHAR, DOUBLE, INT, LONG, Qualified, SIZE, UNSIGNED, pointer_to};
+use crate::ir::Type;
+use crate::lower::attributes::Traits;
+use crate::lower::lowerer::{Lowerer, Outcome, refuse};
+use crate::lower::scope::Symbol;
+use crate::source::Name;
+use crate::syntax::{BaseType, Kind, Modifiers, Node, Specifiers};
+
+/// What all the declarators of one declaration share.
+pub struct Specified {
+    pub ty: Qualified,
+    pub modifiers: Modifiers,
+    pub traits: Traits,
+    /// The type is that of the initialiser.
+    pub is_inferred: bool,
+}
+
+impl Lowerer<'_> {
+    pub fn specified(&mut self, node: Node) -> Outcome<Specified> {
+        let Some(specifiers) = node.specifiers() else { return refuse(self.span(node), "a type is missing") };
+        let modifiers = specifiers.modifiers;
+        let mut ty = self.base_type(specifiers, node)?;
+        ty.qualifiers |= modifiers & Modifiers::QUALIFIERS;
+        if modifiers.contains(Modifiers::COMPLEX) {
+            let part = self.size_of(&ty.ty).unwrap_or(8).min(16) as u32;
+            ty = Qualified { ty: Type::Float { size: 2 * part }, alignment: Some(part.max(1)), ..ty };
+        }
+        let mut traits = Traits::default();
+        self.add_traits(&mut traits, node)?;
+        let has_type = specifiers.base != BaseType::Implicit || modifiers.intersects(Modifiers::INTEGER);
+        let is_inferred = !has_type && modifiers.intersects(Modifiers::AUTO | Modifiers::CONSTEXPR);
+        Ok(Specified { ty, modifiers, traits, is_inferred })
+    }
+
+    fn base_type(&mut self, specifiers: &Specifiers, node: Node) -> Outcome<Qualified> {
+        let has = |modifier| specifiers.modifiers.contains(modifier);
+        let integer = |size| Type::Int { size, signed: !has(Modifiers::UNSIGNED) };
+        let ty = match &specifiers.base {
+            BaseType::Implicit if has(Modifiers::COMPLEX) && !has(Modifiers::LONG) => DOUBLE,
+            BaseType::Implicit | BaseType::Int if has(Modifiers::SHORT) => integer(2),
+            BaseType::Implicit | BaseType::Int if has(Modifiers::LONG) => integer(8),
+            BaseType::Implicit | BaseType::Int => integer(4),
+            BaseType::Void => Type::Void,
+            BaseType::Bool => Type::Bool,
+            BaseType::Char => integer(1),
+            BaseType::Int128 => integer(16),
+            BaseType::Float => Type::Float { size: 4 },
+            BaseType::Double => Type::Float { size: if has(Modifiers::LONG) { 16 } else { 8 } },
+            BaseType::BitInt(width) => {
+                let bits = self.with_operand(node, width.clone(), Self::constant)?.unwrap_or(64).clamp(1, 1024);
+                integer((bits as u64).div_ceil(8).next_power_of_two() as u8)
+            }
+            BaseType::Named(name) => return Ok(self.named_type(*name, node)),
+            BaseType::Of(operand) => return self.with_operand(node, operand.clone(), Self::type_of),
+            BaseType::Tagged if node.kind() == Kind::Enum => self.enumeration(node, specifiers)?,
+            BaseType::Tagged => self.record(node, specifiers)?,
+        };
+        Ok(ty.into())
+    }
+
+    fn named_type(&mut self, name: Name, node: Node) -> Qualified {
+        if let Some(Symbol::Typedef(ty)) = self.symbol(name) {
+            return ty.clone();
+        }
+        let ty = predefined_type(name).unwrap_or_else(|| {
+            self.guess(self.span(node), || format!("the type `{name}` is not declared"));
+            Type::Unknown
+        });
+        ty.into()
+    }
+}
+
+/// The compiler's own types, and the standard ones that hold even when their header is missing.
+pub fn predefined_type(name: Name) -> Option<Type> {
+    let integer = |size, signed| Type::Int { size, signed };
+    Some(match name.as_str() {
+        "__builtin_va_list" | "__builtin_ms_va_list" | "va_list" => Type::VaList,
+        "bool" => Type::Bool,
+        "nullptr_t" => pointer_to(Type::Void),
+        "int8_t" => CHAR,
+        "uint8_t" => integer(1, false),
+        "int16_t" => integer(2, true),
+        "uint16_t" => integer(2, false),
+        "int32_t" | "wchar_t" | "pid_t" => INT,
+        "uint32_t" => UNSIGNED,
+        "int64_t" | "ssize_t" | "ptrdiff_t" | "intptr_t" | "intmax_t" | "off_t" | "time_t" => LONG,
+        "uint64_t" | "size_t" | "uintptr_t" | "uintmax_t" => SIZE,
+        "__int128_t" => integer(16, true),
+        "__uint128_t" => integer(16, false),
+        "_Float16" | "__fp16" | "__bf16" => Type::Float { size: 2 },
+        "_Float32" | "_Decimal32" => Type::Float { size: 4 },
+        "_Float64" | "_Float32x" | "_Decimal64" => DOUBLE,
+        "_Float128" | "_Float64x" | "__float128" | "__float80" | "_Decimal128" => Type::Float { size: 16 },
+        "FILE" => Type::Record("_IO_FILE".into()),
+        _ => return None,
+    })
+}

@@ -1,0 +1,158 @@
+//! Lowers one definition, and tells whether an earlier result still holds.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHasher;
+
+use super::file_scope::{Fault, FileScope, Opening};
+use super::selection::mentioned;
+use super::{isolated, location_of};
+use crate::ir::{Flaw, Function, Global, Prototype, Type};
+use crate::lower::lowerer::{Lowerer, Outcome, Problem, span_within};
+use crate::lower::body::Head;
+use crate::lower::scope::{Scope, Symbol};
+use crate::preprocess::{Token, TokenFlags};
+use crate::source::Name;
+use crate::syntax::{Goal, History, Tokens, Tree};
+
+pub struct LoweredFunction {
+    pub function: Arc<Function>,
+    /// What the body declares with linkage and the file does not.
+    pub externals: Externals,
+    pub opening: Opening,
+    pub opening_digest: u64,
+    tokens_digest: u64,
+    /// The names and records whose meaning in the file it may depend on.
+    uses: Box<[Name]>,
+    uses_digest: u64,
+}
+
+#[derive(Default, PartialEq, Eq)]
+pub struct Externals {
+    pub globals: Vec<Global>,
+    pub prototypes: Vec<(Name, Prototype)>,
+}
+
+struct Body {
+    function: Function,
+    externals: Externals,
+    records: Vec<Name>,
+}
+
+impl LoweredFunction {
+    pub fn new(file: &FileScope, tokens: &[Token], opening: Opening, history: Option<&mut History>) -> Self {
+        let mentions = Tokens(&tokens[opening.body..]).names();
+        let lowered = match &opening.fault {
+            Some(fault) => Err(fault.clone()),
+            None => isolated(|| lower_body(file, tokens, &opening, history, &mentions)),
+        };
+        let body = lowered.unwrap_or_else(|fault| empty_body(file, tokens, &opening, fault, &mentions));
+        let builtins = tokens.iter().filter(|token| token.text.starts_with("__builtin_")).flat_map(mentioned);
+        let uses: Box<[Name]> = mentions.into_iter().chain(builtins).chain(body.records).chain([opening.head.name]).collect();
+        Self {
+            function: Arc::new(body.function),
+            externals: body.externals,
+            opening_digest: tokens_digest(&tokens[..opening.body]),
+            opening,
+            tokens_digest: tokens_digest(tokens),
+            uses_digest: uses_digest(file, &uses),
+            uses,
+        }
+    }
+
+    /// Whether lowering these tokens would give this result again.
+    pub fn is_current(&self, file: &FileScope, tokens: &[Token], opening: &Opening) -> bool {
+        self.opening == *opening
+            && self.tokens_digest == tokens_digest(tokens)
+            && self.uses_digest == uses_digest(file, &self.uses)
+    }
+}
+
+fn lower_body(
+    file: &FileScope,
+    tokens: &[Token],
+    opening: &Opening,
+    history: Option<&mut History>,
+    mentions: &[Name],
+) -> Outcome<Body> {
+    let origin = location_of(tokens);
+    let mut scope = Scope::default();
+    let mut parser = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
+    let tree = parser.parse_body(&opening.head, &tokens[opening.body..], history)?;
+    let (first_guess, skipped_macro) = (opening.head.guess.clone().or(parser.guess), parser.skipped_macro);
+    let mut placement = Default::default();
+    // Each round that asks for another has moved a variable to memory, and two nearly always suffice.
+    loop {
+        let mut scope = Scope::default();
+        let mut lowerer = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
+        (lowerer.guess, lowerer.skipped_macro) = (first_guess.clone(), skipped_macro);
+        lowerer.frame.placement = placement;
+        let mut function = lowerer.function(&opening.head, tree.root().child(0))?;
+        if lowerer.frame.is_stale {
+            placement = lowerer.frame.placement;
+            continue;
+        }
+        function.flaw = lowerer.guess.map(|guess| Flaw { guessed: true, ..flaw(guess, mentions) });
+        let records = lowerer.consulted.into_inner().into_iter().collect();
+        return Ok(Body { function, externals: externals(scope, &file.scope), records });
+    }
+}
+
+impl Lowerer<'_> {
+    fn parse_body<'t>(
+        &mut self,
+        head: &Head,
+        tokens: &'t [Token],
+        history: Option<&mut History>,
+    ) -> Outcome<Tree<'t>> {
+        // Parameters hide typedefs.
+        for name in head.parameters.iter().filter_map(|parameter| parameter.name) {
+            self.scope.declare(name, Symbol::Constant(None, Type::Unknown));
+        }
+        self.parse(tokens, Goal::Block, history)
+    }
+}
+
+fn empty_body(file: &FileScope, tokens: &[Token], opening: &Opening, fault: Fault, mentions: &[Name]) -> Body {
+    let mut scope = Scope::default();
+    let mut lowerer = Lowerer::new(&file.scope, &mut scope, location_of(tokens), file.lacks_headers);
+    let mut function = lowerer.function(&opening.head, None).expect("only a body can be refused");
+    function.flaw = Some(Flaw { internal: fault.is_internal, ..flaw(fault.problem, mentions) });
+    // Any record may have been the cause.
+    Body { function, externals: Externals::default(), records: file.scope.layouts.keys().copied().collect() }
+}
+
+fn flaw(Problem { span, detail }: Problem, mentions: &[Name]) -> Flaw {
+    Flaw { span, detail, guessed: false, internal: false, mentions: mentions.to_vec() }
+}
+
+fn externals(body: Scope, file: &Scope) -> Externals {
+    Externals {
+        globals: body.globals.into_values().filter(|global| !file.globals.contains_key(&global.name)).collect(),
+        prototypes: body.prototypes.into_iter().filter(|(name, _)| !file.prototypes.contains_key(name)).collect(),
+    }
+}
+
+/// Does not change when the tokens only move together.
+pub fn tokens_digest(tokens: &[Token]) -> u64 {
+    let mut hasher = FxHasher::default();
+    let origin = location_of(tokens);
+    for token in tokens {
+        let flags = token.flags - TokenFlags::SPACE_BEFORE - TokenFlags::LINE_START;
+        let text = (!flags.contains(TokenFlags::LINE_NUMBER)).then_some(token.text);
+        (text, flags, token.pack, span_within(origin, std::slice::from_ref(token))).hash(&mut hasher);
+    }
+    hasher.finish()
+}
+
+fn uses_digest(file: &FileScope, uses: &[Name]) -> u64 {
+    let mut hasher = FxHasher::default();
+    file.lacks_headers.hash(&mut hasher);
+    let scope = &file.scope;
+    for name in uses {
+        (scope.symbols.get(name), scope.tags.get(name), scope.prototypes.get(name)).hash(&mut hasher);
+        scope.layouts.get(name).map(|layout| layout.digest).hash(&mut hasher);
+    }
+    hasher.finish()
+}

@@ -1,0 +1,173 @@
+//! A whole translation unit, and what it takes to replace one of its functions.
+
+mod file_scope;
+mod function;
+mod selection;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::file_scope::{Fault, FileScope, Pending};
+use self::function::{LoweredFunction, tokens_digest};
+use self::selection::{is_system, mentioned, select};
+use super::lowerer::{Outcome, Problem};
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{Definition, Unit};
+use crate::preprocess::{Expanded, Token};
+use crate::source::{Location, Name, Span};
+use crate::syntax::{History, Item, ItemKind, Tokens, split};
+
+#[derive(Clone)]
+pub struct Lowered {
+    unit: Arc<Unit>,
+    /// One for each of the unit's definitions.
+    functions: Vec<Arc<LoweredFunction>>,
+    context: Option<Arc<Context>>,
+    history: History,
+}
+
+/// What the bodies were lowered in.
+struct Context {
+    file: FileScope,
+    /// Names with declarations that nothing has needed so far.
+    unread: FxHashSet<Name>,
+}
+
+/// A function that is equal in tokens and context to one in `previous` is not read again, and keeps its `Arc`.
+pub fn lower_unit(source: &Expanded, previous: Option<&Lowered>, cancel: &Cancel) -> Result<Lowered, Cancelled> {
+    let tokens = source.chunks.iter().map(|chunk| &chunk.tokens[..]).collect::<Vec<_>>().concat();
+    let selection = select(&tokens, split(Tokens(&tokens)), source.file);
+    let mut file = FileScope { lacks_headers: source.lacks_headers, ..FileScope::default() };
+    let mut pending = Vec::new();
+    for (item, outline) in &selection.items {
+        cancel.check()?;
+        pending.extend(file.read(&tokens, item, outline));
+    }
+    file.expose_aliased();
+
+    let earlier = previous.iter().flat_map(|previous| &previous.functions);
+    let earlier: FxHashMap<_, _> = earlier.map(|lowered| (lowered.function.name, lowered)).collect();
+    let lower = |Pending { tokens: range, opening, .. }: &Pending| {
+        cancel.check()?;
+        let tokens = &tokens[range.clone()];
+        Ok(match earlier.get(&opening.head.name).filter(|it| it.is_current(&file, tokens, opening)) {
+            Some(&same) => same.clone(),
+            None => Arc::new(LoweredFunction::new(&file, tokens, opening.clone(), None)),
+        })
+    };
+    let functions = pending.par_iter().map(lower).collect::<Result<Vec<_>, _>>()?;
+
+    let definitions = pending.iter().zip(&functions).map(|(pending, lowered)| Definition {
+        location: location_of(&tokens[pending.tokens.clone()]),
+        system: is_system(&tokens[pending.tokens.clone()]),
+        visible_globals: pending.visible_globals,
+        function: lowered.function.clone(),
+    });
+    let mut unit = assemble(source, &file, definitions.collect(), &functions);
+    if let Some(previous) = previous {
+        share_tables(&mut unit, &previous.unit);
+    }
+    let context = Some(Arc::new(Context { file, unread: selection.unread }));
+    Ok(Lowered { unit: Arc::new(unit), functions, context, history: History::default() })
+}
+
+fn assemble(source: &Expanded, file: &FileScope, definitions: Vec<Definition>, functions: &[Arc<LoweredFunction>]) -> Unit {
+    let mut globals = file.scope.globals.clone();
+    let mut prototypes: FxHashMap<_, _> = file.scope.prototypes.clone().into_iter().collect();
+    for externals in functions.iter().map(|lowered| &lowered.externals) {
+        globals.extend(externals.globals.iter().map(|global| (global.name, global.clone())));
+        prototypes.extend(externals.prototypes.iter().cloned());
+    }
+    Unit {
+        file: source.file,
+        definitions,
+        globals: Arc::new(globals.into_values().collect()),
+        prototypes: Arc::new(prototypes),
+        records: Arc::new(file.scope.layouts.iter().map(|(&key, layout)| (key, layout.record.clone())).collect()),
+        macro_names: source.macro_names.clone(),
+        lacks_headers: source.lacks_headers,
+        unread_mentions: Arc::new(file.unread_mentions.clone()),
+    }
+}
+
+/// Lets later layers see by its address that a table has not changed.
+fn share_tables(unit: &mut Unit, previous: &Unit) {
+    fn share<T: PartialEq>(table: &mut Arc<T>, previous: &Arc<T>) {
+        if table == previous {
+            *table = previous.clone();
+        }
+    }
+    share(&mut unit.globals, &previous.globals);
+    share(&mut unit.prototypes, &previous.prototypes);
+    share(&mut unit.records, &previous.records);
+    share(&mut unit.unread_mentions, &previous.unread_mentions);
+}
+
+impl Lowered {
+    pub fn unit(&self) -> &Arc<Unit> {
+        &self.unit
+    }
+
+    /// Drops what only `replace_function` needs.
+    pub fn shrink(&mut self) {
+        (self.context, self.history) = (None, History::default());
+    }
+
+    /// The unit with new tokens for one definition, and the later ones in its file moved to match.
+    /// `None` when the change reaches beyond that function's body: the unit must be lowered again.
+    pub fn replace_function(&self, index: usize, tokens: &[Token]) -> Option<Self> {
+        let (context, old) = (self.context.as_ref()?, self.functions.get(index)?);
+        let body = old.opening.body;
+        let is_same_head = is_one_definition(tokens, body) && tokens_digest(&tokens[..body]) == old.opening_digest;
+        if !is_same_head || tokens.iter().flat_map(mentioned).any(|name| context.unread.contains(&name)) {
+            return None;
+        }
+        let mut new = self.clone();
+        if !old.is_current(&context.file, tokens, &old.opening) {
+            let lowered = LoweredFunction::new(&context.file, tokens, old.opening.clone(), Some(&mut new.history));
+            new.functions[index] = Arc::new((lowered.externals == old.externals).then_some(lowered)?);
+        }
+        let definitions = &mut Arc::make_mut(&mut new.unit).definitions;
+        let (before, after) = (definitions[index].location, location_of(tokens));
+        let moved = |offset: u32| offset.wrapping_sub(before.span.end).wrapping_add(after.span.end);
+        for Definition { location, .. } in &mut *definitions {
+            if location.file == before.file && location.span.start >= before.span.end {
+                location.span = Span::new(moved(location.span.start), moved(location.span.end));
+            }
+        }
+        definitions[index].location = after;
+        definitions[index].function = new.functions[index].function.clone();
+        Some(new)
+    }
+}
+
+/// Whether the tokens are one function whose body starts at `body`, and whose braces balance.
+fn is_one_definition(tokens: &[Token], body: usize) -> bool {
+    let count = |brace: &str| tokens.iter().filter(|token| token.text == brace).count();
+    let is_whole = |item: &Item| {
+        item.tokens == (0..tokens.len()) && matches!(item.kind, ItemKind::Function { body: found, .. } if found == body)
+    };
+    matches!(&split(Tokens(tokens))[..], [item] if is_whole(item)) && count("{") == count("}")
+}
+
+/// Where an item stands: in the file of its first token.
+fn location_of(item: &[Token]) -> Location {
+    let first = &item[0];
+    let last = item.iter().rev().find(|token| token.file == first.file).unwrap_or(first);
+    Location { file: first.file, span: Span::new(first.span.start, last.span.end.max(first.span.end)) }
+}
+
+/// Runs the work on one item so that a panic costs only that item.
+fn isolated<T>(work: impl FnOnce() -> Outcome<T>) -> Result<T, Fault> {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(outcome) => outcome.map_err(|problem| Fault { problem: *problem, is_internal: false }),
+        Err(panic) => {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let detail = format!("lowering panicked: {}", message.unwrap_or("no message"));
+            Err(Fault { problem: Problem { span: Span::empty(0), detail }, is_internal: true })
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! Declarations: their structure goes to tree-sitter, and their keywords and attributes aside.
+
+use std::ops::Range;
+
+use super::{Keyword, Meaning, Renderer, Until};
+use crate::syntax::{Attribute, BaseType, Modifiers, Specifiers, deeper};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Context {
+    File,
+    Block,
+    Member,
+    Parameter,
+    TypeName,
+}
+
+impl Renderer<'_> {
+    pub(super) fn declaration(&mut self, context: Context) {
+        while self.keyword() == Some(&Keyword::Extension) {
+            self.at += 1;
+        }
+        if self.text() == ";" || matches!(self.keyword(), Some(Keyword::StaticAssert | Keyword::Asm)) {
+            self.at = self.semicolon();
+            self.at += usize::from(self.text() == ";");
+            return;
+        }
+        let is_typedef = self.specifiers(context).contains(Modifiers::TYPEDEF);
+        let meaning = if is_typedef { Meaning::Type } else { Meaning::Value };
+        loop {
+            if context == Context::Member && self.text() == ":" {
+                self.insert("x");
+            }
+            self.declarator(context, meaning);
+            if self.accept("=") {
+                self.expression(Until::Comma);
+            }
+            if !self.accept(",") {
+                break;
+            }
+        }
+        let may_end = match context {
+            Context::File => self.is_done(),
+            Context::Member => self.text() == "}",
+            _ => false,
+        };
+        if !self.accept(";") && may_end {
+            self.insert(";");
+        }
+    }
+
+    pub(super) fn type_name(&mut self) {
+        self.specifiers(Context::TypeName);
+        self.declarator(Context::TypeName, Meaning::Value);
+    }
+
+    fn specifiers(&mut self, context: Context) -> Modifiers {
+        let word = self.out.words.len() as u32;
+        let mut found = Specifiers::default();
+        while self.attribute(&mut found.attributes) || self.specifier(&mut found, context) {}
+        if self.out.words.len() as u32 == word {
+            self.insert("int");
+        }
+        let modifiers = found.modifiers;
+        self.out.specifiers.insert(word, found);
+        modifiers
+    }
+
+    /// Takes one specifier, if one is next.
+    fn specifier(&mut self, found: &mut Specifiers, context: Context) -> bool {
+        match self.keyword() {
+            Some(Keyword::Modifier(Modifiers::ATOMIC)) if self.peek(1) == "(" => {
+                found.modifiers |= Modifiers::ATOMIC;
+                found.base = BaseType::Of(self.skip_operand());
+            }
+            Some(Keyword::Typeof) => found.base = BaseType::Of(self.skip_operand()),
+            Some(Keyword::BitInt) => found.base = BaseType::BitInt(self.skip_operand()),
+            Some(Keyword::Record | Keyword::Enum) => deeper(|| self.tagged(found)),
+            Some(Keyword::Modifier(modifier)) => {
+                found.modifiers |= *modifier;
+                self.at += 1;
+            }
+            Some(Keyword::Base(base)) => {
+                found.base = base.clone();
+                self.at += 1;
+            }
+            Some(Keyword::Inert | Keyword::Extension) => self.at += 1,
+            Some(_) => return false,
+            None => return self.named_specifier(found, context),
+        }
+        true
+    }
+
+    fn named_specifier(&mut self, found: &mut Specifiers, context: Context) -> bool {
+        let Some(meaning) = self.meaning(self.at) else { return false };
+        if meaning == Meaning::Undeclared && self.skip_macro_before_specifier() {
+            return true;
+        }
+        if found.base != BaseType::Implicit || found.modifiers.intersects(Modifiers::INTEGER) {
+            return false;
+        }
+        let name = self.tokens.0[self.at].text;
+        let end = match meaning {
+            Meaning::Type => Some(self.at + 1),
+            _ => self.guess_type(context, !found.modifiers.is_empty()),
+        };
+        if let Some(end) = end {
+            found.base = BaseType::Named(name);
+            self.at = end;
+        }
+        end.is_some()
+    }
+
+    /// Passes over a keyword and its parentheses, and gives what is between them.
+    fn skip_operand(&mut self) -> Range<usize> {
+        let operand = self.tokens.inside_group(self.at + 1);
+        self.at = self.tokens.after_group(self.at + 1);
+        operand
+    }
+
+    /// Takes one group of attributes, if one is next.
+    pub(super) fn attribute(&mut self, found: &mut Vec<Attribute>) -> bool {
+        let list = match self.keyword() {
+            Some(Keyword::Alignas) => {
+                found.push(Attribute { name: "aligned", arguments: self.skip_operand() });
+                return true;
+            }
+            Some(Keyword::Attribute) if self.peek(2) != "(" => self.skip_operand(),
+            Some(Keyword::Attribute) => {
+                let outer = self.skip_operand();
+                self.tokens.inside_group(outer.start)
+            }
+            None if self.text() == "[" && self.peek(1) == "[" => {
+                let list = self.tokens.inside_group(self.at + 1);
+                self.at = self.tokens.after_group(self.at);
+                list
+            }
+            _ => return false,
+        };
+        let tokens = self.tokens;
+        for at in tokens.outermost(list).filter(|&at| tokens.is_word(at)) {
+            found.push(Attribute { name: tokens.text(at).trim_matches('_'), arguments: tokens.inside_group(at + 1) });
+        }
+        true
+    }
+
+    fn tagged(&mut self, found: &mut Specifiers) {
+        let is_enum = self.text() == "enum";
+        found.base = BaseType::Tagged;
+        self.emit(if is_enum { "enum" } else { "struct" });
+        while self.attribute(&mut found.tag_attributes) {}
+        if self.tokens.is_word(self.at) && self.tokens.is_word(self.at + 1) && self.peek(2) == "{" {
+            self.skip_macro();
+        }
+        if self.tokens.name(self.at).is_some() {
+            self.emit("x");
+        }
+        if is_enum && self.text() == ":" && self.starts_type(1) {
+            let start = self.at + 1;
+            self.at = (start..).find(|&at| !self.tokens.is_word(at)).unwrap_or(start);
+            found.underlying = Some(start..self.at);
+        }
+        if self.accept("{") {
+            self.repeat("}", |this| if is_enum { this.enumerator() } else { this.declaration(Context::Member) });
+            self.accept("}");
+            while self.attribute(&mut found.tag_attributes) {}
+        }
+    }
+
+    fn enumerator(&mut self) {
+        if self.tokens.name(self.at).is_some() {
+            self.declare(Meaning::Value);
+        }
+        while self.attribute(&mut Vec::new()) {}
+        if self.accept("=") {
+            self.expression(Until::Comma);
+        }
+        self.accept(",");
+    }
+
+    /// A whole declarator, with a member's width.
+    fn declarator(&mut self, context: Context, meaning: Meaning) {
+        let word = self.out.words.len() as u32;
+        let mut found = Specifiers::default();
+        self.nested_declarator(context, meaning, &mut found);
+        if context == Context::Member && self.accept(":") {
+            self.expression(Until::Comma);
+            while self.attribute(&mut found.attributes) {}
+        }
+        let says_something = !found.modifiers.is_empty() || !found.attributes.is_empty();
+        if says_something && self.out.words.len() as u32 > word {
+            self.out.specifiers.insert(word, found);
+        }
+    }
+
+    fn nested_declarator(&mut self, context: Context, meaning: Meaning, found: &mut Specifiers) {
+        self.pointers(context, found);
+        if self.text() == "(" && self.opens_declarator(context) {
+            // Parentheses that change nothing would make `int (x)` ambiguous.
+            let matters = self.tokens.name(self.at + 1).is_none() || self.peek(2) == "*";
+            self.keep_or_skip("(", matters);
+            deeper(|| self.nested_declarator(context, meaning, found));
+            self.keep_or_skip(")", matters);
+        } else if context != Context::TypeName && self.tokens.name(self.at).is_some() {
+            if context == Context::Member { self.emit("x") } else { self.declare(meaning) }
+        }
+        self.suffixes(found);
+    }
+
+    fn keep_or_skip(&mut self, text: &str, keep: bool) {
+        if keep {
+            self.accept(text);
+        } else if self.text() == text {
+            self.at += 1;
+        }
+    }
+
+    fn pointers(&mut self, context: Context, found: &mut Specifiers) {
+        loop {
+            match self.keyword() {
+                Some(Keyword::Modifier(qualifier)) if Modifiers::QUALIFIERS.contains(*qualifier) => {
+                    found.modifiers |= *qualifier;
+                    self.at += 1;
+                }
+                Some(Keyword::Inert) => self.at += 1,
+                None if self.accept("*") => found.modifiers = Modifiers::empty(),
+                None if context != Context::TypeName && self.is_macro_before_name() => self.skip_macro(),
+                _ if self.attribute(&mut found.attributes) => {}
+                _ => return,
+            }
+        }
+    }
+
+    /// Whether the `(` here groups a declarator, rather than opening a list of parameters.
+    fn opens_declarator(&self, context: Context) -> bool {
+        let mut at = self.at + 1;
+        while self.tokens.keyword(at) == Some(&Keyword::Attribute) {
+            at = self.tokens.after_group(at + 1);
+        }
+        match (context, self.meaning(at)) {
+            (Context::File | Context::Block | Context::Member, _) => true,
+            (Context::Parameter, Some(meaning)) => meaning != Meaning::Type,
+            _ => matches!(self.tokens.text(at), "*" | "(" | "[" | "__cdecl" | "__stdcall"),
+        }
+    }
+
+    fn suffixes(&mut self, found: &mut Specifiers) {
+        loop {
+            match self.text() {
+                _ if self.attribute(&mut found.attributes) => {}
+                "[" => deeper(|| self.array_length()),
+                "(" => self.scoped(Self::parameters),
+                _ if self.keyword() == Some(&Keyword::Asm) => {
+                    found.attributes.push(Attribute { name: "asm", arguments: self.skip_operand() });
+                }
+                _ if self.is_macro_after_declarator() => {
+                    self.skip_macro();
+                    if self.text() == "(" {
+                        self.at = self.tokens.after_group(self.at);
+                    }
+                }
+                _ => return,
+            }
+        }
+    }
+
+    fn array_length(&mut self) {
+        self.emit("[");
+        while matches!(self.keyword(), Some(Keyword::Modifier(_) | Keyword::Inert)) {
+            self.at += 1;
+        }
+        self.expression(Until::End);
+        self.accept("]");
+    }
+
+    fn parameters(&mut self) {
+        self.emit("(");
+        while self.text() != ")" && !self.accept("...") {
+            let start = self.at;
+            self.specifiers(Context::Parameter);
+            self.declarator(Context::Parameter, Meaning::Value);
+            if self.at == start {
+                self.insert("@");
+            }
+            if !self.accept(",") {
+                break;
+            }
+        }
+        self.accept(")");
+    }
+}
