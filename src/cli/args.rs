@@ -79,6 +79,9 @@ pub enum Command {
     /// Count the allocated and the live paths at each function's entry
     #[command(after_help = STATS_EXAMPLES)]
     Stats(Stats),
+    /// Print the statements that the analyses see, for debugging
+    #[command(hide = true)]
+    Ir(Ir),
     /// Run the language server on standard input and output
     Lsp(Lsp),
     /// Print a completion script for a shell
@@ -197,6 +200,19 @@ pub struct Stats {
     /// How to print the table
     #[arg(long, default_value = "text")]
     pub format: Format,
+
+    #[command(flatten)]
+    pub project: ProjectFlags,
+}
+
+#[derive(Args)]
+pub struct Ir {
+    #[command(flatten)]
+    pub selection: Selection,
+
+    /// Also print the points at which hints may stand
+    #[arg(long)]
+    pub points: bool,
 
     #[command(flatten)]
     pub project: ProjectFlags,

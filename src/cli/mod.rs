@@ -6,6 +6,7 @@ mod dot;
 mod excerpt;
 mod fix;
 mod hints;
+mod ir;
 mod json;
 mod live;
 mod manual;
@@ -79,6 +80,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         Command::Hints(flags) => on_threads(&flags.project, || hints::run(flags))?,
         Command::Live(flags) => on_threads(&flags.project, || live::run(flags))?,
         Command::Stats(flags) => on_threads(&flags.project, || stats::run(flags))?,
+        Command::Ir(flags) => on_threads(&flags.project, || ir::run(flags))?,
         Command::Completions { shell } => {
             Outcome { output: manual::completions(*shell), status: Status::Clean }
         }

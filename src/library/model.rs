@@ -108,7 +108,8 @@ impl Model {
     }
 
     pub fn returns_pointer(&self) -> bool {
-        self.returns != Returns::Number || self.params.iter().any(|effects| effects.contains(&Effect::Advance))
+        self.returns != Returns::Number
+            || self.params.iter().any(|effects| effects.contains(&Effect::Advance))
     }
 
     /// A call with another number of arguments is to some other function of the same name.

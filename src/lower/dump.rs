@@ -8,17 +8,22 @@ use std::fmt::{self, Display, Formatter, Write};
 use petgraph::visit::EdgeRef;
 
 use crate::ir::{
-    Access, Base, Callee, CompareOp, Function, Global, Guard, Idx, Initial, Operand, Place, Rvalue, StatementKind, Type,
-    Unit, VarId,
+    Access, Base, BlockId, Callee, CompareOp, Function, Global, Guard, Idx, Initial, Operand, Place, Rvalue,
+    StatementKind, Type, Unit, VarId,
 };
 
 /// The project's own globals and functions in a unit.
 pub fn dump(unit: &Unit, with_points: bool) -> String {
     let mut text = String::new();
     let functions = unit.definitions.iter().filter(|definition| !definition.system);
-    let written = unit.globals.iter().filter(|global| global.defined).try_for_each(|it| global(&mut text, it));
+    let written =
+        unit.globals.iter().filter(|global| global.defined).try_for_each(|it| global(&mut text, it));
     written
-        .and_then(|()| functions.map(|it| Listing::new(&it.function, with_points)).try_for_each(|it| write!(text, "{it}")))
+        .and_then(|()| {
+            functions
+                .map(|it| Listing::new(&it.function, with_points))
+                .try_for_each(|it| write!(text, "{it}"))
+        })
         .expect("a string takes any text");
     text
 }
@@ -30,7 +35,9 @@ impl Display for TypeName<'_> {
         match self.0 {
             Type::Void => f.write_str("void"),
             Type::Bool => f.write_str("bool"),
-            Type::Int { size, signed } => write!(f, "{}{}", if *signed { 'i' } else { 'u' }, 8 * u32::from(*size)),
+            Type::Int { size, signed } => {
+                write!(f, "{}{}", if *signed { 'i' } else { 'u' }, 8 * u32::from(*size))
+            }
             Type::Float { size } => write!(f, "f{}", 8 * u64::from(*size)),
             Type::Pointer(pointee) => write!(f, "*{}", TypeName(pointee)),
             Type::Array { element, length: Some(length) } => write!(f, "[{length}]{}", TypeName(element)),
@@ -141,8 +148,14 @@ impl<'a> Listing<'a> {
             Rvalue::Address(place) => format!("address {}", self.place(place)),
             Rvalue::Bytes(place) => format!("bytes {}", self.place(place)),
             Rvalue::Index { base, index, stride, length } => {
-                let length = length.map(|it| if it == u32::MAX { " of any".into() } else { format!(" of {it}") });
-                format!("{} + {} * {stride}{}", self.var(base), self.operand(index), length.unwrap_or_default())
+                let length =
+                    length.map(|it| if it == u32::MAX { " of any".into() } else { format!(" of {it}") });
+                format!(
+                    "{} + {} * {stride}{}",
+                    self.var(base),
+                    self.operand(index),
+                    length.unwrap_or_default()
+                )
             }
             Rvalue::Unary(op, operand) => format!("{op:?} {}", self.operand(operand)),
             Rvalue::Binary(op, left, right) => format!("{op:?} {}", self.operands(&[left, right])),
@@ -162,7 +175,9 @@ impl<'a> Listing<'a> {
             StatementKind::Store { place, access, value } => {
                 format!("{} = {}", self.access(*place, *access), self.operand(*value))
             }
-            StatementKind::Copy { to, from, size } => format!("{} = copy {size} {}", self.place(*to), self.place(*from)),
+            StatementKind::Copy { to, from, size } => {
+                format!("{} = copy {size} {}", self.place(*to), self.place(*from))
+            }
             StatementKind::Zero { place, size } => format!("{} = zero {size}", self.place(*place)),
             StatementKind::Call(call) => {
                 let result = call.result.map(|var| format!("{} = ", self.var(var))).unwrap_or_default();
@@ -179,7 +194,12 @@ impl<'a> Listing<'a> {
             StatementKind::Return => "return".into(),
             StatementKind::Point(point) => {
                 let point = &self.function.points[*point];
-                format!("-- {:?} {}{}", point.kind, point.offset(), if point.unbraced { " unbraced" } else { "" })
+                format!(
+                    "-- {:?} {}{}",
+                    point.kind,
+                    point.offset(),
+                    if point.unbraced { " unbraced" } else { "" }
+                )
             }
         }
     }
@@ -205,11 +225,15 @@ impl Display for Listing<'_> {
         if let Some(flaw) = &function.flaw {
             writeln!(f, "  {}: {}", if flaw.guessed { "guessed" } else { "unread" }, flaw.detail)?;
         }
-        let name = |block| if block == function.exit { "exit".into() } else { format!("b{}", block.index()) };
+        let name = |block: BlockId| {
+            if block == function.exit { "exit".into() } else { format!("b{}", block.index()) }
+        };
         for block in function.cfg.node_indices().filter(|&block| block != function.exit) {
             writeln!(f, "  {}:", name(block))?;
             let statements = function.cfg[block].statements.iter().map(|statement| &statement.kind);
-            for statement in statements.filter(|it| self.with_points || !matches!(it, StatementKind::Point(_))) {
+            for statement in
+                statements.filter(|it| self.with_points || !matches!(it, StatementKind::Point(_)))
+            {
                 writeln!(f, "    {}", self.statement(statement))?;
             }
             let mut edges: Vec<_> = function.cfg.edges(block).collect();

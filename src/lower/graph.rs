@@ -54,7 +54,8 @@ impl Graph {
     pub fn redirect(&mut self, temporary: VarId, target: VarId) -> bool {
         let [Exit { from, guard: None }] = self.flow[..] else { return false };
         let (from_var, to_var) = (self.var(temporary), self.var(target));
-        let is_alike = from_var.ty == to_var.ty || (from_var.ty.may_be_pointer() && to_var.ty.may_be_pointer());
+        let is_alike =
+            from_var.ty == to_var.ty || (from_var.ty.may_be_pointer() && to_var.ty.may_be_pointer());
         if !is_alike || from_var.name.is_some() || temporary.index() + 1 != self.vars.len() {
             return false;
         }
@@ -144,7 +145,8 @@ impl Graph {
         while let Some(block) = pending.pop() {
             if !std::mem::replace(&mut reached[block.index()], true) {
                 let first = self.edges.partition_point(|&(from, ..)| from < block);
-                pending.extend(self.edges[first..].iter().take_while(|edge| edge.0 == block).map(|edge| edge.1));
+                pending
+                    .extend(self.edges[first..].iter().take_while(|edge| edge.0 == block).map(|edge| edge.1));
             }
         }
         reached

@@ -82,7 +82,9 @@ impl Lowerer<'_> {
             (_, Repr::Object(Place { base: Base::Global(name), .. })) => {
                 let mut globals = self.statics.iter().rev().chain(self.scope.globals.get(&name));
                 let source = globals.find(|global| global.name == name).or(self.file.globals.get(&name));
-                initial.extend(source.iter().flat_map(|source| &source.initial).map(|&(at, part)| (offset + at, part)));
+                initial.extend(
+                    source.iter().flat_map(|source| &source.initial).map(|&(at, part)| (offset + at, part)),
+                );
             }
             (ty, _) => {
                 let value = self.convert(entry.value, ty, entry.span).as_initial();
@@ -136,10 +138,11 @@ impl Lowerer<'_> {
             if item.kind() == Kind::Designated {
                 node = item.children().last().expect("a designator has a value");
                 repeats = self.designate(&mut levels, item)?;
-                reached = reached.max(repeats.first().filter(|repeat| repeat.level == 0).map_or(0, |all| all.end));
+                reached =
+                    reached.max(repeats.first().filter(|repeat| repeat.level == 0).map_or(0, |all| all.end));
             }
             let first = entries.len();
-            deeper(|| self.element(&mut levels, node, entries))?;
+            deeper(|| self.fill_next(&mut levels, node, entries))?;
             reached = reached.max(levels[0].next.saturating_add(u64::from(levels.len() > 1)));
             for repeat in repeats.iter().rev() {
                 self.repeat(repeat, &mut levels, entries, first)?;
@@ -148,7 +151,7 @@ impl Lowerer<'_> {
         Ok(reached)
     }
 
-    fn element(&mut self, levels: &mut Vec<Level>, node: Node, entries: &mut Vec<Entry>) -> Outcome {
+    fn fill_next(&mut self, levels: &mut Vec<Level>, node: Node, entries: &mut Vec<Entry>) -> Outcome {
         let span = self.span(node);
         let value = if node.kind() == Kind::InitialiserList { None } else { Some(self.initial_value(node)?) };
         if let (Some(value), [Level { object, next: next @ 0 }]) = (&value, &mut levels[..])
@@ -200,13 +203,18 @@ impl Lowerer<'_> {
     fn part(&mut self, level: &mut Level, span: Span) -> Option<Lvalue> {
         let object = &level.object;
         match &object.ty {
-            Type::Array { element, length } => (level.next < length.unwrap_or(u64::from(u32::MAX))).then(|| {
-                let stride = self.copied_size(element, span);
-                object.element(Arc::clone(element), level.next.wrapping_mul(stride) as i64)
-            }),
+            Type::Array { element, length } => {
+                (level.next < length.unwrap_or(u64::from(u32::MAX))).then(|| {
+                    let stride = self.copied_size(element, span);
+                    object.element(Arc::clone(element), level.next.wrapping_mul(stride) as i64)
+                })
+            }
             Type::Record(key) if let Some(layout) = self.layout(*key).cloned() => {
-                let members = layout.record.members.iter().enumerate().skip(usize::try_from(level.next).ok()?);
-                let (index, _) = members.into_iter().find(|(_, member)| member.name.is_some() || member.bit_width.is_none())?;
+                let members =
+                    layout.record.members.iter().enumerate().skip(usize::try_from(level.next).ok()?);
+                let (index, _) = members
+                    .into_iter()
+                    .find(|(_, member)| member.name.is_some() || member.bit_width.is_none())?;
                 level.next = index as u64;
                 Some(self.member_at(object, *key, &layout, index, span))
             }
@@ -256,7 +264,8 @@ impl Lowerer<'_> {
         let (name, span) = (member.name().unwrap_or_default(), self.span(member));
         while let Some(level) = levels.last_mut() {
             let layout = if let Type::Record(key) = level.object.ty { self.layout(key) } else { None };
-            let Some((layout, &index)) = layout.and_then(|layout| Some((layout, layout.members_by_name.get(&name)?)))
+            let Some((layout, &index)) =
+                layout.and_then(|layout| Some((layout, layout.members_by_name.get(&name)?)))
             else {
                 self.guess(span, || format!("the member `{name}` is not declared"));
                 level.object.ty = Type::Unknown;
@@ -273,7 +282,13 @@ impl Lowerer<'_> {
     }
 
     /// Gives the rest of a range `[a ... b]` what its first element was given.
-    fn repeat(&mut self, repeat: &Repeat, levels: &mut [Level], entries: &mut Vec<Entry>, first: usize) -> Outcome {
+    fn repeat(
+        &mut self,
+        repeat: &Repeat,
+        levels: &mut [Level],
+        entries: &mut Vec<Entry>,
+        first: usize,
+    ) -> Outcome {
         let Some(level) = levels.get_mut(repeat.level) else { return Ok(()) };
         let Type::Array { element, .. } = &level.object.ty else { return Ok(()) };
         let stride = self.copied_size(element, repeat.span);

@@ -109,7 +109,12 @@ impl<'a> Lowerer<'a> {
         span_within(self.origin, node.token().map_or(node.tokens(), std::slice::from_ref))
     }
 
-    pub fn parse<'t>(&mut self, tokens: &'t [Token], goal: Goal, history: Option<&mut History>) -> Outcome<Tree<'t>> {
+    pub fn parse<'t>(
+        &mut self,
+        tokens: &'t [Token],
+        goal: Goal,
+        history: Option<&mut History>,
+    ) -> Outcome<Tree<'t>> {
         let meaning = |name| match self.symbol(name) {
             Some(Symbol::Typedef(_)) => Meaning::Type,
             Some(_) => Meaning::Value,
@@ -163,12 +168,16 @@ impl<'a> Lowerer<'a> {
 /// Where tokens stand in an item. Those of a file included into it stand at its start.
 pub fn span_within(origin: Location, tokens: &[Token]) -> Span {
     let is_inside = |token: &&Token| {
-        token.file == origin.file && origin.span.start <= token.span.start && token.span.end <= origin.span.end
+        token.file == origin.file
+            && origin.span.start <= token.span.start
+            && token.span.end <= origin.span.end
     };
     match (tokens.first().filter(is_inside), tokens.last().filter(is_inside)) {
         (None, None) => Span::empty(0),
         (Some(only), None) | (None, Some(only)) => relative(origin, only.span),
-        (Some(first), Some(last)) => relative(origin, Span::new(first.span.start, last.span.end.max(first.span.end))),
+        (Some(first), Some(last)) => {
+            relative(origin, Span::new(first.span.start, last.span.end.max(first.span.end)))
+        }
     }
 }
 

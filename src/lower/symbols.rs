@@ -33,7 +33,13 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn declare(&mut self, name: Name, declared: Declared, specified: &Specified, initialiser: Option<Node>) -> Outcome {
+    fn declare(
+        &mut self,
+        name: Name,
+        declared: Declared,
+        specified: &Specified,
+        initialiser: Option<Node>,
+    ) -> Outcome {
         let modifiers = specified.modifiers;
         if modifiers.contains(Modifiers::TYPEDEF) {
             let alignment = declared.traits.aligned.or(declared.ty.alignment);
@@ -52,7 +58,12 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn named_constant(&mut self, declared: &Declared, modifiers: Modifiers, value: Option<Node>) -> Outcome<Option<i64>> {
+    fn named_constant(
+        &mut self,
+        declared: &Declared,
+        modifiers: Modifiers,
+        value: Option<Node>,
+    ) -> Outcome<Option<i64>> {
         let is_integer = matches!(declared.ty.ty, Type::Int { .. } | Type::Bool);
         match value.filter(|value| value.kind() != Kind::InitialiserList) {
             Some(value) if is_integer && modifiers.contains(Modifiers::CONSTEXPR) => self.constant(value),
@@ -91,7 +102,13 @@ impl Lowerer<'_> {
         self.declare_name(name, Symbol::Function(linkage(is_internal)), declared.span);
     }
 
-    fn declare_global(&mut self, name: Name, mut declared: Declared, modifiers: Modifiers, value: Option<Node>) -> Outcome {
+    fn declare_global(
+        &mut self,
+        name: Name,
+        mut declared: Declared,
+        modifiers: Modifiers,
+        value: Option<Node>,
+    ) -> Outcome {
         let earlier = self.scope.globals.get(&name).or_else(|| self.file.globals.get(&name)).cloned();
         if let (Type::Array { length: None, .. }, Some(earlier)) = (&declared.ty.ty, &earlier) {
             declared.ty.ty = earlier.ty.clone();
@@ -133,7 +150,13 @@ impl Lowerer<'_> {
         format!("{}.{name}.{number}", self.function.unwrap_or_default()).into()
     }
 
-    fn initialise_static(&mut self, name: Name, global: &mut Global, declared: Declared, value: Option<Node>) -> Outcome {
+    fn initialise_static(
+        &mut self,
+        name: Name,
+        global: &mut Global,
+        declared: Declared,
+        value: Option<Node>,
+    ) -> Outcome {
         self.declare_name(name, Symbol::Global(global.name, declared.ty.clone()), declared.span);
         if let Some(value) = value {
             (global.ty, global.initial) = self.static_initialiser(&global.ty, value)?;

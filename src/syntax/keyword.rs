@@ -94,7 +94,8 @@ const SPELLINGS: &[(&str, Keyword)] = &[
 ];
 
 static KEYWORDS: LazyLock<UstrMap<(&Keyword, Reserved)>> = LazyLock::new(|| {
-    let spellings = SPELLINGS.iter().flat_map(|(words, keyword)| words.split(' ').map(move |word| (word, keyword)));
+    let spellings =
+        SPELLINGS.iter().flat_map(|(words, keyword)| words.split(' ').map(move |word| (word, keyword)));
     spellings.map(|(word, keyword)| (Name::from(word), (keyword, reserved(word)))).collect()
 });
 

@@ -14,7 +14,7 @@ mod tokens;
 mod tree;
 
 pub use outline::{Outline, Outliner};
-pub use parser::{History, SyntaxError, parse};
+pub use parser::{History, parse};
 pub use render::{Goal, Meaning};
 pub use specifiers::{Attribute, BaseType, Modifiers, Specifiers};
 pub use split::{Item, ItemKind, split};

@@ -6,7 +6,9 @@ use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
-use tree_sitter::{InputEdit, Language, ParseOptions, ParseState, Parser, Point, Query, QueryCursor, StreamingIterator};
+use tree_sitter::{
+    InputEdit, Language, ParseOptions, ParseState, Parser, Point, Query, QueryCursor, StreamingIterator,
+};
 
 use super::render::{Rendering, render};
 use super::tree::Entry;
@@ -200,7 +202,8 @@ fn first_fault(query: &'static Query, tree: &tree_sitter::Tree, text: &[u8]) -> 
     let mut matches = cursor.matches(query, tree.root_node(), text);
     let mut faults = Vec::new();
     while let Some(found) = matches.next() {
-        faults.extend(found.captures().iter().map(|capture| (capture.node.start_byte(), found.pattern_index)));
+        faults
+            .extend(found.captures().iter().map(|capture| (capture.node.start_byte(), found.pattern_index)));
     }
     let fault = faults.into_iter().min();
     let message = fault.and_then(|(_, pattern)| query.property_settings(pattern).first()?.value.as_deref());

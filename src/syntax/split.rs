@@ -23,7 +23,10 @@ pub enum ItemKind {
     Declaration,
     /// Between `head_end` and `body` stand the parameter declarations of an old-style definition.
     /// The body's braces need not balance.
-    Function { head_end: usize, body: usize },
+    Function {
+        head_end: usize,
+        body: usize,
+    },
     /// Neither a declaration nor a definition.
     Broken,
 }
@@ -62,7 +65,9 @@ impl Splitter<'_> {
 
     /// Tells a definition from a statement such as `each(x) { ... }` that a surplus brace left outside.
     fn opens_definition(&self, start: usize) -> bool {
-        self.last_function.is_none() || self.tokens.in_first_column(start) || self.tokens.text(start + 1) != "("
+        self.last_function.is_none()
+            || self.tokens.in_first_column(start)
+            || self.tokens.text(start + 1) != "("
     }
 
     /// One closing brace too many ended a function early: all that followed belongs to it.
@@ -185,7 +190,9 @@ impl Splitter<'_> {
         for _ in 0..parameters.len() {
             let ends = |&at: &usize| matches!(tokens.text(at), ";" | "=" | "}") || self.starts_function(at);
             let end = (at..tokens.0.len().min(at + LONGEST_HEAD)).find(ends)?;
-            if tokens.text(end) != ";" || !tokens.0[at..end].iter().any(|token| parameters.contains(&token.text)) {
+            if tokens.text(end) != ";"
+                || !tokens.0[at..end].iter().any(|token| parameters.contains(&token.text))
+            {
                 return None;
             }
             at = end + 1;

@@ -45,7 +45,8 @@ impl Tokens<'_> {
     pub fn names(self) -> Vec<Name> {
         let mut seen = FxHashSet::default();
         let words = (0..self.0.len()).filter(|&at| self.is_word(at) && seen.insert(self.0[at].text));
-        words.filter(|&at| !matches!(Keyword::find(self.0[at].text), Some((_, Reserved::Always))))
+        words
+            .filter(|&at| !matches!(Keyword::find(self.0[at].text), Some((_, Reserved::Always))))
             .map(|at| self.0[at].text)
             .collect()
     }

@@ -9,6 +9,7 @@ use super::store::{Store, is_same};
 use super::{Error, Warning, WarningKind, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir;
+use crate::lower;
 use crate::preprocess::{Failure, History, Problem, Source, preprocess};
 use crate::source::{FileId, Span};
 
@@ -170,37 +171,4 @@ fn common_length<'a, Bytes: Iterator<Item = &'a u8>>(
         length += old.len();
     }
     length
-}
-
-/// Placeholder until `crate::lower` exists: every unit is empty.
-mod lower {
-    use super::*;
-    use crate::preprocess::{Expanded, Token};
-
-    pub struct Lowered(Arc<ir::Unit>);
-
-    pub fn lower_unit(expanded: &Expanded, _: Option<&Lowered>, _: &Cancel) -> Result<Lowered, Cancelled> {
-        Ok(Lowered(Arc::new(ir::Unit {
-            file: expanded.file,
-            definitions: Vec::new(),
-            globals: Arc::default(),
-            prototypes: Arc::default(),
-            records: Arc::default(),
-            macro_names: expanded.macro_names.clone(),
-            lacks_headers: expanded.lacks_headers,
-            unread_mentions: Arc::default(),
-        })))
-    }
-
-    impl Lowered {
-        pub fn unit(&self) -> &Arc<ir::Unit> {
-            &self.0
-        }
-
-        pub fn shrink(&mut self) {}
-
-        pub fn replace_function(&self, _: usize, _: &[Token]) -> Option<Self> {
-            None
-        }
-    }
 }

@@ -99,7 +99,8 @@ impl Lowerer<'_> {
     pub(super) fn define_label<'t>(&mut self, node: Node<'t>) -> Outcome<Node<'t>> {
         let [name, statement] = node.parts();
         let label = self.frame.labels.find(name.name().unwrap_or_default());
-        let position = Position { start: self.graph.label(), block: self.frame.block, scope: self.frame.innermost };
+        let position =
+            Position { start: self.graph.label(), block: self.frame.block, scope: self.frame.innermost };
         if self.frame.labels.all[label].position.replace(position).is_some() {
             return refuse(self.span(name), format!("the label `{}` is defined twice", name.text()));
         }
@@ -131,14 +132,17 @@ impl Lowerer<'_> {
         let labels = std::mem::take(&mut self.frame.labels);
         for Goto { flow, label, scope, span } in labels.gotos {
             let Label { name, position, .. } = labels.all[label];
-            let Some(position) = position else { return refuse(span, format!("the label `{name}` is not defined")) };
+            let Some(position) = position else {
+                return refuse(span, format!("the label `{name}` is not defined"));
+            };
             self.graph.resume(flow);
             self.leave_for(position, scope, span)?;
             self.graph.jump(position.start);
         }
         self.graph.resume(labels.computed);
         let dispatch = self.graph.fork();
-        for position in labels.all.iter().filter(|label| label.has_address).filter_map(|label| label.position) {
+        for position in labels.all.iter().filter(|label| label.has_address).filter_map(|label| label.position)
+        {
             self.graph.connect(dispatch.when(Guard::Always), position.start);
         }
         Ok(())

@@ -33,7 +33,11 @@ pub struct OpenBlock {
 impl Lowerer<'_> {
     pub(super) fn open_block(&mut self) -> OpenBlock {
         let frame = &mut self.frame;
-        let open = OpenBlock { outer_block: frame.block, outer_var: frame.innermost, outer_labels: frame.labels.mark() };
+        let open = OpenBlock {
+            outer_block: frame.block,
+            outer_var: frame.innermost,
+            outer_labels: frame.labels.mark(),
+        };
         frame.block = frame.block_ends.len();
         frame.block_ends.push(usize::MAX);
         self.scope.open();
@@ -73,19 +77,27 @@ impl Lowerer<'_> {
 
     /// Adds a name to the chain that `Function::scope` follows.
     pub fn add_named(&mut self, name: Name, ty: Type, storage: Storage, span: Span) -> VarId {
-        let var = self.graph.add_var(Var { name: Some(name), ty, storage, span, outer: self.frame.innermost });
+        let var =
+            self.graph.add_var(Var { name: Some(name), ty, storage, span, outer: self.frame.innermost });
         self.frame.innermost = Some(var);
         var
     }
 
-    pub(super) fn add_local(&mut self, name: Name, ty: &Qualified, cleanup: Option<Value>, span: Span) -> VarId {
+    pub(super) fn add_local(
+        &mut self,
+        name: Name,
+        ty: &Qualified,
+        cleanup: Option<Value>,
+        span: Span,
+    ) -> VarId {
         self.note_unknown(&ty.ty, span);
         let number = self.frame.locals.len();
         let placed = self.frame.placement.get(&number);
         let is_shared = ty.qualifiers.intersects(Modifiers::VOLATILE | Modifiers::ATOMIC);
         let in_memory = placed.is_some() || is_shared || cleanup.is_some() || is_aggregate(&ty.ty);
         let storage = if in_memory { Storage::Memory } else { Storage::Register };
-        let var = self.add_named(name, placed.cloned().flatten().unwrap_or_else(|| ty.ty.clone()), storage, span);
+        let var =
+            self.add_named(name, placed.cloned().flatten().unwrap_or_else(|| ty.ty.clone()), storage, span);
         self.frame.locals.insert(var, Local { number, block: self.frame.block, cleanup });
         self.scope.declare(name, Symbol::Local(var, ty.qualifiers));
         var
@@ -105,9 +117,15 @@ impl Lowerer<'_> {
         self.write(&self.local(parameter), value, span);
     }
 
-    pub fn declare_automatic(&mut self, name: Name, mut declared: Declared, initialiser: Option<Node>) -> Outcome {
+    pub fn declare_automatic(
+        &mut self,
+        name: Name,
+        mut declared: Declared,
+        initialiser: Option<Node>,
+    ) -> Outcome {
         let span = declared.span;
-        if declared.ty.ty == Type::Unknown && initialiser.is_some_and(|it| it.kind() == Kind::InitialiserList) {
+        if declared.ty.ty == Type::Unknown && initialiser.is_some_and(|it| it.kind() == Kind::InitialiserList)
+        {
             declared.ty.ty = unknown_record();
         }
         let cleanup = declared.traits.cleanup.map(|function| {

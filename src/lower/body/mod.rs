@@ -69,7 +69,8 @@ impl Lowerer<'_> {
         self.graph.label();
         let outermost = self.open_block();
         let result = self.declare_result(head);
-        let incoming: Vec<_> = head.parameters.iter().map(|parameter| self.declare_parameter(parameter)).collect();
+        let incoming: Vec<_> =
+            head.parameters.iter().map(|parameter| self.declare_parameter(parameter)).collect();
         if let Some(body) = body {
             for (parameter, value) in incoming.into_iter().flatten() {
                 self.receive(parameter, value);
@@ -125,14 +126,20 @@ impl Lowerer<'_> {
     fn finish(&mut self, head: &Head, result: Option<VarId>) -> Function {
         let exit = self.graph.label();
         let (cfg, entry, exit) = self.graph.finish(exit);
-        let is_internal = matches!(self.file.symbols.get(&head.name), Some(Symbol::Function(Linkage::Internal)));
+        let is_internal =
+            matches!(self.file.symbols.get(&head.name), Some(Symbol::Function(Linkage::Internal)));
         let mut vars = std::mem::take(&mut self.graph.vars);
         vars.shrink_to_fit();
         Function {
             name: head.name,
             name_span: head.name_span,
             linkage: if is_internal { Linkage::Internal } else { Linkage::External },
-            attributes: self.file.prototypes.get(&head.name).map(|it| it.attributes.clone()).unwrap_or_default(),
+            attributes: self
+                .file
+                .prototypes
+                .get(&head.name)
+                .map(|it| it.attributes.clone())
+                .unwrap_or_default(),
             params: std::mem::take(&mut self.frame.params),
             variadic: head.variadic,
             returns_record: is_aggregate(&head.result),
@@ -152,7 +159,10 @@ impl Lowerer<'_> {
     pub fn spend(&mut self, statements: usize, span: Span) -> Outcome {
         self.graph.size = self.graph.size.saturating_add(statements);
         if self.graph.size > LARGEST_BODY {
-            return refuse(span, format!("this comes to more than {LARGEST_BODY} simple statements, the limit"));
+            return refuse(
+                span,
+                format!("this comes to more than {LARGEST_BODY} simple statements, the limit"),
+            );
         }
         Ok(())
     }

@@ -109,7 +109,8 @@ impl Lowerer<'_> {
             while statement.kind() == Kind::Labelled {
                 statement = self.define_label(statement)?;
             }
-            let is_expression = statement.kind() == Kind::ExpressionStatement && !statement.text().contains("asm");
+            let is_expression =
+                statement.kind() == Kind::ExpressionStatement && !statement.text().contains("asm");
             match statement.child(0).filter(|_| is_expression && statements.peek().is_none()) {
                 Some(last) => value = self.value(last).map(|value| self.snapshot(value, self.span(last)))?,
                 None => self.statement(statement, false)?,
@@ -137,7 +138,8 @@ impl Lowerer<'_> {
     fn while_loop(&mut self, node: Node) -> Outcome {
         let [test, body] = node.parts();
         let start = self.graph.label();
-        let Branches { yes, no, .. } = if node.token().is_some() { self.condition(test)? } else { self.loop_macro(test)? };
+        let Branches { yes, no, .. } =
+            if node.token().is_some() { self.condition(test)? } else { self.loop_macro(test)? };
         self.graph.resume(yes);
         let breaks = self.loop_body(body)?;
         self.graph.jump(start);
@@ -175,7 +177,11 @@ impl Lowerer<'_> {
     fn for_loop(&mut self, node: Node) -> Outcome {
         let [first, test, step, body] = node.parts();
         let open = self.open_block();
-        if first.kind() == Kind::Declaration { self.declaration(first)? } else { self.effect(first)? }
+        if first.kind() == Kind::Declaration {
+            self.declaration(first)?
+        } else {
+            self.effect(first)?
+        }
         let start = self.graph.label();
         let Branches { yes, no, .. } = self.condition(test)?;
         self.graph.resume(yes);

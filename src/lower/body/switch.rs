@@ -26,11 +26,17 @@ impl Lowerer<'_> {
         let dispatch = self.graph.fork();
         self.frame.switches.push(Switch { dispatch, value, ty, default: None, is_decided: false });
         self.frame.breaks.push(Target::new(self.frame.innermost));
-        if body.kind() == Kind::Block { self.block(body, false)? } else { self.statement(body, true)? }
+        if body.kind() == Kind::Block {
+            self.block(body, false)?
+        } else {
+            self.statement(body, true)?
+        }
         let breaks = self.frame.breaks.pop().expect("pushed above");
         self.graph.join(breaks.flow);
         let switch = self.frame.switches.pop().expect("pushed above");
-        let otherwise = |span| dispatch.when(if value.var().is_some() { Guard::Default { value, span } } else { Guard::Always });
+        let otherwise = |span| {
+            dispatch.when(if value.var().is_some() { Guard::Default { value, span } } else { Guard::Always })
+        };
         match switch.default {
             _ if switch.is_decided => {}
             Some((start, span)) => self.graph.connect(otherwise(span), start),
@@ -47,7 +53,10 @@ impl Lowerer<'_> {
             return refuse(self.token_span(node), format!("`{}` stands outside any `switch`", node.text()));
         }
         if unbraced && parts.clone().count() != 1 {
-            return refuse(self.token_span(node), "a `case` as the whole body of a statement needs braces here");
+            return refuse(
+                self.token_span(node),
+                "a `case` as the whole body of a statement needs braces here",
+            );
         }
         let bounds = label.map(|label| self.bounds(label)).transpose()?;
         let start = self.token_span(node);
@@ -55,7 +64,9 @@ impl Lowerer<'_> {
         let switch = self.frame.switches.last_mut().expect("checked above");
         match bounds {
             None => switch.default = Some((self.graph.label(), span)),
-            Some(bounds) => self.graph.join(switch.guard(bounds, span).map(|it| switch.dispatch.when(it)).unwrap_or_default()),
+            Some(bounds) => self
+                .graph
+                .join(switch.guard(bounds, span).map(|it| switch.dispatch.when(it)).unwrap_or_default()),
         }
         parts.try_for_each(|statement| self.statement(statement, unbraced))
     }
@@ -63,7 +74,9 @@ impl Lowerer<'_> {
     /// `None` where a bound is not known.
     fn bounds(&mut self, label: Node) -> Outcome<Option<(i64, i64)>> {
         match (label.child(0), label.child(1)) {
-            (Some(low), Some(high)) if low.following_text() == "..." => Ok(self.constant(low)?.zip(self.constant(high)?)),
+            (Some(low), Some(high)) if low.following_text() == "..." => {
+                Ok(self.constant(low)?.zip(self.constant(high)?))
+            }
             _ => Ok(self.constant(label)?.map(|value| (value, value))),
         }
     }

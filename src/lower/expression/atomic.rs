@@ -17,7 +17,8 @@ impl Lowerer<'_> {
         };
         let values = arguments.iter().map(|&argument| self.value(argument)).collect::<Outcome<Vec<_>>>()?;
         self.emit(StatementKind::Synchronise, span);
-        let Some((pointer, rest)) = values.split_first().filter(|(first, _)| first.ty.may_be_pointer()) else {
+        let Some((pointer, rest)) = values.split_first().filter(|(first, _)| first.ty.may_be_pointer())
+        else {
             return Ok(Some(Value::new(INT, Operand::Opaque)));
         };
         let object = self.dereference(pointer.clone(), span)?;
@@ -32,7 +33,13 @@ impl Lowerer<'_> {
     }
 
     /// The forms for any type, whose operands and results are passed by address.
-    fn atomic_by_address(&mut self, operation: &str, object: &Lvalue, rest: &[Value], span: Span) -> Outcome<Value> {
+    fn atomic_by_address(
+        &mut self,
+        operation: &str,
+        object: &Lvalue,
+        rest: &[Value],
+        span: Span,
+    ) -> Outcome<Value> {
         let mut operands = rest.to_vec();
         let input = match operation {
             "load" => None,
@@ -53,8 +60,17 @@ impl Lowerer<'_> {
         }
     }
 
-    fn atomic_by_value(&mut self, operation: &str, object: &Lvalue, rest: &[Value], span: Span) -> Outcome<Value> {
-        let flag = Lvalue { ty: if object.ty == Type::Void { Type::Bool } else { object.ty.clone() }, ..object.clone() };
+    fn atomic_by_value(
+        &mut self,
+        operation: &str,
+        object: &Lvalue,
+        rest: &[Value],
+        span: Span,
+    ) -> Outcome<Value> {
+        let flag = Lvalue {
+            ty: if object.ty == Type::Void { Type::Bool } else { object.ty.clone() },
+            ..object.clone()
+        };
         match (operation, rest) {
             ("store" | "init", [value, ..]) => return self.assign(object, value.clone(), span),
             ("clear" | "lock_release", _) => return self.assign(&flag, Value::int(0), span),
@@ -64,10 +80,17 @@ impl Lowerer<'_> {
         let old = self.snapshot(old, span);
         match (operation, rest) {
             ("load", _) => {}
-            ("exchange" | "lock_test_and_set" | "swap", [value, ..]) => drop(self.assign(object, value.clone(), span)?),
+            ("exchange" | "lock_test_and_set" | "swap", [value, ..]) => {
+                drop(self.assign(object, value.clone(), span)?)
+            }
             ("test_and_set", _) => drop(self.assign(&flag, Value::int(1), span)?),
             (_, [expected, desired, ..]) if operation.contains("compare") => {
-                return self.compare_and_swap(operation, object, [old, expected.clone(), desired.clone()], span);
+                return self.compare_and_swap(
+                    operation,
+                    object,
+                    [old, expected.clone(), desired.clone()],
+                    span,
+                );
             }
             (_, [operand, ..]) => {
                 let new = match operator(operation) {
@@ -82,9 +105,16 @@ impl Lowerer<'_> {
         Ok(old)
     }
 
-    fn compare_and_swap(&mut self, operation: &str, object: &Lvalue, values: [Value; 3], span: Span) -> Outcome<Value> {
+    fn compare_and_swap(
+        &mut self,
+        operation: &str,
+        object: &Lvalue,
+        values: [Value; 3],
+        span: Span,
+    ) -> Outcome<Value> {
         let [old, mut expected, desired] = values;
-        let slot = operation.starts_with("compare").then(|| self.dereference(expected.clone(), span)).transpose()?;
+        let slot =
+            operation.starts_with("compare").then(|| self.dereference(expected.clone(), span)).transpose()?;
         if let Some(slot) = &slot {
             expected = self.read(slot.clone().into(), span);
         }

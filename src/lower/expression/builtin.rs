@@ -12,7 +12,8 @@ impl Lowerer<'_> {
     /// `None` if the call is an ordinary one.
     pub(super) fn builtin(&mut self, name: Name, call: Node) -> Outcome<Option<Expression>> {
         let is_builtin = name.starts_with("__") && self.symbol(name).is_none();
-        let stands_for_macro = matches!(name.as_str(), "va_start" | "va_arg" | "va_end" | "va_copy" | "offsetof");
+        let stands_for_macro =
+            matches!(name.as_str(), "va_start" | "va_arg" | "va_end" | "va_copy" | "offsetof");
         if !is_builtin && name != "alloca" && !(stands_for_macro && self.symbol(name).is_none()) {
             return Ok(None);
         }
@@ -20,9 +21,10 @@ impl Lowerer<'_> {
         let arguments: Vec<_> = arguments.children().collect();
         let span = self.span(call);
         let value = match (name.strip_prefix("__builtin_").unwrap_or(&name), &arguments[..]) {
-            ("expect" | "expect_with_probability" | "assume_aligned" | "unpredictable" | "launder", [first, ..]) => {
-                self.value(*first)?
-            }
+            (
+                "expect" | "expect_with_probability" | "assume_aligned" | "unpredictable" | "launder",
+                [first, ..],
+            ) => self.value(*first)?,
             ("choose_expr", &[test, first, second]) => match self.constant(test)? {
                 Some(holds) => return self.expression(if holds != 0 { first } else { second }).map(Some),
                 None => self.any_of(&[first, second], call)?,
@@ -72,7 +74,8 @@ impl Lowerer<'_> {
     fn types_compatible(&mut self, first: Node, second: Node) -> Outcome<Value> {
         let (first, second) = (self.type_of(first)?.ty, self.type_of(second)?.ty);
         let is_array = |ty: &Type| matches!(ty, Type::Array { .. });
-        let may_differ = [&first, &second].contains(&&Type::Unknown) || (is_array(&first) && is_array(&second));
+        let may_differ =
+            [&first, &second].contains(&&Type::Unknown) || (is_array(&first) && is_array(&second));
         let is_known = !may_differ && (first != second || is_exact(&first));
         Ok(if is_known { Value::int((first == second).into()) } else { Value::new(INT, Operand::Opaque) })
     }

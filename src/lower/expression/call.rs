@@ -42,7 +42,8 @@ impl Lowerer<'_> {
             && let variable = self.local(var)
             && let Home::Register(_) = variable.home
         {
-            let value = if variable.ty.may_be_pointer() { result.clone() } else { Value::new(INT, Operand::Opaque) };
+            let value =
+                if variable.ty.may_be_pointer() { result.clone() } else { Value::new(INT, Operand::Opaque) };
             self.write(&variable, value, self.span(argument));
         }
     }
@@ -66,7 +67,12 @@ impl Lowerer<'_> {
         function_returning(Type::Unknown)
     }
 
-    pub fn call_value(&mut self, function: Value, arguments: Vec<(Value, Span)>, span: Span) -> Outcome<Value> {
+    pub fn call_value(
+        &mut self,
+        function: Value,
+        arguments: Vec<(Value, Span)>,
+        span: Span,
+    ) -> Outcome<Value> {
         let unknown = Signature { result: Type::Unknown, params: None, variadic: false };
         let signature = match function.ty.pointee().unwrap_or(&function.ty) {
             Type::Function(signature) => signature,
@@ -80,7 +86,8 @@ impl Lowerer<'_> {
         let first_pointee = arguments.first().and_then(|(first, _)| first.ty.pointee().cloned());
         let mut call = Call { result: None, callee, args: Vec::new(), arg_spans: Vec::new(), first_pointee };
         let result = self.result_of(&signature.result, &mut call, span);
-        let is_system = matches!(callee, Callee::Named(name) if self.prototype(name).is_some_and(|it| it.system));
+        let is_system =
+            matches!(callee, Callee::Named(name) if self.prototype(name).is_some_and(|it| it.system));
         for (index, (value, span)) in arguments.into_iter().enumerate() {
             let parameter = signature.params.as_ref().and_then(|params| params.get(index));
             // The library's transparent unions are the pointers that they stand for.
@@ -125,6 +132,7 @@ impl Lowerer<'_> {
         let prototype = self.prototype(name);
         let is_library = prototype.is_none_or(|prototype| prototype.system);
         let ends = |model: &Model| matches!(model.control, Control::Exits | Control::Jumps);
-        prototype.is_some_and(|it| it.attributes.noreturn) || (is_library && library::model(name).is_some_and(ends))
+        prototype.is_some_and(|it| it.attributes.noreturn)
+            || (is_library && library::model(name).is_some_and(ends))
     }
 }

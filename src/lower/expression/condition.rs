@@ -40,7 +40,9 @@ impl Lowerer<'_> {
     fn branch_on(&mut self, node: Node) -> Outcome<Branches> {
         let span = self.span(node);
         let (op, left, right) = match (node.kind(), node.child(0), node.child(1)) {
-            (Kind::Prefix, Some(operand), _) if node.text() == "!" => return Ok(self.condition(operand)?.negated()),
+            (Kind::Prefix, Some(operand), _) if node.text() == "!" => {
+                return Ok(self.condition(operand)?.negated());
+            }
             (Kind::Binary, ..) if is_logical(node) => return self.logical(node),
             (Kind::Binary, Some(left), Some(right)) if let Some(op) = compare_op(left.following_text()) => {
                 (op, self.value(left)?, self.value(right)?)
@@ -61,7 +63,8 @@ impl Lowerer<'_> {
     pub(super) fn branch(&mut self, comparison: Comparison, span: Span) -> Branches {
         match comparison {
             Comparison::Known(holds) => {
-                Branches { yes: self.graph.suspend(), no: Flow::new(), constant: Some(true) }.negated_if(!holds)
+                Branches { yes: self.graph.suspend(), no: Flow::new(), constant: Some(true) }
+                    .negated_if(!holds)
             }
             Comparison::Of(op, left, right) => {
                 let fork = self.graph.fork();
@@ -111,7 +114,13 @@ impl Lowerer<'_> {
     }
 
     /// Joins two flows, each of which has a value.
-    pub(super) fn select(&mut self, arms: [(Value, Flow); 2], constant: Option<bool>, ty: &Type, span: Span) -> Value {
+    pub(super) fn select(
+        &mut self,
+        arms: [(Value, Flow); 2],
+        constant: Option<bool>,
+        ty: &Type,
+        span: Span,
+    ) -> Value {
         let [(first, first_flow), (second, second_flow)] = arms;
         if constant.is_some() || *ty == Type::Void {
             self.graph.resume(merged(first_flow, second_flow));
@@ -133,13 +142,16 @@ impl Lowerer<'_> {
 }
 
 pub fn joined_type(first: &Value, second: &Value) -> Type {
-    let is_null = |value: &Value| value.as_int() == Some(0) && value.ty.pointee().is_none_or(|it| *it == Type::Void);
+    let is_null =
+        |value: &Value| value.as_int() == Some(0) && value.ty.pointee().is_none_or(|it| *it == Type::Void);
     match (&first.ty, &second.ty) {
         (Type::Void, _) | (_, Type::Void) => Type::Void,
         _ if matches!(first.repr, Repr::Object(_)) => first.ty.clone(),
         _ if matches!(second.repr, Repr::Object(_)) => second.ty.clone(),
         (Type::Pointer(_), Type::Pointer(_)) if is_null(first) => second.ty.clone(),
-        (Type::Pointer(_), Type::Pointer(pointee)) if **pointee == Type::Void && !is_null(second) => second.ty.clone(),
+        (Type::Pointer(_), Type::Pointer(pointee)) if **pointee == Type::Void && !is_null(second) => {
+            second.ty.clone()
+        }
         (pointer @ (Type::Pointer(_) | Type::VaList), _) | (_, pointer @ Type::Pointer(_)) => pointer.clone(),
         (first, second) => common_type(first, second),
     }

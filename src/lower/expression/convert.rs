@@ -58,7 +58,8 @@ impl Lowerer<'_> {
             Type::Bool => match value.as_int() {
                 Some(number) => Value::new(Type::Bool, Operand::Int((number != 0).into())),
                 None => {
-                    let test = Rvalue::Compare(CompareOp::NotEqual, self.tested(&value, span), Operand::Int(0));
+                    let test =
+                        Rvalue::Compare(CompareOp::NotEqual, self.tested(&value, span), Operand::Int(0));
                     self.compute(Type::Bool, test, span)
                 }
             },
@@ -78,7 +79,10 @@ impl Lowerer<'_> {
         if let Some(number) = value.as_int() {
             // A constant has 64 bits, and cannot say what the upper half of a wider one is.
             let is_lost = number < 0 && matches!(to, Type::Int { size: 9.., .. });
-            return Value::new(to.clone(), if is_lost { Operand::Opaque } else { Operand::Int(wrap(number, &to)) });
+            return Value::new(
+                to.clone(),
+                if is_lost { Operand::Opaque } else { Operand::Int(wrap(number, &to)) },
+            );
         }
         if let (Some(numbers), Some(address @ (Initial::Function(_) | Initial::Global(..)))) =
             (&mut self.static_addresses, value.as_initial())
@@ -112,7 +116,9 @@ impl Lowerer<'_> {
     /// A cast to a union, an argument for a transparent one, or a value whose type was guessed.
     fn record_from(&mut self, value: Value, to: Type, span: Span) -> Value {
         if let Repr::Object(_) = value.repr
-            && (self.is_guessed(&value.ty) || self.is_guessed(&to) || self.size_of(&value.ty) == self.size_of(&to))
+            && (self.is_guessed(&value.ty)
+                || self.is_guessed(&to)
+                || self.size_of(&value.ty) == self.size_of(&to))
         {
             return Value { ty: to, ..value };
         }

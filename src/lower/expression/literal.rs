@@ -28,7 +28,8 @@ pub fn number(token: &Token) -> Option<Value> {
     if digits.contains(['.', 'i', 'j', if radix == 16 { 'p' } else { 'e' }]) {
         return Some(Value::new(floating_type(digits), Operand::Opaque));
     }
-    let (digits, suffix) = digits.split_at(digits.find(|it: char| !it.is_digit(radix)).unwrap_or(digits.len()));
+    let (digits, suffix) =
+        digits.split_at(digits.find(|it: char| !it.is_digit(radix)).unwrap_or(digits.len()));
     let value = u128::from_str_radix(digits, radix).ok()? as u64;
     let is_suffix = suffix.trim_matches('u').trim_matches('l').is_empty() || suffix.contains("wb");
     is_suffix.then(|| Value::new(integer_type(value, radix, suffix), Operand::Int(value as i64)))
@@ -73,8 +74,12 @@ impl Lowerer<'_> {
         let is_string = |token: &&Token| token.kind == TokenKind::String;
         let tokens = if node.kind() == Kind::Leaf { node.tokens() } else { return None };
         tokens.iter().find(is_string)?;
-        let pieces = tokens.iter().filter(is_string).filter_map(|token| token.text.as_str().strip_suffix('"')?.split_once('"'));
-        let prefix = pieces.clone().map(|(prefix, _)| prefix).find(|prefix| matches!(*prefix, "L" | "u" | "U"));
+        let pieces = tokens
+            .iter()
+            .filter(is_string)
+            .filter_map(|token| token.text.as_str().strip_suffix('"')?.split_once('"'));
+        let prefix =
+            pieces.clone().map(|(prefix, _)| prefix).find(|prefix| matches!(*prefix, "L" | "u" | "U"));
         let unit = unit_type(prefix.unwrap_or(""));
         let length = pieces.map(|(_, content)| length(content, &unit)).sum::<usize>() as u64 + 1;
         let unknown = tokens.iter().find(|token| !is_string(token) && token.text != "__extension__");
@@ -154,6 +159,7 @@ fn escape(text: &str) -> (Piece, &str) {
 
 fn digits(text: &str, radix: u32, most: usize) -> (u32, &str) {
     let digits = text.chars().take(most).map_while(|digit| digit.to_digit(radix));
-    let (count, value) = digits.fold((0, 0u32), |(count, value), digit| (count + 1, value.wrapping_mul(radix) | digit));
+    let (count, value) =
+        digits.fold((0, 0u32), |(count, value), digit| (count + 1, value.wrapping_mul(radix) | digit));
     (value, &text[count..])
 }

@@ -18,7 +18,9 @@ impl Lowerer<'_> {
         }
         Ok(match self.unevaluated(|this| this.expression(node))? {
             Expression::Value(value) => value.ty.into(),
-            Expression::Object(object) => Qualified { ty: object.ty, qualifiers: object.qualifiers, alignment: None },
+            Expression::Object(object) => {
+                Qualified { ty: object.ty, qualifiers: object.qualifiers, alignment: None }
+            }
         })
     }
 
@@ -112,7 +114,10 @@ impl Lowerer<'_> {
 
 /// Whether a type equals no other type of C but itself.
 pub fn is_exact(ty: &Type) -> bool {
-    !matches!(ty, Type::Pointer(_) | Type::Unknown | Type::Int { size: 1 | 8, .. } | Type::Float { size: 9.. })
+    !matches!(
+        ty,
+        Type::Pointer(_) | Type::Unknown | Type::Int { size: 1 | 8, .. } | Type::Float { size: 9.. }
+    )
 }
 
 /// A type that stands among a call's arguments.

@@ -116,13 +116,18 @@ impl Lowerer<'_> {
                 Some(Value::new(pointer_to(Type::Void), Operand::Opaque))
             }
         };
-        value.map_or_else(|| refuse(self.span(node), format!("`{}` is no number", token.text)), |it| Ok(it.into()))
+        value.map_or_else(
+            || refuse(self.span(node), format!("`{}` is no number", token.text)),
+            |it| Ok(it.into()),
+        )
     }
 
     pub fn identifier(&mut self, name: Name, span: Span) -> Expression {
         match self.symbol(name).cloned() {
             Some(Symbol::Local(var, qualifiers)) => self.local(var).qualified(qualifiers).into(),
-            Some(Symbol::Global(key, ty)) => Lvalue::at(Base::Global(key), ty.ty).qualified(ty.qualifiers).into(),
+            Some(Symbol::Global(key, ty)) => {
+                Lvalue::at(Base::Global(key), ty.ty).qualified(ty.qualifiers).into()
+            }
             Some(Symbol::Constant(Some(value), ty)) => Value::new(ty, Operand::Int(value)).into(),
             Some(Symbol::Function(_)) => {
                 let ty = self.prototype(name).map_or_else(|| function_returning(INT), |it| it.ty.clone());
@@ -146,7 +151,9 @@ impl Lowerer<'_> {
             }
             _ => {}
         }
-        if let Some(ty) = self.library_function(name).filter(|_| name.starts_with("__builtin_") || !self.lacks_headers) {
+        if let Some(ty) =
+            self.library_function(name).filter(|_| name.starts_with("__builtin_") || !self.lacks_headers)
+        {
             return Lvalue::constant(Operand::Function(name), ty).into();
         }
         self.guess(span, || format!("`{name}` is not declared"));

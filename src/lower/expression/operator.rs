@@ -69,7 +69,13 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn compare(&mut self, op: CompareOp, mut left: Value, mut right: Value, span: Span) -> Comparison {
+    pub(super) fn compare(
+        &mut self,
+        op: CompareOp,
+        mut left: Value,
+        mut right: Value,
+        span: Span,
+    ) -> Comparison {
         let ty = common_type(&left.ty, &right.ty);
         if ty != Type::Unknown {
             (left, right) = (self.convert(left, &ty, span), self.convert(right, &ty, span));
@@ -90,18 +96,32 @@ impl Lowerer<'_> {
             }
             (Operand::Text, Operand::Int(0)) if is_equality => Comparison::Known(op == CompareOp::NotEqual),
             // As an `i64`, a huge unsigned bound would look like a small one.
-            (left, Operand::Int(..0)) if !is_signed && !is_equality => Comparison::Of(op, left, Operand::Opaque),
-            (Operand::Int(..0), right) if !is_signed && !is_equality => Comparison::Of(op, Operand::Opaque, right),
+            (left, Operand::Int(..0)) if !is_signed && !is_equality => {
+                Comparison::Of(op, left, Operand::Opaque)
+            }
+            (Operand::Int(..0), right) if !is_signed && !is_equality => {
+                Comparison::Of(op, Operand::Opaque, right)
+            }
             (left, right) => Comparison::Of(op, left, right),
         }
     }
 
-    pub(super) fn arithmetic(&mut self, operator: &str, left: Value, right: Value, span: Span) -> Outcome<Value> {
+    pub(super) fn arithmetic(
+        &mut self,
+        operator: &str,
+        left: Value,
+        right: Value,
+        span: Span,
+    ) -> Outcome<Value> {
         let op = binary_op(operator).filter(|_| !is_aggregate(&left.ty) && !is_aggregate(&right.ty));
-        let Some(op) = op else { return refuse(span, format!("`{operator}` does not apply to these operands")) };
+        let Some(op) = op else {
+            return refuse(span, format!("`{operator}` does not apply to these operands"));
+        };
         let is_pointer = |value: &Value| value.ty.pointee().is_some();
         // What is unknown and is not a macro's number may be a pointer.
-        let may_be_pointer = |value: &Value| value.ty == Type::Unknown && !matches!(value.repr, Repr::Operand(Operand::Opaque));
+        let may_be_pointer = |value: &Value| {
+            value.ty == Type::Unknown && !matches!(value.repr, Repr::Operand(Operand::Opaque))
+        };
         Ok(match op {
             BinaryOp::Subtract if is_pointer(&right) => self.difference(&left, &right, span),
             BinaryOp::Add if is_pointer(&right) => self.offset_pointer(right, &left, 1, span),
@@ -134,19 +154,24 @@ impl Lowerer<'_> {
     pub(super) fn offset_pointer(&mut self, pointer: Value, index: &Value, sign: i32, span: Span) -> Value {
         let element = pointer.ty.pointee().cloned().unwrap_or(Type::Unknown);
         let size = self.element_size(&element, span);
-        let bytes = index.as_int().zip(size).map(|(index, size)| index.wrapping_mul(size).wrapping_mul(sign.into()));
+        let bytes =
+            index.as_int().zip(size).map(|(index, size)| index.wrapping_mul(size).wrapping_mul(sign.into()));
         let is_bytes = is_character(&element) || element == Type::Void;
         let repr = match (pointer.repr, bytes) {
             (Repr::Operand(Operand::Text), _) => pointer.repr,
             _ if index.as_int() == Some(0) => pointer.repr,
-            (Repr::Operand(Operand::Int(address)), Some(bytes)) => Repr::Operand(Operand::Int(address.wrapping_add(bytes))),
+            (Repr::Operand(Operand::Int(address)), Some(bytes)) => {
+                Repr::Operand(Operand::Int(address.wrapping_add(bytes)))
+            }
             (Repr::Address(place), _) if self.unevaluated => {
                 Repr::Address(Place { offset: displaced(place.offset, bytes.unwrap_or(0)), ..place })
             }
             (Repr::Displaced { base, bytes: earlier }, Some(bytes)) if is_bytes => {
                 Repr::Displaced { base, bytes: displaced(earlier, bytes) }
             }
-            (_, Some(bytes)) if is_bytes => Repr::Displaced { base: self.register(&pointer, span), bytes: displaced(0, bytes) },
+            (_, Some(bytes)) if is_bytes => {
+                Repr::Displaced { base: self.register(&pointer, span), bytes: displaced(0, bytes) }
+            }
             _ => {
                 let (base, index) = (self.register(&pointer, span), self.tested(index, span));
                 let stride = sign * self.stride(&element, span);
@@ -161,7 +186,8 @@ impl Lowerer<'_> {
         if let (Some((left, right)), Some(size)) = (left.as_int().zip(right.as_int()), size) {
             return Value::new(LONG, Operand::Int(left.wrapping_sub(right) / size as i64));
         }
-        let difference = Rvalue::Binary(BinaryOp::Subtract, self.operand(left, span), self.operand(right, span));
+        let difference =
+            Rvalue::Binary(BinaryOp::Subtract, self.operand(left, span), self.operand(right, span));
         self.compute(LONG, difference, span)
     }
 
@@ -198,7 +224,9 @@ impl Lowerer<'_> {
         match self.expression(node)? {
             Expression::Object(object) => Ok(object),
             // A macro that is not declared, may stand for an object.
-            Expression::Value(value) if value.ty == Type::Unknown => Ok(self.assume_global("unknown.object".into())),
+            Expression::Value(value) if value.ty == Type::Unknown => {
+                Ok(self.assume_global("unknown.object".into()))
+            }
             Expression::Value(_) => refuse(self.span(node), "this cannot be assigned to"),
         }
     }

@@ -63,10 +63,14 @@ impl Lvalue {
     pub fn moved(&self, bytes: i64) -> Self {
         let home = match self.home {
             Home::Memory(place) => Home::Memory(Place { offset: displaced(place.offset, bytes), ..place }),
-            Home::Constant(Operand::Int(address)) => Home::Constant(Operand::Int(address.wrapping_add(bytes))),
+            Home::Constant(Operand::Int(address)) => {
+                Home::Constant(Operand::Int(address.wrapping_add(bytes)))
+            }
             other => other,
         };
-        let overlay = self.overlay.map(|it| Overlay { offset: it.offset.and_then(|at| at.checked_add_signed(bytes)), ..it });
+        let overlay = self
+            .overlay
+            .map(|it| Overlay { offset: it.offset.and_then(|at| at.checked_add_signed(bytes)), ..it });
         Self { home, overlay, ..self.clone() }
     }
 
@@ -110,7 +114,9 @@ impl Lowerer<'_> {
     pub fn object(&mut self, node: Node) -> Outcome<Lvalue> {
         Ok(match self.expression(node)? {
             Expression::Object(object) => object,
-            Expression::Value(Value { ty, repr: Repr::Object(place) }) => Lvalue::new(Home::Memory(place), ty),
+            Expression::Value(Value { ty, repr: Repr::Object(place) }) => {
+                Lvalue::new(Home::Memory(place), ty)
+            }
             Expression::Value(value) => self.spill(value, self.span(node)),
         })
     }
@@ -139,7 +145,8 @@ impl Lowerer<'_> {
 
     pub fn address_of(&mut self, node: Node) -> Outcome<Value> {
         let node = node.without_parentheses();
-        let object = if node.kind() == Kind::Subscript { self.subscript(node, true)? } else { self.object(node)? };
+        let object =
+            if node.kind() == Kind::Subscript { self.subscript(node, true)? } else { self.object(node)? };
         Ok(self.address(&object))
     }
 
@@ -193,7 +200,14 @@ impl Lowerer<'_> {
         member.named(MemberRef { record, name })
     }
 
-    pub fn member_at(&mut self, object: &Lvalue, key: Name, layout: &Layout, index: usize, span: Span) -> Lvalue {
+    pub fn member_at(
+        &mut self,
+        object: &Lvalue,
+        key: Name,
+        layout: &Layout,
+        index: usize,
+        span: Span,
+    ) -> Lvalue {
         if layout.is_guessed {
             self.guess(span, || format!("the layout of `{key}` depends on something that is not declared"));
         }
@@ -240,11 +254,13 @@ impl Lowerer<'_> {
     pub(super) fn element(&mut self, array: &Lvalue, index: &Value, for_address: bool, span: Span) -> Lvalue {
         let Type::Array { element, length } = &array.ty else { return array.clone() };
         let as_bytes = for_address && is_character(element) && !self.unevaluated;
-        if let (Some(index), Some(size), false) = (index.as_int(), self.element_size(element, span), as_bytes) {
+        if let (Some(index), Some(size), false) = (index.as_int(), self.element_size(element, span), as_bytes)
+        {
             return Lvalue { is_last: false, ..array.element(element.clone(), index.saturating_mul(size)) };
         }
         let start = self.read(array.clone().into(), span);
-        let length = length.filter(|&length| length > 0 && !array.is_last).and_then(|it| u32::try_from(it).ok());
+        let length =
+            length.filter(|&length| length > 0 && !array.is_last).and_then(|it| u32::try_from(it).ok());
         let address = Rvalue::Index {
             base: self.register(&start, span),
             index: self.operand(index, span),
@@ -252,9 +268,14 @@ impl Lowerer<'_> {
             length: Some(length.unwrap_or(u32::MAX)),
         };
         let address = self.compute(start.ty, address, span);
-        let member = if let (Home::Memory(place), false) = (array.home, for_address) { place.member } else { None };
+        let member =
+            if let (Home::Memory(place), false) = (array.home, for_address) { place.member } else { None };
         Lvalue {
-            home: Home::Memory(Place { base: Base::Pointer(self.register(&address, span)), offset: 0, member }),
+            home: Home::Memory(Place {
+                base: Base::Pointer(self.register(&address, span)),
+                offset: 0,
+                member,
+            }),
             overlay: array.overlay.map(|overlay| Overlay { offset: None, ..overlay }),
             is_last: false,
             ..array.element(element.clone(), 0)

@@ -23,7 +23,10 @@ pub enum Repr {
     Operand(Operand),
     Address(Place),
     /// `(char *)base + bytes`. Cast to another pointer, it is the address of a place.
-    Displaced { base: VarId, bytes: i64 },
+    Displaced {
+        base: VarId,
+        bytes: i64,
+    },
     /// A struct or union, which is there until it is copied.
     Object(Place),
 }
@@ -52,7 +55,9 @@ impl Value {
             Repr::Operand(Operand::Int(value)) => Some(Initial::Int(value)),
             Repr::Operand(Operand::Text) => Some(Initial::Text),
             Repr::Operand(Operand::Function(name)) => Some(Initial::Function(name)),
-            Repr::Address(Place { base: Base::Global(name), offset, .. }) => Some(Initial::Global(name, offset)),
+            Repr::Address(Place { base: Base::Global(name), offset, .. }) => {
+                Some(Initial::Global(name, offset))
+            }
             _ => None,
         }
     }
@@ -113,10 +118,14 @@ impl Lowerer<'_> {
         };
         self.note_unknown(&object.ty, span);
         match (&object.ty, object.home) {
-            (Type::Array { element, .. }, Home::Memory(place)) if is_character(element) && !self.unevaluated => {
+            (Type::Array { element, .. }, Home::Memory(place))
+                if is_character(element) && !self.unevaluated =>
+            {
                 self.compute(Type::Pointer(element.clone()), Rvalue::Bytes(place), span)
             }
-            (Type::Array { element, .. }, _) => Value { ty: Type::Pointer(element.clone()), ..self.address(&object) },
+            (Type::Array { element, .. }, _) => {
+                Value { ty: Type::Pointer(element.clone()), ..self.address(&object) }
+            }
             (Type::Function(_), _) => self.address(&object),
             (Type::Void, _) => Value::VOID,
             (Type::Record(_), _) => Value { repr: Repr::Object(self.place(&object, span)), ty: object.ty },
@@ -143,7 +152,8 @@ impl Lowerer<'_> {
         self.note_unknown(&object.ty, span);
         match (object.home, value.repr) {
             (Home::Register(var), repr) => {
-                let is_redirected = matches!(repr, Repr::Operand(Operand::Var(it)) if self.graph.redirect(it, var));
+                let is_redirected =
+                    matches!(repr, Repr::Operand(Operand::Var(it)) if self.graph.redirect(it, var));
                 if !is_redirected {
                     self.emit(StatementKind::Assign(var, rvalue(repr)), span);
                 }
@@ -187,7 +197,9 @@ impl Lowerer<'_> {
         if object.ty.may_be_pointer() {
             return Access::Pointer;
         }
-        let size = object.bit_field.unwrap_or_else(|| self.size_of(&object.ty).unwrap_or(1).min(u8::MAX.into()) as u8);
+        let size = object
+            .bit_field
+            .unwrap_or_else(|| self.size_of(&object.ty).unwrap_or(1).min(u8::MAX.into()) as u8);
         let overlaps_pointer = object.overlay.is_some_and(|overlay| {
             let bytes = overlay.offset.map(|start| start..start.saturating_add(size.into()));
             self.layout(overlay.union).is_none_or(|union| union.overlaps_pointer(bytes))
@@ -204,8 +216,12 @@ impl Lowerer<'_> {
 fn rvalue(repr: Repr) -> Rvalue {
     match repr {
         Repr::Operand(operand) => Rvalue::Use(operand),
-        Repr::Address(Place { base: Base::Pointer(var), offset: 0, member: None }) => Rvalue::Use(Operand::Var(var)),
+        Repr::Address(Place { base: Base::Pointer(var), offset: 0, member: None }) => {
+            Rvalue::Use(Operand::Var(var))
+        }
         Repr::Address(place) | Repr::Object(place) => Rvalue::Address(place),
-        Repr::Displaced { base, bytes } => Rvalue::Index { base, index: Operand::Int(bytes), stride: 1, length: None },
+        Repr::Displaced { base, bytes } => {
+            Rvalue::Index { base, index: Operand::Int(bytes), stride: 1, length: None }
+        }
     }
 }

@@ -54,13 +54,17 @@ impl Lowerer<'_> {
             self.add_traits(&mut declared.traits, node)?;
         }
         resize(&mut declared.ty.ty, &declared.traits);
-        let qualifiers = declarator.and_then(Node::specifiers).map_or_else(Modifiers::empty, |own| own.modifiers);
+        let qualifiers =
+            declarator.and_then(Node::specifiers).map_or_else(Modifiers::empty, |own| own.modifiers);
         let mut next = declarator;
         while let Some(node) = next {
             self.derive(&mut declared, node)?;
             next = node.child(0).filter(|&inner| is_declarator(inner, node));
             if weight(&declared.ty.ty, LARGEST_TYPE) > LARGEST_TYPE {
-                return refuse(self.span(node), format!("a type has more than {LARGEST_TYPE} parts, the limit"));
+                return refuse(
+                    self.span(node),
+                    format!("a type has more than {LARGEST_TYPE} parts, the limit"),
+                );
             }
         }
         declared.ty.qualifiers |= qualifiers;
@@ -75,7 +79,8 @@ impl Lowerer<'_> {
             Kind::PointerDeclarator => declared.ty = pointer_to(inner).into(),
             Kind::ArrayDeclarator => {
                 let length = node.children().find(|&child| !is_declarator(child, node));
-                let length = length.map(|length| self.value(length)).transpose()?.and_then(|length| length.as_int());
+                let length =
+                    length.map(|length| self.value(length)).transpose()?.and_then(|length| length.as_int());
                 declared.ty.ty = array_of(inner, length.and_then(|length| u64::try_from(length).ok()));
             }
             Kind::FunctionDeclarator => {
@@ -92,12 +97,14 @@ impl Lowerer<'_> {
     fn signature(&mut self, result: Type, list: Node) -> Outcome<(Signature, Vec<Parameter>)> {
         let variadic = list.find(Kind::Ellipsis).is_some();
         let declarations = list.children().filter(|child| child.kind() == Kind::Declaration);
-        let identifiers: Option<Vec<_>> = declarations.clone().map(|node| self.bare_identifier(node)).collect();
+        let identifiers: Option<Vec<_>> =
+            declarations.clone().map(|node| self.bare_identifier(node)).collect();
         if let Some(parameters) = identifiers {
             return Ok((Signature { result, params: variadic.then(Vec::new), variadic }, parameters));
         }
         self.scope.open();
-        let parameters = self.unevaluated(|this| declarations.map(|node| this.parameter(node)).collect::<Outcome<_>>());
+        let parameters =
+            self.unevaluated(|this| declarations.map(|node| this.parameter(node)).collect::<Outcome<_>>());
         self.scope.close();
         let mut parameters: Vec<Parameter> = parameters?;
         parameters.retain(|parameter| parameter.ty.ty != Type::Void);
@@ -109,8 +116,13 @@ impl Lowerer<'_> {
     fn bare_identifier(&self, node: Node) -> Option<Parameter> {
         let [specifiers] = node.parts();
         let BaseType::Named(name) = specifiers.specifiers()?.base else { return None };
-        let is_type = matches!(self.symbol(name), Some(Symbol::Typedef(_))) || super::predefined_type(name).is_some();
-        (node.tokens().len() == 1 && !is_type).then(|| Parameter { name: Some(name), span: self.span(node), ty: INT.into() })
+        let is_type =
+            matches!(self.symbol(name), Some(Symbol::Typedef(_))) || super::predefined_type(name).is_some();
+        (node.tokens().len() == 1 && !is_type).then(|| Parameter {
+            name: Some(name),
+            span: self.span(node),
+            ty: INT.into(),
+        })
     }
 
     fn parameter(&mut self, node: Node) -> Outcome<Parameter> {

@@ -167,7 +167,8 @@ impl Lowerer<'_> {
 
 fn digest(record: &Record, layout: &Layout) -> u64 {
     let mut hasher = DefaultHasher::new();
-    (record.is_union, record.size, record.align, layout.is_guessed, &layout.details, &layout.pointers).hash(&mut hasher);
+    (record.is_union, record.size, record.align, layout.is_guessed, &layout.details, &layout.pointers)
+        .hash(&mut hasher);
     for member in &record.members {
         let name = member.name.map(|name| name.as_str());
         (name, member.offset, member.bit_width, TypeName(&member.ty).to_string()).hash(&mut hasher);

@@ -49,7 +49,8 @@ impl Lowerer<'_> {
             BaseType::Float => Type::Float { size: 4 },
             BaseType::Double => Type::Float { size: if has(Modifiers::LONG) { 16 } else { 8 } },
             BaseType::BitInt(width) => {
-                let bits = self.with_operand(node, width.clone(), Self::constant)?.unwrap_or(64).clamp(1, 1024);
+                let bits =
+                    self.with_operand(node, width.clone(), Self::constant)?.unwrap_or(64).clamp(1, 1024);
                 integer((bits as u64).div_ceil(8).next_power_of_two() as u8)
             }
             BaseType::Named(name) => return Ok(self.named_type(*name, node)),

@@ -35,7 +35,10 @@ impl Lowerer<'_> {
         let pack = body.tokens().last().map(|brace| u32::from(brace.pack)).filter(|&pack| pack > 0);
         let layout = self.lay_out(fields, &Rules { is_union: node.text() == "union", traits: &traits, pack });
         if layout.depth > DEEPEST_RECORD {
-            return refuse(self.span(node), format!("records nest more than {DEEPEST_RECORD} deep, the limit"));
+            return refuse(
+                self.span(node),
+                format!("records nest more than {DEEPEST_RECORD} deep, the limit"),
+            );
         }
         let key = key.unwrap_or_else(|| format!("anonymous.{:016x}", layout.digest).into());
         self.scope.layouts.insert(key, Arc::new(layout));
@@ -61,7 +64,10 @@ impl Lowerer<'_> {
         while let Some(declarator) = parts.next() {
             let earlier_guess = self.guess.take();
             let declared = self.declared(&specified, Some(declarator))?;
-            let width = parts.next_if(|next| next.kind() == Kind::Width).map(|width| self.width(width)).transpose()?;
+            let width = parts
+                .next_if(|next| next.kind() == Kind::Width)
+                .map(|width| self.width(width))
+                .transpose()?;
             // An unknown length must not pass for a flexible member's.
             self.skipped_macro |= self.guess.is_some() && matches!(declared.ty.ty, Type::Array { .. });
             self.guess = earlier_guess.or(self.guess.take());
@@ -79,7 +85,8 @@ impl Lowerer<'_> {
 
     pub(super) fn enumeration(&mut self, node: Node, specifiers: &Specifiers) -> Outcome<Type> {
         let tag = node.find(Kind::Leaf).and_then(Node::name);
-        let fixed = specifiers.underlying.clone().map(|tokens| self.with_operand(node, tokens, Self::type_of));
+        let fixed =
+            specifiers.underlying.clone().map(|tokens| self.with_operand(node, tokens, Self::type_of));
         let fixed = fixed.transpose()?.map(|fixed| fixed.ty);
         let ty = match node.find(Kind::Body) {
             Some(body) => {

@@ -47,13 +47,17 @@ impl FileScope {
     pub fn read(&mut self, unit: &[Token], item: &Item, outline: &Outline) -> Option<Pending> {
         let tokens = &unit[item.tokens.clone()];
         let ItemKind::Function { head_end, body } = item.kind else {
-            if item.kind == ItemKind::Broken || self.attempt(tokens, |lowerer| lowerer.declarations(tokens)).is_err() {
+            if item.kind == ItemKind::Broken
+                || self.attempt(tokens, |lowerer| lowerer.declarations(tokens)).is_err()
+            {
                 self.give_up(tokens, outline);
             }
             return None;
         };
         let visible_globals = self.scope.globals.len() as u32;
-        let opening = match self.attempt(tokens, |lowerer| lowerer.head(&tokens[..head_end], &tokens[head_end..body])) {
+        let opening = match self
+            .attempt(tokens, |lowerer| lowerer.head(&tokens[..head_end], &tokens[head_end..body]))
+        {
             Ok(head) => Opening { head: head?, fault: None, body },
             Err(fault) => Opening { head: self.unread_head(tokens, outline)?, fault: Some(fault), body },
         };
@@ -72,7 +76,11 @@ impl FileScope {
         }
     }
 
-    fn attempt<T>(&mut self, item: &[Token], read: impl FnOnce(&mut Lowerer) -> Outcome<T>) -> Result<T, Fault> {
+    fn attempt<T>(
+        &mut self,
+        item: &[Token],
+        read: impl FnOnce(&mut Lowerer) -> Outcome<T>,
+    ) -> Result<T, Fault> {
         let nothing = Scope::default();
         let mut lowerer = Lowerer::new(&nothing, &mut self.scope, location_of(item), self.lacks_headers);
         lowerer.in_system_header = is_system(item);
@@ -95,17 +103,30 @@ impl FileScope {
 
     fn unread_head(&mut self, tokens: &[Token], outline: &Outline) -> Option<Head> {
         let is_called = |&&at: &&usize| Tokens(tokens).text(at + 1) == "(";
-        let Some(&at) = outline.declarators.iter().rev().find(is_called).or(outline.declarators.last()) else {
+        let Some(&at) = outline.declarators.iter().rev().find(is_called).or(outline.declarators.last())
+        else {
             self.give_up(tokens, outline);
             return None;
         };
         let name = tokens[at].text;
-        let linkage = if outline.modifiers.contains(Modifiers::STATIC) { Linkage::Internal } else { Linkage::External };
+        let linkage =
+            if outline.modifiers.contains(Modifiers::STATIC) { Linkage::Internal } else { Linkage::External };
         self.scope.symbols.entry(name).or_insert(Symbol::Function(linkage));
         let ty = function_returning(Type::Unknown);
-        self.scope.prototypes.entry(name).or_insert(Prototype { ty, attributes: Attributes::default(), system: false });
+        self.scope.prototypes.entry(name).or_insert(Prototype {
+            ty,
+            attributes: Attributes::default(),
+            system: false,
+        });
         let name_span = span_within(location_of(tokens), &tokens[at..=at]);
-        Some(Head { name, name_span, result: Type::Unknown, parameters: Vec::new(), variadic: true, guess: None })
+        Some(Head {
+            name,
+            name_span,
+            result: Type::Unknown,
+            parameters: Vec::new(),
+            variadic: true,
+            guess: None,
+        })
     }
 }
 
@@ -123,7 +144,9 @@ impl Lowerer<'_> {
         let [specifiers, declarator] = declaration.parts();
         let specified = self.specified(specifiers)?;
         let mut declared = self.declared(&specified, Some(declarator))?;
-        let (Some(name), Type::Function(signature)) = (declared.name, declared.ty.ty.clone()) else { return no_function };
+        let (Some(name), Type::Function(signature)) = (declared.name, declared.ty.ty.clone()) else {
+            return no_function;
+        };
         if !old_style.is_empty() {
             self.old_style_parameters(old_style, &mut declared.parameters)?;
         }
@@ -148,7 +171,9 @@ impl Lowerer<'_> {
             let specified = self.specified(specifiers)?;
             for declarator in declaration.children().skip(1) {
                 let declared = Parameter::from(self.declared(&specified, Some(declarator))?);
-                if let Some(parameter) = parameters.iter_mut().find(|parameter| parameter.name == declared.name) {
+                if let Some(parameter) =
+                    parameters.iter_mut().find(|parameter| parameter.name == declared.name)
+                {
                     *parameter = declared;
                 }
             }

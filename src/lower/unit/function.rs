@@ -9,8 +9,8 @@ use super::file_scope::{Fault, FileScope, Opening};
 use super::selection::mentioned;
 use super::{isolated, location_of};
 use crate::ir::{Flaw, Function, Global, Prototype, Type};
-use crate::lower::lowerer::{Lowerer, Outcome, Problem, span_within};
 use crate::lower::body::Head;
+use crate::lower::lowerer::{Lowerer, Outcome, Problem, span_within};
 use crate::lower::scope::{Scope, Symbol};
 use crate::preprocess::{Token, TokenFlags};
 use crate::source::Name;
@@ -49,7 +49,8 @@ impl LoweredFunction {
         };
         let body = lowered.unwrap_or_else(|fault| empty_body(file, tokens, &opening, fault, &mentions));
         let builtins = tokens.iter().filter(|token| token.text.starts_with("__builtin_")).flat_map(mentioned);
-        let uses: Box<[Name]> = mentions.into_iter().chain(builtins).chain(body.records).chain([opening.head.name]).collect();
+        let uses: Box<[Name]> =
+            mentions.into_iter().chain(builtins).chain(body.records).chain([opening.head.name]).collect();
         Self {
             function: Arc::new(body.function),
             externals: body.externals,
@@ -114,7 +115,13 @@ impl Lowerer<'_> {
     }
 }
 
-fn empty_body(file: &FileScope, tokens: &[Token], opening: &Opening, fault: Fault, mentions: &[Name]) -> Body {
+fn empty_body(
+    file: &FileScope,
+    tokens: &[Token],
+    opening: &Opening,
+    fault: Fault,
+    mentions: &[Name],
+) -> Body {
     let mut scope = Scope::default();
     let mut lowerer = Lowerer::new(&file.scope, &mut scope, location_of(tokens), file.lacks_headers);
     let mut function = lowerer.function(&opening.head, None).expect("only a body can be refused");
@@ -129,8 +136,16 @@ fn flaw(Problem { span, detail }: Problem, mentions: &[Name]) -> Flaw {
 
 fn externals(body: Scope, file: &Scope) -> Externals {
     Externals {
-        globals: body.globals.into_values().filter(|global| !file.globals.contains_key(&global.name)).collect(),
-        prototypes: body.prototypes.into_iter().filter(|(name, _)| !file.prototypes.contains_key(name)).collect(),
+        globals: body
+            .globals
+            .into_values()
+            .filter(|global| !file.globals.contains_key(&global.name))
+            .collect(),
+        prototypes: body
+            .prototypes
+            .into_iter()
+            .filter(|(name, _)| !file.prototypes.contains_key(name))
+            .collect(),
     }
 }
 

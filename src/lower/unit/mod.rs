@@ -37,14 +37,18 @@ struct Context {
 }
 
 /// A function that is equal in tokens and context to one in `previous` is not read again, and keeps its `Arc`.
-pub fn lower_unit(source: &Expanded, previous: Option<&Lowered>, cancel: &Cancel) -> Result<Lowered, Cancelled> {
-    let tokens = source.chunks.iter().map(|chunk| &chunk.tokens[..]).collect::<Vec<_>>().concat();
-    let selection = select(&tokens, split(Tokens(&tokens)), source.file);
+pub fn lower_unit(
+    source: &Expanded,
+    previous: Option<&Lowered>,
+    cancel: &Cancel,
+) -> Result<Lowered, Cancelled> {
+    let tokens = &source.tokens;
+    let selection = select(tokens, split(Tokens(tokens)), source.file);
     let mut file = FileScope { lacks_headers: source.lacks_headers, ..FileScope::default() };
     let mut pending = Vec::new();
     for (item, outline) in &selection.items {
         cancel.check()?;
-        pending.extend(file.read(&tokens, item, outline));
+        pending.extend(file.read(tokens, item, outline));
     }
     file.expose_aliased();
 
@@ -74,7 +78,12 @@ pub fn lower_unit(source: &Expanded, previous: Option<&Lowered>, cancel: &Cancel
     Ok(Lowered { unit: Arc::new(unit), functions, context, history: History::default() })
 }
 
-fn assemble(source: &Expanded, file: &FileScope, definitions: Vec<Definition>, functions: &[Arc<LoweredFunction>]) -> Unit {
+fn assemble(
+    source: &Expanded,
+    file: &FileScope,
+    definitions: Vec<Definition>,
+    functions: &[Arc<LoweredFunction>],
+) -> Unit {
     let mut globals = file.scope.globals.clone();
     let mut prototypes: FxHashMap<_, _> = file.scope.prototypes.clone().into_iter().collect();
     for externals in functions.iter().map(|lowered| &lowered.externals) {
@@ -86,7 +95,9 @@ fn assemble(source: &Expanded, file: &FileScope, definitions: Vec<Definition>, f
         definitions,
         globals: Arc::new(globals.into_values().collect()),
         prototypes: Arc::new(prototypes),
-        records: Arc::new(file.scope.layouts.iter().map(|(&key, layout)| (key, layout.record.clone())).collect()),
+        records: Arc::new(
+            file.scope.layouts.iter().map(|(&key, layout)| (key, layout.record.clone())).collect(),
+        ),
         macro_names: source.macro_names.clone(),
         lacks_headers: source.lacks_headers,
         unread_mentions: Arc::new(file.unread_mentions.clone()),
@@ -121,13 +132,15 @@ impl Lowered {
     pub fn replace_function(&self, index: usize, tokens: &[Token]) -> Option<Self> {
         let (context, old) = (self.context.as_ref()?, self.functions.get(index)?);
         let body = old.opening.body;
-        let is_same_head = is_one_definition(tokens, body) && tokens_digest(&tokens[..body]) == old.opening_digest;
+        let is_same_head =
+            is_one_definition(tokens, body) && tokens_digest(&tokens[..body]) == old.opening_digest;
         if !is_same_head || tokens.iter().flat_map(mentioned).any(|name| context.unread.contains(&name)) {
             return None;
         }
         let mut new = self.clone();
         if !old.is_current(&context.file, tokens, &old.opening) {
-            let lowered = LoweredFunction::new(&context.file, tokens, old.opening.clone(), Some(&mut new.history));
+            let lowered =
+                LoweredFunction::new(&context.file, tokens, old.opening.clone(), Some(&mut new.history));
             new.functions[index] = Arc::new((lowered.externals == old.externals).then_some(lowered)?);
         }
         let definitions = &mut Arc::make_mut(&mut new.unit).definitions;
@@ -148,7 +161,8 @@ impl Lowered {
 fn is_one_definition(tokens: &[Token], body: usize) -> bool {
     let count = |brace: &str| tokens.iter().filter(|token| token.text == brace).count();
     let is_whole = |item: &Item| {
-        item.tokens == (0..tokens.len()) && matches!(item.kind, ItemKind::Function { body: found, .. } if found == body)
+        item.tokens == (0..tokens.len())
+            && matches!(item.kind, ItemKind::Function { body: found, .. } if found == body)
     };
     matches!(&split(Tokens(tokens))[..], [item] if is_whole(item)) && count("{") == count("}")
 }
@@ -165,7 +179,8 @@ fn isolated<T>(work: impl FnOnce() -> Outcome<T>) -> Result<T, Fault> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(outcome) => outcome.map_err(|problem| Fault { problem: *problem, is_internal: false }),
         Err(panic) => {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let message =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             let detail = format!("lowering panicked: {}", message.unwrap_or("no message"));
             Err(Fault { problem: Problem { span: Span::empty(0), detail }, is_internal: true })
         }

@@ -30,7 +30,8 @@ pub fn select(tokens: &[Token], items: Vec<Item>, main_file: FileId) -> Selectio
         for &at in outline.declarators.iter().chain(&outline.others) {
             declaring.entry(own[at].text).or_default().push(index);
         }
-        let matters = is_definition || outline.defines || item.kind == ItemKind::Broken || own[0].file == main_file;
+        let matters =
+            is_definition || outline.defines || item.kind == ItemKind::Broken || own[0].file == main_file;
         if matters && !is_system(own) {
             pending.push(index);
         }
@@ -39,13 +40,18 @@ pub fn select(tokens: &[Token], items: Vec<Item>, main_file: FileId) -> Selectio
     let mut is_selected = vec![false; items.len()];
     while let Some(index) = pending.pop() {
         if !std::mem::replace(&mut is_selected[index as usize], true) {
-            let words = tokens[items[index as usize].tokens.clone()].iter().filter(|it| it.kind == TokenKind::Identifier);
+            let words = tokens[items[index as usize].tokens.clone()]
+                .iter()
+                .filter(|it| it.kind == TokenKind::Identifier);
             pending.extend(words.flat_map(mentioned).filter_map(|name| declaring.remove(&name)).flatten());
         }
     }
     declaring.retain(|_, items| items.iter().any(|&index| !is_selected[index as usize]));
     let all = items.into_iter().zip(outlines).zip(is_selected);
-    Selection { items: all.filter_map(|(item, keep)| keep.then_some(item)).collect(), unread: declaring.into_keys().collect() }
+    Selection {
+        items: all.filter_map(|(item, keep)| keep.then_some(item)).collect(),
+        unread: declaring.into_keys().collect(),
+    }
 }
 
 /// A word's own name, and for a builtin the library function whose declaration it borrows.

@@ -138,7 +138,10 @@ impl Renderer<'_> {
         };
         let tokens = self.tokens;
         for at in tokens.outermost(list).filter(|&at| tokens.is_word(at)) {
-            found.push(Attribute { name: tokens.text(at).trim_matches('_'), arguments: tokens.inside_group(at + 1) });
+            found.push(Attribute {
+                name: tokens.text(at).trim_matches('_'),
+                arguments: tokens.inside_group(at + 1),
+            });
         }
         true
     }
@@ -160,7 +163,10 @@ impl Renderer<'_> {
             found.underlying = Some(start..self.at);
         }
         if self.accept("{") {
-            self.repeat("}", |this| if is_enum { this.enumerator() } else { this.declaration(Context::Member) });
+            self.repeat(
+                "}",
+                |this| if is_enum { this.enumerator() } else { this.declaration(Context::Member) },
+            );
             self.accept("}");
             while self.attribute(&mut found.tag_attributes) {}
         }

@@ -24,7 +24,8 @@ impl Renderer<'_> {
 
     fn after_stars(&self, start: usize) -> usize {
         let continues = |at| {
-            self.tokens.text(at) == "*" || matches!(self.tokens.keyword(at), Some(Keyword::Modifier(_) | Keyword::Inert))
+            self.tokens.text(at) == "*"
+                || matches!(self.tokens.keyword(at), Some(Keyword::Modifier(_) | Keyword::Inert))
         };
         (start..).find(|&at| !continues(at)).unwrap_or(start)
     }
@@ -90,9 +91,12 @@ impl Renderer<'_> {
     pub(super) fn skip_macro_before_specifier(&mut self) -> bool {
         let after = self.after_arguments(self.at);
         let is_macro = match self.tokens.keyword(after) {
-            Some(keyword) => keyword.is_type() || matches!(self.tokens.text(after), "static" | "extern" | "inline"),
+            Some(keyword) => {
+                keyword.is_type() || matches!(self.tokens.text(after), "static" | "extern" | "inline")
+            }
             None => {
-                let declarator_follows = self.tokens.name(after + 1).is_some() || self.tokens.text(after + 1) == "*";
+                let declarator_follows =
+                    self.tokens.name(after + 1).is_some() || self.tokens.text(after + 1) == "*";
                 declarator_follows && (self.meaning(after) == Some(Meaning::Type) || self.shouts_over(after))
             }
         };
@@ -117,7 +121,8 @@ impl Renderer<'_> {
         let starts_declarator = |at| {
             self.tokens.text(at) == "*"
                 || self.is_function_pointer(at)
-                || (self.tokens.is_word(at) && self.tokens.keyword(at).is_none_or(|word| !word.takes_operand()))
+                || (self.tokens.is_word(at)
+                    && self.tokens.keyword(at).is_none_or(|word| !word.takes_operand()))
         };
         if starts_declarator(next) {
             return Some(next);

@@ -115,6 +115,9 @@ impl Renderer<'_> {
     /// The end of the statement that starts here.
     pub(super) fn semicolon(&self) -> usize {
         let end = self.tokens.0.len();
-        self.tokens.outermost(self.at..end).find(|&at| matches!(self.tokens.text(at), ";" | "}")).unwrap_or(end)
+        self.tokens
+            .outermost(self.at..end)
+            .find(|&at| matches!(self.tokens.text(at), ";" | "}"))
+            .unwrap_or(end)
     }
 }
