@@ -1,4 +1,5 @@
 mod compiler;
+mod edits;
 mod projects;
 
 use std::fs;
@@ -9,6 +10,7 @@ use tempfile::TempDir;
 
 use super::{Scope, Snapshot, Workspace, disk, fixture};
 use crate::budget::Cancel;
+use crate::source::FileId;
 
 /// A project on disk, and a workspace on it that has no compiler.
 struct Project {
@@ -46,8 +48,10 @@ impl Project {
     }
 
     fn close(&mut self, name: &str) {
-        self.workspace.close_document(disk::file_id(&self.root().join(name)));
-    }
+        self.workspace.close_document(self.file(name));
+}
+
+fn file(&self, name: &str) -> FileId { disk::file_id(&self.root().join(name)) }
 
     fn snapshot(&mut self, scope: Scope) -> Arc<Snapshot> {
         self.workspace.snapshot(scope, &Cancel::default(), |_, _| ()).unwrap()
