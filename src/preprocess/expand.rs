@@ -240,7 +240,7 @@ impl Reader<'_, '_> {
                 None => {
                     let Some(token) = self.file_token()? else { return Ok(false) };
                     // A half-typed use ends with its block, and does not swallow the functions below.
-                    if braces == 0 && token.is("}") && !self.will_close(parentheses)? {
+                    if braces == 0 && ends_block(token, arguments.tokens.last()) {
                         self.lexer.unread(token);
                         return Ok(false);
                     }
@@ -276,18 +276,6 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// Whether the rest of the file closes this many open parentheses.
-    fn will_close(&mut self, mut open: i32) -> Result<bool, Failure> {
-        let mut ahead = self.lexer.clone();
-        while open > 0
-            && let Some(token) = ahead.token()
-        {
-            self.spend(1)?;
-            open += i32::from(token.is("(")) - i32::from(token.is(")"));
-        }
-        Ok(open == 0)
-    }
-
     /// Leaves a faulty use in the text, with its name marked so that no parser accepts it.
     fn reject_use(&mut self, name: Token, mut arguments: Arguments, closed: bool) {
         let fault = if closed { "has the wrong number of arguments" } else { "lacks its `)`" };
@@ -295,4 +283,10 @@ impl Reader<'_, '_> {
         arguments.tokens.insert(0, Token { kind: TokenKind::Invalid, ..name });
         self.expansion.push(arguments.tokens, Origin::Other, false);
     }
+}
+
+/// Whether a token is a brace that stands where the end of a block usually does.
+fn ends_block(token: Token, previous: Option<&Token>) -> bool {
+    token.is("}")
+        && (token.flags.contains(TokenFlags::LINE_START) || previous.is_some_and(|previous| previous.is(";")))
 }

@@ -176,6 +176,7 @@ fn a_conditional_that_a_missing_header_may_decide_is_doubtful() {
 
 #[test]
 fn a_half_typed_use_ends_with_its_block() {
+    check("#define f(x) x\nf({ a; }) f(})", "{ a; } }");
     let tokens = snippet("#define f(x) x\n{ f(a; } { f(b); }").tokens;
     assert_eq!(words(&tokens), "{ f ( a ; } { b ; }");
     assert_eq!(tokens[1].kind, TokenKind::Invalid);

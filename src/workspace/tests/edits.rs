@@ -143,7 +143,8 @@ fn after_any_edits_the_program_is_that_of_a_fresh_workspace() {
                     fixture::edit(&mut fresh, name, text);
                 }
             }
-            let [edited, fresh] = [&mut project.workspace, &mut fresh].map(|it| contents(&fixture::snapshot(it)));
+            let [edited, fresh] =
+                [&mut project.workspace, &mut fresh].map(|it| contents(&fixture::snapshot(it)));
             let difference = edited.lines().zip(fresh.lines()).find(|(edited, fresh)| edited != fresh);
             assert!(edited == fresh, "seed {seed}, step {step}: {difference:#?}\n{}", texts.join("\n----\n"));
         }
@@ -155,7 +156,8 @@ fn units_around_edit(name: &str, text: &str) -> [Arc<Unit>; 2] {
     let mut workspace = fixture::workspace(&FILES);
     let before = fixture::snapshot(&mut workspace);
     fixture::edit(&mut workspace, name, text);
-    [before, fixture::snapshot(&mut workspace)].map(|snapshot| snapshot.program.units.first().unwrap().clone())
+    [before, fixture::snapshot(&mut workspace)]
+        .map(|snapshot| snapshot.program.units.first().unwrap().clone())
 }
 
 fn changed_functions([before, after]: &[Arc<Unit>; 2]) -> Vec<&str> {
@@ -174,7 +176,10 @@ fn an_edit_inside_a_function_reads_that_function_alone() {
 #[test]
 fn other_edits_keep_the_functions_that_they_do_not_affect() {
     assert_eq!(changed_functions(&units_around_edit("main.c", &format!("\n/* new */\n{MAIN}"))), [""; 0]);
-    assert_eq!(changed_functions(&units_around_edit("list.h", &HEADER.replace("SIZE 8", "SIZE 9"))), ["make"]);
+    assert_eq!(
+        changed_functions(&units_around_edit("list.h", &HEADER.replace("SIZE 8", "SIZE 9"))),
+        ["make"]
+    );
 }
 
 #[test]
@@ -184,7 +189,9 @@ fn old_versions_are_freed() {
     let texts = FILES.map(|(name, _)| Arc::downgrade(first.text(fixture::file(name)).unwrap()));
     let program = Arc::downgrade(&first.program);
     drop(first);
-    FILES.iter().for_each(|(name, text)| fixture::edit(&mut workspace, name, &text.replace("; ", ";  ").replace("int n", "int  n")));
+    FILES.iter().for_each(|(name, text)| {
+        fixture::edit(&mut workspace, name, &text.replace("; ", ";  ").replace("int n", "int  n"))
+    });
     fixture::snapshot(&mut workspace);
     assert_eq!((texts.map(|text| text.strong_count()), program.strong_count()), ([0; 3], 0));
 }

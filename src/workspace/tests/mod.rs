@@ -49,9 +49,11 @@ impl Project {
 
     fn close(&mut self, name: &str) {
         self.workspace.close_document(self.file(name));
-}
+    }
 
-fn file(&self, name: &str) -> FileId { disk::file_id(&self.root().join(name)) }
+    fn file(&self, name: &str) -> FileId {
+        disk::file_id(&self.root().join(name))
+    }
 
     fn snapshot(&mut self, scope: Scope) -> Arc<Snapshot> {
         self.workspace.snapshot(scope, &Cancel::default(), |_, _| ()).unwrap()
