@@ -1,1 +1,29 @@
-//! Heap liveness: access graphs, transfer rules, the two phases and value contexts.
+//! The heap liveness analysis of Kanvar and Khedker, "Which Part of the Heap is Useful?".
+//!
+//! | in the paper | here |
+//! | --- | --- |
+//! | access graphs, labelled with sets of use sites | `graph` |
+//! | phase 1: kill and gen | `transfer`, iterated by `fixpoint` |
+//! | phase 2: link aliases, at one point | `reach`, `live` |
+//! | value contexts, bypassing and memoising | `context`, `calls`, `solver` |
+//! | the older, greedy analysis | `greedy` |
+//!
+//! `anticipate` is not from the paper: it finds what is certain to be overwritten or freed.
+
+mod anticipate;
+mod calls;
+mod context;
+mod fixpoint;
+mod graph;
+mod greedy;
+mod live;
+mod reach;
+mod solver;
+mod state;
+mod transfer;
+
+pub use anticipate::{Anticipated, Fate};
+pub use graph::{Field, Graph, GraphId, NodeId, Uses};
+pub use live::{Live, Reader};
+pub use solver::{Liveness, Settings, Shortfall};
+pub use state::{Holder, State};

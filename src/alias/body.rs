@@ -1,0 +1,226 @@
+//! A function reduced to the pointer statements that the analyses have rules for.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::{ObjectId, Offset};
+use crate::ir::{FuncId, IdxVec, PointId, VarId, index_type};
+use crate::source::Span;
+
+index_type!(pub struct BodyId);
+index_type!(pub struct OpId);
+index_type!(pub struct RunId);
+index_type!(
+    /// A register that holds a pointer.
+    pub struct Reg
+);
+
+#[derive(Debug, Default)]
+pub struct Body {
+    /// `None` for a library function whose address is taken.
+    pub function: Option<FuncId>,
+    /// The source could not be trusted, and the statements assume the worst.
+    pub opaque: bool,
+    pub regs: IdxVec<Reg, Register>,
+    pub params: Vec<Option<Reg>>,
+    /// Stands for all of the variable arguments at once.
+    pub rest: Option<Reg>,
+    pub result: Option<Reg>,
+    pub ops: IdxVec<OpId, Op>,
+    pub spans: IdxVec<OpId, Span>,
+    /// In reverse postorder, so the first is the entry.
+    pub runs: IdxVec<RunId, Run>,
+    /// `None` if the function cannot return.
+    pub exit: Option<RunId>,
+    /// It reads or writes a global's numbers, for which no statement is kept.
+    pub uses_global_data: bool,
+    pub calls_setjmp: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Register {
+    /// The named variable, if it is one.
+    pub var: Option<VarId>,
+    /// It always holds the address of a local that lives in memory.
+    pub is_frame: bool,
+}
+
+/// A basic block, called a run because a block here is always memory.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    pub ops: Range<u32>,
+    pub successors: SmallVec<[RunId; 2]>,
+    pub predecessors: SmallVec<[RunId; 2]>,
+    pub in_loop: bool,
+}
+
+/// Where an access path starts: at a register's value, or at the address of a global or function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Root {
+    Reg(Reg),
+    Object(ObjectId),
+}
+
+/// A value of `None` is the null pointer.
+#[derive(Clone, Debug)]
+pub enum Op {
+    Point(PointId),
+    /// `to = from + shift`.
+    Assign { to: Reg, from: Option<Root>, shift: Offset },
+    /// `to = from + shift`, or else `to` keeps its value.
+    MaybeAssign { to: Reg, from: Root, shift: Offset },
+    /// The variable's lifetime starts or ends.
+    Forget(Reg),
+    /// Nothing else assigns `to`.
+    Allocate { to: Reg, kind: Allocation },
+    Load { to: Reg, base: Root, offset: Offset },
+    Store { base: Root, offset: Offset, value: Option<Root> },
+    /// Copies bytes, links included. It overwrites for certain only when the size is known.
+    Copy { to: Root, from: Root, size: Option<u32> },
+    /// Overwrites `size` bytes with some that are no pointer.
+    Clear { base: Root, size: u32 },
+    /// Reads as numbers any link that starts at `offset`, which lets its value escape.
+    ReadBytes { base: Root, offset: Offset },
+    /// May overwrite any link that starts at `offset` with an unknown pointer.
+    WriteBytes { base: Root, offset: Offset },
+    /// Compares with null.
+    Test(Reg),
+    /// Stands where a comparison has shown the register to be null, or not.
+    Assume { reg: Reg, null: bool },
+    /// Accesses numbers in the block, or observes its address.
+    Touch(Root),
+    /// Reads the block's links as well, and with `deep` accesses all that they reach.
+    Inspect { base: Root, deep: bool },
+    Free(Root),
+    /// Hands the pointer to something that may use all it reaches, at any time.
+    Escape(Root),
+    Call(Box<Call>),
+    Foreign(Foreign),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Allocation {
+    Uninitialised,
+    Zeroed,
+    /// Released by something other than `free`, as a `FILE` is.
+    Handle,
+    /// By `alloca`.
+    Stack,
+}
+
+/// Control passes to code that is not seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Foreign {
+    /// A modelled function that uses only its arguments.
+    Quiet,
+    /// A modelled function with input, output or state, or a point where a thread or a signal
+    /// handler may be seen to run. Whatever has escaped may be used.
+    Noisy,
+    /// Unknown code, which may also `longjmp`.
+    Unknown,
+    Jump,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// Nothing else assigns it.
+    pub result: Option<Reg>,
+    pub callee: Root,
+    pub args: Vec<Option<Root>>,
+}
+
+impl Root {
+    pub const UNKNOWN: Self = Self::Object(ObjectId::UNKNOWN);
+
+    pub fn reg(self) -> Option<Reg> {
+        match self {
+            Self::Reg(reg) => Some(reg),
+            Self::Object(_) => None,
+        }
+    }
+}
+
+impl Run {
+    pub fn op_ids(&self) -> impl DoubleEndedIterator<Item = OpId> + use<> {
+        self.ops.clone().map(OpId)
+    }
+}
+
+impl Body {
+    pub const ENTRY: RunId = RunId(0);
+
+    /// The register that receives an argument.
+    pub fn parameter(&self, position: usize) -> Option<Reg> {
+        self.params.get(position).copied().unwrap_or(self.rest)
+    }
+
+    pub fn parameters(&self) -> impl Iterator<Item = Reg> {
+        self.params.iter().flatten().copied().chain(self.rest)
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = (OpId, &Call)> {
+        self.ops.entries().filter_map(|(id, op)| match op {
+            Op::Call(call) => Some((id, &**call)),
+            _ => None,
+        })
+    }
+
+    pub fn run_of(&self, op: OpId) -> RunId {
+        RunId(self.runs.partition_point(|run| run.ops.end <= op.0) as u32)
+    }
+}
+
+impl Op {
+    pub fn assigned(&self) -> Option<Reg> {
+        match *self {
+            Self::Assign { to, .. }
+            | Self::MaybeAssign { to, .. }
+            | Self::Allocate { to, .. }
+            | Self::Load { to, .. }
+            | Self::Forget(to) => Some(to),
+            Self::Call(ref call) => call.result,
+            _ => None,
+        }
+    }
+
+    /// The pointers through which it accesses a block, other than by freeing it or in a callee.
+    pub fn bases(&self) -> impl Iterator<Item = Root> + use<> {
+        let bases = match *self {
+            Self::Copy { to, from, .. } => [Some(to), Some(from)],
+            Self::Load { base, .. }
+            | Self::Store { base, .. }
+            | Self::Clear { base, .. }
+            | Self::ReadBytes { base, .. }
+            | Self::WriteBytes { base, .. }
+            | Self::Inspect { base, .. }
+            | Self::Touch(base) => [Some(base), None],
+            _ => [None, None],
+        };
+        bases.into_iter().flatten()
+    }
+
+    /// The links that it may change, other than in a callee.
+    pub fn written(&self) -> Option<(Root, Offset)> {
+        match *self {
+            Self::Store { base, offset, .. } | Self::WriteBytes { base, offset } => Some((base, offset)),
+            Self::Copy { to, size, .. } => Some((to, Offset::links_overlapping(size))),
+            Self::Clear { base, size } => Some((base, Offset::links_overlapping(Some(size)))),
+            _ => None,
+        }
+    }
+
+    /// Every pointer whose value it reads.
+    pub fn operands(&self) -> SmallVec<[Root; 4]> {
+        let mut operands: SmallVec<_> = self.bases().collect();
+        match *self {
+            Self::Assign { from: value, .. } | Self::Store { value, .. } => operands.extend(value),
+            Self::MaybeAssign { to, from, .. } => operands.extend([Root::Reg(to), from]),
+            Self::Test(reg) | Self::Assume { reg, .. } => operands.push(Root::Reg(reg)),
+            Self::Free(value) | Self::Escape(value) => operands.push(value),
+            Self::Call(ref call) => operands.extend(call.args.iter().flatten().copied().chain([call.callee])),
+            _ => {}
+        }
+        operands
+    }
+}

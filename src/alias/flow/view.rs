@@ -1,0 +1,107 @@
+//! Questions about the aliases at one statement.
+
+use super::facts::Name;
+use super::state::{Block, shared_contents};
+use super::{Aliases, Path};
+use crate::alias::effects::Listed;
+use crate::alias::{BodyId, ObjectId, Offset, Root, Target, Targets, World};
+
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub world: &'a World,
+    pub body: BodyId,
+    pub aliases: &'a Aliases,
+}
+
+impl View<'_> {
+    pub fn targets(&self, root: Root) -> Targets {
+        match root {
+            Root::Reg(reg) if !self.aliases.blind => self.aliases.get(self.world.body(self.body), reg),
+            _ => self.world.points_to.targets(self.body, root),
+        }
+    }
+
+    /// What one link may hold.
+    pub fn contents(&self, link: Target) -> Targets {
+        if link.is_text() {
+            return Targets::one(ObjectId::UNKNOWN.address());
+        }
+        if !link.object.is_private() {
+            return self.world.points_to.contents(link).fold(Targets::default(), |all, cell| all.union(cell));
+        }
+        let shared = |offset| shared_contents(self.world, self.body, link.object, offset);
+        self.aliases.block(link.object).unwrap_or(&Block::default()).load(link.offset, shared)
+    }
+
+    /// What any of these links may hold.
+    pub fn load(&self, links: &Targets) -> Targets {
+        if let [only] = links[..] {
+            return self.contents(only);
+        }
+        let mut all = Vec::new();
+        for &link in links.iter() {
+            if link.object.is_private() || link.is_text() {
+                all.extend(self.contents(link).iter());
+            } else {
+                all.extend(self.world.points_to.contents(link).flat_map(|cell| cell.iter()));
+            }
+        }
+        all.into_iter().collect()
+    }
+
+    /// The links that a path crosses, and its value.
+    pub fn follow(&self, path: &Path) -> (Targets, Targets) {
+        let (mut crossed, mut value) = (Targets::default(), self.targets(path.root));
+        for &offset in &path.links {
+            let links = value.plus(Offset::exact(offset.into()));
+            value = self.load(&links);
+            crossed = crossed.union(&links);
+        }
+        (crossed, value.plus(Offset::exact(path.shift.into())))
+    }
+
+    /// The names that other functions, and other statements, have for a place.
+    pub fn shared_names(&self, target: Target) -> impl Iterator<Item = Target> + use<'_> {
+        let site = target.object.private_site();
+        let names = site.into_iter().flat_map(|site| self.world.points_to.reg(self.body, site).iter());
+        names.map(move |name| name.plus(target.offset)).chain(site.is_none().then_some(target))
+    }
+
+    pub fn shared(&self, targets: &Targets) -> Targets {
+        if !targets.has_private() {
+            return targets.clone();
+        }
+        targets.iter().flat_map(|&target| self.shared_names(target)).collect()
+    }
+
+    /// The paths that certainly have the root's value, starting with the root itself.
+    pub fn must_aliases(&self, root: Root) -> impl Iterator<Item = Path> + use<> {
+        self.aliases.facts.names(root).into_iter().map(|Name { path, .. }| path)
+    }
+
+    pub fn is_null(&self, path: &Path) -> bool {
+        self.aliases.facts.is_null(path)
+    }
+
+    /// Whether this function may have freed the object by now.
+    pub fn may_have_freed(&self, object: ObjectId) -> bool {
+        match self.aliases.block(object) {
+            Some(block) => block.maybe_freed,
+            None => !object.is_private() && self.aliases.freed.has(object),
+        }
+    }
+
+    /// Everything that this function may have freed by now, as its callees name it.
+    pub fn freed(&self) -> Listed {
+        let private = self.aliases.blocks().iter().filter(|(_, block)| block.maybe_freed);
+        let mut freed = Listed::of(private.flat_map(|(id, _)| self.shared_names(id.address())).map(Target::anywhere));
+        freed.join(&self.aliases.freed);
+        freed
+    }
+
+    /// Where the target's object may ever hold a link.
+    pub fn link_offsets(&self, target: Target) -> impl Iterator<Item = Offset> + use<'_> {
+        let cells = |name: Target| self.world.points_to.objects[name.object].cells.iter().map(|cell| cell.0);
+        self.shared_names(target).flat_map(cells)
+    }
+}

@@ -1,0 +1,112 @@
+//! Calls: of the project's functions, of modelled ones, and of unknown ones.
+
+use super::library::{self, Argument};
+use super::statements::Normaliser;
+use crate::alias::{Call, Op, Root};
+use crate::ir::{self, Callee, Operand, Rvalue, StatementKind, Type};
+use crate::library::Control;
+use crate::source::Name;
+
+impl<'a> Normaliser<'_, 'a> {
+    pub fn call(&mut self, call: &ir::Call) {
+        let result = call.result.and_then(|var| self.reg(var));
+        let name = match call.callee {
+            Callee::Named(name) => name,
+            Callee::Pointer(var) => {
+                let callee = self.pointer(Operand::Var(var)).unwrap_or(Root::UNKNOWN);
+                let args = call.args.iter().map(|&arg| self.pointer(arg)).collect();
+                return self.draft.emit(Op::Call(Box::new(Call { result, callee, args })));
+            }
+        };
+        if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
+            self.call_definition(call, name, self.linker.program.function(definition));
+        } else if let Some(model) = self.linker.model(self.unit, name).filter(|m| m.accepts(call.args.len())) {
+            let args: Vec<_> = call.args.iter().map(|&arg| self.argument(arg)).collect();
+            library::expand(&mut self.draft, model, &args, result);
+        } else {
+            let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
+            self.draft.unknown_code(given, result);
+        }
+        if self.returns_twice(name) {
+            self.draft.mark_landing();
+        }
+    }
+
+    /// Without a prototype, the two sides may disagree about what is a pointer.
+    fn call_definition(&mut self, call: &ir::Call, name: Name, callee: &ir::Function) {
+        let is_pointer = |var| callee.vars[var].ty.may_be_pointer();
+        let mut args = Vec::with_capacity(call.args.len());
+        for (position, &arg) in call.args.iter().enumerate() {
+            args.push(match callee.params.get(position).map(|&param| is_pointer(param)) {
+                Some(true) => self.pointer_or_unknown(arg),
+                Some(false) => {
+                    self.pointer(arg).into_iter().for_each(|value| self.draft.emit(Op::Escape(value)));
+                    None
+                }
+                None => self.pointer(arg),
+            });
+        }
+        let wanted = call.result.and_then(|var| self.reg(var));
+        let returns_pointer = callee.result.is_some_and(is_pointer) || callee.flaw.is_some();
+        let result = (returns_pointer && call.result.is_some()).then(|| wanted.unwrap_or_else(|| self.draft.temporary()));
+        let callee = Root::Object(self.linker.function(self.unit, name));
+        self.draft.emit(Op::Call(Box::new(Call { result, callee, args })));
+        match (wanted, result) {
+            (None, Some(result)) => self.draft.emit(Op::Escape(Root::Reg(result))),
+            (Some(wanted), None) => self.draft.assign(wanted, Some(Root::UNKNOWN)),
+            _ => {}
+        }
+    }
+
+    fn argument(&mut self, operand: Operand) -> Argument {
+        let is_wide_number = |ty: &Type| matches!(ty, Type::Int { size: 2.., .. } | Type::Float { .. });
+        Argument {
+            pointer: self.pointer(operand),
+            constant: if let Operand::Int(value) = operand { value.try_into().ok() } else { None },
+            points_to_numbers: self.original_pointee(operand).is_some_and(is_wide_number),
+        }
+    }
+
+    fn called_names(&self) -> impl Iterator<Item = Name> + use<'a> {
+        self.function.statements().filter_map(|statement| match &statement.kind {
+            StatementKind::Call(call) => match call.callee {
+                Callee::Named(name) => Some(name),
+                Callee::Pointer(_) => None,
+            },
+            _ => None,
+        })
+    }
+
+    /// The functions that the body calls, or whose addresses it takes.
+    pub fn named_functions(&self) -> Vec<Name> {
+        let operands = self.function.statements().flat_map(|statement| match &statement.kind {
+            StatementKind::Assign(_, Rvalue::Use(value) | Rvalue::PointerToInt(value))
+            | StatementKind::Store { value, .. } => std::slice::from_ref(value),
+            StatementKind::Call(call) => &call.args,
+            StatementKind::Assembly(operands) => operands,
+            _ => &[],
+        });
+        let taken = operands.filter_map(|operand| if let Operand::Function(name) = operand { Some(*name) } else { None });
+        self.called_names().chain(taken).collect()
+    }
+
+    fn returns_twice(&self, name: Name) -> bool {
+        crate::library::model(name).is_some_and(|model| model.control == Control::ReturnsTwice)
+            || self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_twice)
+    }
+
+    pub fn calls_setjmp(&self) -> bool {
+        self.called_names().any(|name| self.returns_twice(name))
+    }
+
+    /// A missing header may define an undeclared name as a macro, which can use any variable.
+    pub fn may_call_a_macro(&self) -> bool {
+        let program = self.linker.program;
+        let is_declared = |name| {
+            program.prototype(self.unit, name).is_some()
+                || crate::library::model(name).is_some()
+                || program.functions_named(self.unit, name).iter().any(|&id| program.unit_id(id) == self.unit)
+        };
+        program.unit(self.id).lacks_headers && !self.called_names().all(is_declared)
+    }
+}

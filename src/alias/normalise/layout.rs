@@ -1,0 +1,136 @@
+//! Collects statements into runs, and puts the runs in order.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::DfsPostOrder;
+
+use crate::alias::body::{Register, Run};
+use crate::alias::{Body, Foreign, Offset, Op, Reg, Root, RunId};
+use crate::ir::Idx;
+use crate::source::Span;
+
+/// A body under construction.
+pub struct Draft {
+    pub body: Body,
+    graph: DiGraph<Vec<(Op, Span)>, ()>,
+    pub current: NodeIndex,
+    /// Given to each statement that is emitted.
+    pub span: Span,
+    /// Where `setjmp` returns, and the runs from whose end control may go there.
+    landings: Vec<NodeIndex>,
+    takeoffs: Vec<NodeIndex>,
+}
+
+impl Draft {
+    pub fn new() -> Self {
+        let mut graph = DiGraph::new();
+        let current = graph.add_node(Vec::new());
+        let (landings, takeoffs) = (Vec::new(), Vec::new());
+        Self { body: Body::default(), graph, current, span: Span::default(), landings, takeoffs }
+    }
+
+    pub fn temporary(&mut self) -> Reg {
+        self.body.regs.push(Register { var: None, is_frame: false })
+    }
+
+    pub fn emit(&mut self, op: Op) {
+        // A signal handler may jump between any two statements.
+        let may_jump = matches!(op, Op::Call(_) | Op::Foreign(_) | Op::Point(_));
+        self.graph[self.current].push((op, self.span));
+        if may_jump && self.body.calls_setjmp {
+            self.takeoffs.push(self.current);
+            self.continue_in_new_run();
+        }
+    }
+
+    pub fn assign(&mut self, to: Reg, from: Option<Root>) {
+        self.emit(Op::Assign { to, from, shift: Offset::ZERO });
+    }
+
+    pub fn shifted(&mut self, from: Root, shift: Offset) -> Root {
+        if shift == Offset::ZERO {
+            return from;
+        }
+        let to = self.temporary();
+        self.emit(Op::Assign { to, from: Some(from), shift });
+        Root::Reg(to)
+    }
+
+    /// Code that may do anything with what it is given.
+    pub fn unknown_code(&mut self, given: impl IntoIterator<Item = Root>, result: Option<Reg>) {
+        for value in given {
+            self.emit(Op::Escape(value));
+        }
+        self.emit(Op::Foreign(Foreign::Unknown));
+        if let Some(result) = result {
+            self.assign(result, Some(Root::UNKNOWN));
+        }
+    }
+
+    pub fn new_run(&mut self) -> NodeIndex {
+        self.graph.add_node(Vec::new())
+    }
+
+    pub fn connect(&mut self, from: NodeIndex, to: NodeIndex) {
+        self.graph.add_edge(from, to, ());
+    }
+
+    pub fn continue_in_new_run(&mut self) {
+        let next = self.new_run();
+        self.connect(self.current, next);
+        self.current = next;
+    }
+
+    /// What follows is not reached from here.
+    pub fn stop(&mut self) {
+        self.current = self.new_run();
+    }
+
+    pub fn mark_landing(&mut self) {
+        self.continue_in_new_run();
+        self.landings.push(self.current);
+    }
+
+    pub fn finish(mut self, exit: NodeIndex) -> Body {
+        let hub = self.new_run();
+        for takeoff in std::mem::take(&mut self.takeoffs) {
+            self.connect(takeoff, hub);
+        }
+        for landing in std::mem::take(&mut self.landings) {
+            self.connect(hub, landing);
+        }
+        let Self { mut body, mut graph, .. } = self;
+        let mut search = DfsPostOrder::new(&graph, NodeIndex::new(0));
+        let mut order: Vec<_> = std::iter::from_fn(|| search.next(&graph)).collect();
+        order.reverse();
+        let mut ids = vec![None; graph.node_count()];
+        for (index, node) in order.iter().enumerate() {
+            ids[node.index()] = Some(RunId::new(index));
+        }
+        for node in order {
+            let start = body.ops.len() as u32;
+            for (op, span) in std::mem::take(&mut graph[node]) {
+                body.ops.push(op);
+                body.spans.push(span);
+            }
+            let linked = |direction| {
+                let mut runs: Vec<_> = graph.neighbors_directed(node, direction).filter_map(|n| ids[n.index()]).collect();
+                runs.sort_unstable();
+                runs.dedup();
+                runs.into()
+            };
+            body.runs.push(Run {
+                ops: start..body.ops.len() as u32,
+                successors: linked(petgraph::Outgoing),
+                predecessors: linked(petgraph::Incoming),
+                in_loop: graph.contains_edge(node, node),
+            });
+        }
+        let in_cycles = kosaraju_scc(&graph).into_iter().filter(|cycle| cycle.len() > 1).flatten();
+        for run in in_cycles.filter_map(|node| ids[node.index()]) {
+            body.runs[run].in_loop = true;
+        }
+        body.exit = ids[exit.index()];
+        body
+    }
+}

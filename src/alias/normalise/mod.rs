@@ -1,0 +1,310 @@
+//! Reduces the program to pointer statements, and decides what code that is not seen can reach.
+
+mod calls;
+mod layout;
+mod library;
+mod statements;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Body, BodyId, ObjectId};
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Type, UnitId};
+use crate::library::Model;
+use crate::source::Name;
+
+/// Which functions are read.
+#[derive(Clone, Copy, Debug)]
+pub enum Scope<'a> {
+    /// All that can run. Unless `closed` says so, the code decides whether all callers are here.
+    Whole { closed: Option<bool> },
+    /// Only these, so the results hold whatever the other functions say.
+    Only(&'a [FuncId]),
+}
+
+/// An object that has a name in the source.
+#[derive(Debug)]
+pub enum Symbol {
+    /// One of `ObjectId`'s constants.
+    Builtin,
+    Global { name: Name, initial: Vec<(i64, ObjectId, i64)> },
+    /// Any of these may be the definition.
+    Function(Vec<BodyId>),
+}
+
+#[derive(Default)]
+pub struct Normalised {
+    pub bodies: IdxVec<BodyId, Body>,
+    pub body_of: FxHashMap<FuncId, BodyId>,
+    pub symbols: IdxVec<ObjectId, Symbol>,
+    globals: FxHashMap<Key, ObjectId>,
+    pub mains: Vec<BodyId>,
+    /// What unseen code has a name for.
+    pub exposed: Vec<ObjectId>,
+}
+
+/// A name, with its unit if it means nothing outside.
+type Key = (Option<UnitId>, Name);
+
+impl Normalised {
+    pub fn new(program: &Program, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
+        let mut linker = Linker::new(program, scope);
+        match scope {
+            Scope::Whole { closed } => linker.link_program(closed, cancel)?,
+            Scope::Only(functions) => {
+                functions.iter().for_each(|&function| linker.expose_function(function));
+                linker.finish_pending(cancel)?;
+            }
+        }
+        Ok(linker.output)
+    }
+
+    /// The object of a global that some statement uses and that may hold a pointer.
+    pub fn global(&self, unit: UnitId, global: &Global) -> Option<ObjectId> {
+        self.globals.get(&key(unit, global)).copied()
+    }
+}
+
+fn key(unit: UnitId, global: &Global) -> Key {
+    ((global.linkage == Linkage::Internal).then_some(unit), global.name)
+}
+
+/// Gives each name its object, and normalises a function once something refers to it.
+struct Linker<'a> {
+    program: &'a Program,
+    /// `None` when the whole program is read.
+    only: Option<FxHashSet<FuncId>>,
+    output: Normalised,
+    functions: FxHashMap<Vec<BodyId>, ObjectId>,
+    stubs: FxHashMap<&'static str, BodyId>,
+    declarations: FxHashMap<UnitId, FxHashMap<Name, &'a Global>>,
+    exported: FxHashMap<Name, Vec<(UnitId, &'a Global)>>,
+    pending: Vec<Pending<'a>>,
+    /// The program calls project code that is not here, or loads some as it runs.
+    incomplete: bool,
+}
+
+enum Pending<'a> {
+    Function(BodyId, FuncId),
+    Stub(BodyId, &'static Model),
+    Initialiser(ObjectId, UnitId, Option<FuncId>, &'a Global),
+}
+
+impl<'a> Linker<'a> {
+    fn new(program: &'a Program, scope: Scope) -> Self {
+        let mut linker = Self {
+            program,
+            only: None,
+            output: Normalised::default(),
+            functions: FxHashMap::default(),
+            stubs: FxHashMap::default(),
+            declarations: FxHashMap::default(),
+            exported: FxHashMap::default(),
+            pending: Vec::new(),
+            incomplete: false,
+        };
+        linker.output.symbols = (0..=ObjectId::JUNK.0).map(|_| Symbol::Builtin).collect();
+        if let Scope::Only(functions) = scope {
+            linker.only = Some(functions.iter().copied().collect());
+            return linker;
+        }
+        for (id, unit) in program.units.entries() {
+            for global in unit.globals.iter().filter(|g| g.linkage == Linkage::External && g.defined) {
+                linker.exported.entry(global.name).or_default().push((id, global));
+            }
+        }
+        linker
+    }
+
+    fn link_program(&mut self, closed: Option<bool>, cancel: &Cancel) -> Result<(), Cancelled> {
+        let program = self.program;
+        let is_exported = |id| program.function(id).linkage == Linkage::External;
+        let mut programs = FxHashSet::default();
+        for id in program.function_ids() {
+            let function = program.function(id);
+            let replaces_library = || program.prototype(program.unit_id(id), function.name).is_some_and(|p| p.system);
+            if function.name == "main" && is_exported(id) {
+                let body = self.body(id);
+                self.output.mains.push(body);
+                programs.insert(program.unit_id(id));
+            } else if function.attributes.called_unseen
+                || (is_exported(id) && !program.definition(id).system && replaces_library())
+            {
+                self.expose_function(id);
+            }
+        }
+        for (id, unit) in program.units.entries() {
+            let exposed = unit.globals.iter().filter(|global| global.exposed && global.defined);
+            for name in unit.unread_mentions.iter().copied().chain(exposed.map(|global| global.name)) {
+                let object = self.mentioned(id, None, name);
+                self.output.exposed.extend(object);
+            }
+        }
+        self.finish_pending(cancel)?;
+        if closed == Some(true) {
+            return Ok(());
+        }
+
+        // A file that exports a function for which no `main` has a use must have other users.
+        let unused = program.function_ids().filter(|id| !self.output.body_of.contains_key(id));
+        let unused = unused.filter(|&id| is_exported(id) && !program.definition(id).system);
+        let libraries: FxHashSet<_> = unused.map(|id| program.unit_id(id)).collect();
+        let all_open = closed == Some(false) || programs.is_empty() || self.incomplete;
+        let is_open = |unit| all_open || (libraries.contains(&unit) && !programs.contains(&unit));
+        for id in program.function_ids().filter(|&id| is_open(program.unit_id(id)) && is_exported(id)) {
+            if program.function(id).name != "main" {
+                self.expose_function(id);
+            }
+        }
+        for (id, unit) in program.units.entries().filter(|&(id, _)| is_open(id)) {
+            for global in unit.globals.iter().filter(|g| g.linkage == Linkage::External && g.defined) {
+                let object = self.global(id, None, global.name);
+                self.output.exposed.push(object);
+            }
+        }
+        self.finish_pending(cancel)
+    }
+
+    fn finish_pending(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {
+        while let Some(pending) = self.pending.pop() {
+            cancel.check()?;
+            match pending {
+                Pending::Function(body, id) => self.output.bodies[body] = statements::normalise(self, id),
+                Pending::Stub(body, model) => self.output.bodies[body] = library::stub(model),
+                Pending::Initialiser(object, unit, owner, global) => self.initialise(object, unit, owner, global),
+            }
+        }
+        Ok(())
+    }
+
+    fn initialise(&mut self, object: ObjectId, unit: UnitId, owner: Option<FuncId>, global: &Global) {
+        for &(at, value) in &global.initial {
+            let (target, offset) = match value {
+                Initial::Int(_) => continue,
+                Initial::Text => (ObjectId::LITERAL, 0),
+                Initial::Function(name) => (self.function(unit, name), 0),
+                Initial::Global(name, offset) => (self.global(unit, owner, name), offset),
+            };
+            match &mut self.output.symbols[object] {
+                Symbol::Global { initial, .. } => initial.push((at as i64, target, offset)),
+                _ => self.output.exposed.push(target),
+            }
+        }
+    }
+
+    fn expose_function(&mut self, id: FuncId) {
+        let body = self.body(id);
+        let object = self.function_object(vec![body]);
+        self.output.exposed.push(object);
+    }
+
+    fn body(&mut self, id: FuncId) -> BodyId {
+        *self.output.body_of.entry(id).or_insert_with(|| {
+            let body = self.output.bodies.push(Body::default());
+            self.pending.push(Pending::Function(body, id));
+            body
+        })
+    }
+
+    fn function_object(&mut self, bodies: Vec<BodyId>) -> ObjectId {
+        let symbols = &mut self.output.symbols;
+        *self.functions.entry(bodies).or_insert_with_key(|bodies| symbols.push(Symbol::Function(bodies.clone())))
+    }
+
+    /// The address of a function.
+    fn function(&mut self, unit: UnitId, name: Name) -> ObjectId {
+        let definitions = self.program.functions_named(unit, name);
+        if !definitions.is_empty() {
+            if self.only.as_ref().is_some_and(|only| definitions.iter().any(|id| !only.contains(id))) {
+                return ObjectId::UNKNOWN;
+            }
+            let bodies = definitions.iter().map(|&id| self.body(id)).collect();
+            return self.function_object(bodies);
+        }
+        let Some(model) = self.model(unit, name) else { return ObjectId::UNKNOWN };
+        let body = *self.stubs.entry(name.as_str()).or_insert_with(|| {
+            let body = self.output.bodies.push(Body::default());
+            self.pending.push(Pending::Stub(body, model));
+            body
+        });
+        self.function_object(vec![body])
+    }
+
+    /// The model of a function that has no definition.
+    fn model(&mut self, unit: UnitId, name: Name) -> Option<&'static Model> {
+        let model = crate::library::model(name);
+        let is_system = self.program.prototype(unit, name).is_some_and(|prototype| prototype.system);
+        let is_builtin = name.starts_with("__");
+        self.incomplete |= (model.is_none() && !is_system && !is_builtin) || name == "dlopen";
+        model
+    }
+
+    fn declaration(&mut self, unit: UnitId, owner: Option<FuncId>, name: Name) -> Option<&'a Global> {
+        let program = self.program;
+        let statics = owner.map_or(&[][..], |owner| &program.function(owner).statics);
+        statics.iter().find(|global| global.name == name).or_else(|| {
+            let globals = || program.units[unit].globals.iter().map(|global| (global.name, global)).collect();
+            self.declarations.entry(unit).or_insert_with(globals).get(&name).copied()
+        })
+    }
+
+    /// The address of a global, as seen from the function `owner`.
+    fn global(&mut self, unit: UnitId, owner: Option<FuncId>, name: Name) -> ObjectId {
+        let Some(global) = self.declaration(unit, owner, name) else { return ObjectId::UNKNOWN };
+        let holds_addresses = global.initial.iter().any(|(_, value)| !matches!(value, Initial::Int(_)));
+        if !holds_addresses && !self.holds_pointers(unit, owner, &global.ty) {
+            return ObjectId::DATA;
+        }
+        if let Some(object) = self.output.global(unit, global) {
+            return object;
+        }
+        let object = ObjectId::new(self.output.symbols.len());
+        self.output.symbols.push(Symbol::Global { name, initial: Vec::new() });
+        self.output.globals.insert(key(unit, global), object);
+        let definitions = match global.linkage {
+            Linkage::Internal => vec![(unit, global)],
+            Linkage::External => self.exported.get(&name).cloned().unwrap_or_default(),
+        };
+        if definitions.is_empty() || global.exposed || self.only.is_some() {
+            self.output.exposed.push(object);
+        }
+        if self.only.is_none() {
+            let initialiser = |(unit, global)| Pending::Initialiser(object, unit, owner, global);
+            self.pending.extend(definitions.into_iter().map(initialiser));
+        }
+        object
+    }
+
+    /// What an identifier in unread code may stand for.
+    fn mentioned(&mut self, unit: UnitId, owner: Option<FuncId>, name: Name) -> Option<ObjectId> {
+        if self.declaration(unit, owner, name).is_some() {
+            return Some(self.global(unit, owner, name));
+        }
+        if let Some(&(unit, _)) = self.exported.get(&name).and_then(|definitions| definitions.first()) {
+            return Some(self.global(unit, None, name));
+        }
+        (!self.program.functions_named(unit, name).is_empty()).then(|| self.function(unit, name))
+    }
+
+    fn holds_pointers(&self, unit: UnitId, owner: Option<FuncId>, ty: &Type) -> bool {
+        let record = |key| match owner {
+            Some(owner) => self.program.record(owner, key),
+            None => self.program.units[unit].records.get(&key).map(AsRef::as_ref),
+        };
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![ty];
+        while let Some(ty) = pending.pop() {
+            match ty {
+                Type::Array { element, .. } => pending.push(element),
+                Type::Record(key) => match record(*key) {
+                    Some(record) if seen.insert(*key) => pending.extend(record.members.iter().map(|m| &m.ty)),
+                    Some(_) => {}
+                    None => return true,
+                },
+                _ if ty.may_be_pointer() => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+}

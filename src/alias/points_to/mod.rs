@@ -1,0 +1,118 @@
+//! Inclusion-based points-to analysis of the whole program: field-sensitive, blind to the order of
+//! statements, and context-sensitive for small functions.
+//!
+//! An object *escapes* when a pointer to it goes where it cannot be followed. From then on
+//! `ObjectId::UNKNOWN` stands for it too, and its links may hold any escaped object.
+
+mod cloning;
+mod results;
+mod solver;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::normalise::Normalised;
+use super::{Allocation, BodyId, ObjectId, Offset, OpId, Reg, Root, Target, Targets};
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{IdxVec, index_type};
+
+index_type!(
+    /// A copy of a function's statements, for one call or for all the calls that have none.
+    pub struct InstanceId
+);
+
+pub struct PointsTo {
+    pub objects: IdxVec<ObjectId, Object>,
+    /// Over all of a function's instances.
+    regs: IdxVec<BodyId, IdxVec<Reg, Targets>>,
+    callees: FxHashMap<(BodyId, OpId), Callees>,
+    /// The call that each instance was made for.
+    made_for: IdxVec<InstanceId, Option<Site>>,
+    /// Whether code that is not seen may call it.
+    pub called_unseen: IdxVec<BodyId, bool>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub instance: InstanceId,
+    pub body: BodyId,
+    pub op: OpId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    /// It has a `Symbol`.
+    Named,
+    Allocated(Allocation, Site),
+    /// A local in memory.
+    Frame(InstanceId, BodyId),
+    /// Bytes on their way through a copy.
+    InTransit,
+}
+
+pub struct Object {
+    pub kind: Kind,
+    pub escaped: bool,
+    /// Code that is not seen may use it at any time, so it is always live. So is all that it reaches.
+    pub pinned: bool,
+    /// It stands for at most one concrete object, so a store to it overwrites.
+    pub single: bool,
+    /// Some statement stores a link in it.
+    pub written: bool,
+    pub cells: Vec<(Offset, Targets)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Callees {
+    pub bodies: SmallVec<[BodyId; 2]>,
+    pub unknown: bool,
+}
+
+static NO_CALLEES: Callees = Callees { bodies: SmallVec::new_const(), unknown: false };
+
+impl PointsTo {
+    pub fn solve(code: &Normalised, cancel: &Cancel) -> Result<Self, Cancelled> {
+        let mut solver = solver::Solver::new(code);
+        solver.run(cancel)?;
+        Ok(solver.into_results())
+    }
+
+    /// Everything that a root may ever point to.
+    pub fn targets(&self, body: BodyId, root: Root) -> Targets {
+        match root {
+            Root::Reg(reg) => self.regs[body][reg].clone(),
+            Root::Object(object) => Targets::one(object.address()),
+        }
+    }
+
+    pub fn reg(&self, body: BodyId, reg: Reg) -> &Targets {
+        &self.regs[body][reg]
+    }
+
+    /// The sets of everything that a link may ever hold.
+    pub fn contents(&self, link: Target) -> impl Iterator<Item = &Targets> {
+        let cells = self.objects[link.object].cells.iter();
+        cells.filter(move |(offset, _)| offset.meets(link.offset)).map(|(_, targets)| targets)
+    }
+
+    pub fn callees(&self, body: BodyId, call: OpId) -> &Callees {
+        self.callees.get(&(body, call)).unwrap_or(&NO_CALLEES)
+    }
+
+    /// The allocating statement, then the calls that it was reached through, as far as they are known.
+    pub fn allocation_stack(&self, object: ObjectId) -> impl Iterator<Item = Site> {
+        let first = if let Kind::Allocated(_, site) = self.objects[object].kind { Some(site) } else { None };
+        std::iter::successors(first, |site| self.made_for[site.instance])
+    }
+}
+
+impl Object {
+    pub fn is_heap(&self) -> bool {
+        matches!(self.kind, Kind::Allocated(kind, _) if kind != Allocation::Stack)
+    }
+
+    /// Whether `free` is what releases it.
+    pub fn is_block(&self) -> bool {
+        matches!(self.kind, Kind::Allocated(Allocation::Uninitialised | Allocation::Zeroed, _))
+    }
+}

@@ -1,0 +1,99 @@
+//! Reads the solution out of the solver, and works out which objects are single and which pinned.
+
+use super::solver::{NodeId, Solver};
+use super::{InstanceId, Kind, Object, PointsTo, Site};
+use crate::alias::normalise::{Normalised, Symbol};
+use crate::alias::{BodyId, ObjectId, Offset, Reg, Root, Target, Targets};
+use crate::ir::{Idx, IdxVec};
+
+impl Solver<'_> {
+    pub fn into_results(self) -> PointsTo {
+        let mut instances: IdxVec<BodyId, Vec<InstanceId>> = self.code.bodies.iter().map(|_| Vec::new()).collect();
+        for (id, instance) in self.instances.entries() {
+            instances[instance.body].push(id);
+        }
+        let merged = |body, reg: Reg| self.targets(instances[body].iter().map(|&id| self.instances[id].node(reg)));
+        let regs = self.code.bodies.entries().map(|(id, body)| body.regs.ids().map(|reg| merged(id, reg)).collect());
+        let once = self.instances_that_run_once();
+        let mut results = PointsTo {
+            objects: self.objects.ids().map(|id| self.object(id, &once)).collect(),
+            regs: regs.collect(),
+            made_for: self.instances.iter().map(|instance| instance.made_for).collect(),
+            callees: self.callees,
+            called_unseen: self.called_unseen,
+        };
+        results.pin(self.code);
+        results
+    }
+
+    /// Leaves out what `UNKNOWN` stands for anyway.
+    fn targets(&self, nodes: impl Iterator<Item = NodeId> + Clone) -> Targets {
+        let all = nodes.flat_map(|node| &self.nodes[node].targets).copied();
+        let has_unknown = all.clone().any(|target| target.object == ObjectId::UNKNOWN);
+        let is_covered = |target: &Target| target.object != ObjectId::UNKNOWN && self.objects[target.object].escaped;
+        all.filter(|target| !(has_unknown && is_covered(target))).collect()
+    }
+
+    fn object(&self, id: ObjectId, once: &IdxVec<InstanceId, bool>) -> Object {
+        let memory = &self.objects[id];
+        let cells = match memory.kind {
+            _ if memory.escaped => vec![(Offset::ANY, Targets::one(ObjectId::UNKNOWN.address()))],
+            Kind::InTransit => Vec::new(),
+            _ => memory.cells.iter().map(|&(offset, cell)| (offset, self.targets([cell].into_iter()))).collect(),
+        };
+        let single = match memory.kind {
+            Kind::Named => matches!(self.code.symbols[id], Symbol::Global { .. }),
+            Kind::Allocated(_, site) => self.runs_once(site, once),
+            Kind::Frame(instance, _) => once[instance],
+            Kind::InTransit => false,
+        };
+        Object { kind: memory.kind, escaped: memory.escaped, pinned: false, single, written: memory.written, cells }
+    }
+
+    /// An instance is made after that of its first caller, so one pass is enough.
+    fn instances_that_run_once(&self) -> IdxVec<InstanceId, bool> {
+        let mut once: IdxVec<InstanceId, bool> = self.instances.iter().map(|_| false).collect();
+        for (id, instance) in self.instances.entries() {
+            let is_shared = instance.made_for.is_none();
+            once[id] = match instance.callers[..] {
+                _ if is_shared && self.called_unseen[instance.body] => false,
+                [] => true,
+                [site] => !(is_shared && self.code.mains.contains(&instance.body)) && self.runs_once(site, &once),
+                _ => false,
+            };
+        }
+        once
+    }
+
+    fn runs_once(&self, site: Site, once: &IdxVec<InstanceId, bool>) -> bool {
+        let body = &self.code.bodies[site.body];
+        once[site.instance] && !body.runs[body.run_of(site.op)].in_loop
+    }
+}
+
+impl PointsTo {
+    /// Pins what has escaped, and what a function that unseen code calls can reach from a global.
+    fn pin(&mut self, code: &Normalised) {
+        let mut objects: Vec<_> = self.objects.ids().filter(|&id| self.objects[id].escaped).collect();
+        let mut functions: Vec<_> = code.bodies.ids().filter(|&id| self.called_unseen[id]).collect();
+        let mut visited = self.called_unseen.clone();
+        while let Some(id) = functions.pop() {
+            let body = &code.bodies[id];
+            for root in body.ops.iter().flat_map(|op| op.operands()) {
+                if let Root::Object(object) = root
+                    && matches!(code.symbols.get(object.index()), Some(Symbol::Global { .. }))
+                {
+                    objects.push(object);
+                }
+            }
+            let callees = body.calls().flat_map(|(op, _)| &self.callees(id, op).bodies);
+            functions.extend(callees.filter(|&&callee| !std::mem::replace(&mut visited[callee], true)));
+        }
+        while let Some(id) = objects.pop() {
+            if id != ObjectId::LITERAL && !std::mem::replace(&mut self.objects[id].pinned, true) {
+                let contents = self.objects[id].cells.iter().flat_map(|(_, targets)| targets.iter());
+                objects.extend(contents.map(|target| target.object));
+            }
+        }
+    }
+}

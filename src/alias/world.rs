@@ -1,0 +1,91 @@
+//! All that is known about pointers in one version of the program.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::call_graph::CallGraph;
+use super::normalise::{Normalised, Symbol};
+use super::points_to::PointsTo;
+use super::{Body, BodyId, Effects, Flow, ObjectId, Scope, Target, Targets, effects};
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{Idx, IdxVec, Program};
+use crate::source::Name;
+
+pub struct World {
+    pub program: Arc<Program>,
+    pub code: Normalised,
+    pub points_to: PointsTo,
+    pub calls: CallGraph,
+    pub effects: IdxVec<BodyId, Effects>,
+    pub flows: IdxVec<BodyId, Flow>,
+    /// Whether there is a `setjmp` to jump to, and whether unseen callers' callees may jump there.
+    pub(super) jumps: effects::Jumps,
+}
+
+impl World {
+    pub fn new(program: Arc<Program>, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
+        let code = Normalised::new(&program, scope, cancel)?;
+        let points_to = PointsTo::solve(&code, cancel)?;
+        let callees = |(id, body): (BodyId, &Body)| {
+            let callees = body.calls().flat_map(|(op, _)| &points_to.callees(id, op).bodies);
+            callees.map(|&callee| (id, callee)).collect::<Vec<_>>()
+        };
+        let calls = CallGraph::new(code.bodies.len(), code.bodies.entries().flat_map(callees));
+        let (effects, flows, jumps) = Default::default();
+        let mut world = Self { program, code, points_to, calls, effects, flows, jumps };
+        effects::summarise(&mut world, cancel)?;
+        let flow = |index| cancel.check().map(|()| Flow::solve(&world, BodyId::new(index)));
+        let flows: Result<Vec<_>, _> = (0..world.code.bodies.len()).into_par_iter().map(flow).collect();
+        world.flows = flows?.into();
+        Ok(world)
+    }
+
+    pub fn body(&self, id: BodyId) -> &Body {
+        &self.code.bodies[id]
+    }
+
+    pub fn global_name(&self, object: ObjectId) -> Option<Name> {
+        match self.code.symbols.get(object.index())? {
+            Symbol::Global { name, .. } => Some(*name),
+            _ => None,
+        }
+    }
+
+    pub fn is_pinned(&self, object: ObjectId) -> bool {
+        !object.is_private() && self.points_to.objects[object].pinned
+    }
+
+    pub fn is_single(&self, object: ObjectId) -> bool {
+        if object.is_private() { object.is_newest() } else { self.points_to.objects[object].single }
+    }
+
+    /// The one concrete place that these can be, unless they are null.
+    pub fn certain(&self, targets: &Targets) -> Option<(ObjectId, i32)> {
+        let mut valid = targets.valid();
+        let only = valid.next().filter(|only| valid.next().is_none() && self.is_single(only.object))?;
+        Some((only.object, only.offset.as_exact()?))
+    }
+
+    /// Whether a link may be one of `links`.
+    pub fn may_be_among(&self, link: Target, links: &Targets) -> bool {
+        links.meets(link) || self.meet_as_unknown(link.object, links)
+    }
+
+    /// Whether an object may be one that `targets` point into.
+    pub fn may_be_target(&self, object: ObjectId, targets: &Targets) -> bool {
+        !object.is_inert() && (targets.has(object) || self.meet_as_unknown(object, targets))
+    }
+
+    fn meet_as_unknown(&self, object: ObjectId, targets: &Targets) -> bool {
+        let escaped = |id: ObjectId| !id.is_private() && !id.is_inert() && self.points_to.objects[id].escaped;
+        match object {
+            ObjectId::UNKNOWN => targets.iter().any(|target| escaped(target.object)),
+            _ => targets.has(ObjectId::UNKNOWN) && escaped(object),
+        }
+    }
+
+    pub fn any_pinned(&self, targets: &Targets) -> bool {
+        targets.iter().any(|target| !target.object.is_inert() && self.is_pinned(target.object))
+    }
+}

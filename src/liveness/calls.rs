@@ -1,0 +1,63 @@
+//! The rule for a call: solve the callee in the context that reaches it.
+
+use super::context::{Context, can_be_killed};
+use super::graph::{GraphId, Uses};
+use super::state::{Holder, LiveLink, State};
+use super::transfer::Transfer;
+use crate::alias::{BodyId, Call, OpId, Root, Target, View};
+
+impl Transfer<'_, '_> {
+    pub fn call(&mut self, id: OpId, call: &Call) {
+        let world = self.solver.world;
+        let callees = world.points_to.callees(self.body, id);
+        let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)));
+        let (Some(before), after) = (world.before(self.body, id), world.after(self.body, id)) else { return };
+        let mut entries = Vec::with_capacity(callees.bodies.len());
+        for &callee in &callees.bodies {
+            let context = self.context_for(callee, result, after.unwrap_or(before));
+            entries.push(self.solver.entry(callee, context));
+        }
+        if let ([(context, entry)], false) = (&entries[..], callees.unknown) {
+            let overwritten = (0..).zip(&context.flowing).filter(|&(index, _)| entry.get(Holder::Caller(index)).is_none());
+            for (_, &(link, _)) in overwritten {
+                self.kill_in_object(before, link.object, link.offset);
+            }
+        }
+        for (&callee, (_, entry)) in callees.bodies.iter().zip(&entries) {
+            self.bring_back(call, callee, entry);
+        }
+        let passed = if callees.unknown { GraphId::EVERYTHING } else { GraphId::leaf(Uses::READ) };
+        call.args.iter().flatten().for_each(|&arg| self.generate(arg, passed));
+        self.generate(call.callee, GraphId::leaf(Uses::TEST));
+    }
+
+    /// What is live after the call, as the callee names it, without what bypasses the call.
+    pub fn context_for(&mut self, callee: BodyId, result: Option<GraphId>, after: View) -> Context {
+        let (world, settings) = (self.solver.world, self.solver.settings);
+        let defines = &world.effects[callee].defines;
+        if self.coarse || self.solver.has_one_context(callee) || (self.context.everything && !defines.is_empty()) {
+            return Context::everything();
+        }
+        let is_passed = |link: Target| !world.is_pinned(link.object) && (!settings.bypass || defines.meets(link));
+        let mut links: Vec<LiveLink> = Vec::new();
+        if !(settings.bypass && defines.is_empty()) {
+            for (link, graph) in self.live_links(after, |link| after.shared_names(link).any(is_passed)) {
+                links.extend(after.shared_names(link).filter(|&name| is_passed(name)).map(|name| (name, graph)));
+            }
+        }
+        let result = result.filter(|_| world.body(callee).result.is_some());
+        Context::new(result, links, |link| !settings.memoise || can_be_killed(world, link), &mut self.solver.graphs)
+    }
+
+    /// Renames the callee's parameters to the arguments.
+    fn bring_back(&mut self, call: &Call, callee: BodyId, entry: &State) {
+        let body = self.solver.world.body(callee);
+        for (position, &arg) in call.args.iter().enumerate() {
+            let graph = body.parameter(position).and_then(|param| entry.get(Holder::Reg(param)));
+            arg.zip(graph).into_iter().for_each(|(arg, graph)| self.generate(arg, graph));
+        }
+        for (root, graph) in entry.roots().filter(|(root, _)| matches!(root, Root::Object(_))) {
+            self.generate(root, graph);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Walks an access graph and the abstract heap together, to find the links that its paths may be.
+//! Two paths are link aliases when they reach one link this way.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Field, Graph, GraphId, Graphs, NodeId, Uses};
+use crate::alias::{Offset, Target, View};
+
+/// The walks that are remembered are dropped when they hold this many results.
+const MOST_REMEMBERED: usize = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reached {
+    /// A link that the node may be.
+    Link(Target, NodeId),
+    /// A place that the node's value may point to, when its block is touched or freed.
+    Block(Target, NodeId),
+}
+
+/// Shared memory looks the same at every statement, so walks through it are remembered.
+#[derive(Default)]
+pub struct Walker {
+    shared: FxHashMap<(GraphId, NodeId, Target), Arc<[Reached]>>,
+    remembered: usize,
+    /// Results handed out so far: the measure of work.
+    pub work: usize,
+}
+
+impl Walker {
+    /// Does not look inside what is pinned, all of which is live anyway. A result may repeat.
+    pub fn walk(&mut self, graphs: &Graphs, id: GraphId, from: &[Target], view: View, mut visit: impl FnMut(Reached)) {
+        let graph = &graphs[id];
+        if !leads_anywhere(graph, Graph::ROOT) {
+            return;
+        }
+        let mut pending: Vec<_> = from.iter().map(|&target| (Graph::ROOT, target)).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((node, target)) = pending.pop() {
+            self.work += 1;
+            if node != Graph::ROOT || target.object.is_private() {
+                if !seen.insert((node, target)) {
+                    continue;
+                }
+            }
+            if target.object.is_private() || target.object.is_inert() || view.world.is_pinned(target.object) {
+                step(graph, node, target, view, &mut visit, &mut pending);
+            } else {
+                let reached = self.walk_shared(graphs, id, node, target, view);
+                self.work += reached.len() / 4;
+                reached.iter().copied().for_each(&mut visit);
+            }
+        }
+    }
+
+    fn walk_shared(&mut self, graphs: &Graphs, id: GraphId, node: NodeId, from: Target, view: View) -> Arc<[Reached]> {
+        if let Some(known) = self.shared.get(&(id, node, from)) {
+            return known.clone();
+        }
+        let (mut pending, mut seen, mut reached) = (vec![(node, from)], FxHashSet::default(), Vec::new());
+        while let Some((node, target)) = pending.pop() {
+            self.work += 1;
+            if seen.insert((node, target)) {
+                step(&graphs[id], node, target, view, &mut |found| reached.push(found), &mut pending);
+            }
+        }
+        self.remembered += 8 + reached.len();
+        if self.remembered > MOST_REMEMBERED {
+            self.shared.clear();
+            self.remembered = 0;
+        }
+        self.shared.entry((id, node, from)).or_insert(reached.into()).clone()
+    }
+}
+
+fn leads_anywhere(graph: &Graph, node: NodeId) -> bool {
+    graph.node(node).uses.intersects(Uses::TOUCHED | Uses::FREED) || !graph.successors(node).is_empty()
+}
+
+/// Visits what follows from the node's value pointing to the target.
+fn step(
+    graph: &Graph,
+    node: NodeId,
+    target: Target,
+    view: View,
+    visit: &mut impl FnMut(Reached),
+    pending: &mut Vec<(NodeId, Target)>,
+) {
+    let uses = graph.node(node).uses;
+    if target.object.is_inert() {
+        return;
+    }
+    if uses.intersects(Uses::TOUCHED | Uses::FREED) {
+        visit(Reached::Block(target, node));
+    }
+    if view.world.is_pinned(target.object) {
+        return;
+    }
+    let anything = uses.contains(Uses::EVERYTHING).then_some((Field::link(Offset::ANY), node));
+    let fields = graph.successors(node).iter().map(|&next| (graph.node(next).field, next));
+    for (field, next) in fields.chain(anything).filter(|(field, _)| !(field.raw && target.is_text())) {
+        let link = if target.is_text() { target.anywhere() } else { target.plus(field.offset) };
+        visit(Reached::Link(link, next));
+        if leads_anywhere(graph, next) {
+            pending.extend(view.contents(link).iter().map(|&target| (next, target)));
+        }
+    }
+}

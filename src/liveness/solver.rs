@@ -1,0 +1,337 @@
+//! Phase 1 across the program, in two stages.
+//!
+//! A call is answered by solving its callee in the value context that reaches it, recursion included.
+//! Then, callers first, each function is solved once more for the join of its contexts. Those last
+//! solutions are the ones that hold for every call, so hints come from them.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::context::{Context, can_be_killed};
+use super::graph::Graphs;
+use super::live::Needs;
+use super::reach::Walker;
+use super::state::{Holder, State};
+use super::transfer::Transfer;
+use crate::alias::{BodyId, Listed, ObjectId, Op, OpId, Root, World};
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{IdxVec, index_type};
+
+/// Functions that call one another in a larger group than this all get `Context::everything`.
+const LARGEST_RECURSION: usize = 12;
+/// How many statements may be solved for contexts, shared evenly among the functions.
+const CONTEXT_ALLOWANCE: usize = 1_500_000;
+const FEWEST_CONTEXTS: usize = 4;
+/// A deeper call waits in the worklist, so the stack stays small.
+const DEEPEST_NESTING: usize = 48;
+const GROWTHS_BEFORE_WIDENING: u32 = 12;
+/// A larger program does not follow paths through memory that is pinned, and so live anyway.
+const LARGEST_DETAILED_PROGRAM: usize = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    /// Add aliases at every point and propagate them, rather than in phase 2.
+    pub greedy: bool,
+    pub deterministic: bool,
+    /// Two savings that change no answer.
+    pub bypass: bool,
+    pub memoise: bool,
+}
+
+/// Why a function's answers are coarser than they could be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortfall {
+    Graphs,
+    Contexts,
+}
+
+pub struct Liveness {
+    pub graphs: Graphs,
+    pub solutions: IdxVec<BodyId, Solution>,
+}
+
+/// A function's liveness, for all of its callers at once.
+#[derive(Default)]
+pub struct Solution {
+    pub(super) context: Context,
+    /// What the callers need that bypasses the function.
+    pub(super) outside: Needs,
+    /// What may have been freed before the function is entered.
+    pub freed_before: Listed,
+    /// The state just after each point, store and call. Sorted.
+    states: Vec<(OpId, Arc<State>)>,
+    /// What is live at its entry on its own account: all that it reads within its lifetime.
+    pub lifetime: State,
+    pub contexts: usize,
+    pub shortfall: Option<Shortfall>,
+}
+
+index_type!(struct CallId);
+
+/// A function in one context.
+struct Solved {
+    body: BodyId,
+    context: Rc<Context>,
+    entry: Rc<State>,
+    growths: u32,
+    /// Those that used `entry`, and must be solved again if it grows.
+    dependents: Vec<CallId>,
+}
+
+pub struct Solver<'w> {
+    pub world: &'w World,
+    pub settings: Settings,
+    pub graphs: Graphs,
+    pub walker: Walker,
+    solutions: IdxVec<BodyId, Solution>,
+    solved: IdxVec<CallId, Solved>,
+    by_context: FxHashMap<(BodyId, Rc<Context>), CallId>,
+    in_progress: Vec<CallId>,
+    /// By the callee's place in the call graph, so that callees come first.
+    stale: BTreeSet<(usize, CallId)>,
+    /// Work that was done for callees, and is not charged to the function in hand.
+    nested_work: usize,
+    is_large: bool,
+    cancel: &'w Cancel,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { greedy: false, deterministic: true, bypass: true, memoise: true }
+    }
+}
+
+impl Solution {
+    pub fn after(&self, op: OpId) -> Option<&Arc<State>> {
+        self.states.binary_search_by_key(&op, |entry| entry.0).ok().map(|index| &self.states[index].1)
+    }
+}
+
+impl Liveness {
+    pub fn solve(world: &World, settings: Settings, cancel: &Cancel, progress: impl Fn(usize, usize)) -> Result<Self, Cancelled> {
+        let mut solver = Solver::new(world, settings, cancel);
+        let components = &world.calls.components;
+        for (done, component) in components.iter().enumerate() {
+            for &body in &component.members {
+                solver.entry(body, Context::default());
+            }
+            solver.settle()?;
+            for &body in &component.members {
+                solver.solutions[body].lifetime = (*solver.entry(body, Context::default()).1).clone();
+            }
+            progress(done, 2 * components.len());
+        }
+        for (done, component) in components.iter().rev().enumerate() {
+            solver.solve_for_all_callers(&component.members)?;
+            progress(components.len() + done + 1, 2 * components.len());
+        }
+        Ok(Self { graphs: solver.graphs, solutions: solver.solutions })
+    }
+}
+
+impl<'w> Solver<'w> {
+    fn new(world: &'w World, settings: Settings, cancel: &'w Cancel) -> Self {
+        let mut solver = Self {
+            world,
+            settings,
+            graphs: Graphs::new(settings.deterministic),
+            walker: Walker::default(),
+            solutions: world.code.bodies.iter().map(|_| Solution::default()).collect(),
+            solved: IdxVec::default(),
+            by_context: FxHashMap::default(),
+            in_progress: Vec::new(),
+            stale: BTreeSet::new(),
+            nested_work: 0,
+            is_large: world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>() > LARGEST_DETAILED_PROGRAM,
+            cancel,
+        };
+        for body in world.code.bodies.ids() {
+            if solver.has_one_context(body) {
+                let solution = &mut solver.solutions[body];
+                (solution.context, solution.freed_before) = (Context::everything(), Listed::ANY);
+            } else if world.points_to.called_unseen[body] {
+                // All else that an unseen caller can reach is pinned.
+                solver.solutions[body].context.result = Context::everything().result;
+            }
+        }
+        solver
+    }
+
+    pub fn own_work(&self) -> usize {
+        self.graphs.work + self.walker.work - self.nested_work
+    }
+
+    pub fn has_one_context(&self, body: BodyId) -> bool {
+        self.world.calls.component(body).members.len() > LARGEST_RECURSION
+    }
+
+    /// Whether paths that start at this object are worth a graph.
+    pub fn is_followed(&self, object: ObjectId) -> bool {
+        self.world.global_name(object).is_some() && !(self.is_large && self.world.is_pinned(object))
+    }
+
+    /// Whether the paths below a pointer can prove nothing dead, and the program is too large to
+    /// follow them just to show them.
+    pub fn is_beyond_proof(&self, body: BodyId, op: OpId, base: Root) -> bool {
+        let is_live_anyway = |object: ObjectId| object.is_inert() || self.world.is_pinned(object);
+        self.is_large && self.world.before(body, op).is_none_or(|view| view.targets(base).iter().all(|t| is_live_anyway(t.object)))
+    }
+
+    /// What is live at a function's entry, so far, and the context that was used for the one asked for.
+    pub fn entry(&mut self, body: BodyId, context: Context) -> (Rc<Context>, Rc<State>) {
+        let mut context = Rc::new(if self.has_one_context(body) { Context::everything() } else { context });
+        if !self.by_context.contains_key(&(body, context.clone())) && !self.can_afford_context(body) {
+            self.solutions[body].shortfall.get_or_insert(Shortfall::Contexts);
+            context = Rc::new(Context::everything());
+        }
+        let id = self.by_context.get(&(body, context.clone())).copied().unwrap_or_else(|| self.start(body, context));
+        let solved = &mut self.solved[id];
+        if let Some(&caller) = self.in_progress.last().filter(|&caller| solved.dependents.last() != Some(caller)) {
+            solved.dependents.push(caller);
+        }
+        (solved.context.clone(), solved.entry.clone())
+    }
+
+    fn can_afford_context(&self, body: BodyId) -> bool {
+        let (contexts, size) = (self.solutions[body].contexts, 20 + self.world.body(body).ops.len());
+        contexts < FEWEST_CONTEXTS || contexts * size < CONTEXT_ALLOWANCE / self.solutions.len()
+    }
+
+    fn start(&mut self, body: BodyId, context: Rc<Context>) -> CallId {
+        let solved = Solved { body, context: context.clone(), entry: Rc::default(), growths: 0, dependents: Vec::new() };
+        let id = self.solved.push(solved);
+        self.by_context.insert((body, context), id);
+        self.solutions[body].contexts += 1;
+        if self.in_progress.len() < DEEPEST_NESTING && !self.has_one_context(body) && self.cancel.check().is_ok() {
+            self.solve_call(id);
+        } else {
+            self.mark_stale(id);
+        }
+        id
+    }
+
+    fn mark_stale(&mut self, id: CallId) {
+        self.stale.insert((self.world.calls.component_of[self.solved[id].body], id));
+    }
+
+    fn solve_call(&mut self, id: CallId) {
+        let (body, context) = (self.solved[id].body, self.solved[id].context.clone());
+        let work_before = self.own_work();
+        self.in_progress.push(id);
+        let mut transfer = self.transfer(body, &context);
+        let starts = transfer.solve();
+        let (entry, coarse) = (transfer.entry(&starts), transfer.coarse);
+        self.in_progress.pop();
+        self.note_coarse(body, coarse);
+        let patience = if self.has_one_context(body) { 1 } else { GROWTHS_BEFORE_WIDENING };
+        let solved = &mut self.solved[id];
+        if Rc::make_mut(&mut solved.entry).grow(&entry, solved.growths >= patience, &mut self.graphs) {
+            solved.growths += 1;
+            std::mem::take(&mut solved.dependents).into_iter().for_each(|dependent| self.mark_stale(dependent));
+        }
+        self.nested_work += self.own_work() - work_before;
+    }
+
+    fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> Transfer<'s, 'w> {
+        let coarse = self.solutions[body].shortfall == Some(Shortfall::Graphs);
+        Transfer { solver: self, body, context, coarse, state: State::default() }
+    }
+
+    fn note_coarse(&mut self, body: BodyId, coarse: bool) {
+        if coarse {
+            self.solutions[body].shortfall = Some(Shortfall::Graphs);
+        }
+    }
+
+    /// Solves until every context's entry is final. Returns whether any was not.
+    fn settle(&mut self) -> Result<bool, Cancelled> {
+        let was_stale = !self.stale.is_empty();
+        let mut last = None;
+        // Sweeps each component in turn, so that a function sees many callees' changes at once.
+        while let Some(&first) = self.stale.first() {
+            self.cancel.check()?;
+            let in_sweep = last.and_then(|last| self.stale.range(last..).find(|&&next| next != last).copied());
+            let next = in_sweep.filter(|next| next.0 == first.0).unwrap_or(first);
+            self.stale.remove(&next);
+            last = Some(next);
+            self.solve_call(next.1);
+        }
+        self.cancel.check().map(|()| was_stale)
+    }
+
+    /// Callers outside the component have added their contexts already.
+    fn solve_for_all_callers(&mut self, members: &[BodyId]) -> Result<(), Cancelled> {
+        let mut pending: BTreeSet<_> = members.iter().copied().collect();
+        let mut rounds = 0;
+        while let Some(body) = pending.pop_first() {
+            rounds += 1;
+            if rounds > members.len() * GROWTHS_BEFORE_WIDENING as usize {
+                self.solutions[body].context = Context::everything();
+                self.solutions[body].shortfall.get_or_insert(Shortfall::Contexts);
+            }
+            let context = self.solutions[body].context.clone();
+            let grown = self.solve_and_record(body, &context);
+            let component_of = &self.world.calls.component_of;
+            pending.extend(grown.into_iter().filter(|&callee| component_of[callee] == component_of[body]));
+            if self.settle()? {
+                pending.insert(body);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the callees whose joined contexts grew.
+    fn solve_and_record(&mut self, body: BodyId, context: &Context) -> Vec<BodyId> {
+        let code = self.world.body(body);
+        let (mut states, mut grown) = (Vec::<(OpId, Arc<State>)>::new(), Vec::new());
+        let mut transfer = self.transfer(body, context);
+        let starts = transfer.solve();
+        for run in code.runs.ids().rev() {
+            transfer.pass_through(run, &starts, |transfer, op| {
+                if matches!(code.ops[op], Op::Point(_) | Op::Store { .. } | Op::Call(_)) {
+                    let same = states.last().map(|last| &last.1).filter(|last| ***last == transfer.state);
+                    states.push((op, same.cloned().unwrap_or_else(|| Arc::new(transfer.state.clone()))));
+                }
+                transfer.pass_down(op, &mut grown);
+            });
+        }
+        let coarse = transfer.coarse;
+        self.note_coarse(body, coarse);
+        states.reverse();
+        self.solutions[body].states = states;
+        grown
+    }
+}
+
+impl Transfer<'_, '_> {
+    /// Adds what is live after a call to what its callees must respect.
+    fn pass_down(&mut self, op: OpId, grown: &mut Vec<BodyId>) {
+        let (world, settings) = (self.solver.world, self.solver.settings);
+        let (Op::Call(call), Some(before)) = (&world.body(self.body).ops[op], world.before(self.body, op)) else { return };
+        let after = world.after(self.body, op).unwrap_or(before);
+        let callees = &world.points_to.callees(self.body, op).bodies;
+        if callees.iter().all(|&callee| self.solver.solutions[callee].context.everything) {
+            return;
+        }
+        let mut needs = self.solver.solutions[self.body].outside.clone();
+        needs.join(&Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker).shared(after));
+        let mut freed = before.freed();
+        freed.join(&self.solver.solutions[self.body].freed_before);
+        let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
+        for &callee in callees {
+            let context = self.context_for(callee, result.map(|(_, graph)| graph), after);
+            let Solver { solutions, graphs, .. } = &mut *self.solver;
+            let solution = &mut solutions[callee];
+            let joined = solution.context.join(&context, |link| !settings.memoise || can_be_killed(world, link), graphs);
+            let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
+            let needs_grew = solution.outside.join(&needs.without(&context.flowing));
+            if solution.freed_before.join(&freed) | context_grew | needs_grew {
+                grown.push(callee);
+            }
+        }
+        result.into_iter().for_each(|(reg, graph)| self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs));
+    }
+}

@@ -1,0 +1,97 @@
+//! The data flow value of phase 1: an access graph for each root that has live paths.
+
+use super::graph::{GraphId, Graphs};
+use crate::alias::{ObjectId, Reg, Root, Target};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Holder {
+    Reg(Reg),
+    /// A global's address.
+    Global(ObjectId),
+    /// A link that a caller needs after the return, by its position in `Context::flowing`.
+    Caller(u32),
+}
+
+/// Sorted by holder.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct State(Vec<(Holder, GraphId)>);
+
+/// A shared link, and what is live below it.
+pub type LiveLink = (Target, GraphId);
+
+impl From<Root> for Holder {
+    fn from(root: Root) -> Self {
+        match root {
+            Root::Reg(reg) => Self::Reg(reg),
+            Root::Object(object) => Self::Global(object),
+        }
+    }
+}
+
+impl Holder {
+    pub fn root(self) -> Option<Root> {
+        match self {
+            Self::Reg(reg) => Some(Root::Reg(reg)),
+            Self::Global(object) => Some(Root::Object(object)),
+            Self::Caller(_) => None,
+        }
+    }
+}
+
+impl State {
+    fn position(&self, holder: Holder) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&holder, |entry| entry.0)
+    }
+
+    pub fn get(&self, holder: Holder) -> Option<GraphId> {
+        self.position(holder).ok().map(|index| self.0[index].1)
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Holder, GraphId)> + Clone {
+        self.0.iter().copied()
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = (Root, GraphId)> {
+        self.iter().filter_map(|(holder, graph)| Some((holder.root()?, graph)))
+    }
+
+    pub(super) fn take(&mut self, holder: Holder) -> Option<GraphId> {
+        self.position(holder).ok().map(|index| self.0.remove(index).1)
+    }
+
+    pub(super) fn add(&mut self, holder: Holder, graph: GraphId, graphs: &mut Graphs) {
+        match self.position(holder) {
+            Ok(index) => self.0[index].1 = graphs.union(self.0[index].1, graph),
+            Err(index) => self.0.insert(index, (holder, graph)),
+        }
+    }
+
+    /// Replaces each graph, or drops its holder.
+    pub(super) fn update(&mut self, mut change: impl FnMut(Holder, GraphId) -> Option<GraphId>) {
+        self.0.retain_mut(|(holder, graph)| change(*holder, *graph).map(|changed| *graph = changed).is_some());
+    }
+
+    pub(super) fn join(&mut self, other: &Self, graphs: &mut Graphs) {
+        if self.0.is_empty() {
+            self.0.clone_from(&other.0);
+        } else if self != other {
+            other.iter().for_each(|(holder, graph)| self.add(holder, graph, graphs));
+        }
+    }
+
+    /// Joins, and returns whether anything changed. With `widen`, what changed will not change often again.
+    pub(super) fn grow(&mut self, other: &Self, widen: bool, graphs: &mut Graphs) -> bool {
+        let old = self.clone();
+        self.join(other, graphs);
+        if widen {
+            self.update(|holder, graph| Some(if old.get(holder) == Some(graph) { graph } else { graphs.coarsen(graph) }));
+        }
+        *self != old
+    }
+
+    pub(super) fn share_nodes(&mut self, graphs: &mut Graphs) {
+        let mut shared: Vec<_> = self.0.iter().map(|entry| entry.1).collect();
+        graphs.share_nodes(&mut shared);
+        self.0.iter_mut().zip(shared).for_each(|(entry, graph)| entry.1 = graph);
+    }
+}
