@@ -67,31 +67,69 @@ pub enum Root {
 pub enum Op {
     Point(PointId),
     /// `to = from + shift`.
-    Assign { to: Reg, from: Option<Root>, shift: Offset },
+    Assign {
+        to: Reg,
+        from: Option<Root>,
+        shift: Offset,
+    },
     /// `to = from + shift`, or else `to` keeps its value.
-    MaybeAssign { to: Reg, from: Root, shift: Offset },
+    MaybeAssign {
+        to: Reg,
+        from: Root,
+        shift: Offset,
+    },
     /// The variable's lifetime starts or ends.
     Forget(Reg),
     /// Nothing else assigns `to`.
-    Allocate { to: Reg, kind: Allocation },
-    Load { to: Reg, base: Root, offset: Offset },
-    Store { base: Root, offset: Offset, value: Option<Root> },
+    Allocate {
+        to: Reg,
+        kind: Allocation,
+    },
+    Load {
+        to: Reg,
+        base: Root,
+        offset: Offset,
+    },
+    Store {
+        base: Root,
+        offset: Offset,
+        value: Option<Root>,
+    },
     /// Copies bytes, links included. It overwrites for certain only when the size is known.
-    Copy { to: Root, from: Root, size: Option<u32> },
+    Copy {
+        to: Root,
+        from: Root,
+        size: Option<u32>,
+    },
     /// Overwrites `size` bytes with some that are no pointer.
-    Clear { base: Root, size: u32 },
+    Clear {
+        base: Root,
+        size: u32,
+    },
     /// Reads as numbers any link that starts at `offset`, which lets its value escape.
-    ReadBytes { base: Root, offset: Offset },
+    ReadBytes {
+        base: Root,
+        offset: Offset,
+    },
     /// May overwrite any link that starts at `offset` with an unknown pointer.
-    WriteBytes { base: Root, offset: Offset },
+    WriteBytes {
+        base: Root,
+        offset: Offset,
+    },
     /// Compares with null.
     Test(Reg),
     /// Stands where a comparison has shown the register to be null, or not.
-    Assume { reg: Reg, null: bool },
+    Assume {
+        reg: Reg,
+        null: bool,
+    },
     /// Accesses numbers in the block, or observes its address.
     Touch(Root),
     /// Reads the block's links as well, and with `deep` accesses all that they reach.
-    Inspect { base: Root, deep: bool },
+    Inspect {
+        base: Root,
+        deep: bool,
+    },
     Free(Root),
     /// Hands the pointer to something that may use all it reaches, at any time.
     Escape(Root),

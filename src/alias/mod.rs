@@ -16,8 +16,9 @@ mod world;
 
 pub use body::{Allocation, Body, BodyId, Call, Foreign, Op, OpId, Reg, Root, RunId};
 pub use effects::{Effects, Listed};
-pub use flow::{Aliases, Flow, Path, View};
+pub use flow::{Flow, Path, View};
 pub use normalise::Scope;
 pub use offset::Offset;
+pub use points_to::Site;
 pub use target::{ObjectId, Target, Targets};
 pub use world::World;

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::{GraphId, Uses};
-use super::live::{Needs, Reader};
+use super::reader::Reader;
 use super::state::Holder;
 use crate::alias::{Body, BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, RunId, Target, Targets, View};
 use crate::budget::Budget;
@@ -40,7 +40,6 @@ struct Search<'r, 'a> {
     reader: &'r mut Reader<'a>,
     id: BodyId,
     body: &'a Body,
-    footprints: FxHashMap<OpId, Needs>,
 }
 
 /// One path and one fate.
@@ -57,13 +56,20 @@ struct Claim<'c> {
 impl Anticipated {
     pub fn find(reader: &mut Reader, id: BodyId) -> Self {
         let body = reader.world.body(id);
-        let mut search = Search { reader, id, body, footprints: FxHashMap::default() };
+        let mut search = Search { reader, id, body };
         let mut ends: Vec<_> = body.ops.ids().flat_map(|op| search.fates_of(op)).collect();
         ends.sort_unstable();
         let mut found = Self::default();
         for group in ends.chunk_by(|a, b| (a.0, &a.1) == (b.0, &b.1)) {
-            let (fate, path, ends) = (group[0].0, &group[0].1, group.iter().map(|end| end.2).collect::<Vec<_>>());
-            let mut claim = Claim { fate, path, ends: &ends, budget: Budget::new(STEPS), first_events: FxHashMap::default() };
+            let (fate, path, ends) =
+                (group[0].0, &group[0].1, group.iter().map(|end| end.2).collect::<Vec<_>>());
+            let mut claim = Claim {
+                fate,
+                path,
+                ends: &ends,
+                budget: Budget::new(STEPS),
+                first_events: FxHashMap::default(),
+            };
             for point in search.points_where_certain(&mut claim) {
                 let end = ends.iter().find(|&&end| end > point).unwrap_or(&ends[0]);
                 found.0.entry(point).or_default().push((fate, path.clone(), *end));
@@ -81,7 +87,9 @@ impl<'a> Search<'_, 'a> {
     fn fates_of(&mut self, op: OpId) -> Vec<(Fate, Path, OpId)> {
         let Some(view) = self.reader.world.before(self.id, op) else { return Vec::new() };
         let (fate, root, link) = match self.body.ops[op] {
-            Op::Store { base, offset, .. } if offset.as_exact().is_some() => (Fate::Overwritten, base, offset.as_exact()),
+            Op::Store { base, offset, .. } if offset.as_exact().is_some() => {
+                (Fate::Overwritten, base, offset.as_exact())
+            }
             Op::Free(block) => (Fate::Freed, block, None),
             Op::Call(ref call) => match self.destruction(view, op, call) {
                 Some((destructor, structure)) => (Fate::Destroyed(destructor), structure, None),
@@ -98,17 +106,23 @@ impl<'a> Search<'_, 'a> {
     /// A destructor takes one pointer, frees its block, and does nothing that could be noticed.
     fn destruction(&mut self, view: View, op: OpId, call: &Call) -> Option<(BodyId, Root)> {
         let callees = view.world.points_to.callees(self.id, op);
-        let (&[callee], &[Some(structure)], false) = (&callees.bodies[..], &call.args[..], callees.unknown) else {
+        let (&[callee], &[Some(structure)], false) = (&callees.bodies[..], &call.args[..], callees.unknown)
+        else {
             return None;
         };
         let uses = self.reader.liveness.graphs[self.parameter_graph(callee)?].uses();
         let frees = uses.contains(Uses::FREED | Uses::TOUCHED) && !uses.contains(Uses::EVERYTHING);
-        if !frees || view.world.effects[callee].noisy || view.world.effects[callee].may_jump || call.result.is_some() {
+        if !frees
+            || view.world.effects[callee].noisy
+            || view.world.effects[callee].may_jump
+            || call.result.is_some()
+        {
             return None;
         }
         // One that only drops a reference leaves the structure to others.
         let after = self.reader.live_after(self.id, op)?;
-        (!after.block_uses(&after.view.targets(structure)).contains(Uses::TOUCHED)).then_some((callee, structure))
+        (!after.block_uses(&after.view.targets(structure)).contains(Uses::TOUCHED))
+            .then_some((callee, structure))
     }
 
     fn parameter_graph(&self, function: BodyId) -> Option<GraphId> {
@@ -122,7 +136,11 @@ impl<'a> Search<'_, 'a> {
         let mut leading: FxHashMap<RunId, bool> = FxHashMap::default();
         let mut with_ends: Vec<_> = claim.ends.iter().map(|&end| body.run_of(end)).collect();
         with_ends.dedup();
-        let mut pending: Vec<_> = with_ends.iter().copied().filter(|&run| self.first_event(claim, run) == Some(Event::Meets)).collect();
+        let mut pending: Vec<_> = with_ends
+            .iter()
+            .copied()
+            .filter(|&run| self.first_event(claim, run) == Some(Event::Meets))
+            .collect();
         while let Some(run) = pending.pop() {
             for &earlier in &body.runs[run].predecessors {
                 if leading.insert(earlier, true).is_none() && self.first_event(claim, earlier).is_none() {
@@ -136,7 +154,12 @@ impl<'a> Search<'_, 'a> {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &run in runs.iter().rev() {
-                if leading[&run] && !body.runs[run].successors.iter().all(|&next| self.holds_into(claim, run, next, &leading)) {
+                if leading[&run]
+                    && !body.runs[run]
+                        .successors
+                        .iter()
+                        .all(|&next| self.holds_into(claim, run, next, &leading))
+                {
                     changed |= leading.insert(run, false) == Some(true);
                 }
             }
@@ -144,10 +167,18 @@ impl<'a> Search<'_, 'a> {
         runs.retain(|run| leading[run]);
         runs.extend(with_ends.into_iter().filter(|run| leading.get(run) != Some(&true)));
         claim.budget = Budget::new(STEPS);
-        runs.into_iter().flat_map(|run| self.points_in(claim, run, leading.get(&run) == Some(&true))).collect()
+        runs.into_iter()
+            .flat_map(|run| self.points_in(claim, run, leading.get(&run) == Some(&true)))
+            .collect()
     }
 
-    fn holds_into(&mut self, claim: &mut Claim, from: RunId, run: RunId, leading: &FxHashMap<RunId, bool>) -> bool {
+    fn holds_into(
+        &mut self,
+        claim: &mut Claim,
+        from: RunId,
+        run: RunId,
+        leading: &FxHashMap<RunId, bool>,
+    ) -> bool {
         if run <= from && self.is_exposed(claim, from) {
             return false;
         }
@@ -167,12 +198,18 @@ impl<'a> Search<'_, 'a> {
     /// A loop may be waiting for a thread or a signal handler, which can see what is pinned.
     fn is_exposed(&self, claim: &Claim, run: RunId) -> bool {
         let world = self.reader.world;
-        let last_op = self.body.runs[run].ops.end.checked_sub(1).map(OpId).filter(|op| self.body.runs[run].ops.contains(&op.0));
+        let last_op = self.body.runs[run]
+            .ops
+            .end
+            .checked_sub(1)
+            .map(OpId)
+            .filter(|op| self.body.runs[run].ops.contains(&op.0));
         let is_pinned = |view: View| {
             let (crossed, value) = view.follow(claim.path);
             world.any_pinned(&crossed) || (claim.fate != Fate::Overwritten && world.any_pinned(&value))
         };
-        let view = last_op.and_then(|op| world.after(self.id, op)).or_else(|| world.before(self.id, claim.ends[0]));
+        let view =
+            last_op.and_then(|op| world.after(self.id, op)).or_else(|| world.before(self.id, claim.ends[0]));
         view.is_none_or(is_pinned)
     }
 
@@ -219,7 +256,9 @@ impl<'a> Search<'_, 'a> {
     fn disturbs(&mut self, claim: &Claim, view: View, id: OpId) -> bool {
         let (world, op) = (view.world, &self.body.ops[id]);
         let (crossed, value) = view.follow(claim.path);
-        let meets_crossed = |base, offset| view.targets(base).plus(offset).iter().any(|&link| world.may_be_among(link, &crossed));
+        let meets_crossed = |base, offset| {
+            view.targets(base).plus(offset).iter().any(|&link| world.may_be_among(link, &crossed))
+        };
         let redirects = match *op {
             Op::Call(_) => world.may_define(self.id, id, &view.shared(&crossed)),
             Op::Free(block) => meets_crossed(block, Offset::ANY),
@@ -228,51 +267,19 @@ impl<'a> Search<'_, 'a> {
         };
         redirects
             || match claim.fate {
-                Fate::Overwritten => self.reads(view, id, &last_links(view, claim.path)),
-                Fate::Freed => self.touches(view, id, &value),
+                Fate::Overwritten => self.reader.may_read(view, id, &last_links(view, claim.path)),
+                Fate::Freed => self.reader.may_touch(view, id, &value),
                 Fate::Destroyed(destructor) => {
                     let graph = self.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
-                    let structure: Targets = self.reader.reached(graph, &value, view).blocks().map(|b| b.address()).collect();
+                    let structure: Targets =
+                        self.reader.reached([(graph, value)], view).blocks().map(|b| b.address()).collect();
                     let is_heap = |name: Target| world.points_to.objects[name.object].is_heap();
-                    let is_own = |&block: &Target| !world.is_pinned(block.object) && view.shared_names(block).all(is_heap);
-                    !structure.iter().all(is_own) || self.touches(view, id, &structure)
+                    let is_own = |&block: &Target| {
+                        !world.is_pinned(block.object) && view.shared_names(block).all(is_heap)
+                    };
+                    !structure.iter().all(is_own) || self.reader.may_touch(view, id, &structure)
                 }
             }
-    }
-
-    fn reads(&mut self, view: View, id: OpId, links: &Targets) -> bool {
-        let world = view.world;
-        let meets = |base, offset| view.targets(base).plus(offset).iter().any(|&link| world.may_be_among(link, links));
-        match self.body.ops[id] {
-            Op::Load { base, offset, .. } | Op::ReadBytes { base, offset } => meets(base, offset),
-            Op::Copy { from, size, .. } => meets(from, Offset::links_overlapping(size)),
-            Op::Inspect { base, deep } => deep || meets(base, Offset::ANY),
-            Op::Call(ref call) => {
-                let footprint = self.footprint(view, id, call);
-                links.iter().any(|&link| !footprint.link_uses(link).is_empty())
-            }
-            _ => false,
-        }
-    }
-
-    fn touches(&mut self, view: View, id: OpId, blocks: &Targets) -> bool {
-        let (world, op) = (view.world, &self.body.ops[id]);
-        let meets = |base| view.targets(base).iter().any(|target| world.may_be_target(target.object, blocks));
-        match *op {
-            Op::Inspect { deep: true, .. } => true,
-            Op::Free(block) => meets(block),
-            Op::Foreign(foreign) => foreign != Foreign::Quiet && world.any_pinned(blocks),
-            Op::Call(ref call) => {
-                let footprint = self.footprint(view, id, call);
-                (world.reaches_pinned(self.id, id) && world.any_pinned(blocks))
-                    || footprint.blocks().any(|block| world.may_be_target(block, blocks))
-            }
-            _ => op.bases().any(meets),
-        }
-    }
-
-    fn footprint(&mut self, view: View, id: OpId, call: &Call) -> Needs {
-        self.footprints.entry(id).or_insert_with(|| self.reader.footprint(view, id, call)).clone()
     }
 }
 

@@ -18,7 +18,8 @@ impl Transfer<'_, '_> {
             entries.push(self.solver.entry(callee, context));
         }
         if let ([(context, entry)], false) = (&entries[..], callees.unknown) {
-            let overwritten = (0..).zip(&context.flowing).filter(|&(index, _)| entry.get(Holder::Caller(index)).is_none());
+            let overwritten =
+                (0..).zip(&context.flowing).filter(|&(index, _)| entry.get(Holder::Caller(index)).is_none());
             for (_, &(link, _)) in overwritten {
                 self.kill_in_object(before, link.object, link.offset);
             }
@@ -35,18 +36,29 @@ impl Transfer<'_, '_> {
     pub fn context_for(&mut self, callee: BodyId, result: Option<GraphId>, after: View) -> Context {
         let (world, settings) = (self.solver.world, self.solver.settings);
         let defines = &world.effects[callee].defines;
-        if self.coarse || self.solver.has_one_context(callee) || (self.context.everything && !defines.is_empty()) {
+        if self.coarse
+            || self.solver.has_one_context(callee)
+            || (self.context.everything && !defines.is_empty())
+        {
             return Context::everything();
         }
-        let is_passed = |link: Target| !world.is_pinned(link.object) && (!settings.bypass || defines.meets(link));
+        let is_passed =
+            |link: Target| !world.is_pinned(link.object) && (!settings.bypass || defines.meets(link));
         let mut links: Vec<LiveLink> = Vec::new();
         if !(settings.bypass && defines.is_empty()) {
             for (link, graph) in self.live_links(after, |link| after.shared_names(link).any(is_passed)) {
-                links.extend(after.shared_names(link).filter(|&name| is_passed(name)).map(|name| (name, graph)));
+                links.extend(
+                    after.shared_names(link).filter(|&name| is_passed(name)).map(|name| (name, graph)),
+                );
             }
         }
         let result = result.filter(|_| world.body(callee).result.is_some());
-        Context::new(result, links, |link| !settings.memoise || can_be_killed(world, link), &mut self.solver.graphs)
+        Context::new(
+            result,
+            links,
+            |link| !settings.memoise || can_be_killed(world, link),
+            &mut self.solver.graphs,
+        )
     }
 
     /// Renames the callee's parameters to the arguments.

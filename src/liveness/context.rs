@@ -26,10 +26,20 @@ impl Context {
         Self { result: Some(GraphId::EVERYTHING), everything: true, ..Self::default() }
     }
 
-    pub fn new(result: Option<GraphId>, mut links: Vec<LiveLink>, flows: impl Fn(Target) -> bool, graphs: &mut Graphs) -> Self {
+    pub fn new(
+        result: Option<GraphId>,
+        mut links: Vec<LiveLink>,
+        flows: impl Fn(Target) -> bool,
+        graphs: &mut Graphs,
+    ) -> Self {
         links.sort_unstable();
         links.dedup();
-        links.dedup_by(|next, first| next.0 == first.0 && { first.1 = graphs.union(first.1, next.1); true });
+        links.dedup_by(|next, first| {
+            next.0 == first.0 && {
+                first.1 = graphs.union(first.1, next.1);
+                true
+            }
+        });
         if links.len() > MOST_LINKS {
             return Self::everything();
         }

@@ -22,7 +22,11 @@ impl Transfer<'_, '_> {
     pub fn solve(&mut self) -> Starts {
         let ops = self.solver.world.body(self.body).ops.len() as u64;
         loop {
-            match self.iterate(Budget::new(if self.coarse { u64::MAX } else { BASE_WORK + WORK_PER_OP * ops })) {
+            match self.iterate(Budget::new(if self.coarse {
+                u64::MAX
+            } else {
+                BASE_WORK + WORK_PER_OP * ops
+            })) {
                 Ok(starts) => return starts,
                 Err(OverBudget) => self.coarse = true,
             }
@@ -60,7 +64,8 @@ impl Transfer<'_, '_> {
         let world = self.solver.world;
         let body = world.body(self.body);
         let graphs = &mut self.solver.graphs;
-        self.state = if body.exit == Some(id) { self.context.at_exit(body, graphs) } else { State::default() };
+        self.state =
+            if body.exit == Some(id) { self.context.at_exit(body, graphs) } else { State::default() };
         for &next in &body.runs[id].successors {
             self.state.join(&starts[next], graphs);
         }

@@ -17,7 +17,9 @@ struct HeapLink {
 impl Transfer<'_, '_> {
     pub fn apply_older_variants(&mut self, point: OpId) {
         let settings = self.solver.settings;
-        if let Some(view) = self.solver.world.before(self.body, point).filter(|_| settings.greedy && !self.coarse) {
+        if let Some(view) =
+            self.solver.world.before(self.body, point).filter(|_| settings.greedy && !self.coarse)
+        {
             self.add_aliases(view);
         }
         if !settings.deterministic {
@@ -35,10 +37,12 @@ impl Transfer<'_, '_> {
             let met = live.get(&link.object).into_iter().flatten().filter(|(live, _)| live.meets(link));
             met.fold(Uses::empty(), |all, (_, uses)| all | *uses)
         };
-        let live_offsets = |target: Target| live.get(&target.object).into_iter().flatten().map(|(link, _)| link.offset);
+        let live_offsets =
+            |target: Target| live.get(&target.object).into_iter().flatten().map(|(link, _)| link.offset);
         let body = view.world.body(self.body);
         let variables = body.regs.ids().filter(|&reg| body.regs[reg].var.is_some()).map(Root::Reg);
-        let globals: Vec<_> = self.state.roots().map(|entry| entry.0).filter(|root| root.reg().is_none()).collect();
+        let globals: Vec<_> =
+            self.state.roots().map(|entry| entry.0).filter(|root| root.reg().is_none()).collect();
         for root in variables.chain(globals) {
             let (first, links) = heap_below(&view.targets(root), view, live_offsets);
             if let Some(graph) = self.alias_graph(&first, &links, uses) {
@@ -48,7 +52,12 @@ impl Transfer<'_, '_> {
     }
 
     /// The paths to live links. A link on the way that is not live itself has no uses.
-    fn alias_graph(&mut self, first: &[usize], links: &[HeapLink], uses: impl Fn(Target) -> Uses) -> Option<GraphId> {
+    fn alias_graph(
+        &mut self,
+        first: &[usize],
+        links: &[HeapLink],
+        uses: impl Fn(Target) -> Uses,
+    ) -> Option<GraphId> {
         let mut leads_to_live: Vec<_> = links.iter().map(|link| !uses(link.link).is_empty()).collect();
         let mut changed = true;
         while std::mem::take(&mut changed) {
@@ -65,7 +74,10 @@ impl Transfer<'_, '_> {
         }
         let root = draft.add(Field::ROOT, Sites::NONE, Uses::empty());
         for (from, below) in (0..).zip(links.iter().map(|link| &link.below[..]).chain([first])) {
-            below.iter().filter(|&&next| leads_to_live[next]).for_each(|&next| draft.connect(from, next as u32));
+            below
+                .iter()
+                .filter(|&&next| leads_to_live[next])
+                .for_each(|&next| draft.connect(from, next as u32));
         }
         Some(graphs.finish(&mut draft, &[root]))
     }
@@ -81,7 +93,9 @@ fn heap_below<Offsets: Iterator<Item = crate::alias::Offset>>(
     let mut known: FxHashMap<Target, Vec<usize>> = FxHashMap::default();
     let mut links_in = |targets: &Targets, links: &mut Vec<HeapLink>| {
         let mut found = Vec::new();
-        for target in targets.iter().filter(|target| !target.object.is_inert() && !view.world.is_pinned(target.object)) {
+        for target in
+            targets.iter().filter(|target| !target.object.is_inert() && !view.world.is_pinned(target.object))
+        {
             found.extend_from_slice(known.entry(*target).or_insert_with(|| {
                 let mut offsets: Vec<_> = view.link_offsets(*target).chain(live_offsets(*target)).collect();
                 offsets.sort_unstable();

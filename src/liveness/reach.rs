@@ -30,7 +30,14 @@ pub struct Walker {
 
 impl Walker {
     /// Does not look inside what is pinned, all of which is live anyway. A result may repeat.
-    pub fn walk(&mut self, graphs: &Graphs, id: GraphId, from: &[Target], view: View, mut visit: impl FnMut(Reached)) {
+    pub fn walk(
+        &mut self,
+        graphs: &Graphs,
+        id: GraphId,
+        from: &[Target],
+        view: View,
+        mut visit: impl FnMut(Reached),
+    ) {
         let graph = &graphs[id];
         if !leads_anywhere(graph, Graph::ROOT) {
             return;
@@ -54,7 +61,14 @@ impl Walker {
         }
     }
 
-    fn walk_shared(&mut self, graphs: &Graphs, id: GraphId, node: NodeId, from: Target, view: View) -> Arc<[Reached]> {
+    fn walk_shared(
+        &mut self,
+        graphs: &Graphs,
+        id: GraphId,
+        node: NodeId,
+        from: Target,
+        view: View,
+    ) -> Arc<[Reached]> {
         if let Some(known) = self.shared.get(&(id, node, from)) {
             return known.clone();
         }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::context::{Context, can_be_killed};
 use super::graph::Graphs;
-use super::live::Needs;
+use super::needs::Needs;
 use super::reach::Walker;
 use super::state::{Holder, State};
 use super::transfer::Transfer;
@@ -111,7 +111,12 @@ impl Solution {
 }
 
 impl Liveness {
-    pub fn solve(world: &World, settings: Settings, cancel: &Cancel, progress: impl Fn(usize, usize)) -> Result<Self, Cancelled> {
+    pub fn solve(
+        world: &World,
+        settings: Settings,
+        cancel: &Cancel,
+        progress: impl Fn(usize, usize),
+    ) -> Result<Self, Cancelled> {
         let mut solver = Solver::new(world, settings, cancel);
         let components = &world.calls.components;
         for (done, component) in components.iter().enumerate() {
@@ -145,7 +150,8 @@ impl<'w> Solver<'w> {
             in_progress: Vec::new(),
             stale: BTreeSet::new(),
             nested_work: 0,
-            is_large: world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>() > LARGEST_DETAILED_PROGRAM,
+            is_large: world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>()
+                > LARGEST_DETAILED_PROGRAM,
             cancel,
         };
         for body in world.code.bodies.ids() {
@@ -177,7 +183,11 @@ impl<'w> Solver<'w> {
     /// follow them just to show them.
     pub fn is_beyond_proof(&self, body: BodyId, op: OpId, base: Root) -> bool {
         let is_live_anyway = |object: ObjectId| object.is_inert() || self.world.is_pinned(object);
-        self.is_large && self.world.before(body, op).is_none_or(|view| view.targets(base).iter().all(|t| is_live_anyway(t.object)))
+        self.is_large
+            && self
+                .world
+                .before(body, op)
+                .is_none_or(|view| view.targets(base).iter().all(|t| is_live_anyway(t.object)))
     }
 
     /// What is live at a function's entry, so far, and the context that was used for the one asked for.
@@ -187,9 +197,15 @@ impl<'w> Solver<'w> {
             self.solutions[body].shortfall.get_or_insert(Shortfall::Contexts);
             context = Rc::new(Context::everything());
         }
-        let id = self.by_context.get(&(body, context.clone())).copied().unwrap_or_else(|| self.start(body, context));
+        let id = self
+            .by_context
+            .get(&(body, context.clone()))
+            .copied()
+            .unwrap_or_else(|| self.start(body, context));
         let solved = &mut self.solved[id];
-        if let Some(&caller) = self.in_progress.last().filter(|&caller| solved.dependents.last() != Some(caller)) {
+        if let Some(&caller) =
+            self.in_progress.last().filter(|&caller| solved.dependents.last() != Some(caller))
+        {
             solved.dependents.push(caller);
         }
         (solved.context.clone(), solved.entry.clone())
@@ -201,11 +217,20 @@ impl<'w> Solver<'w> {
     }
 
     fn start(&mut self, body: BodyId, context: Rc<Context>) -> CallId {
-        let solved = Solved { body, context: context.clone(), entry: Rc::default(), growths: 0, dependents: Vec::new() };
+        let solved = Solved {
+            body,
+            context: context.clone(),
+            entry: Rc::default(),
+            growths: 0,
+            dependents: Vec::new(),
+        };
         let id = self.solved.push(solved);
         self.by_context.insert((body, context), id);
         self.solutions[body].contexts += 1;
-        if self.in_progress.len() < DEEPEST_NESTING && !self.has_one_context(body) && self.cancel.check().is_ok() {
+        if self.in_progress.len() < DEEPEST_NESTING
+            && !self.has_one_context(body)
+            && self.cancel.check().is_ok()
+        {
             self.solve_call(id);
         } else {
             self.mark_stale(id);
@@ -230,7 +255,9 @@ impl<'w> Solver<'w> {
         let solved = &mut self.solved[id];
         if Rc::make_mut(&mut solved.entry).grow(&entry, solved.growths >= patience, &mut self.graphs) {
             solved.growths += 1;
-            std::mem::take(&mut solved.dependents).into_iter().for_each(|dependent| self.mark_stale(dependent));
+            std::mem::take(&mut solved.dependents)
+                .into_iter()
+                .for_each(|dependent| self.mark_stale(dependent));
         }
         self.nested_work += self.own_work() - work_before;
     }
@@ -253,7 +280,8 @@ impl<'w> Solver<'w> {
         // Sweeps each component in turn, so that a function sees many callees' changes at once.
         while let Some(&first) = self.stale.first() {
             self.cancel.check()?;
-            let in_sweep = last.and_then(|last| self.stale.range(last..).find(|&&next| next != last).copied());
+            let in_sweep =
+                last.and_then(|last| self.stale.range(last..).find(|&&next| next != last).copied());
             let next = in_sweep.filter(|next| next.0 == first.0).unwrap_or(first);
             self.stale.remove(&next);
             last = Some(next);
@@ -310,14 +338,20 @@ impl Transfer<'_, '_> {
     /// Adds what is live after a call to what its callees must respect.
     fn pass_down(&mut self, op: OpId, grown: &mut Vec<BodyId>) {
         let (world, settings) = (self.solver.world, self.solver.settings);
-        let (Op::Call(call), Some(before)) = (&world.body(self.body).ops[op], world.before(self.body, op)) else { return };
+        let (Op::Call(call), Some(before)) = (&world.body(self.body).ops[op], world.before(self.body, op))
+        else {
+            return;
+        };
         let after = world.after(self.body, op).unwrap_or(before);
         let callees = &world.points_to.callees(self.body, op).bodies;
         if callees.iter().all(|&callee| self.solver.solutions[callee].context.everything) {
             return;
         }
         let mut needs = self.solver.solutions[self.body].outside.clone();
-        needs.join(&Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker).shared(after));
+        needs.join(
+            &Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker)
+                .shared(after),
+        );
         let mut freed = before.freed();
         freed.join(&self.solver.solutions[self.body].freed_before);
         let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
@@ -325,13 +359,19 @@ impl Transfer<'_, '_> {
             let context = self.context_for(callee, result.map(|(_, graph)| graph), after);
             let Solver { solutions, graphs, .. } = &mut *self.solver;
             let solution = &mut solutions[callee];
-            let joined = solution.context.join(&context, |link| !settings.memoise || can_be_killed(world, link), graphs);
+            let joined = solution.context.join(
+                &context,
+                |link| !settings.memoise || can_be_killed(world, link),
+                graphs,
+            );
             let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
             let needs_grew = solution.outside.join(&needs.without(&context.flowing));
             if solution.freed_before.join(&freed) | context_grew | needs_grew {
                 grown.push(callee);
             }
         }
-        result.into_iter().for_each(|(reg, graph)| self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs));
+        result
+            .into_iter()
+            .for_each(|(reg, graph)| self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs));
     }
 }

@@ -68,7 +68,8 @@ impl State {
 
     /// Replaces each graph, or drops its holder.
     pub(super) fn update(&mut self, mut change: impl FnMut(Holder, GraphId) -> Option<GraphId>) {
-        self.0.retain_mut(|(holder, graph)| change(*holder, *graph).map(|changed| *graph = changed).is_some());
+        self.0
+            .retain_mut(|(holder, graph)| change(*holder, *graph).map(|changed| *graph = changed).is_some());
     }
 
     pub(super) fn join(&mut self, other: &Self, graphs: &mut Graphs) {
@@ -84,7 +85,9 @@ impl State {
         let old = self.clone();
         self.join(other, graphs);
         if widen {
-            self.update(|holder, graph| Some(if old.get(holder) == Some(graph) { graph } else { graphs.coarsen(graph) }));
+            self.update(|holder, graph| {
+                Some(if old.get(holder) == Some(graph) { graph } else { graphs.coarsen(graph) })
+            });
         }
         *self != old
     }

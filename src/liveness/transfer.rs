@@ -42,15 +42,26 @@ impl Transfer<'_, '_> {
             Op::Store { base, offset, value } => self.store(id, base, offset, value),
             Op::Copy { to, from, size } => self.copy(id, to, from, size),
             Op::Clear { base, size } => {
-                Offset::links_within(Some(size)).into_iter().for_each(|window| self.kill_links(id, base, window));
+                Offset::links_within(Some(size))
+                    .into_iter()
+                    .for_each(|window| self.kill_links(id, base, window));
                 self.generate(base, ACCESSED);
             }
-            Op::ReadBytes { base, offset } => self.generate_link(id, base, Field { offset, raw: true }, GraphId::EVERYTHING),
+            Op::ReadBytes { base, offset } => {
+                self.generate_link(id, base, Field { offset, raw: true }, GraphId::EVERYTHING)
+            }
             Op::Inspect { base, deep: false } => {
                 // A link that is compared as bytes is an address that is compared.
-                self.generate_link(id, base, Field { offset: Offset::links_overlapping(None), raw: true }, ACCESSED);
+                self.generate_link(
+                    id,
+                    base,
+                    Field { offset: Offset::links_overlapping(None), raw: true },
+                    ACCESSED,
+                );
             }
-            Op::Inspect { base: value, deep: true } | Op::Escape(value) => self.generate(value, GraphId::EVERYTHING),
+            Op::Inspect { base: value, deep: true } | Op::Escape(value) => {
+                self.generate(value, GraphId::EVERYTHING)
+            }
             Op::Touch(base) | Op::WriteBytes { base, .. } => self.generate(base, ACCESSED),
             Op::Test(reg) => self.generate(Root::Reg(reg), GraphId::leaf(Uses::TEST)),
             Op::Free(block) => self.generate(block, GraphId::leaf(Uses::TEST | Uses::FREED)),
@@ -123,7 +134,11 @@ impl Transfer<'_, '_> {
         };
         self.generate_link(id, from, raw, READ);
         for (link, below) in live {
-            for offset in starts.inside(link.object).iter().filter_map(|start| link.offset.seen_from(start.offset, size)) {
+            for offset in starts
+                .inside(link.object)
+                .iter()
+                .filter_map(|start| link.offset.seen_from(start.offset, size))
+            {
                 self.generate_link(id, from, Field { offset, raw: true }, below);
             }
         }
@@ -132,7 +147,9 @@ impl Transfer<'_, '_> {
     /// The live links that may be among these. `None` if any of them is live along with all below it.
     fn live_among(&mut self, links: &Targets, view: View) -> Option<Vec<LiveLink>> {
         let is_lost = |link: Target| {
-            view.world.is_pinned(link.object) || link.is_text() || (self.context.everything && !link.object.is_private())
+            view.world.is_pinned(link.object)
+                || link.is_text()
+                || (self.context.everything && !link.object.is_private())
         };
         if self.coarse || links.valid().any(is_lost) {
             return None;
@@ -144,7 +161,11 @@ impl Transfer<'_, '_> {
     pub fn live_links(&mut self, view: View, wanted: impl Fn(Target) -> bool) -> Vec<LiveLink> {
         let Solver { graphs, walker, .. } = &mut *self.solver;
         let mut found = Vec::new();
-        for (root, graph) in self.state.roots().filter(|&(_, graph)| graph == GraphId::EVERYTHING || graphs[graph].edge_count() > 0) {
+        for (root, graph) in self
+            .state
+            .roots()
+            .filter(|&(_, graph)| graph == GraphId::EVERYTHING || graphs[graph].edge_count() > 0)
+        {
             walker.walk(graphs, graph, &view.targets(root), view, |reached| match reached {
                 Reached::Link(link, node) if wanted(link) => found.push((link, graph, node)),
                 _ => {}
@@ -178,10 +199,12 @@ impl Transfer<'_, '_> {
             let Some(root) = holder.root() else {
                 let Holder::Caller(index) = holder else { return Some(graph) };
                 let link = context.flowing[index as usize].0;
-                let is_overwritten = link.offset.as_exact().is_some() && link.meets(Target { object, offset: window });
+                let is_overwritten =
+                    link.offset.as_exact().is_some() && link.meets(Target { object, offset: window });
                 return (!is_overwritten).then_some(graph);
             };
-            match (graphs[graph].edge_count() > 0).then(|| view.world.certain(&view.targets(root))).flatten() {
+            match (graphs[graph].edge_count() > 0).then(|| view.world.certain(&view.targets(root))).flatten()
+            {
                 Some((same, start)) if same == object => {
                     Some(graphs.remove(graph, &[], window.plus(Offset::exact(-i64::from(start)))))
                 }

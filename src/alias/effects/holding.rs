@@ -90,16 +90,16 @@ fn spread(body: &Body, origins: &mut IdxVec<Reg, Origin>) {
     while std::mem::take(&mut changed) {
         for op in body.ops.iter() {
             let (to, origin) = match *op {
-                Op::Assign { to, from: Some(Root::Reg(from)), .. } | Op::MaybeAssign { to, from: Root::Reg(from), .. } => {
-                    (to, origins[from])
-                }
+                Op::Assign { to, from: Some(Root::Reg(from)), .. }
+                | Op::MaybeAssign { to, from: Root::Reg(from), .. } => (to, origins[from]),
                 Op::Load { to, base: Root::Reg(base), .. } => {
                     (to, Origin { block: 0, contents: origins[base].block | origins[base].contents })
                 }
                 _ => continue,
             };
             let old = origins[to];
-            origins[to] = Origin { block: old.block | origin.block, contents: old.contents | origin.contents };
+            origins[to] =
+                Origin { block: old.block | origin.block, contents: old.contents | origin.contents };
             changed |= origins[to] != old;
         }
     }
@@ -127,7 +127,8 @@ fn returned_allocations(world: &World, id: BodyId) -> Option<Vec<Reg>> {
             }
         }
     }
-    let is_given = |reg| returned[reg] && (body.regs[reg].is_frame || body.parameters().any(|param| param == reg));
+    let is_given =
+        |reg| returned[reg] && (body.regs[reg].is_frame || body.parameters().any(|param| param == reg));
     (!body.regs.ids().any(is_given)).then_some(allocations)
 }
 
@@ -144,7 +145,8 @@ impl Held {
     fn note(&mut self, world: &World, id: BodyId, op: OpId, origin: impl Fn(Root) -> Origin) {
         let may_hold_links = |base, offset| {
             let links = world.points_to.targets(id, base).plus(offset);
-            let is_tracked = |targets: &crate::alias::Targets| targets.iter().any(|t| t.object != ObjectId::UNKNOWN);
+            let is_tracked =
+                |targets: &crate::alias::Targets| targets.iter().any(|t| t.object != ObjectId::UNKNOWN);
             let holds_link = |link| world.points_to.contents(link).any(is_tracked);
             let escaped = |object: ObjectId| world.points_to.objects[object].escaped;
             links.iter().any(|&link| !link.is_text() && (escaped(link.object) || holds_link(link)))
@@ -161,7 +163,9 @@ impl Held {
             Op::ReadBytes { base, offset } if may_hold_links(base, offset) => self.open(origin(base)),
             Op::WriteBytes { base, .. } => self.open(origin(base)),
             // A block that is freed on the way to returning null is still fresh when it is returned.
-            Op::Free(block) => self.capture(Origin { block: origin(block).block & !RETURNED, ..origin(block) }),
+            Op::Free(block) => {
+                self.capture(Origin { block: origin(block).block & !RETURNED, ..origin(block) })
+            }
             Op::Escape(value) => self.capture(origin(value)),
             Op::Call(ref call) => {
                 for (position, &arg) in call.args.iter().enumerate() {
@@ -185,6 +189,7 @@ impl World {
     }
 
     pub fn returns_fresh(&self, body: BodyId, call: OpId) -> bool {
-        !self.points_to.callees(body, call).unknown && self.called(body, call).all(|effects| effects.returns_fresh)
+        !self.points_to.callees(body, call).unknown
+            && self.called(body, call).all(|effects| effects.returns_fresh)
     }
 }

@@ -2,11 +2,13 @@
 
 mod holding;
 
+use fixedbitset::FixedBitSet;
 pub use holding::Hold;
 
 use super::points_to::Kind;
 use super::{Body, BodyId, Foreign, ObjectId, Op, OpId, Root, RunId, Target, Targets, World};
 use crate::budget::{Cancel, Cancelled};
+use crate::ir::Idx;
 
 /// A longer list is not worth searching, and is replaced by "any".
 const MOST_LISTED: usize = 768;
@@ -23,6 +25,8 @@ pub struct Effects {
     pub noisy: bool,
     pub may_jump: bool,
     pub may_return: bool,
+    /// The runs from which it may.
+    returning: FixedBitSet,
     /// Its result is null or a new block, to which nothing else points.
     pub returns_fresh: bool,
     /// For each parameter, and last for the variable arguments.
@@ -93,7 +97,8 @@ impl World {
     }
 
     pub fn reaches_pinned(&self, body: BodyId, call: OpId) -> bool {
-        self.points_to.callees(body, call).unknown || self.called(body, call).any(|effects| effects.reaches_pinned)
+        self.points_to.callees(body, call).unknown
+            || self.called(body, call).any(|effects| effects.reaches_pinned)
     }
 
     /// Whether a call may change one of these shared links.
@@ -108,9 +113,16 @@ impl World {
             && match self.body(body).ops[op] {
                 Op::Foreign(Foreign::Unknown | Foreign::Jump) => true,
                 Op::Foreign(Foreign::Noisy) => self.jumps.from_callbacks,
-                Op::Call(_) => self.points_to.callees(body, op).unknown || self.called(body, op).any(|e| e.may_jump),
+                Op::Call(_) => {
+                    self.points_to.callees(body, op).unknown || self.called(body, op).any(|e| e.may_jump)
+                }
                 _ => false,
             }
+    }
+
+    /// Whether the function may yet return once it has entered the statement's run.
+    pub fn may_return_after(&self, body: BodyId, op: OpId) -> bool {
+        self.effects[body].returning[self.body(body).run_of(op).index()]
     }
 
     /// Whether the statements after this one may follow it. A jump lands on some of them.
@@ -119,7 +131,9 @@ impl World {
             return true;
         }
         let callees = self.points_to.callees(body, op);
-        callees.unknown || callees.bodies.is_empty() || self.called(body, op).any(|effects| effects.may_return)
+        callees.unknown
+            || callees.bodies.is_empty()
+            || self.called(body, op).any(|effects| effects.may_return)
     }
 }
 
@@ -137,7 +151,9 @@ pub fn summarise(world: &mut World, cancel: &Cancel) -> Result<(), Cancelled> {
             world.effects[id] = shared.clone();
         }
         for &id in &members {
-            world.effects[id].may_return = reaches_exit(world, id);
+            let returning = returning_runs(world, id);
+            world.effects[id].may_return = returning[Body::ENTRY.index()];
+            world.effects[id].returning = returning;
         }
         holding::summarise(world, &members, recursive);
     }
@@ -210,17 +226,16 @@ fn is_outside_state(world: &World, root: Root) -> bool {
     id == ObjectId::UNKNOWN || (world.global_name(id).is_some() && (object.written || object.escaped))
 }
 
-fn reaches_exit(world: &World, id: BodyId) -> bool {
+/// For each run, whether the function can return from its start.
+fn returning_runs(world: &World, id: BodyId) -> FixedBitSet {
     let body = world.body(id);
-    let mut seen = vec![false; body.runs.len()];
-    let mut pending: Vec<RunId> = vec![Body::ENTRY];
+    let mut returning = FixedBitSet::with_capacity(body.runs.len());
+    let mut pending: Vec<RunId> = body.exit.into_iter().collect();
     while let Some(run) = pending.pop() {
-        if !std::mem::replace(&mut seen[run.0 as usize], true) && body.runs[run].op_ids().all(|op| world.may_continue(id, op)) {
-            if Some(run) == body.exit {
-                return true;
-            }
-            pending.extend(&body.runs[run].successors);
+        if !returning[run.index()] && body.runs[run].op_ids().all(|op| world.may_continue(id, op)) {
+            returning.insert(run.index());
+            pending.extend(&body.runs[run].predecessors);
         }
     }
-    false
+    returning
 }

@@ -77,8 +77,12 @@ impl Facts {
         names.extend(own.map(|fact| fact.name.clone()));
         for Fact { name, equals } in self.0.iter() {
             let Some(other) = equals.map(Root::Reg).filter(|&other| other != root) else { continue };
-            let has_same_base = |known: &&Name| known.path.root == name.path.root && known.path.links == name.path.links;
-            let shift = names.iter().find(has_same_base).and_then(|known| known.path.shift.checked_sub(name.path.shift));
+            let has_same_base =
+                |known: &&Name| known.path.root == name.path.root && known.path.links == name.path.links;
+            let shift = names
+                .iter()
+                .find(has_same_base)
+                .and_then(|known| known.path.shift.checked_sub(name.path.shift));
             let found = shift.and_then(|shift| Name::of(other).plus(shift));
             names.extend(found.filter(|found| !names.contains(found)));
         }
@@ -123,8 +127,10 @@ impl Facts {
             return self.clone();
         }
         let shared = self.0.iter().filter_map(|fact| {
-            let twin = other.0.iter().find(|twin| twin.equals == fact.equals && twin.name.path == fact.name.path)?;
-            let name = Name { path: fact.name.path.clone(), crossed: fact.name.crossed.widen(&twin.name.crossed) };
+            let twin =
+                other.0.iter().find(|twin| twin.equals == fact.equals && twin.name.path == fact.name.path)?;
+            let name =
+                Name { path: fact.name.path.clone(), crossed: fact.name.crossed.widen(&twin.name.crossed) };
             Some(Fact { name, equals: fact.equals })
         });
         Self(Arc::new(shared.collect()))

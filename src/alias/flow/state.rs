@@ -123,11 +123,14 @@ impl Aliases {
     pub(super) fn join(&self, other: &Self, world: &World, body: BodyId) -> Self {
         let code = world.body(body);
         let regs = merge(&self.regs, &other.regs, |reg, this, other| {
-            let or_initial = |targets: Option<&Targets>| targets.cloned().unwrap_or_else(|| initial(code, reg));
+            let or_initial =
+                |targets: Option<&Targets>| targets.cloned().unwrap_or_else(|| initial(code, reg));
             or_initial(this).widen(&or_initial(other))
         });
         let blocks = merge(&self.blocks, &other.blocks, |object, this, other| match (this, other) {
-            (Some(this), Some(other)) => this.join(other, |offset| shared_contents(world, body, object, offset)),
+            (Some(this), Some(other)) => {
+                this.join(other, |offset| shared_contents(world, body, object, offset))
+            }
             _ => this.or(other).cloned().unwrap_or_default(),
         });
         let mut freed = self.freed.clone();
@@ -143,7 +146,10 @@ fn initial(body: &Body, reg: Reg) -> Targets {
 /// What the points-to analysis says that a link of a private object may hold.
 pub fn shared_contents(world: &World, body: BodyId, object: ObjectId, offset: Offset) -> Targets {
     let names = object.private_site().into_iter().flat_map(|site| world.points_to.reg(body, site).iter());
-    names.flat_map(|name| world.points_to.contents(name.plus(offset))).flat_map(|set| set.iter().copied()).collect()
+    names
+        .flat_map(|name| world.points_to.contents(name.plus(offset)))
+        .flat_map(|set| set.iter().copied())
+        .collect()
 }
 
 impl Block {

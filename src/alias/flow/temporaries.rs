@@ -15,13 +15,18 @@ pub struct Temporaries {
 
 impl Temporaries {
     pub fn new(body: &Body) -> Self {
-        let is_kept = |reg: Reg| body.regs[reg].var.is_some() || body.regs[reg].is_frame || body.result == Some(reg);
-        let mut last_use: IdxVec<Reg, _> = body.regs.ids().map(|reg| (!is_kept(reg)).then_some(OpId(0))).collect();
-        let mut assigned_in: IdxVec<Reg, SmallVec<[RunId; 1]>> = body.regs.iter().map(|_| SmallVec::new()).collect();
+        let is_kept =
+            |reg: Reg| body.regs[reg].var.is_some() || body.regs[reg].is_frame || body.result == Some(reg);
+        let mut last_use: IdxVec<Reg, _> =
+            body.regs.ids().map(|reg| (!is_kept(reg)).then_some(OpId(0))).collect();
+        let mut assigned_in: IdxVec<Reg, SmallVec<[RunId; 1]>> =
+            body.regs.iter().map(|_| SmallVec::new()).collect();
         let mut needed_from_outside = Vec::new();
         for (id, run) in body.runs.entries() {
             for op in run.op_ids() {
-                for reg in body.ops[op].operands().into_iter().filter_map(Root::reg).filter(|&reg| !is_kept(reg)) {
+                for reg in
+                    body.ops[op].operands().into_iter().filter_map(Root::reg).filter(|&reg| !is_kept(reg))
+                {
                     last_use[reg] = Some(op);
                     if assigned_in[reg].last() != Some(&id) {
                         needed_from_outside.push((reg, id));

@@ -4,7 +4,9 @@ use super::facts::Names;
 use super::state::{Block, Rest, shared_contents};
 use super::{Aliases, View};
 use crate::alias::effects::{Hold, Listed};
-use crate::alias::{Allocation, BodyId, Call, Foreign, ObjectId, Offset, Op, OpId, Reg, Root, Target, Targets, World};
+use crate::alias::{
+    Allocation, BodyId, Call, Foreign, ObjectId, Offset, Op, OpId, Reg, Root, Target, Targets, World,
+};
 
 /// A private object with more cells is no longer followed.
 const MOST_CELLS: usize = 64;
@@ -34,17 +36,28 @@ impl Step<'_> {
         match self.world.body(self.body).ops[op] {
             Op::Assign { to, from: None, .. } => self.assign(to, Targets::default(), Names::new()),
             Op::Assign { to, from: Some(from), shift } => {
-                let names = self.aliases.facts.names(from).into_iter().filter_map(|name| name.plus(shift.as_exact()?));
+                let names = self
+                    .aliases
+                    .facts
+                    .names(from)
+                    .into_iter()
+                    .filter_map(|name| name.plus(shift.as_exact()?));
                 self.assign(to, self.targets(from).plus(shift), names.collect());
             }
             Op::MaybeAssign { to, from, shift } => {
-                self.assign(to, self.targets(Root::Reg(to)).union(&self.targets(from).plus(shift)), Names::new());
+                self.assign(
+                    to,
+                    self.targets(Root::Reg(to)).union(&self.targets(from).plus(shift)),
+                    Names::new(),
+                );
             }
             Op::Forget(reg) => {
                 self.aliases.retain_regs(|other| other != reg);
                 self.aliases.remove_block(ObjectId::newest(reg));
             }
-            Op::Allocate { to, kind } => self.allocate(to, if kind == Allocation::Zeroed { Rest::Null } else { Rest::Junk }),
+            Op::Allocate { to, kind } => {
+                self.allocate(to, if kind == Allocation::Zeroed { Rest::Null } else { Rest::Junk })
+            }
             Op::Load { to, base, offset } => {
                 let links = self.typed_links(base, offset);
                 self.assign(to, self.view().load(&links), self.link_names(base, offset, &links));
@@ -62,7 +75,8 @@ impl Step<'_> {
                 self.escape(&self.view().load(&private.copied().collect()));
             }
             Op::WriteBytes { base, offset } => {
-                let links: Targets = self.targets(base).plus(offset).iter().copied().filter(|link| !link.is_text()).collect();
+                let links: Targets =
+                    self.targets(base).plus(offset).iter().copied().filter(|link| !link.is_text()).collect();
                 self.overwrite(&links);
                 self.add_to_cells(&links, &Targets::one(ObjectId::UNKNOWN.address()));
             }
@@ -85,8 +99,8 @@ impl Step<'_> {
     /// The paths that certainly name the link.
     fn link_names(&self, base: Root, offset: Offset, links: &Targets) -> Names {
         let Some(offset) = offset.as_exact().filter(|_| !links.iter().any(|link| link.is_text())) else {
- return Names::new();
-};
+            return Names::new();
+        };
         let links = self.view().shared(links);
         self.aliases.facts.names(base).into_iter().filter_map(|name| name.then(offset, &links)).collect()
     }
@@ -134,13 +148,18 @@ impl Step<'_> {
     /// Forgets the must-aliases that a change to these links may break.
     fn overwrite(&mut self, links: &Targets) {
         let (world, links) = (self.world, self.view().shared(links));
-        self.aliases.facts.forget_crossing(|crossed| links.iter().any(|&link| world.may_be_among(link, crossed)));
+        self.aliases
+            .facts
+            .forget_crossing(|crossed| links.iter().any(|&link| world.may_be_among(link, crossed)));
     }
 
     fn add_to_cells(&mut self, links: &Targets, stored: &Targets) {
         let mut crowded = Vec::new();
         for &link in links.iter().filter(|link| link.object.is_private()) {
-            let own_cell = self.aliases.block(link.object).and_then(|block| block.cells.iter().find(|c| c.0 == link.offset));
+            let own_cell = self
+                .aliases
+                .block(link.object)
+                .and_then(|block| block.cells.iter().find(|c| c.0 == link.offset));
             let held = match own_cell {
                 Some(cell) => cell.1.clone(),
                 None if link.offset.as_exact().is_some() => self.view().contents(link),
@@ -156,11 +175,15 @@ impl Step<'_> {
     fn clear(&mut self, base: Root, size: u32) {
         let targets = self.targets(base);
         self.overwrite(&targets.plus(Offset::links_overlapping(Some(size))));
-        let Some((object, start)) = self.world.certain(&targets).filter(|(object, _)| object.is_private()) else { return };
+        let Some((object, start)) = self.world.certain(&targets).filter(|(object, _)| object.is_private())
+        else {
+            return;
+        };
         let Some(window) = Offset::links_within(Some(size)) else { return };
         let cleared = window.plus(Offset::exact(start.into()));
         let block = self.aliases.block_mut(object);
-        for cell in block.cells.iter_mut().filter(|cell| cell.0.as_exact().is_some() && cell.0.meets(cleared)) {
+        for cell in block.cells.iter_mut().filter(|cell| cell.0.as_exact().is_some() && cell.0.meets(cleared))
+        {
             cell.1 = Targets::default();
         }
         // Junk only withholds hints about pointers that were never set, and these now are.
@@ -174,7 +197,9 @@ impl Step<'_> {
         for name in names.into_iter().filter(|name| name.path.shift == 0) {
             match name.path.root {
                 _ if !name.path.links.is_empty() => self.aliases.facts.learn([name], None),
-                Root::Reg(reg) if !self.world.body(self.body).regs[reg].is_frame => self.aliases.set(reg, Targets::default()),
+                Root::Reg(reg) if !self.world.body(self.body).regs[reg].is_frame => {
+                    self.aliases.set(reg, Targets::default())
+                }
                 _ => {}
             }
         }
@@ -188,14 +213,18 @@ impl Step<'_> {
     }
 
     fn note_freed(&mut self, blocks: &Targets) {
-        let is_tracked = |object: ObjectId| !object.is_private() && !object.is_inert() && !self.world.is_pinned(object);
-        let freed = Listed::of(blocks.iter().filter(|block| is_tracked(block.object)).map(|block| block.anywhere()));
+        let is_tracked =
+            |object: ObjectId| !object.is_private() && !object.is_inert() && !self.world.is_pinned(object);
+        let freed =
+            Listed::of(blocks.iter().filter(|block| is_tracked(block.object)).map(|block| block.anywhere()));
         self.aliases.freed.join(&freed);
     }
 
     /// Gives the private objects among these, and all that they reach, their shared names.
     fn escape(&mut self, targets: &Targets) {
-        let private = |targets: &Targets| targets.iter().map(|t| t.object).filter(|id| id.is_private()).collect::<Vec<_>>();
+        let private = |targets: &Targets| {
+            targets.iter().map(|t| t.object).filter(|id| id.is_private()).collect::<Vec<_>>()
+        };
         let mut pending = private(targets);
         while let Some(object) = pending.pop() {
             let Some(site) = object.private_site() else { continue };
@@ -215,8 +244,10 @@ impl Step<'_> {
     /// Stops following the links of the private objects that a root points to.
     fn open(&mut self, root: Root) {
         let is_followed = |target: &&Target| target.object.is_private();
-        let links: Targets = self.targets(root).iter().filter(is_followed).map(|target| target.anywhere()).collect();
-        let cells = links.iter().filter_map(|link| self.aliases.block(link.object)).flat_map(|block| &block.cells);
+        let links: Targets =
+            self.targets(root).iter().filter(is_followed).map(|target| target.anywhere()).collect();
+        let cells =
+            links.iter().filter_map(|link| self.aliases.block(link.object)).flat_map(|block| &block.cells);
         self.escape(&cells.flat_map(|cell| cell.1.iter().copied()).collect());
         for target in self.targets(root).iter().filter(is_followed) {
             let block = self.aliases.block_mut(target.object);
@@ -239,7 +270,9 @@ impl Step<'_> {
             self.aliases.freed.join(&effects.frees);
         }
         match call.result {
-            Some(result) if world.returns_fresh(body, op) && !world.points_to.reg(body, result).is_empty() => {
+            Some(result)
+                if world.returns_fresh(body, op) && !world.points_to.reg(body, result).is_empty() =>
+            {
                 self.allocate(result, Rest::Shared);
             }
             Some(result) => self.assign(result, world.points_to.reg(body, result).clone(), Names::new()),

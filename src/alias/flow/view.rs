@@ -94,7 +94,8 @@ impl View<'_> {
     /// Everything that this function may have freed by now, as its callees name it.
     pub fn freed(&self) -> Listed {
         let private = self.aliases.blocks().iter().filter(|(_, block)| block.maybe_freed);
-        let mut freed = Listed::of(private.flat_map(|(id, _)| self.shared_names(id.address())).map(Target::anywhere));
+        let mut freed =
+            Listed::of(private.flat_map(|(id, _)| self.shared_names(id.address())).map(Target::anywhere));
         freed.join(&self.aliases.freed);
         freed
     }

@@ -20,7 +20,8 @@ impl<'a> Normaliser<'_, 'a> {
         };
         if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
             self.call_definition(call, name, self.linker.program.function(definition));
-        } else if let Some(model) = self.linker.model(self.unit, name).filter(|m| m.accepts(call.args.len())) {
+        } else if let Some(model) = self.linker.model(self.unit, name).filter(|m| m.accepts(call.args.len()))
+        {
             let args: Vec<_> = call.args.iter().map(|&arg| self.argument(arg)).collect();
             library::expand(&mut self.draft, model, &args, result);
         } else {
@@ -48,7 +49,8 @@ impl<'a> Normaliser<'_, 'a> {
         }
         let wanted = call.result.and_then(|var| self.reg(var));
         let returns_pointer = callee.result.is_some_and(is_pointer) || callee.flaw.is_some();
-        let result = (returns_pointer && call.result.is_some()).then(|| wanted.unwrap_or_else(|| self.draft.temporary()));
+        let result = (returns_pointer && call.result.is_some())
+            .then(|| wanted.unwrap_or_else(|| self.draft.temporary()));
         let callee = Root::Object(self.linker.function(self.unit, name));
         self.draft.emit(Op::Call(Box::new(Call { result, callee, args })));
         match (wanted, result) {
@@ -86,7 +88,8 @@ impl<'a> Normaliser<'_, 'a> {
             StatementKind::Assembly(operands) => operands,
             _ => &[],
         });
-        let taken = operands.filter_map(|operand| if let Operand::Function(name) = operand { Some(*name) } else { None });
+        let taken = operands
+            .filter_map(|operand| if let Operand::Function(name) = operand { Some(*name) } else { None });
         self.called_names().chain(taken).collect()
     }
 

@@ -114,7 +114,8 @@ impl Draft {
                 body.spans.push(span);
             }
             let linked = |direction| {
-                let mut runs: Vec<_> = graph.neighbors_directed(node, direction).filter_map(|n| ids[n.index()]).collect();
+                let mut runs: Vec<_> =
+                    graph.neighbors_directed(node, direction).filter_map(|n| ids[n.index()]).collect();
                 runs.sort_unstable();
                 runs.dedup();
                 runs.into()

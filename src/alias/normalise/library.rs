@@ -107,7 +107,9 @@ impl Expansion<'_> {
             Effect::TouchDeep => self.draft.emit(Op::Inspect { base, deep: true }),
             Effect::ReadBytes => self.draft.emit(Op::ReadBytes { base, offset: onward }),
             Effect::WriteBytes => self.draft.emit(Op::WriteBytes { base, offset: onward }),
-            Effect::Fill => self.draft.emit(self.size().map_or(Op::Touch(base), |size| Op::Clear { base, size })),
+            Effect::Fill => {
+                self.draft.emit(self.size().map_or(Op::Touch(base), |size| Op::Clear { base, size }))
+            }
             Effect::CopyFrom(source) => self.copy(base, argument, self.argument(source)),
             Effect::Shuffle => {
                 let (to, from) = (self.some_element(base), self.some_element(base));
@@ -120,7 +122,11 @@ impl Expansion<'_> {
                 self.draft.emit(Op::Free(base));
             }
             Effect::Resize => {
-                self.draft.emit(self.block.map_or(Op::Escape(base), |to| Op::Copy { to, from: base, size: None }));
+                self.draft.emit(self.block.map_or(Op::Escape(base), |to| Op::Copy {
+                    to,
+                    from: base,
+                    size: None,
+                }));
                 self.draft.emit(Op::Free(base));
             }
             Effect::Keep | Effect::Remember | Effect::Spawns(_) => {
@@ -170,7 +176,8 @@ impl Expansion<'_> {
 
     /// Sorting and searching take an element's size just before their comparison function.
     fn element_size(&self) -> Option<u32> {
-        let calls_back = |effects: &Vec<Effect>| effects.iter().any(|effect| matches!(effect, Effect::CallsBack(_)));
+        let calls_back =
+            |effects: &Vec<Effect>| effects.iter().any(|effect| matches!(effect, Effect::CallsBack(_)));
         let position = self.model.params.iter().position(calls_back)?.checked_sub(1)?;
         self.args.get(position)?.constant.filter(|&size| size > 0)
     }

@@ -27,7 +27,10 @@ pub enum Scope<'a> {
 pub enum Symbol {
     /// One of `ObjectId`'s constants.
     Builtin,
-    Global { name: Name, initial: Vec<(i64, ObjectId, i64)> },
+    Global {
+        name: Name,
+        initial: Vec<(i64, ObjectId, i64)>,
+    },
     /// Any of these may be the definition.
     Function(Vec<BodyId>),
 }
@@ -122,7 +125,8 @@ impl<'a> Linker<'a> {
         let mut programs = FxHashSet::default();
         for id in program.function_ids() {
             let function = program.function(id);
-            let replaces_library = || program.prototype(program.unit_id(id), function.name).is_some_and(|p| p.system);
+            let replaces_library =
+                || program.prototype(program.unit_id(id), function.name).is_some_and(|p| p.system);
             if function.name == "main" && is_exported(id) {
                 let body = self.body(id);
                 self.output.mains.push(body);
@@ -171,7 +175,9 @@ impl<'a> Linker<'a> {
             match pending {
                 Pending::Function(body, id) => self.output.bodies[body] = statements::normalise(self, id),
                 Pending::Stub(body, model) => self.output.bodies[body] = library::stub(model),
-                Pending::Initialiser(object, unit, owner, global) => self.initialise(object, unit, owner, global),
+                Pending::Initialiser(object, unit, owner, global) => {
+                    self.initialise(object, unit, owner, global)
+                }
             }
         }
         Ok(())
@@ -208,7 +214,10 @@ impl<'a> Linker<'a> {
 
     fn function_object(&mut self, bodies: Vec<BodyId>) -> ObjectId {
         let symbols = &mut self.output.symbols;
-        *self.functions.entry(bodies).or_insert_with_key(|bodies| symbols.push(Symbol::Function(bodies.clone())))
+        *self
+            .functions
+            .entry(bodies)
+            .or_insert_with_key(|bodies| symbols.push(Symbol::Function(bodies.clone())))
     }
 
     /// The address of a function.

@@ -28,7 +28,8 @@ pub fn normalise(linker: &mut Linker, id: FuncId) -> Body {
     let function = &**linker.program.function(id);
     let unit = linker.program.unit_id(id);
     let cast_from = function.vars.iter().map(|_| None).collect();
-    let mut this = Normaliser { linker, id, unit, function, draft: Draft::new(), roots: IdxVec::default(), cast_from };
+    let mut this =
+        Normaliser { linker, id, unit, function, draft: Draft::new(), roots: IdxVec::default(), cast_from };
     this.draft.body.function = Some(id);
     this.declare_variables();
     if function.flaw.is_some() || this.may_call_a_macro() { this.opaque() } else { this.blocks() }
@@ -43,9 +44,9 @@ impl Normaliser<'_, '_> {
                     Some(Root::Object(ObjectId::DATA))
                 }
                 Storage::Register if !var.ty.may_be_pointer() => None,
-                Storage::Memory | Storage::Register => {
-                    Some(Root::Reg(self.draft.body.regs.push(Register { var: var.name.map(|_| id), is_frame })))
-                }
+                Storage::Memory | Storage::Register => Some(Root::Reg(
+                    self.draft.body.regs.push(Register { var: var.name.map(|_| id), is_frame }),
+                )),
                 Storage::Global(_) | Storage::Hidden => None,
             };
             self.roots.push(root);
@@ -69,7 +70,8 @@ impl Normaliser<'_, '_> {
             names.extend(self.linker.program.unit(self.id).globals.iter().map(|global| global.name));
             names.extend(self.named_functions());
         }
-        let named = names.into_iter().filter_map(|name| self.linker.mentioned(self.unit, Some(self.id), name));
+        let named =
+            names.into_iter().filter_map(|name| self.linker.mentioned(self.unit, Some(self.id), name));
         let mut given: Vec<_> = named.map(Root::Object).collect();
         // Even the parameter list may have been misread.
         let (rest, result) = (self.draft.temporary(), self.draft.temporary());
@@ -113,7 +115,8 @@ impl Normaliser<'_, '_> {
         let end = self.draft.current;
         for edge in edges {
             self.draft.current = end;
-            if let Guard::Compare { op: op @ (CompareOp::Equal | CompareOp::NotEqual), left, right, .. } = *edge.weight()
+            if let Guard::Compare { op: op @ (CompareOp::Equal | CompareOp::NotEqual), left, right, .. } =
+                *edge.weight()
                 && let Some(reg) = self.null_tested(left, right)
             {
                 self.draft.continue_in_new_run();
@@ -173,7 +176,9 @@ impl Normaliser<'_, '_> {
                 (self.pointer_or_unknown(Operand::Var(base)), shift)
             }
             Rvalue::Compare(_, left, right) => return self.compare(left, right),
-            Rvalue::Binary(_, left, right) if self.pointer(left).is_some() && self.pointer(right).is_some() => {
+            Rvalue::Binary(_, left, right)
+                if self.pointer(left).is_some() && self.pointer(right).is_some() =>
+            {
                 return self.compare(left, right);
             }
             Rvalue::Binary(_, left, right) => return self.through_number(var, &[left, right]),
@@ -254,7 +259,9 @@ impl Normaliser<'_, '_> {
         if let Some(reg) = self.null_tested(left, right) {
             return self.draft.emit(Op::Test(reg));
         }
-        for reg in [left, right].map(|operand| operand.var().and_then(|var| self.reg(var))).into_iter().flatten() {
+        for reg in
+            [left, right].map(|operand| operand.var().and_then(|var| self.reg(var))).into_iter().flatten()
+        {
             self.draft.emit(Op::Touch(Root::Reg(reg)));
         }
     }
@@ -299,7 +306,8 @@ impl Normaliser<'_, '_> {
             Base::Global(name) => {
                 let global = self.linker.declaration(self.unit, Some(self.id), name);
                 let object = self.linker.global(self.unit, Some(self.id), name);
-                self.draft.body.uses_global_data |= object == ObjectId::DATA && global.is_none_or(|g| !g.constant);
+                self.draft.body.uses_global_data |=
+                    object == ObjectId::DATA && global.is_none_or(|g| !g.constant);
                 Root::Object(object)
             }
         }

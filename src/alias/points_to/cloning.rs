@@ -23,8 +23,10 @@ pub struct Plan {
 
 pub fn plan(code: &Normalised) -> Plan {
     let weights: IdxVec<BodyId, usize> = code.bodies.iter().map(weight).collect();
-    let callees: IdxVec<BodyId, Vec<BodyId>> = code.bodies.iter().map(|body| direct_callees(code, body)).collect();
-    let calls = callees.entries().flat_map(|(caller, callees)| callees.iter().map(move |&callee| (caller, callee)));
+    let callees: IdxVec<BodyId, Vec<BodyId>> =
+        code.bodies.iter().map(|body| direct_callees(code, body)).collect();
+    let calls =
+        callees.entries().flat_map(|(caller, callees)| callees.iter().map(move |&callee| (caller, callee)));
     let order = CallGraph::new(code.bodies.len(), calls);
     let allowance = BASE_ALLOWANCE + 2 * weights.iter().sum::<usize>();
 
@@ -51,7 +53,10 @@ pub fn plan(code: &Normalised) -> Plan {
 /// Roughly the number of constraints.
 fn weight(body: &Body) -> usize {
     let is_free = |op: &&Op| {
-        matches!(op, Op::Point(_) | Op::Forget(_) | Op::Test(_) | Op::Assume { .. } | Op::Touch(_) | Op::Foreign(_))
+        matches!(
+            op,
+            Op::Point(_) | Op::Forget(_) | Op::Test(_) | Op::Assume { .. } | Op::Touch(_) | Op::Foreign(_)
+        )
     };
     1 + body.ops.len() - body.ops.iter().filter(is_free).count()
 }
@@ -61,5 +66,8 @@ fn direct_callees(code: &Normalised, body: &Body) -> Vec<BodyId> {
         Root::Object(object) => Some(&code.symbols[object]),
         Root::Reg(_) => None,
     });
-    named.flat_map(|symbol| if let Symbol::Function(bodies) = symbol { &bodies[..] } else { &[] }).copied().collect()
+    named
+        .flat_map(|symbol| if let Symbol::Function(bodies) = symbol { &bodies[..] } else { &[] })
+        .copied()
+        .collect()
 }

@@ -9,7 +9,6 @@ mod results;
 mod solver;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::normalise::Normalised;
 use super::{Allocation, BodyId, ObjectId, Offset, OpId, Reg, Root, Target, Targets};
@@ -28,6 +27,7 @@ pub struct PointsTo {
     callees: FxHashMap<(BodyId, OpId), Callees>,
     /// The call that each instance was made for.
     made_for: IdxVec<InstanceId, Option<Site>>,
+    pub is_called: IdxVec<BodyId, bool>,
     /// Whether code that is not seen may call it.
     pub called_unseen: IdxVec<BodyId, bool>,
 }
@@ -64,11 +64,11 @@ pub struct Object {
 
 #[derive(Clone, Debug, Default)]
 pub struct Callees {
-    pub bodies: SmallVec<[BodyId; 2]>,
+    pub bodies: Vec<BodyId>,
     pub unknown: bool,
 }
 
-static NO_CALLEES: Callees = Callees { bodies: SmallVec::new_const(), unknown: false };
+static NO_CALLEES: Callees = Callees { bodies: Vec::new(), unknown: false };
 
 impl PointsTo {
     pub fn solve(code: &Normalised, cancel: &Cancel) -> Result<Self, Cancelled> {

@@ -8,17 +8,21 @@ use crate::ir::{Idx, IdxVec};
 
 impl Solver<'_> {
     pub fn into_results(self) -> PointsTo {
-        let mut instances: IdxVec<BodyId, Vec<InstanceId>> = self.code.bodies.iter().map(|_| Vec::new()).collect();
+        let mut instances: IdxVec<BodyId, Vec<InstanceId>> =
+            self.code.bodies.iter().map(|_| Vec::new()).collect();
         for (id, instance) in self.instances.entries() {
             instances[instance.body].push(id);
         }
-        let merged = |body, reg: Reg| self.targets(instances[body].iter().map(|&id| self.instances[id].node(reg)));
-        let regs = self.code.bodies.entries().map(|(id, body)| body.regs.ids().map(|reg| merged(id, reg)).collect());
+        let merged =
+            |body, reg: Reg| self.targets(instances[body].iter().map(|&id| self.instances[id].node(reg)));
+        let regs =
+            self.code.bodies.entries().map(|(id, body)| body.regs.ids().map(|reg| merged(id, reg)).collect());
         let once = self.instances_that_run_once();
         let mut results = PointsTo {
             objects: self.objects.ids().map(|id| self.object(id, &once)).collect(),
             regs: regs.collect(),
             made_for: self.instances.iter().map(|instance| instance.made_for).collect(),
+            is_called: instances.iter().map(|instances| !instances.is_empty()).collect(),
             callees: self.callees,
             called_unseen: self.called_unseen,
         };
@@ -30,7 +34,8 @@ impl Solver<'_> {
     fn targets(&self, nodes: impl Iterator<Item = NodeId> + Clone) -> Targets {
         let all = nodes.flat_map(|node| &self.nodes[node].targets).copied();
         let has_unknown = all.clone().any(|target| target.object == ObjectId::UNKNOWN);
-        let is_covered = |target: &Target| target.object != ObjectId::UNKNOWN && self.objects[target.object].escaped;
+        let is_covered =
+            |target: &Target| target.object != ObjectId::UNKNOWN && self.objects[target.object].escaped;
         all.filter(|target| !(has_unknown && is_covered(target))).collect()
     }
 
@@ -39,7 +44,11 @@ impl Solver<'_> {
         let cells = match memory.kind {
             _ if memory.escaped => vec![(Offset::ANY, Targets::one(ObjectId::UNKNOWN.address()))],
             Kind::InTransit => Vec::new(),
-            _ => memory.cells.iter().map(|&(offset, cell)| (offset, self.targets([cell].into_iter()))).collect(),
+            _ => memory
+                .cells
+                .iter()
+                .map(|&(offset, cell)| (offset, self.targets([cell].into_iter())))
+                .collect(),
         };
         let single = match memory.kind {
             Kind::Named => matches!(self.code.symbols[id], Symbol::Global { .. }),
@@ -47,7 +56,14 @@ impl Solver<'_> {
             Kind::Frame(instance, _) => once[instance],
             Kind::InTransit => false,
         };
-        Object { kind: memory.kind, escaped: memory.escaped, pinned: false, single, written: memory.written, cells }
+        Object {
+            kind: memory.kind,
+            escaped: memory.escaped,
+            pinned: false,
+            single,
+            written: memory.written,
+            cells,
+        }
     }
 
     /// An instance is made after that of its first caller, so one pass is enough.
@@ -58,7 +74,9 @@ impl Solver<'_> {
             once[id] = match instance.callers[..] {
                 _ if is_shared && self.called_unseen[instance.body] => false,
                 [] => true,
-                [site] => !(is_shared && self.code.mains.contains(&instance.body)) && self.runs_once(site, &once),
+                [site] => {
+                    !(is_shared && self.code.mains.contains(&instance.body)) && self.runs_once(site, &once)
+                }
                 _ => false,
             };
         }

@@ -53,7 +53,11 @@ enum Reader {
     Load(NodeId),
     Bytes,
     /// Copies the cells within `size` bytes of `origin` to the same distance from `to`.
-    Copy { origin: Offset, size: Option<u32>, to: Target },
+    Copy {
+        origin: Offset,
+        size: Option<u32>,
+        to: Target,
+    },
 }
 
 pub struct Memory {
@@ -171,7 +175,13 @@ impl<'a> Solver<'a> {
     }
 
     fn new_object(&mut self, kind: Kind) -> ObjectId {
-        self.objects.push(Memory { kind, escaped: false, written: false, cells: Vec::new(), readers: Vec::new() })
+        self.objects.push(Memory {
+            kind,
+            escaped: false,
+            written: false,
+            cells: Vec::new(),
+            readers: Vec::new(),
+        })
     }
 
     fn new_instance(&mut self, body: BodyId, made_for: Option<Site>) -> InstanceId {
@@ -195,7 +205,10 @@ impl<'a> Solver<'a> {
         if let Some(enclosing) = stack.clone().find(|site| site.body == callee) {
             return enclosing.instance;
         }
-        if self.plan.cloned[callee] && stack.count() <= DEEPEST_INSTANCE && self.cloned_weight < self.plan.hard_limit {
+        if self.plan.cloned[callee]
+            && stack.count() <= DEEPEST_INSTANCE
+            && self.cloned_weight < self.plan.hard_limit
+        {
             self.cloned_weight += self.plan.weights[callee];
             return self.new_instance(callee, Some(site));
         }
@@ -231,15 +244,25 @@ impl<'a> Solver<'a> {
                 let (to, object) = (node(Root::Reg(to)), self.new_object(Kind::Allocated(kind, site)));
                 return self.add(to, object.address());
             }
-            Op::Load { to, base, offset } => (base, Constraint::Read(offset, Reader::Load(node(Root::Reg(to))))),
-            Op::Store { base, offset, value: Some(value) } => (base, Constraint::Written(offset, node(value))),
+            Op::Load { to, base, offset } => {
+                (base, Constraint::Read(offset, Reader::Load(node(Root::Reg(to)))))
+            }
+            Op::Store { base, offset, value: Some(value) } => {
+                (base, Constraint::Written(offset, node(value)))
+            }
             Op::Store { base, offset, value: None } => {
                 (base, Constraint::Written(offset, self.nodes.push(Node::default())))
             }
             Op::Copy { to, from, size } => {
                 let (to, transit) = (node(to), self.new_object(Kind::InTransit));
                 self.constrain(to, Constraint::CopiedInto(transit, size));
-                (from, Constraint::Read(Offset::ZERO, Reader::Copy { origin: Offset::ZERO, size, to: transit.address() }))
+                (
+                    from,
+                    Constraint::Read(
+                        Offset::ZERO,
+                        Reader::Copy { origin: Offset::ZERO, size, to: transit.address() },
+                    ),
+                )
             }
             Op::ReadBytes { base, offset } => (base, Constraint::Read(offset, Reader::Bytes)),
             Op::WriteBytes { base, offset } => (base, Constraint::Written(offset, node(Root::UNKNOWN))),
@@ -253,7 +276,8 @@ impl<'a> Solver<'a> {
     fn constrain(&mut self, node: NodeId, constraint: Constraint) {
         let Node { targets, fresh, constraints, .. } = &mut self.nodes[node];
         constraints.push(constraint);
-        let seen: smallvec::SmallVec<[Target; 8]> = targets.iter().filter(|t| !fresh.contains(t)).copied().collect();
+        let seen: smallvec::SmallVec<[Target; 8]> =
+            targets.iter().filter(|t| !fresh.contains(t)).copied().collect();
         seen.into_iter().for_each(|target| self.apply(constraint, target));
     }
 
@@ -279,7 +303,10 @@ impl<'a> Solver<'a> {
         }
         let start = node.targets.partition_point(|known| known.object < target.object);
         let same_object = node.targets[start..].iter().take_while(|known| known.object == target.object);
-        if !target.is_text() && (same_object.clone().count() >= MOST_OFFSETS || same_object.clone().any(|known| known.offset == Offset::ANY)) {
+        if !target.is_text()
+            && (same_object.clone().count() >= MOST_OFFSETS
+                || same_object.clone().any(|known| known.offset == Offset::ANY))
+        {
             if same_object.clone().any(|known| *known == target) {
                 return;
             }
@@ -294,7 +321,9 @@ impl<'a> Solver<'a> {
         if node.targets.len() > MOST_TARGETS {
             node.saturated = true;
             node.fresh = vec![UNKNOWN];
-            std::mem::replace(&mut node.targets, vec![UNKNOWN]).into_iter().for_each(|lost| self.escape(lost.object));
+            std::mem::replace(&mut node.targets, vec![UNKNOWN])
+                .into_iter()
+                .for_each(|lost| self.escape(lost.object));
         }
     }
 
@@ -304,7 +333,9 @@ impl<'a> Solver<'a> {
             Constraint::Escapes => self.escape(target.object),
             Constraint::Read(offset, reader) => self.read(target.plus(offset), reader),
             Constraint::Written(offset, value) => self.write(target.plus(offset), value),
-            Constraint::CopiedInto(transit, _) if target.is_text() => self.read(transit.address().anywhere(), Reader::Bytes),
+            Constraint::CopiedInto(transit, _) if target.is_text() => {
+                self.read(transit.address().anywhere(), Reader::Bytes)
+            }
             Constraint::CopiedInto(transit, size) => {
                 self.read(transit.address(), Reader::Copy { origin: Offset::ZERO, size, to: target });
             }

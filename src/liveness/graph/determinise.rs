@@ -74,7 +74,8 @@ impl Graphs {
         let unlabelled = |(field, sites)| DraftNode { field, sites, uses: Uses::empty(), edges: Ids::new() };
         let mut merged = Vec::with_capacity(draft.nodes.len().min(limit) + 1);
         merged.push(Merged { node: unlabelled((Field::ROOT, Sites::NONE)), members: roots.into() });
-        let mut by_label: FxHashMap<Label, u32> = FxHashMap::with_capacity_and_hasher(merged.capacity(), Default::default());
+        let mut by_label: FxHashMap<Label, u32> =
+            FxHashMap::with_capacity_and_hasher(merged.capacity(), Default::default());
         let mut pending = vec![0];
         let mut successors: Vec<(Label, u32)> = Vec::new();
         while let Some(index) = pending.pop() {
@@ -82,15 +83,19 @@ impl Graphs {
             let uses = members.clone().fold(Uses::empty(), |uses, member| uses | member.uses);
             successors.clear();
             if !uses.contains(Uses::EVERYTHING) {
-                let labelled = |&next: &u32| ((draft.nodes[next as usize].field, draft.nodes[next as usize].sites), next);
+                let labelled = |&next: &u32| {
+                    ((draft.nodes[next as usize].field, draft.nodes[next as usize].sites), next)
+                };
                 successors.extend(members.flat_map(|member| &member.edges).map(labelled));
                 successors.sort_unstable();
             }
             self.work += 1 + successors.len();
             let mut edges = Ids::new();
             let deterministic = self.deterministic;
-            for group in successors.chunk_by(|(a, _), (b, _)| if deterministic { a.0 == b.0 } else { a == b }) {
-                let sites = group.iter().fold(Sites::NONE, |all, ((_, sites), _)| self.sites.union(all, *sites));
+            for group in successors.chunk_by(|(a, _), (b, _)| if deterministic { a.0 == b.0 } else { a == b })
+            {
+                let sites =
+                    group.iter().fold(Sites::NONE, |all, ((_, sites), _)| self.sites.union(all, *sites));
                 let label = (group[0].0.0, sites);
                 let next = *by_label.entry(label).or_insert_with(|| {
                     merged.push(Merged { node: unlabelled(label), members: Ids::new() });

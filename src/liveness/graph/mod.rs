@@ -121,7 +121,9 @@ impl Graph {
         let mut reached = Vec::new();
         for &id in from {
             reached.extend(self.node(id).uses.contains(Uses::EVERYTHING).then_some(id));
-            reached.extend(self.successors(id).iter().filter(|&&next| self.node(next).field.offset.meets(offset)));
+            reached.extend(
+                self.successors(id).iter().filter(|&&next| self.node(next).field.offset.meets(offset)),
+            );
         }
         reached.sort_unstable();
         reached.dedup();
@@ -132,7 +134,12 @@ impl Graph {
 impl Graphs {
     pub fn new(deterministic: bool) -> Self {
         let leaf = |bits| {
-            let root = Node { field: Field::ROOT, sites: Sites::NONE, uses: Uses::from_bits_retain(bits), edges_end: 0 };
+            let root = Node {
+                field: Field::ROOT,
+                sites: Sites::NONE,
+                uses: Uses::from_bits_retain(bits),
+                edges_end: 0,
+            };
             Graph { nodes: Box::new([root]), edges: Box::new([]) }
         };
         let table = (0..=Uses::all().bits()).map(leaf).collect();

@@ -38,14 +38,16 @@ impl Graphs {
             _ if a == b || a == GraphId::EVERYTHING => a,
             (Some(a), Some(b)) => GraphId::leaf(a | b),
             (Some(uses), None) if self[b].uses().contains(uses) => b,
-            _ => self.remembered(Operation::Union(a, b), |this, draft| [a, b].map(|id| draft.import(&this[id]))),
+            _ => self
+                .remembered(Operation::Union(a, b), |this, draft| [a, b].map(|id| draft.import(&this[id]))),
         }
     }
 
     /// `field`σ for each σ of the graph, below a root that is dereferenced.
     pub fn prepend(&mut self, field: Field, sites: Sites, graph: GraphId) -> GraphId {
         self.remembered(Operation::Prepend(field, sites, graph), |this, draft| {
-            let (link, root) = (draft.import(&this[graph]), draft.add(Field::ROOT, Sites::NONE, Uses::ACCESS));
+            let (link, root) =
+                (draft.import(&this[graph]), draft.add(Field::ROOT, Sites::NONE, Uses::ACCESS));
             let node = &mut draft.nodes[link as usize];
             (node.field, node.sites) = (field, sites);
             draft.connect(root, link);
@@ -58,7 +60,9 @@ impl Graphs {
         if self[graph].successors(node).is_empty() {
             return GraphId::leaf(self[graph].node(node).uses);
         }
-        self.remembered(Operation::Below(graph, node), |this, draft| [draft.import(&this[graph]) + u32::from(node)])
+        self.remembered(Operation::Below(graph, node), |this, draft| {
+            [draft.import(&this[graph]) + u32::from(node)]
+        })
     }
 
     /// The same links, seen from a pointer that is `shift` bytes earlier.
@@ -90,7 +94,11 @@ impl Graphs {
             next.filter(|&id| is_link(original.node(id).field, link)).collect()
         };
         let parents = links.iter().fold(SmallVec::from_iter([Graph::ROOT]), step);
-        if !parents.iter().flat_map(|&id| original.successors(id)).any(|&id| is_overwritten(original.node(id).field)) {
+        if !parents
+            .iter()
+            .flat_map(|&id| original.successors(id))
+            .any(|&id| is_overwritten(original.node(id).field))
+        {
             return graph;
         }
         // Other paths may share the nodes on the way, so those are copied before they are changed.
@@ -127,7 +135,8 @@ impl Graphs {
             first.uses |= node.uses;
             first.edges.extend(node.edges);
         }
-        let shared: Vec<_> = draft.nodes.iter().map(|node| first_with_label.get(&(node.field, node.sites)).copied()).collect();
+        let shared: Vec<_> =
+            draft.nodes.iter().map(|node| first_with_label.get(&(node.field, node.sites)).copied()).collect();
         for next in draft.nodes.iter_mut().flat_map(|node| &mut node.edges) {
             *next = shared[*next as usize].map_or(*next, |first| first as u32);
         }

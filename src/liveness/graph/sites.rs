@@ -58,7 +58,8 @@ impl SiteSets {
     }
 
     fn intern(&mut self, members: &[Site]) -> Sites {
-        let index = self.table.get_index_of(members).unwrap_or_else(|| self.table.insert_full(members.into()).0);
+        let index =
+            self.table.get_index_of(members).unwrap_or_else(|| self.table.insert_full(members.into()).0);
         Sites(index as u32)
     }
 }

@@ -1,0 +1,149 @@
+//! Sets of abstract links and blocks: what live paths come to once their spelling is forgotten.
+
+use std::sync::Arc;
+
+use super::context::Context;
+use super::graph::{GraphId, Graphs, Sites, Uses};
+use super::reach::{Reached, Walker};
+use super::state::{LiveLink, State};
+use crate::alias::{ObjectId, Target, View};
+
+/// Callers that need more than this are taken to need everything.
+const MOST_NEEDS: usize = 3_000;
+
+/// The links and blocks that are needed, with no paths.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Needs {
+    /// Sorted.
+    links: Arc<Vec<(Target, Uses, Sites)>>,
+    /// Sorted. The uses are `TOUCHED` and `FREED`.
+    blocks: Arc<Vec<(ObjectId, Uses)>>,
+    /// Every shared link and block is needed.
+    everything: bool,
+}
+
+#[derive(Default)]
+pub struct Collector {
+    links: Vec<(Target, Uses, Sites)>,
+    blocks: Vec<(ObjectId, Uses)>,
+}
+
+impl Collector {
+    pub fn walk(&mut self, id: GraphId, from: &[Target], view: View, graphs: &Graphs, walker: &mut Walker) {
+        let graph = &graphs[id];
+        walker.walk(graphs, id, from, view, |reached| match reached {
+            Reached::Link(link, node) => {
+                self.links.push((link, graph.node(node).uses, graph.node(node).sites))
+            }
+            Reached::Block(block, node) => {
+                self.blocks.push((block.object, graph.node(node).uses & (Uses::TOUCHED | Uses::FREED)))
+            }
+        });
+    }
+
+    pub fn finish(mut self, everything: bool) -> Needs {
+        self.links.sort_unstable();
+        self.links.dedup();
+        self.blocks.sort_unstable();
+        self.blocks.dedup();
+        Needs { links: Arc::new(self.links), blocks: Arc::new(self.blocks), everything }
+    }
+}
+
+impl Needs {
+    pub(super) fn of(
+        state: &State,
+        context: &Context,
+        view: View,
+        graphs: &Graphs,
+        walker: &mut Walker,
+    ) -> Self {
+        let mut found = Collector::default();
+        for (root, graph) in state.roots() {
+            found.walk(graph, &view.targets(root), view, graphs, walker);
+        }
+        // What lies below these links is in the callers' own needs.
+        found
+            .links
+            .extend(context.links(state).map(|(link, graph)| (link, graphs[graph].uses(), Sites::NONE)));
+        found.finish(context.everything)
+    }
+
+    /// As a callee names them.
+    pub(super) fn shared(&self, view: View) -> Self {
+        let is_followed = |name: &Target| !view.world.is_pinned(name.object);
+        let mut shared = Collector::default();
+        for &(link, uses, sites) in self.links.iter() {
+            shared.links.extend(view.shared_names(link).filter(is_followed).map(|name| (name, uses, sites)));
+        }
+        for &(block, uses) in self.blocks.iter() {
+            shared.blocks.extend(
+                view.shared_names(block.address()).filter(is_followed).map(|name| (name.object, uses)),
+            );
+        }
+        shared.finish(self.everything)
+    }
+
+    pub(super) fn without(&self, flowing: &[LiveLink]) -> Self {
+        if flowing.is_empty() {
+            return self.clone();
+        }
+        let stays = |entry: &&(Target, _, _)| flowing.binary_search_by_key(&entry.0, |link| link.0).is_err();
+        Self { links: Arc::new(self.links.iter().filter(stays).copied().collect()), ..self.clone() }
+    }
+
+    /// Returns whether it grew. One use site is kept for each link, to show.
+    pub(super) fn join(&mut self, other: &Self) -> bool {
+        if self.everything || (self.links.is_empty() && self.blocks.is_empty() && !other.is_too_large()) {
+            let grew = !self.everything && *self != *other;
+            if grew {
+                self.clone_from(other);
+            }
+            return grew;
+        }
+        let has_link = |&(link, uses, _): &(Target, Uses, Sites)| {
+            self.links.binary_search_by_key(&(link, uses), |known| (known.0, known.1)).is_ok()
+        };
+        let mut links: Vec<_> = other.links.iter().filter(|link| !has_link(link)).copied().collect();
+        let mut blocks: Vec<_> =
+            other.blocks.iter().filter(|b| self.blocks.binary_search(b).is_err()).copied().collect();
+        if links.is_empty() && blocks.is_empty() && !other.everything {
+            return false;
+        }
+        links.dedup_by_key(|link| (link.0, link.1));
+        links.extend(self.links.iter());
+        blocks.extend(self.blocks.iter());
+        *self = Collector { links, blocks }.finish(other.everything);
+        if self.everything || self.is_too_large() {
+            *self = Self { everything: true, ..Self::default() };
+        }
+        true
+    }
+
+    fn is_too_large(&self) -> bool {
+        self.links.len() + self.blocks.len() > MOST_NEEDS
+    }
+
+    pub(super) fn meeting(&self, link: Target) -> impl Iterator<Item = &(Target, Uses, Sites)> {
+        let same_object =
+            self.links[self.links.partition_point(|known| known.0.object < link.object)..].iter();
+        same_object
+            .take_while(move |known| known.0.object == link.object)
+            .filter(move |known| known.0.meets(link))
+    }
+
+    pub fn link_uses(&self, link: Target) -> Uses {
+        let all = if self.everything && !link.object.is_private() { Uses::all() } else { Uses::empty() };
+        self.meeting(link).fold(all, |all, known| all | known.1)
+    }
+
+    pub fn block_uses(&self, block: ObjectId) -> Uses {
+        let all = if self.everything && !block.is_private() { Uses::all() } else { Uses::empty() };
+        let same_object = self.blocks[self.blocks.partition_point(|known| known.0 < block)..].iter();
+        same_object.take_while(|known| known.0 == block).fold(all, |all, known| all | known.1)
+    }
+
+    pub fn blocks(&self) -> impl Iterator<Item = ObjectId> {
+        self.blocks.iter().map(|block| block.0)
+    }
+}

@@ -1,0 +1,111 @@
+//! Questions about a solved program: what is live at a point, and what a statement may access.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::graph::GraphId;
+use super::live::Live;
+use super::needs::{Collector, Needs};
+use super::reach::Walker;
+use super::solver::Liveness;
+use super::state::{Holder, State};
+use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Root, Targets, View, World};
+
+/// It remembers its answers, so each thread has its own.
+pub struct Reader<'a> {
+    pub world: &'a World,
+    pub liveness: &'a Liveness,
+    walker: Walker,
+    last: Option<(View<'a>, &'a Arc<State>, Needs)>,
+    footprints: FxHashMap<(BodyId, OpId), Needs>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(world: &'a World, liveness: &'a Liveness) -> Self {
+        Self { world, liveness, walker: Walker::default(), last: None, footprints: FxHashMap::default() }
+    }
+
+    /// What is live just after a point, store or call. `None` if control never gets there.
+    pub fn live_after(&mut self, body: BodyId, op: OpId) -> Option<Live<'a>> {
+        let (solution, graphs) = (&self.liveness.solutions[body], &self.liveness.graphs);
+        let (view, state) = (self.world.after(body, op)?, solution.after(op)?);
+        let unchanged = |last: &(View, &Arc<State>, _)| {
+            Arc::ptr_eq(last.1, state) && last.0.aliases.is_identical(view.aliases)
+        };
+        let needs = match self.last.take().filter(unchanged) {
+            Some((_, _, needs)) => needs,
+            None => Needs::of(state, &solution.context, view, graphs, &mut self.walker),
+        };
+        self.last = Some((view, state, needs.clone()));
+        Some(Live { view, state, solution, graphs, needs })
+    }
+
+    /// What the paths of some graphs reach from some targets.
+    pub fn reached(&mut self, graphs: impl IntoIterator<Item = (GraphId, Targets)>, view: View) -> Needs {
+        let mut found = Collector::default();
+        for (graph, from) in graphs {
+            found.walk(graph, &from, view, &self.liveness.graphs, &mut self.walker);
+        }
+        found.finish(false)
+    }
+
+    /// What a call reads and touches, other than through pinned memory, as it is named before the call.
+    pub fn footprint(&mut self, view: View, op: OpId, call: &Call) -> Needs {
+        if let Some(known) = self.footprints.get(&(view.body, op)) {
+            return known.clone();
+        }
+        let callees = self.world.points_to.callees(view.body, op);
+        let mut roots = Vec::new();
+        for &callee in &callees.bodies {
+            let lifetime = &self.liveness.solutions[callee].lifetime;
+            roots.extend(call.args.iter().enumerate().filter_map(|(position, &arg)| {
+                Some((arg?, lifetime.get(Holder::Reg(self.world.body(callee).parameter(position)?))?))
+            }));
+            roots.extend(lifetime.roots().filter(|(root, _)| matches!(root, Root::Object(_))));
+        }
+        roots.extend(
+            call.args.iter().flatten().filter(|_| callees.unknown).map(|&arg| (arg, GraphId::EVERYTHING)),
+        );
+        let footprint =
+            self.reached(roots.into_iter().map(|(root, graph)| (graph, view.targets(root))), view);
+        self.footprints.entry((view.body, op)).or_insert(footprint).clone()
+    }
+
+    /// Whether a statement may read one of the links. `view` is the state before it.
+    pub fn may_read(&mut self, view: View, id: OpId, links: &Targets) -> bool {
+        let world = view.world;
+        let meets = |base, offset| {
+            view.targets(base).plus(offset).iter().any(|&link| world.may_be_among(link, links))
+        };
+        match world.body(view.body).ops[id] {
+            Op::Load { base, offset, .. } | Op::ReadBytes { base, offset } => meets(base, offset),
+            Op::Copy { from, size, .. } => meets(from, Offset::links_overlapping(size)),
+            Op::Inspect { base, deep } => deep || meets(base, Offset::ANY),
+            Op::Foreign(foreign) => foreign != Foreign::Quiet && world.any_pinned(links),
+            Op::Call(ref call) => {
+                let footprint = self.footprint(view, id, call);
+                (world.reaches_pinned(view.body, id) && world.any_pinned(links))
+                    || links.iter().any(|&link| !footprint.link_uses(link).is_empty())
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a statement may access or free one of the blocks. `view` is the state before it.
+    pub fn may_touch(&mut self, view: View, id: OpId, blocks: &Targets) -> bool {
+        let (world, op) = (view.world, &view.world.body(view.body).ops[id]);
+        let meets = |base| view.targets(base).iter().any(|target| world.may_be_target(target.object, blocks));
+        match *op {
+            Op::Inspect { deep: true, .. } => true,
+            Op::Free(block) => meets(block),
+            Op::Foreign(foreign) => foreign != Foreign::Quiet && world.any_pinned(blocks),
+            Op::Call(ref call) => {
+                let footprint = self.footprint(view, id, call);
+                (world.reaches_pinned(view.body, id) && world.any_pinned(blocks))
+                    || footprint.blocks().any(|block| world.may_be_target(block, blocks))
+            }
+            _ => op.bases().any(meets),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Which true hints are worth a glance: those that the program keeps waiting, once for each thing.
+
+use rustc_hash::FxHashSet;
+
+use super::HintKind;
+use super::claims::{Claim, Claims, Truth};
+use crate::alias::{Op, OpId, Targets};
+use crate::liveness::Uses;
+use crate::report::heap::paths::PathId;
+use crate::report::heap::subject::{Spot, Subject};
+
+/// Statements searched for something that takes time.
+const LOOKAHEAD: usize = 300;
+
+type Announced = FxHashSet<(OpId, (PathId, HintKind))>;
+
+impl Subject<'_> {
+    /// For each of the claims that become true at a point.
+    pub(super) fn notable_among(
+        &mut self,
+        spot: Spot,
+        news: &[&Claim],
+        all: &Claims,
+        announced: &Announced,
+    ) -> Vec<bool> {
+        let mut order: Vec<_> = (0..news.len()).collect();
+        order.sort_by_key(|&index| {
+            (news[index].fate.is_none(), self.paths[news[index].path].length, news[index].path)
+        });
+        let mut notable = vec![false; news.len()];
+        // Of several names for one thing, only the first is shown, and none if another had its hint before.
+        let is_old =
+            |claim: &&Claim| claim.truth == Truth::Holds && !announced.contains(&(spot.op, claim.key()));
+        let mut covered: Vec<_> =
+            all.iter().filter(is_old).filter_map(|claim| self.identity(claim)).collect();
+        for index in order {
+            let claim = news[index];
+            let Some(identity) = self.identity(claim).filter(|identity| !covered.contains(identity)) else {
+                continue;
+            };
+            notable[index] =
+                !self.is_below_dead_link(claim, all) && self.keeps_waiting(spot, claim, announced);
+            covered.extend(notable[index].then_some(identity));
+        }
+        notable
+    }
+
+    /// What the claim is about. `None` for a local variable's being dead, which is never notable.
+    fn identity<'c>(&self, claim: &'c Claim) -> Option<(HintKind, &'c Targets)> {
+        match claim.kind {
+            HintKind::Dead if self.paths[claim.path].is_local_variable => None,
+            HintKind::Dead => Some((claim.kind, &claim.at.links)),
+            HintKind::Reclaimable | HintKind::Idle => Some((claim.kind, &claim.at.value)),
+        }
+    }
+
+    /// The hint about the link above says it all.
+    fn is_below_dead_link(&self, claim: &Claim, all: &Claims) -> bool {
+        let mut above = std::iter::successors(self.paths[claim.path].parent, |&path| self.paths[path].parent);
+        above.any(|path| {
+            !self.paths[path].is_local_variable && all.truth((path, HintKind::Dead)) == Some(Truth::Holds)
+        })
+    }
+
+    /// Whether the program goes on to a call, a loop or an allocation before it is done with the thing.
+    fn keeps_waiting(&mut self, spot: Spot, claim: &Claim, announced: &Announced) -> bool {
+        let mut waits = false;
+        let is_searched = self.search(spot.op, true, LOOKAHEAD, |subject, op| {
+            if waits
+                || announced.contains(&(op, claim.key()))
+                || subject.is_done_with(op, claim)
+                || subject.is_giving_up(op)
+            {
+                return false;
+            }
+            waits = subject.takes_time(op) || subject.neighbours(op, true).iter().any(|&next| next <= op);
+            !waits
+        });
+        waits || !is_searched
+    }
+
+    fn takes_time(&self, op: OpId) -> bool {
+        match self.body.ops[op] {
+            Op::Allocate { .. } | Op::Foreign(_) => true,
+            // Releasing one thing after another is no reason to reorder them.
+            Op::Call(_) => !self.only_releases(op),
+            _ => false,
+        }
+    }
+
+    fn only_releases(&self, call: OpId) -> bool {
+        let callees = self.world.points_to.callees(self.body_id, call);
+        let releases = |&callee| {
+            let lifetime = &self.reader.liveness.solutions[callee].lifetime;
+            let uses = lifetime.iter().map(|(_, graph)| self.reader.liveness.graphs[graph].uses());
+            let frees_argument =
+                uses.into_iter().any(|uses| uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING));
+            frees_argument && self.world.body(callee).result.is_none() && !self.world.effects[callee].noisy
+        };
+        !callees.unknown && callees.bodies.iter().all(releases)
+    }
+
+    /// Whether the statement is on the way to an `exit` or `abort` that the function could have avoided.
+    fn is_giving_up(&self, op: OpId) -> bool {
+        self.world.effects[self.body_id].may_return && !self.world.may_return_after(self.body_id, op)
+    }
+
+    fn is_done_with(&mut self, id: OpId, claim: &Claim) -> bool {
+        let (world, op) = (self.world, &self.body.ops[id]);
+        let path = &self.paths[claim.path];
+        if claim.fate.is_some_and(|(_, end)| end == id)
+            || (op.assigned().is_some() && op.assigned() == path.root.reg())
+        {
+            return true;
+        }
+        let Some(view) = world
+            .before(self.body_id, id)
+            .filter(|_| matches!(op, Op::Free(_) | Op::Call(_) | Op::Store { .. }))
+        else {
+            return false;
+        };
+        let at = self.paths.follow(claim.path, view);
+        let held = if claim.kind == HintKind::Dead { &at.links } else { &at.value };
+        match *op {
+            Op::Store { base, offset, .. } => {
+                view.targets(base).plus(offset).iter().any(|&link| at.links.meets(link))
+            }
+            Op::Call(ref call) => {
+                let footprint = self.reader.footprint(view, id, call);
+                held.iter().any(|block| footprint.block_uses(block.object).contains(Uses::FREED))
+            }
+            _ => self.reader.may_touch(view, id, held),
+        }
+    }
+}

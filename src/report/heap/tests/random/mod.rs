@@ -1,0 +1,131 @@
+//! Random pointer programs, run concretely: whatever a run goes on to use must be live.
+
+mod machine;
+mod program;
+
+use std::collections::HashMap;
+
+use machine::{Moment, When};
+use program::Program;
+
+use super::Case;
+use crate::budget::Cancel;
+use crate::liveness::Settings;
+use crate::report::{Heap, HintKind, Phase, Variant};
+
+const RUNS: usize = 12;
+const DEPTH: usize = 3;
+
+/// `HEAPLIVE_PROGRAMS` asks for a longer search.
+fn programs(usual: u64) -> impl Iterator<Item = (fastrand::Rng, Program, Case)> {
+    let count = std::env::var("HEAPLIVE_PROGRAMS").map_or(usual, |count| count.parse().unwrap());
+    (0..count).map(|seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let program = Program::random(&mut rng);
+        let case = Case::with_files(&program.text, &[]);
+        (rng, program, case)
+    })
+}
+
+fn moments(program: &Program, rng: &mut fastrand::Rng) -> Vec<Moment> {
+    (0..RUNS).flat_map(|_| machine::run(program, rng)).collect()
+}
+
+fn assert_uses_are_live(variant: Variant, count: u64) {
+    let mut checked = 0;
+    for (mut rng, program, case) in programs(count) {
+        let (heap, mut live) = (case.heap(variant), HashMap::new());
+        for moment in moments(&program, &mut rng).iter().filter(|moment| moment.when == When::Before) {
+            let live = live
+                .entry(moment.line)
+                .or_insert_with(|| heap.live(case.line(moment.line), Phase::Two, DEPTH).unwrap());
+            for (path, _) in moment.paths.iter().filter(|(_, future)| future.used) {
+                assert!(
+                    live.contains(path),
+                    "{path} is used after line {}:\n{}",
+                    moment.line + 1,
+                    program.text
+                );
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 100 * count);
+}
+
+#[test]
+fn every_link_that_is_used_later_is_live() {
+    assert_uses_are_live(Variant::D, 250);
+}
+
+#[test]
+fn the_older_variants_are_sound_too() {
+    for variant in [Variant::A, Variant::B, Variant::C] {
+        assert_uses_are_live(variant, 25);
+    }
+}
+
+#[test]
+fn no_run_contradicts_a_hint() {
+    let mut checked = [0; 3];
+    for (mut rng, program, case) in programs(400) {
+        let all = case.snapshot.program.function_ids().filter(|_| rng.bool()).collect::<Vec<_>>();
+        let mut hints = case.hints(&case.heap(Variant::D));
+        hints.extend(case.hints(&Heap::analyse_locally(case.snapshot.program.clone(), &all)));
+        let hints: Vec<_> = hints.into_iter().map(|hint| (case.line_of(hint.location), hint)).collect();
+        for moment in moments(&program, &mut rng).iter().filter(|moment| moment.when == When::After) {
+            for (_, hint) in hints.iter().filter(|(line, _)| *line == moment.line) {
+                let Some((_, future)) = moment.paths.iter().find(|(path, _)| *path == hint.path) else {
+                    continue;
+                };
+                let is_false = match hint.kind {
+                    HintKind::Dead => future.read,
+                    HintKind::Reclaimable => future.touched || future.already_freed,
+                    HintKind::Idle => continue,
+                };
+                assert!(
+                    !is_false,
+                    "line {}: {:?} {}\n{}",
+                    moment.line + 1,
+                    hint.kind,
+                    hint.path,
+                    program.text
+                );
+                checked[if hint.kind == HintKind::Reclaimable {
+                    2
+                } else {
+                    usize::from(hint.path.contains("->"))
+                }] += 1;
+            }
+        }
+    }
+    assert!(checked.iter().all(|&count| count > 1_000), "{checked:?}");
+}
+
+#[test]
+fn bypassing_and_memoising_change_no_answer() {
+    for (_, program, case) in programs(60) {
+        let answers = |bypass, memoise| {
+            let settings = Settings { bypass, memoise, ..Settings::default() };
+            let heap = Heap::with_settings(
+                case.snapshot.program.clone(),
+                None,
+                settings,
+                &Cancel::default(),
+                |_, _| (),
+            )
+            .unwrap();
+            let live = |line| heap.live(case.line(line), Phase::Two, DEPTH).ok();
+            heap.degraded(|_| true)
+                .is_empty()
+                .then(|| (0..program.text.lines().count()).map(live).collect::<Vec<_>>())
+        };
+        let all = [answers(true, true), answers(true, false), answers(false, true), answers(false, false)];
+        let within_budget: Vec<_> = all.into_iter().flatten().collect();
+        for pair in within_budget.windows(2) {
+            for (line, (this, that)) in pair[0].iter().zip(&pair[1]).enumerate() {
+                assert_eq!(this, that, "line {}:\n{}", line + 1, program.text);
+            }
+        }
+    }
+}
