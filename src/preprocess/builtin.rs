@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::macros::{Macro, Parameters};
-use super::reader::Reader;
+use super::reader::{Reader, STEPS_PER_CHANGE};
 use super::substitute::escape;
 use super::table::Binding;
 use super::{Failure, Token, TokenFlags, TokenKind, features};
@@ -90,6 +90,7 @@ impl Reader<'_, '_> {
                 number(self.depth as i64)
             }
             Builtin::Counter(value) => {
+                self.spend(STEPS_PER_CHANGE)?;
                 self.state.macros.set(name.text, Some(Arc::new(Macro::Builtin(Builtin::Counter(value + 1)))));
                 number(value.into())
             }

@@ -7,7 +7,7 @@ use crate::source::{Name, Span};
 impl Reader<'_, '_> {
     /// Reads the rest of the line. A malformed condition is reported, and false.
     pub fn condition(&mut self, span: Span) -> Result<bool, Failure> {
-        let line = self.lexer.rest_of_line();
+        let line = self.rest_of_line()?;
         let mut unknown_call = None;
         let tokens = self.isolated(&line, |reader| reader.expand_condition(&mut unknown_call))?;
         if let Some(name) = unknown_call {

@@ -16,7 +16,7 @@ impl Reader<'_, '_> {
         let span = Span::new(hash.span.start, name.span.end);
         let outer_site = std::mem::replace(&mut self.site, (span, self.state.work));
         match name.text.as_str() {
-            "define" => self.define(span),
+            "define" => self.define(span)?,
             "undef" => {
                 if let Some(name) = self.macro_name(span) {
                     self.state.macros.set(name, None);
@@ -26,7 +26,7 @@ impl Reader<'_, '_> {
             "if" | "ifdef" | "ifndef" => self.open_conditional(name.text, span)?,
             "elif" | "elifdef" | "elifndef" | "else" | "endif" => self.close_branch(name.text, span),
             "line" => {
-                let line = self.lexer.rest_of_line();
+                let line = self.rest_of_line()?;
                 let operands = self.expand_all(&line)?;
                 self.set_line(span, operands.first(), operands.get(1));
             }
@@ -35,11 +35,11 @@ impl Reader<'_, '_> {
                 self.set_line(span, Some(&name), file.as_ref());
             }
             "pragma" => {
-                let words = self.lexer.rest_of_line();
-                self.pragma(&words);
+                let words = self.rest_of_line()?;
+                self.pragma(&words)?;
             }
             "error" => {
-                let words = spell(&self.lexer.rest_of_line());
+                let words = spell(&self.rest_of_line()?);
                 self.report(span, ProblemKind::Error(words));
             }
             "warning" | "ident" | "sccs" | "assert" | "unassert" => {}
@@ -60,15 +60,15 @@ impl Reader<'_, '_> {
         Some(name?.text)
     }
 
-    fn define(&mut self, span: Span) {
-        let Some(name) = self.macro_name(span) else { return };
-        let mut line = self.expansion.buffer();
-        line.extend(std::iter::from_fn(|| self.lexer.token_in_line()));
+    fn define(&mut self, span: Span) -> Result<(), Failure> {
+        let Some(name) = self.macro_name(span) else { return Ok(()) };
+        let line = self.rest_of_line()?;
         match Macro::parse(&line) {
             Ok(definition) => self.state.macros.set(name, Some(Arc::new(definition))),
             Err(fault) => self.malformed(span, format!("the macro `{name}` is not defined, as {fault}")),
         }
         self.expansion.recycle(line);
+        Ok(())
     }
 
     fn include_directive(&mut self, directive: Name, span: Span) -> Result<(), Failure> {
@@ -76,12 +76,10 @@ impl Reader<'_, '_> {
         let include = match self.lexer.header_name() {
             Some(name) => self.named_include(name, next, Span::new(span.start, self.lexer.offset())),
             None => {
-                let line = self.lexer.rest_of_line();
+                let line = self.rest_of_line()?;
                 let include = self.computed_include(&line, next, span)?;
                 if include.is_none() {
-                    let name = Name::from(&spell(&line));
-                    self.state.macros.note_missing(name);
-                    self.report(span, ProblemKind::MissingHeader(name));
+                    self.report(span, ProblemKind::MissingHeader(Name::from(&spell(&line))));
                 }
                 include
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::reader::{Reader, State};
 use super::source::Cursor;
 use super::table::Binding;
-use super::{Files, Header, Source, Token, TokenFlags, builtin};
+use super::{Files, Header, Source, Token, TokenFlags};
 use crate::budget::Cancel;
 use crate::source::{Name, Span};
 
@@ -34,7 +34,9 @@ impl History {
     pub(super) fn object_like_names(&self) -> FxHashSet<Name> {
         let replaced =
             |(name, definition): &Binding| definition.as_ref()?.replaces_bare(*name).then_some(*name);
-        self.writes().filter_map(replaced).collect()
+        let names: Vec<_> = self.writes().filter_map(replaced).collect();
+        // A set that knows its size in advance is never rehashed.
+        names.into_iter().collect()
     }
 
     /// Expands a function definition again, after an edit that lies inside `span` of the `old` text.
@@ -81,7 +83,7 @@ impl History {
         cancel: &Cancel,
     ) -> Option<(Vec<Token>, Self)> {
         let mut state = State::new(source.file, files, cancel);
-        state.macros.replay(&builtin::BINDINGS);
+
         for (_, writes) in self.changes.iter().take_while(|(offset, _)| *offset <= span.start) {
             state.macros.replay(writes);
         }

@@ -15,6 +15,8 @@ pub struct Lexer<'a> {
     spacing: TokenFlags,
     /// Whether the token being read holds a backslash and a line end.
     spliced: bool,
+    /// The start of a comment that ran to the end of the text.
+    pub open_comment: Option<u32>,
 }
 
 static ASCII_NAMES: LazyLock<[Name; 128]> = LazyLock::new(|| {
@@ -34,7 +36,7 @@ const IDENTIFIER_BYTES: [bool; 256] = {
 impl<'a> Lexer<'a> {
     pub fn new(file: FileId, text: &'a str, offset: u32) -> Self {
         let spacing = if offset == 0 { TokenFlags::LINE_START } else { TokenFlags::empty() };
-        Self { text, file, offset: offset as usize, spacing, spliced: false }
+        Self { text, file, offset: offset as usize, spacing, spliced: false, open_comment: None }
     }
 
     /// The tokens of a piece of text that stands nowhere in a file.
@@ -62,10 +64,6 @@ impl<'a> Lexer<'a> {
     pub fn token_in_line(&mut self) -> Option<Token> {
         self.skip_blanks();
         self.read_token()
-    }
-
-    pub fn rest_of_line(&mut self) -> Vec<Token> {
-        std::iter::from_fn(|| self.token_in_line()).collect()
     }
 
     pub fn skip_line(&mut self) {
@@ -195,6 +193,7 @@ impl<'a> Lexer<'a> {
         let rest = &self.text[start..];
         let closes = |&slash: &usize| strip_trailing_splices(&rest[..slash]).ends_with('*');
         let close = memchr::memchr_iter(b'/', rest.as_bytes()).find(closes);
+        self.open_comment = close.is_none().then_some(start as u32 - 2);
         self.offset = close.map_or(self.text.len(), |slash| start + slash + 1);
     }
 

@@ -4,15 +4,18 @@ use std::sync::{Arc, LazyLock};
 
 use super::lexer::Lexer;
 use super::macros::Macro;
-use super::reader::Reader;
-use super::{Failure, Limit, Token, TokenKind};
+use super::reader::{Reader, STEPS_PER_CHANGE};
+use super::{Failure, Token, TokenKind};
 use crate::source::Name;
+
+/// How many packings, or definitions of one macro, can be pushed.
+const MOST_SAVED: usize = 100;
 
 static PACKING: LazyLock<Name> = LazyLock::new(|| Name::from("#pack"));
 
 impl Reader<'_, '_> {
-    pub fn pragma(&mut self, words: &[Token]) {
-        let Some((first, rest)) = words.split_first() else { return };
+    pub fn pragma(&mut self, words: &[Token]) -> Result<(), Failure> {
+        let Some((first, rest)) = words.split_first() else { return Ok(()) };
         match (first.text.as_str(), rest) {
             ("once", _) => self.state.macros.set(self.header.source.once_key, Some(Arc::new(Macro::Once))),
             ("GCC" | "clang", [word]) if word.text == "system_header" => self.cursor.system |= self.depth > 0,
@@ -20,15 +23,16 @@ impl Reader<'_, '_> {
             ("push_macro" | "pop_macro", [_, name, _]) => {
                 self.move_macro(unquote(name).unwrap_or_default(), first.text == "push_macro");
             }
-            _ => {}
+            _ => return Ok(()),
         }
+        self.spend(STEPS_PER_CHANGE)
     }
 
     pub fn pragma_operator(&mut self, operand: &[Token]) -> Result<(), Failure> {
         match self.expand_all(operand)?.first().and_then(unquote) {
             Some(words) => {
                 let words = words.replace("\\\"", "\"").replace(r"\\", "\\");
-                self.pragma(&Lexer::tokens_of(self.header.source.file, &words));
+                self.pragma(&Lexer::tokens_of(self.header.source.file, &words))?;
             }
             None => self.malformed(self.site.0, "`_Pragma` needs a string literal".into()),
         }
@@ -53,7 +57,7 @@ impl Reader<'_, '_> {
         let mut current = saved.pop().unwrap_or(0);
         for operand in operands {
             match operand.text.as_str() {
-                "push" if saved.len() < Limit::Nesting.value() => saved.push(current),
+                "push" if saved.len() < MOST_SAVED => saved.push(current),
                 "pop" => current = saved.pop().unwrap_or(0),
                 ")" if operands.len() == 2 => current = 0,
                 word => current = word.parse().unwrap_or(current),
@@ -75,7 +79,7 @@ impl Reader<'_, '_> {
         if !push {
             let Some(definition) = saved.pop() else { return };
             macros.set(name, definition);
-        } else if saved.len() < Limit::Nesting.value() {
+        } else if saved.len() < MOST_SAVED {
             saved.push(macros.get(name).cloned());
         }
         macros.set(key, Some(Arc::new(Macro::Saved(saved))));

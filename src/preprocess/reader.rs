@@ -12,8 +12,14 @@ use crate::source::{FileId, Location, Span};
 /// Reading or making this many bytes counts as one step of work.
 pub const BYTES_PER_STEP: usize = 4;
 
+/// What a pragma or `__COUNTER__` costs: each change that they make stays in the history.
+pub const STEPS_PER_CHANGE: usize = 200;
+
 /// How many steps pass between two looks at the cancellation flag.
 const STEPS_PER_POLL: usize = 1 << 14;
+
+/// Further problems in a unit go unreported.
+const MOST_PROBLEMS: usize = 1_000;
 
 /// What lasts for a whole translation unit.
 pub struct State<'a> {
@@ -31,14 +37,27 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(main: FileId, files: &'a dyn Files, cancel: &'a Cancel) -> Self {
-        let (macros, tokens, problems, history) = Default::default();
+        let (tokens, problems, history) = Default::default();
+        let macros = Table::new();
         Self { main, files, cancel, macros, tokens, problems, history, work: 0, reusable: true }
+    }
+
+    pub fn report(&mut self, problem: Problem) {
+        if let ProblemKind::MissingHeader(name) = problem.kind {
+            self.macros.note_missing(name);
+        }
+        if self.problems.len() < MOST_PROBLEMS {
+            self.problems.push(problem);
+        } else {
+            self.reusable = false;
+        }
     }
 
     /// If not, the segment is read again, to find the very place at which a limit is passed.
     pub fn can_afford(&self, segment: &Segment) -> bool {
         self.work + segment.work <= Limit::Work.value()
             && self.tokens.len() + segment.tokens.len() <= Limit::Tokens.value()
+            && self.problems.len() + segment.problems.len() <= MOST_PROBLEMS
     }
 }
 
@@ -104,6 +123,9 @@ impl<'a, 'unit> Reader<'a, 'unit> {
         self.site = (Span::empty(end), self.state.work);
         self.spend(1)?;
         self.cursor.offset = end;
+        if let Some(start) = self.lexer.open_comment {
+            self.malformed(Span::empty(start), "this comment has no `*/`".into());
+        }
         if self.include.is_none() {
             for span in std::mem::take(&mut self.cursor.conditionals) {
                 self.malformed(span, "this conditional has no `#endif`".into());
@@ -124,6 +146,15 @@ impl<'a, 'unit> Reader<'a, 'unit> {
             self.record_history();
         }
         Ok(None)
+    }
+
+    pub fn rest_of_line(&mut self) -> Result<Vec<Token>, Failure> {
+        let mut line = self.expansion.buffer();
+        while let Some(token) = self.lexer.token_in_line() {
+            self.spend(1)?;
+            line.push(token);
+        }
+        Ok(line)
     }
 
     pub fn emit(&mut self, mut token: Token) -> Result<(), Failure> {
@@ -193,12 +224,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
     }
 
     pub fn report(&mut self, span: Span, kind: ProblemKind) {
-        const MOST_PROBLEMS: usize = 10_000;
-        if self.state.problems.len() < MOST_PROBLEMS {
-            self.state.problems.push(Problem { location: self.locate(span), kind });
-        } else {
-            self.state.reusable = false;
-        }
+        self.state.report(Problem { location: self.locate(span), kind });
     }
 
     pub fn malformed(&mut self, span: Span, how: String) {

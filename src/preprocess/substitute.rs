@@ -57,7 +57,7 @@ impl Reader<'_, '_> {
             let start = output.len();
             let is_operand = piece.pasted || pieces.get(index + 1).is_some_and(|next| next.pasted);
             let trailing_space = self.append_piece(piece, is_operand, used, output)?;
-            self.spend(1 + output.len() - start)?;
+            self.spend(1 + weight(&output[start..]))?;
 
             has_left &= piece.pasted;
             spaced |= piece.spaced && !piece.pasted;
@@ -110,7 +110,7 @@ impl Reader<'_, '_> {
         }
         if piece.stringified {
             let operand = &output[start..];
-            self.spend(operand.iter().map(|token| token.text.len()).sum::<usize>() / BYTES_PER_STEP)?;
+            self.spend(weight(operand))?;
             let mut string = used.token(Name::from(&stringify(operand)), TokenKind::String);
             string.flags = operand.iter().map(|token| token.flags & TokenFlags::LINE_NUMBER).collect();
             output.truncate(start);
@@ -158,6 +158,11 @@ impl Reader<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// The steps that making these tokens counts as. Length counts, since later layers spell them out.
+fn weight(tokens: &[Token]) -> usize {
+    tokens.iter().map(|token| 1 + token.text.len() / BYTES_PER_STEP).sum()
 }
 
 fn stringify(tokens: &[Token]) -> String {

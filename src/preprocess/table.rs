@@ -5,15 +5,15 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::builtin;
 use super::macros::Macro;
 use crate::source::Name;
 
 /// A name and its definition, if it has one.
 pub type Binding = (Name, Option<Arc<Macro>>);
 
-#[derive(Default)]
 pub struct Table {
     slots: FxHashMap<Name, Slot>,
     /// The number of the current recording.
@@ -32,6 +32,15 @@ struct Slot {
 }
 
 impl Table {
+    /// Holds the built-in macros.
+    pub fn new() -> Self {
+        // The system's headers alone bring some thousands of names.
+        let slots = FxHashMap::with_capacity_and_hasher(7000, FxBuildHasher);
+        let mut table = Self { slots, epoch: 0, reads: None, writes: Vec::new() };
+        table.replay(&builtin::BINDINGS);
+        table
+    }
+
     pub fn get(&mut self, name: Name) -> Option<&Arc<Macro>> {
         self.read(name)?.definition.as_ref()
     }

@@ -152,13 +152,14 @@ fn a_header_is_reused_only_where_its_macros_mean_the_same() {
 
 #[test]
 fn faults_are_reported_and_the_rest_is_read() {
-    let expanded = snippet("#include <none.h>\n#error no  way\n#if 1 +\n#endif\n#endif\nrest");
+    let expanded = snippet("#include <none.h>\n#error no  way\n#if 1 +\n#endif\n#endif\nrest /*");
     let kinds: Vec<_> = expanded.problems.into_iter().map(|problem| problem.kind).collect();
     let expected = [
         ProblemKind::MissingHeader("none.h".into()),
         ProblemKind::Error("no way".into()),
         ProblemKind::Malformed("this condition is taken as false, as an operand is missing".into()),
         ProblemKind::Malformed("this `#endif` has no `#if`".into()),
+        ProblemKind::Malformed("this comment has no `*/`".into()),
     ];
     assert_eq!(kinds, expected);
     assert!(expanded.lacks_headers);
@@ -188,6 +189,8 @@ fn runaway_macros_meet_a_limit() {
     let limit = |text: &str| Headers::default().limit(text);
     let doubling: String = (0..60).map(|n| format!("#define m{} m{n} m{n}\n", n + 1)).collect();
     assert_eq!(limit(&format!("{doubling}m60")), Some(Limit::Expansion));
+    let long = "x".repeat(1 << 20);
+    assert_eq!(limit(&format!("{doubling}#define m0 {long}\nm20")), Some(Limit::Expansion));
     let nested = |depth| format!("{}x{}", "f(".repeat(depth), ")".repeat(depth));
     assert_eq!(
         limit(&format!("#define g(x) x##x\n#define f(x) g(x)\n{}", nested(60))),

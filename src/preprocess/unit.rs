@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::builtin;
 use super::history::History;
 use super::macros::Macro;
 use super::reader::{Reader, State};
@@ -32,15 +31,15 @@ pub fn preprocess(
 ) -> Result<Expanded, Failure> {
     let mut unit = Unit { state: State::new(main.file, files, cancel), includes: 0, main_offset: 0 };
     unit.state.tokens.reserve(main.text.len() / 8);
-    unit.state.macros.replay(&builtin::BINDINGS);
+
     let header = |source: &Arc<Source>| Header { source: source.clone(), system: false, folder: None };
     for prelude in preludes {
         unit.read_file(&header(prelude), 1)?;
     }
     unit.read_file(&header(main), 0)?;
 
+    let lacks_headers = unit.state.macros.lack().is_some();
     let State { tokens, problems, history, .. } = unit.state;
-    let lacks_headers = problems.iter().any(|problem| matches!(problem.kind, ProblemKind::MissingHeader(_)));
     let macro_names = Arc::new(history.object_like_names());
     Ok(Expanded { file: main.file, tokens, macro_names, lacks_headers, problems, history })
 }
@@ -123,8 +122,8 @@ impl Unit<'_> {
         Limit::Includes.check(self.includes, location)?;
         Limit::IncludeDepth.check(depth, location)?;
         let Some(mut header) = self.state.files.find(&directive.request(from)) else {
-            self.state.problems.push(Problem { location, kind: ProblemKind::MissingHeader(directive.name) });
-            self.state.macros.note_missing(directive.name);
+            self.state.report(Problem { location, kind: ProblemKind::MissingHeader(directive.name) });
+
             self.state.history.record(self.main_offset, self.state.macros.take_writes());
             return Ok(());
         };

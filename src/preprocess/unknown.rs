@@ -26,7 +26,7 @@ impl Table {
         }
     }
 
-    fn lack(&mut self) -> Option<Lack> {
+    pub fn lack(&mut self) -> Option<Lack> {
         let Macro::Lacking(lack) = **self.get(*LACK)? else { return None };
         Some(lack)
     }

@@ -47,20 +47,18 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     if !metadata.is_file() {
         return Err(Error::new(path, "it is not a regular file, and only those are read"));
     }
-    let mut bytes = Vec::new();
-    if metadata.len() <= MAX_FILE_BYTES {
-        bytes.reserve(metadata.len() as usize);
-        fs::File::open(path)
-            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(failed)?;
-    }
-    if metadata.len().max(bytes.len() as u64) > MAX_FILE_BYTES {
+    if metadata.len() > MAX_FILE_BYTES {
         let limit = MAX_FILE_BYTES >> 20;
         return Err(Error::new(
             path,
             format!("the file size limit of {limit} MiB is exceeded; split or exclude it"),
         ));
     }
+    // Some files of the kernel's claim to be regular and empty, and never end.
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    fs::File::open(path)
+        .and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes))
+        .map_err(failed)?;
     Ok(bytes)
 }
 

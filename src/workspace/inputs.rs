@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Error;
 use super::context::Context;
+use super::layout::is_c_file;
 use super::store::Store;
 use crate::preprocess::{Files, Header, Include};
 use crate::source::{FileId, Name};
@@ -21,8 +22,13 @@ pub struct Finder<'a> {
     outcomes: RefCell<IndexMap<Include, Outcome, FxBuildHasher>>,
 }
 
-#[derive(Default)]
-pub struct Inputs(Box<[(Include, Outcome)]>);
+pub struct Inputs {
+    outcomes: Box<[(Include, Outcome)]>,
+    /// The files that were included.
+    pub headers: FxHashSet<FileId>,
+    /// Those of them whose names end in `.c`.
+    pub source_files: Vec<FileId>,
+}
 
 impl<'a> Finder<'a> {
     pub fn new(context: &'a Context, store: &'a Store) -> Self {
@@ -30,7 +36,11 @@ impl<'a> Finder<'a> {
     }
 
     pub fn into_inputs(self) -> Inputs {
-        Inputs(self.outcomes.into_inner().into_iter().collect())
+        let outcomes: Box<[_]> = self.outcomes.into_inner().into_iter().collect();
+        let found = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()?.as_ref());
+        let headers: FxHashSet<_> = found.map(|header| header.source.file).collect();
+        let source_files = headers.iter().copied().filter(|file| is_c_file(file.path())).collect();
+        Inputs { outcomes, headers, source_files }
     }
 }
 
@@ -49,20 +59,17 @@ impl Files for Finder<'_> {
 }
 
 impl Inputs {
-    pub fn headers(&self) -> impl Iterator<Item = FileId> {
-        self.0.iter().filter_map(|(_, outcome)| Some(outcome.as_ref().ok()?.as_ref()?.source.file))
-    }
-
     /// Why the header that `from` calls `name` was not read, if it does exist.
     pub fn refusal(&self, from: FileId, name: Name) -> Option<&Error> {
-        let mut asked = self.0.iter().filter(|(include, _)| include.from == from && include.name == name);
+        let mut asked =
+            self.outcomes.iter().filter(|(include, _)| include.from == from && include.name == name);
         asked.find_map(|(_, outcome)| outcome.as_ref().err().map(Box::as_ref))
     }
 
     /// Whether every `#include` would lead to the same text today.
     pub fn hold(&self, context: &Context, store: &Store) -> bool {
         let identity = |header: &Header| (Arc::as_ptr(&header.source), header.system, header.folder);
-        self.0.iter().all(|(include, before)| match (before, context.find(include, store)) {
+        self.outcomes.iter().all(|(include, before)| match (before, context.find(include, store)) {
             (Ok(before), Ok(now)) => before.as_ref().map(identity) == now.as_ref().map(identity),
             (Err(before), Err(now)) => **before == now,
             _ => false,

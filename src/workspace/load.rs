@@ -61,17 +61,13 @@ impl Load<'_> {
     /// The current units, less those of files that make sense only where they are included.
     pub fn members(&self) -> Vec<&Unit> {
         let current = || self.units.iter().filter(|(file, unit)| unit.is_current(**file, self.store));
-        let doubtful: FxHashSet<_> =
-            current().map(|(&file, _)| file).filter(|&file| !self.stands_alone(file)).collect();
         let mut fragments = FxHashSet::default();
-        if !doubtful.is_empty() {
-            for (file, unit) in current() {
-                // Of two files that include each other, the first stays.
-                if !fragments.contains(file) {
-                    fragments.extend(
-                        unit.inputs.headers().filter(|header| header != file && doubtful.contains(header)),
-                    );
-                }
+        for (file, unit) in current() {
+            // Of two files that include each other, the first stays.
+            if !fragments.contains(file) {
+                let included = unit.inputs.source_files.iter().copied();
+                fragments
+                    .extend(included.filter(|included| included != file && !self.stands_alone(*included)));
             }
         }
         current().filter(|(file, _)| !fragments.contains(file)).map(|(_, unit)| unit).collect()
@@ -98,7 +94,7 @@ impl Load<'_> {
     }
 
     fn includers(&self, file: FileId) -> impl Iterator<Item = FileId> {
-        let includes = move |unit: &Unit| unit.inputs.headers().any(|header| header == file);
+        let includes = move |unit: &Unit| unit.inputs.headers.contains(&file);
         self.units.iter().filter(move |(main, unit)| **main != file && includes(unit)).map(|(&main, _)| main)
     }
 

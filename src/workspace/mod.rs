@@ -161,8 +161,7 @@ impl Workspace {
             self.check_disk();
         }
         if self.store.set_document(file, text) {
-            let includes = |unit: &Unit| unit.inputs.headers().any(|header| header == file);
-            self.units.values_mut().for_each(|unit| unit.stale = unit.stale || includes(unit));
+            self.units.values_mut().for_each(|unit| unit.stale |= unit.inputs.headers.contains(&file));
         }
     }
 
