@@ -17,5 +17,5 @@ static MODELS: LazyLock<FxHashMap<&'static str, Model>> = LazyLock::new(|| {
 /// The model of a function that the project does not define.
 pub fn model(name: Name) -> Option<&'static Model> {
     let name = name.as_str();
-    MODELS.get(name.strip_prefix("__builtin_").unwrap_or(name))
+    MODELS.get(name).or_else(|| MODELS.get(name.strip_prefix("__builtin_")?))
 }

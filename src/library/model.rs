@@ -28,6 +28,9 @@ pub enum Effect {
     ReadBytes,
     /// Writes bytes that may be pointers from anywhere.
     WriteBytes,
+    /// As `Touch` where it points to numbers or characters. Otherwise it may be given a pointer
+    /// from anywhere, as by `%ms` and `%p`.
+    Scan,
     /// Reads every byte, but lets no pointer out.
     Inspect,
     /// Overwrites with bytes that are no pointer. The last argument is the size.

@@ -63,6 +63,7 @@ fn effect(word: &'static str) -> Option<Effect> {
         "deep" => Effect::TouchDeep,
         "read-bytes" => Effect::ReadBytes,
         "write-bytes" => Effect::WriteBytes,
+        "scan" => Effect::Scan,
         "inspect" => Effect::Inspect,
         "fill" => Effect::Fill,
         "copy-from" => Effect::CopyFrom(detail?.parse().ok()?),
