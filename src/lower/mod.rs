@@ -21,6 +21,6 @@ pub use unit::{Lowered, lower_unit};
 /// The IR of a C snippet.
 #[cfg(test)]
 pub fn snippet(text: &str) -> std::sync::Arc<crate::ir::Unit> {
-    let lowered = lower_unit(&crate::preprocess::snippet(text), None, &crate::budget::Cancel::default());
+    let lowered = lower_unit(&crate::preprocess::snippet(text), |_| true, None, &crate::budget::Cancel::default());
     lowered.expect("nothing cancels it").unit().clone()
 }

@@ -14,7 +14,7 @@ pub struct Outline {
     /// The indices of at least every tag and enumerator that it defines.
     pub others: SmallVec<[usize; 2]>,
     pub modifiers: Modifiers,
-    /// It may define a variable or an alias, and so matters even if nothing refers to it.
+    /// It may define a variable, an alias or a constructor, and so matters even if nothing refers to it.
     pub defines: bool,
 }
 
@@ -44,8 +44,10 @@ impl Outliner {
             (Some(Keyword::Record | Keyword::Enum), _) => tagged(tokens, at, outline),
             (Some(keyword), _) if keyword.takes_operand() => {
                 let end = tokens.after_group(at + 1);
-                let is_alias = |at| matches!(tokens.text(at).trim_matches('_'), "alias" | "ifunc");
-                outline.defines |= (at..end).any(|at| tokens.text(at + 1) == "(" && is_alias(at));
+                let is_used_unseen = |at| {
+                    matches!(tokens.text(at).trim_matches('_'), "alias" | "ifunc" | "constructor" | "destructor" | "used")
+                };
+                outline.defines |= (at..end).any(is_used_unseen);
                 end
             }
             (Some(Keyword::Modifier(modifier)), _) => {

@@ -17,7 +17,7 @@ use super::lowerer::{Outcome, Problem};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Definition, Unit};
 use crate::preprocess::{Expanded, Token};
-use crate::source::{Location, Name, Span};
+use crate::source::{FileId, Location, Name, Span};
 use crate::syntax::{History, Item, ItemKind, Tokens, split};
 
 #[derive(Clone)]
@@ -27,6 +27,7 @@ pub struct Lowered {
     functions: Vec<Arc<LoweredFunction>>,
     context: Option<Arc<Context>>,
     history: History,
+    skipped: Arc<[Location]>,
 }
 
 /// What the bodies were lowered in.
@@ -37,13 +38,15 @@ struct Context {
 }
 
 /// A function that is equal in tokens and context to one in `previous` is not read again, and keeps its `Arc`.
-pub fn lower_unit(
-    source: &Expanded,
+///
+/// A `static inline` function that the unit does not use is left out, unless it stands in the main file
+/// or in a header that `is_wanted`: a large project would otherwise hold each one hundreds of times.
+pub fn lower_unit(source: &Expanded, is_wanted: impl Fn(FileId) -> bool,
     previous: Option<&Lowered>,
     cancel: &Cancel,
 ) -> Result<Lowered, Cancelled> {
     let tokens = &source.tokens;
-    let selection = select(tokens, split(Tokens(tokens)), source.file);
+    let selection = select(tokens, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
     let mut file = FileScope { lacks_headers: source.lacks_headers, ..FileScope::default() };
     let mut pending = Vec::new();
     for (item, outline) in &selection.items {
@@ -75,7 +78,7 @@ pub fn lower_unit(
         share_tables(&mut unit, &previous.unit);
     }
     let context = Some(Arc::new(Context { file, unread: selection.unread }));
-    Ok(Lowered { unit: Arc::new(unit), functions, context, history: History::default() })
+    Ok(Lowered { unit: Arc::new(unit), functions, context, history: History::default(), skipped: selection.skipped.into() })
 }
 
 fn assemble(
@@ -120,6 +123,11 @@ fn share_tables(unit: &mut Unit, previous: &Unit) {
 impl Lowered {
     pub fn unit(&self) -> &Arc<Unit> {
         &self.unit
+    }
+
+    /// Where the inline functions stand that were left out.
+    pub fn skipped(&self) -> &[Location] {
+        &self.skipped
     }
 
     /// Drops what only `replace_function` needs.

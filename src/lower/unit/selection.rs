@@ -4,53 +4,67 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::preprocess::{Token, TokenFlags, TokenKind};
-use crate::source::{FileId, Name};
-use crate::syntax::{Item, ItemKind, Outline, Outliner, Tokens};
+use super::location_of;
+use crate::source::{FileId, Location, Name};
+use crate::syntax::{Item, ItemKind, Modifiers, Outline, Outliner, Tokens};
 
 pub struct Selection {
     /// In order.
     pub items: Vec<(Item, Outline)>,
     /// The names that the other items declare.
     pub unread: FxHashSet<Name>,
+    /// The project's functions among the other items.
+    pub skipped: Vec<Location>,
 }
 
-/// The project's definitions, and every declaration of a name that a selected item mentions.
-pub fn select(tokens: &[Token], items: Vec<Item>, main_file: FileId) -> Selection {
+/// The items that matter by themselves, and every declaration of a name that a selected item mentions.
+pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> bool) -> Selection {
+    let own = |item: &Item| &tokens[item.tokens.clone()];
     let mut outliner = Outliner::default();
+    let outlines: Vec<_> = items.iter().map(|item| outliner.outline(head(own(item), item.kind))).collect();
     let mut declaring: FxHashMap<Name, SmallVec<[u32; 2]>> = FxHashMap::default();
-    let mut outlines = Vec::with_capacity(items.len());
     let mut pending = Vec::new();
-    for (index, item) in (0..).zip(&items) {
-        let own = &tokens[item.tokens.clone()];
-        let (head, is_definition) = match item.kind {
-            ItemKind::Function { head_end, .. } => (&own[..head_end], true),
-            _ => (own, false),
-        };
-        let outline = outliner.outline(Tokens(head));
+    let is_whole = |item: &Item| matches!(item.kind, ItemKind::Function { .. }) && is_wanted(own(item)[0].file);
+    for (index, (item, outline)) in (0..).zip(items.iter().zip(&outlines)) {
         for &at in outline.declarators.iter().chain(&outline.others) {
-            declaring.entry(own[at].text).or_default().push(index);
+            declaring.entry(own(item)[at].text).or_default().push(index);
         }
-        let matters =
-            is_definition || outline.defines || item.kind == ItemKind::Broken || own[0].file == main_file;
-        if matters && !is_system(own) {
+        if !is_system(own(item)) && (matters(item.kind, outline) || is_whole(item)) {
             pending.push(index);
         }
-        outlines.push(outline);
     }
     let mut is_selected = vec![false; items.len()];
     while let Some(index) = pending.pop() {
         if !std::mem::replace(&mut is_selected[index as usize], true) {
-            let words = tokens[items[index as usize].tokens.clone()]
-                .iter()
-                .filter(|it| it.kind == TokenKind::Identifier);
+            let words = own(&items[index as usize]).iter().filter(|token| token.kind == TokenKind::Identifier);
             pending.extend(words.flat_map(mentioned).filter_map(|name| declaring.remove(&name)).flatten());
         }
     }
     declaring.retain(|_, items| items.iter().any(|&index| !is_selected[index as usize]));
-    let all = items.into_iter().zip(outlines).zip(is_selected);
-    Selection {
-        items: all.filter_map(|(item, keep)| keep.then_some(item)).collect(),
-        unread: declaring.into_keys().collect(),
+    let mut selection = Selection { items: Vec::new(), unread: declaring.into_keys().collect(), skipped: Vec::new() };
+    for ((item, outline), is_selected) in items.into_iter().zip(outlines).zip(is_selected) {
+        if is_selected {
+            selection.items.push((item, outline));
+        } else if matches!(item.kind, ItemKind::Function { .. }) && !is_system(own(&item)) {
+            selection.skipped.push(location_of(own(&item)));
+        }
+    }
+    selection
+}
+
+fn head(item: &[Token], kind: ItemKind) -> Tokens<'_> {
+    match kind {
+        ItemKind::Function { head_end, .. } => Tokens(&item[..head_end]),
+        _ => Tokens(item),
+    }
+}
+
+/// Whether an item may be part of the program although nothing in its unit refers to it.
+fn matters(kind: ItemKind, outline: &Outline) -> bool {
+    match kind {
+        ItemKind::Function { .. } => outline.defines || !outline.modifiers.contains(Modifiers::STATIC | Modifiers::INLINE),
+        ItemKind::Declaration => outline.defines,
+        ItemKind::Broken => true,
     }
 }
 
