@@ -33,4 +33,8 @@ mod lsp;
 
 mod cli;
 
+#[cfg(test)]
+#[path = "../fuzz/mod.rs"]
+mod fuzz;
+
 pub use cli::run;

@@ -17,6 +17,7 @@ use crate::syntax::{self, Goal, History, Meaning, Node, Tree};
 
 /// `typeof` and attribute arguments are parsed on their own, so each level reads its text again.
 const DEEPEST_OPERAND: u32 = 64;
+const LONGEST_QUOTE: usize = 40;
 
 /// Something that could not be read, or had to be guessed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -122,8 +123,14 @@ impl<'a> Lowerer<'a> {
             None => Meaning::Undeclared,
         };
         let tree = syntax::parse(tokens, goal, &meaning, history).or_else(|error| {
-            let at = error.token.min(tokens.len().saturating_sub(1));
-            refuse(span_within(self.origin, tokens.get(at..=at).unwrap_or_default()), error.message)
+            let Some(token) = tokens.get(error.token).or(tokens.last()) else {
+                return refuse(Span::empty(0), error.message);
+            };
+            let shown: String = token.text.chars().take(LONGEST_QUOTE).collect();
+            refuse(
+                span_within(self.origin, std::slice::from_ref(token)),
+                format!("{} near `{shown}`", error.message),
+            )
         })?;
         if let Some(token) = tree.guessed_macro() {
             self.skipped_macro = true;

@@ -12,6 +12,8 @@ mod initialiser;
 mod lowerer;
 mod scope;
 mod symbols;
+#[cfg(test)]
+pub mod tests;
 mod types;
 mod unit;
 
@@ -21,6 +23,7 @@ pub use unit::{Lowered, lower_unit};
 /// The IR of a C snippet.
 #[cfg(test)]
 pub fn snippet(text: &str) -> std::sync::Arc<crate::ir::Unit> {
-    let lowered = lower_unit(&crate::preprocess::snippet(text), |_| true, None, &crate::budget::Cancel::default());
+    let lowered =
+        lower_unit(&crate::preprocess::snippet(text), |_| true, None, &crate::budget::Cancel::default());
     lowered.expect("nothing cancels it").unit().clone()
 }

@@ -44,7 +44,11 @@ impl Lowerer<'_> {
         if modifiers.contains(Modifiers::TYPEDEF) {
             let alignment = declared.traits.aligned.or(declared.ty.alignment);
             self.declare_name(name, Symbol::Typedef(Qualified { alignment, ..declared.ty }), declared.span);
-        } else if matches!(declared.ty.ty, Type::Function(_)) {
+        } else if let Type::Function(signature) = &declared.ty.ty {
+            // Only a definition may list its parameters' names alone.
+            if signature.params.is_none() && !declared.parameters.is_empty() {
+                self.guess(declared.span, || format!("`{name}` is not declared, and may be a macro"));
+            }
             self.declare_function(name, &declared, modifiers);
         } else if let Some(value) = self.named_constant(&declared, modifiers, initialiser)? {
             self.declare_name(name, Symbol::Constant(Some(value), declared.ty.ty), declared.span);

@@ -45,7 +45,10 @@ impl Outliner {
             (Some(keyword), _) if keyword.takes_operand() => {
                 let end = tokens.after_group(at + 1);
                 let is_used_unseen = |at| {
-                    matches!(tokens.text(at).trim_matches('_'), "alias" | "ifunc" | "constructor" | "destructor" | "used")
+                    matches!(
+                        tokens.text(at).trim_matches('_'),
+                        "alias" | "ifunc" | "constructor" | "destructor" | "used"
+                    )
                 };
                 outline.defines |= (at..end).any(is_used_unseen);
                 end

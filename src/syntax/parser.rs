@@ -239,7 +239,6 @@ fn kind(name: &str) -> Kind {
         "while_statement" => Kind::While,
         "do_statement" => Kind::Do,
         "for_statement" => Kind::For,
-        "case_statement" => Kind::Case,
         "labeled_statement" => Kind::Labelled,
         "goto_statement" => Kind::Goto,
         "return_statement" => Kind::Return,

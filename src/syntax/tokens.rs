@@ -51,9 +51,12 @@ impl Tokens<'_> {
             .collect()
     }
 
+    pub(super) fn has_flag(self, at: usize, flag: TokenFlags) -> bool {
+        self.0.get(at).is_some_and(|token| token.flags.contains(flag))
+    }
+
     pub(super) fn in_first_column(self, at: usize) -> bool {
-        let position = TokenFlags::LINE_START | TokenFlags::SPACE_BEFORE;
-        self.0.get(at).is_some_and(|token| token.flags & position == TokenFlags::LINE_START)
+        self.has_flag(at, TokenFlags::LINE_START) && !self.has_flag(at, TokenFlags::SPACE_BEFORE)
     }
 
     /// The index after the bracket that closes the one at `open`; `open` itself if none is there.

@@ -40,12 +40,12 @@ pub enum Kind {
     ExpressionStatement,
     If,
     Else,
-    /// `while`, `switch`, or an undeclared macro that heads a statement.
+    /// `while`, `switch`, `case`, or an undeclared macro that heads a statement.
     While,
     Do,
     /// Always has four children; those that are not written are absent.
     For,
-    Case,
+    /// By a name or by `default`.
     Labelled,
     Goto,
     /// `return`, or a computed `goto`.

@@ -141,7 +141,8 @@ impl Read {
                 return Ok(Err(warnings::past_limit(source.file, location, limit, store)));
             }
         };
-        let lowered = lower::lower_unit(&expanded, |_| true, previous.map(|previous| &previous.lowered), cancel)?;
+        let lowered =
+            lower::lower_unit(&expanded, |_| true, previous.map(|previous| &previous.lowered), cancel)?;
         Ok(Ok(Self { lowered, problems: expanded.problems, history: Some(expanded.history) }))
     }
 }

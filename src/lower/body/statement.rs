@@ -14,8 +14,10 @@ impl Lowerer<'_> {
     pub(super) fn statement(&mut self, node: Node, unbraced: bool) -> Outcome {
         self.spend(0, self.span(node))?;
         deeper(|| match node.kind() {
+            Kind::Labelled | Kind::While if matches!(node.text(), "case" | "default") => {
+                self.case(node, unbraced)
+            }
             Kind::Labelled => self.labelled(node, unbraced),
-            Kind::Case => self.case(node, unbraced),
             Kind::Block if unbraced => self.block(node, true),
             _ => self.between_points(node, unbraced),
         })
@@ -61,7 +63,7 @@ impl Lowerer<'_> {
             Kind::ExpressionStatement => match (node.child(0), node.text()) {
                 (None, _) => Ok(()),
                 (Some(_), "__label__") => self.declare_labels(node),
-                (Some(_), "asm" | "__asm" | "__asm__") => self.assembly(node),
+                (Some(_), _) if is_assembly(node) => self.assembly(node),
                 (Some(expression), _) => self.effect(expression),
             },
             Kind::Declaration | Kind::Record | Kind::Enum | Kind::SimpleType => self.declaration(node),
@@ -106,11 +108,10 @@ impl Lowerer<'_> {
         let mut value = Value::VOID;
         let mut statements = block.children().peekable();
         while let Some(mut statement) = statements.next() {
-            while statement.kind() == Kind::Labelled {
+            while statement.kind() == Kind::Labelled && statement.text() != "default" {
                 statement = self.define_label(statement)?;
             }
-            let is_expression =
-                statement.kind() == Kind::ExpressionStatement && !statement.text().contains("asm");
+            let is_expression = statement.kind() == Kind::ExpressionStatement && !is_assembly(statement);
             match statement.child(0).filter(|_| is_expression && statements.peek().is_none()) {
                 Some(last) => value = self.value(last).map(|value| self.snapshot(value, self.span(last)))?,
                 None => self.statement(statement, false)?,
@@ -202,4 +203,8 @@ impl Lowerer<'_> {
         self.graph.join(continues);
         Ok(self.frame.breaks.pop().map(|target| target.flow).unwrap_or_default())
     }
+}
+
+fn is_assembly(statement: Node) -> bool {
+    matches!(statement.text(), "asm" | "__asm" | "__asm__")
 }

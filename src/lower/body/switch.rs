@@ -45,18 +45,12 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// tree-sitter puts all the statements up to the next label inside a case.
+    /// A `case` or `default`, and the statement after it.
     pub(super) fn case(&mut self, node: Node, unbraced: bool) -> Outcome {
-        let mut parts = node.children();
-        let label = if node.text() == "case" { parts.next() } else { None };
+        let [label, statement] = node.parts();
+        let label = label.child(0);
         if self.frame.switches.is_empty() {
             return refuse(self.token_span(node), format!("`{}` stands outside any `switch`", node.text()));
-        }
-        if unbraced && parts.clone().count() != 1 {
-            return refuse(
-                self.token_span(node),
-                "a `case` as the whole body of a statement needs braces here",
-            );
         }
         let bounds = label.map(|label| self.bounds(label)).transpose()?;
         let start = self.token_span(node);
@@ -68,7 +62,7 @@ impl Lowerer<'_> {
                 .graph
                 .join(switch.guard(bounds, span).map(|it| switch.dispatch.when(it)).unwrap_or_default()),
         }
-        parts.try_for_each(|statement| self.statement(statement, unbraced))
+        self.statement(statement, unbraced)
     }
 
     /// `None` where a bound is not known.

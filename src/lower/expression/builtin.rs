@@ -52,6 +52,7 @@ impl Lowerer<'_> {
                 let (to, from) = (self.object(to)?, self.value(from)?);
                 self.assign(&to, from, span)?
             }
+            ("va_arg_pack", []) => self.compute(Type::VaList, Rvalue::VaStart, span),
             ("va_end" | "ms_va_end", _) => Value::VOID,
             ("va_arg", &[list, ty]) => self.next_argument(list, ty, span)?,
             ("convertvector" | "bit_cast", &[first, second]) => {

@@ -80,7 +80,7 @@ impl Lowerer<'_> {
     }
 
     pub fn register(&mut self, value: &Value, span: Span) -> VarId {
-        if let Repr::Operand(Operand::Var(var)) = value.repr {
+        if let Rvalue::Use(Operand::Var(var)) = rvalue(value.repr) {
             return var;
         }
         let ty = if is_aggregate(&value.ty) { pointer_to(value.ty.clone()) } else { value.ty.clone() };
@@ -152,10 +152,9 @@ impl Lowerer<'_> {
         self.note_unknown(&object.ty, span);
         match (object.home, value.repr) {
             (Home::Register(var), repr) => {
-                let is_redirected =
-                    matches!(repr, Repr::Operand(Operand::Var(it)) if self.graph.redirect(it, var));
-                if !is_redirected {
-                    self.emit(StatementKind::Assign(var, rvalue(repr)), span);
+                match rvalue(repr) {
+                    Rvalue::Use(Operand::Var(temporary)) if self.graph.redirect(temporary, var) => {}
+                    rvalue => self.emit(StatementKind::Assign(var, rvalue), span),
                 }
                 Value::new(value.ty, Operand::Var(var))
             }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::selection::is_system;
 use super::{isolated, location_of};
 use crate::ir::{Attributes, Linkage, Prototype, Type};
@@ -43,14 +45,20 @@ pub struct Fault {
     pub is_internal: bool,
 }
 
+enum Reading {
+    Exact,
+    Guessed,
+}
+
 impl FileScope {
     pub fn read(&mut self, unit: &[Token], item: &Item, outline: &Outline) -> Option<Pending> {
         let tokens = &unit[item.tokens.clone()];
         let ItemKind::Function { head_end, body } = item.kind else {
-            if item.kind == ItemKind::Broken
-                || self.attempt(tokens, |lowerer| lowerer.declarations(tokens)).is_err()
-            {
-                self.give_up(tokens, outline);
+            let read = |lowerer: &mut Lowerer| lowerer.declarations(tokens);
+            match (item.kind == ItemKind::Declaration).then(|| self.attempt(tokens, read)) {
+                Some(Ok(Reading::Exact)) => {}
+                Some(Ok(Reading::Guessed)) => self.note_mentions(tokens, outline),
+                _ => self.give_up(tokens, outline),
             }
             return None;
         };
@@ -88,6 +96,7 @@ impl FileScope {
         let literals = std::mem::take(&mut lowerer.statics);
         self.scope.globals.extend(literals.into_iter().map(|literal| (literal.name, literal)));
         self.scope.close_all();
+        debug_assert!(!result.as_ref().is_err_and(|fault| fault.is_internal), "tests must see every panic");
         result
     }
 
@@ -99,6 +108,17 @@ impl FileScope {
             }
         }
         self.unread_mentions.extend(Tokens(tokens).names());
+    }
+
+    /// An undeclared macro may take the address of whatever it is given.
+    fn note_mentions(&mut self, tokens: &[Token], outline: &Outline) {
+        let declared: FxHashSet<_> = outline.declarators.iter().map(|&at| tokens[at].text).collect();
+        let has_address = |name: &Name| {
+            matches!(self.scope.symbols.get(name), Some(Symbol::Function(_) | Symbol::Global(..)))
+        };
+        let mentions =
+            Tokens(tokens).names().into_iter().filter(|name| !declared.contains(name) && has_address(name));
+        self.unread_mentions.extend(mentions);
     }
 
     fn unread_head(&mut self, tokens: &[Token], outline: &Outline) -> Option<Head> {
@@ -131,9 +151,10 @@ impl FileScope {
 }
 
 impl Lowerer<'_> {
-    fn declarations(&mut self, tokens: &[Token]) -> Outcome {
+    fn declarations(&mut self, tokens: &[Token]) -> Outcome<Reading> {
         let tree = self.parse(tokens, Goal::Declarations, None)?;
-        tree.root().children().try_for_each(|declaration| self.declaration(declaration))
+        tree.root().children().try_for_each(|declaration| self.declaration(declaration))?;
+        Ok(if self.guess.is_some() { Reading::Guessed } else { Reading::Exact })
     }
 
     /// `None` for a library's inline copy of one of its functions, which its model describes better.

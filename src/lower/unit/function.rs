@@ -154,9 +154,8 @@ pub fn tokens_digest(tokens: &[Token]) -> u64 {
     let mut hasher = FxHasher::default();
     let origin = location_of(tokens);
     for token in tokens {
-        let flags = token.flags - TokenFlags::SPACE_BEFORE - TokenFlags::LINE_START;
-        let text = (!flags.contains(TokenFlags::LINE_NUMBER)).then_some(token.text);
-        (text, flags, token.pack, span_within(origin, std::slice::from_ref(token))).hash(&mut hasher);
+        let text = (!token.flags.contains(TokenFlags::LINE_NUMBER)).then_some(token.text);
+        (text, token.flags, token.pack, span_within(origin, std::slice::from_ref(token))).hash(&mut hasher);
     }
     hasher.finish()
 }

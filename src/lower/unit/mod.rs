@@ -41,7 +41,9 @@ struct Context {
 ///
 /// A `static inline` function that the unit does not use is left out, unless it stands in the main file
 /// or in a header that `is_wanted`: a large project would otherwise hold each one hundreds of times.
-pub fn lower_unit(source: &Expanded, is_wanted: impl Fn(FileId) -> bool,
+pub fn lower_unit(
+    source: &Expanded,
+    is_wanted: impl Fn(FileId) -> bool,
     previous: Option<&Lowered>,
     cancel: &Cancel,
 ) -> Result<Lowered, Cancelled> {
@@ -78,7 +80,13 @@ pub fn lower_unit(source: &Expanded, is_wanted: impl Fn(FileId) -> bool,
         share_tables(&mut unit, &previous.unit);
     }
     let context = Some(Arc::new(Context { file, unread: selection.unread }));
-    Ok(Lowered { unit: Arc::new(unit), functions, context, history: History::default(), skipped: selection.skipped.into() })
+    Ok(Lowered {
+        unit: Arc::new(unit),
+        functions,
+        context,
+        history: History::default(),
+        skipped: selection.skipped.into(),
+    })
 }
 
 fn assemble(

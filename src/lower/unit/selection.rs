@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::preprocess::{Token, TokenFlags, TokenKind};
 use super::location_of;
+use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{FileId, Location, Name};
 use crate::syntax::{Item, ItemKind, Modifiers, Outline, Outliner, Tokens};
 
@@ -24,7 +24,8 @@ pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> 
     let outlines: Vec<_> = items.iter().map(|item| outliner.outline(head(own(item), item.kind))).collect();
     let mut declaring: FxHashMap<Name, SmallVec<[u32; 2]>> = FxHashMap::default();
     let mut pending = Vec::new();
-    let is_whole = |item: &Item| matches!(item.kind, ItemKind::Function { .. }) && is_wanted(own(item)[0].file);
+    let is_whole =
+        |item: &Item| matches!(item.kind, ItemKind::Function { .. }) && is_wanted(own(item)[0].file);
     for (index, (item, outline)) in (0..).zip(items.iter().zip(&outlines)) {
         for &at in outline.declarators.iter().chain(&outline.others) {
             declaring.entry(own(item)[at].text).or_default().push(index);
@@ -36,12 +37,14 @@ pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> 
     let mut is_selected = vec![false; items.len()];
     while let Some(index) = pending.pop() {
         if !std::mem::replace(&mut is_selected[index as usize], true) {
-            let words = own(&items[index as usize]).iter().filter(|token| token.kind == TokenKind::Identifier);
+            let words =
+                own(&items[index as usize]).iter().filter(|token| token.kind == TokenKind::Identifier);
             pending.extend(words.flat_map(mentioned).filter_map(|name| declaring.remove(&name)).flatten());
         }
     }
     declaring.retain(|_, items| items.iter().any(|&index| !is_selected[index as usize]));
-    let mut selection = Selection { items: Vec::new(), unread: declaring.into_keys().collect(), skipped: Vec::new() };
+    let mut selection =
+        Selection { items: Vec::new(), unread: declaring.into_keys().collect(), skipped: Vec::new() };
     for ((item, outline), is_selected) in items.into_iter().zip(outlines).zip(is_selected) {
         if is_selected {
             selection.items.push((item, outline));
@@ -62,7 +65,9 @@ fn head(item: &[Token], kind: ItemKind) -> Tokens<'_> {
 /// Whether an item may be part of the program although nothing in its unit refers to it.
 fn matters(kind: ItemKind, outline: &Outline) -> bool {
     match kind {
-        ItemKind::Function { .. } => outline.defines || !outline.modifiers.contains(Modifiers::STATIC | Modifiers::INLINE),
+        ItemKind::Function { .. } => {
+            outline.defines || !outline.modifiers.contains(Modifiers::STATIC | Modifiers::INLINE)
+        }
         ItemKind::Declaration => outline.defines,
         ItemKind::Broken => true,
     }

@@ -16,9 +16,7 @@ pub enum Context {
 
 impl Renderer<'_> {
     pub(super) fn declaration(&mut self, context: Context) {
-        while self.keyword() == Some(&Keyword::Extension) {
-            self.at += 1;
-        }
+        while self.skip_extension() {}
         if self.text() == ";" || matches!(self.keyword(), Some(Keyword::StaticAssert | Keyword::Asm)) {
             self.at = self.semicolon();
             self.at += usize::from(self.text() == ";");
@@ -199,7 +197,7 @@ impl Renderer<'_> {
     }
 
     fn nested_declarator(&mut self, context: Context, meaning: Meaning, found: &mut Specifiers) {
-        self.pointers(context, found);
+        self.pointers(found);
         if self.text() == "(" && self.opens_declarator(context) {
             // Parentheses that change nothing would make `int (x)` ambiguous.
             let matters = self.tokens.name(self.at + 1).is_none() || self.peek(2) == "*";
@@ -213,14 +211,14 @@ impl Renderer<'_> {
     }
 
     fn keep_or_skip(&mut self, text: &str, keep: bool) {
-        if keep {
-            self.accept(text);
-        } else if self.text() == text {
-            self.at += 1;
+        match (self.text() == text, keep) {
+            (true, true) => self.emit(text),
+            (true, false) => self.at += 1,
+            (false, _) => self.insert("@"),
         }
     }
 
-    fn pointers(&mut self, context: Context, found: &mut Specifiers) {
+    fn pointers(&mut self, found: &mut Specifiers) {
         loop {
             match self.keyword() {
                 Some(Keyword::Modifier(qualifier)) if Modifiers::QUALIFIERS.contains(*qualifier) => {
@@ -229,7 +227,7 @@ impl Renderer<'_> {
                 }
                 Some(Keyword::Inert) => self.at += 1,
                 None if self.accept("*") => found.modifiers = Modifiers::empty(),
-                None if context != Context::TypeName && self.is_macro_before_name() => self.skip_macro(),
+                None if self.is_macro_before_name() => self.skip_macro(),
                 _ if self.attribute(&mut found.attributes) => {}
                 _ => return,
             }
@@ -244,6 +242,7 @@ impl Renderer<'_> {
         }
         match (context, self.meaning(at)) {
             (Context::File | Context::Block | Context::Member, _) => true,
+            (Context::TypeName, Some(Meaning::Undeclared)) => self.is_abstract_pointer(self.at),
             (Context::Parameter, Some(meaning)) => meaning != Meaning::Type,
             _ => matches!(self.tokens.text(at), "*" | "(" | "[" | "__cdecl" | "__stdcall"),
         }

@@ -58,6 +58,10 @@ impl Renderer<'_> {
     fn word(&mut self, after_operand: bool) -> Option<bool> {
         Some(match self.keyword() {
             None if self.tokens.kind(self.at + 1) == Some(TokenKind::String) => self.strings(),
+            None if self.is_macro_before_operand() => {
+                self.skip_macro();
+                after_operand
+            }
             None if is_assignment(self.peek(1)) || self.peek(1) == ":" => {
                 self.emit("x");
                 true

@@ -2,7 +2,7 @@
 //! leaves many of them: types, attribute macros and loop macros.
 
 use super::{Context, Keyword, Meaning, Renderer};
-use crate::preprocess::TokenKind;
+use crate::preprocess::{TokenFlags, TokenKind};
 
 impl Renderer<'_> {
     pub(super) fn note_macro(&mut self) {
@@ -32,9 +32,12 @@ impl Renderer<'_> {
 
     /// The `*)` of `(Name *)`, or the `(*)` of `Name (*)(int)`, which follow no value.
     pub(super) fn is_abstract_pointer(&self, at: usize) -> bool {
-        let start = at + usize::from(self.tokens.text(at) == "(");
+        let mut start = at;
+        if self.tokens.text(at) == "(" {
+            start += if self.is_undeclared(at + 1) { 2 } else { 1 };
+        }
         let end = self.after_stars(start);
-        end > start && self.tokens.text(end - 1) != "(" && matches!(self.tokens.text(end), ")" | "," | "")
+        end > start && matches!(self.tokens.text(end), ")" | "," | "")
     }
 
     /// `(*name)(`, after a type.
@@ -66,13 +69,26 @@ impl Renderer<'_> {
             }
     }
 
-    /// `each(item, list) statement`, or `forever { ... }` with arguments.
+    /// `each(item, list) statement`.
     pub(super) fn is_loop_macro(&self) -> bool {
         if self.peek(1) != "(" || !self.is_undeclared(self.at) {
             return false;
         }
         let after = self.after_arguments(self.at);
         self.tokens.text(after) == "{" || self.tokens.is_word(after)
+    }
+
+    /// `BEGIN_CRITICAL`, alone on its line.
+    pub(super) fn is_statement_macro(&self) -> bool {
+        let next = self.at + 1;
+        let is_alone = [self.at, next].iter().all(|&at| self.tokens.has_flag(at, TokenFlags::LINE_START));
+        (self.peek(1) == "{" || (is_alone && (self.tokens.is_word(next) || self.peek(1) == "}")))
+            && self.is_undeclared(self.at)
+    }
+
+    /// The `CONTEXT_` of `f(CONTEXT_ x)`, which stands for an argument and its comma.
+    pub(super) fn is_macro_before_operand(&self) -> bool {
+        self.tokens.name(self.at + 1).is_some() && is_macro_like(self.text()) && self.is_undeclared(self.at)
     }
 
     /// `(Name)` in front of an operand.
@@ -82,7 +98,8 @@ impl Renderer<'_> {
         }
         match (self.tokens.kind(self.at + 3), self.peek(3)) {
             (_, "{" | "(" | "!" | "~") => true,
-            (_, "*" | "&" | "-") => !is_shouted(self.peek(1)) && self.peek(1) != "errno",
+            // People write `(T)*p` and `(n) * m`.
+            (_, "*" | "&" | "-") => !self.tokens.has_flag(self.at + 4, TokenFlags::SPACE_BEFORE),
             (kind, _) => kind.is_some_and(|kind| kind != TokenKind::Punctuator),
         }
     }

@@ -8,7 +8,8 @@
 //! | `!`, `~`, and unary `-` and `+` | `*`, as the grammar reads `!n--` as `(!n)--` |
 //! | a type as an argument, as in `va_arg` | `sizeof ( type )` |
 //! | `switch`, whose body the grammar wants in braces | `while` |
-//! | `goto *`, `case a ... b` | `return`, `case a \|\| b` |
+//! | `case a ... b :`, into which the grammar puts all that follows | `while ( a \|\| b )` |
+//! | `goto *` | `return` |
 //! | an `asm` statement or `__label__` | `0 ;` |
 //!
 //! Each word remembers its token, so nothing is lost. What fits no rule is copied for tree-sitter to refuse.

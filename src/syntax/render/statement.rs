@@ -29,14 +29,12 @@ impl Renderer<'_> {
                 }
             }
             Some(Keyword::Case) => {
-                self.emit("case");
+                self.emit("while");
+                self.insert("(");
                 self.expression(Until::Colon);
-                self.label_end();
+                self.label_end(")");
             }
-            Some(Keyword::Default) => {
-                self.emit("default");
-                self.label_end();
-            }
+            Some(Keyword::Default) => self.label(),
             Some(Keyword::Asm | Keyword::LocalLabel) => {
                 self.emit_until("0", self.semicolon());
                 self.accept(";");
@@ -47,10 +45,8 @@ impl Renderer<'_> {
             }
             Some(Keyword::Extension) => self.at += 1,
             None if self.text() == "{" => self.block(),
-            None if self.tokens.is_word(self.at) && self.peek(1) == ":" => {
-                self.emit("x");
-                self.label_end();
-            }
+            None if self.tokens.is_word(self.at) && self.peek(1) == ":" => self.label(),
+            None if self.is_statement_macro() => self.skip_macro(),
             _ => self.simple_statement(),
         }
     }
@@ -105,11 +101,29 @@ impl Renderer<'_> {
         self.accept(end);
     }
 
-    fn label_end(&mut self) {
-        self.accept(":");
-        if self.text() == "}" {
+    fn label(&mut self) {
+        self.emit("x");
+        self.label_end(":");
+    }
+
+    /// Since C23, a label need not have a statement.
+    fn label_end(&mut self, word: &str) {
+        if self.text() == ":" {
+            self.emit(word);
+        }
+        let start = self.at;
+        while self.attribute(&mut Vec::new()) || self.skip_extension() {}
+        let lacks_statement = self.text() == "}" || (self.peek(1) != ":" && self.starts_declaration());
+        self.at = start;
+        if lacks_statement {
             self.insert(";");
         }
+    }
+
+    pub(super) fn skip_extension(&mut self) -> bool {
+        let found = self.keyword() == Some(&Keyword::Extension);
+        self.at += usize::from(found);
+        found
     }
 
     /// The end of the statement that starts here.
