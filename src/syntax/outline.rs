@@ -27,6 +27,9 @@ pub struct Outliner {
 impl Outliner {
     pub fn outline(&mut self, tokens: Tokens) -> Outline {
         let mut outline = Outline::default();
+        // Most likely a macro that is not declared, which may define anything.
+        outline.defines =
+            tokens.name(0).is_some_and(|name| !self.typedefs.contains(&name)) && tokens.text(1) == "(";
         let mut at = 0;
         while at < tokens.0.len() {
             at = self.step(tokens, at, &mut outline);

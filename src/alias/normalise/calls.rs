@@ -66,6 +66,9 @@ impl<'a> Normaliser<'_, 'a> {
             pointer: self.pointer(operand),
             constant: if let Operand::Int(value) = operand { value.try_into().ok() } else { None },
             points_to_numbers: self.original_pointee(operand).is_some_and(is_wide_number),
+            points_to_numbers_or_text: self
+                .original_pointee(operand)
+                .is_some_and(|ty| matches!(ty, Type::Int { .. } | Type::Float { .. })),
         }
     }
 

@@ -10,6 +10,8 @@ pub struct Argument {
     pub constant: Option<u32>,
     /// Its type says so. A pointer copied there will be read as a number.
     pub points_to_numbers: bool,
+    /// As `points_to_numbers`, but characters count too.
+    pub points_to_numbers_or_text: bool,
 }
 
 const FOREIGN: Root = Root::Object(ObjectId::FOREIGN);
@@ -103,10 +105,11 @@ impl Expansion<'_> {
         let onward = Offset::links_overlapping(None);
         match effect {
             Effect::Touch => self.draft.emit(Op::Touch(base)),
+            Effect::Scan if argument.points_to_numbers_or_text => self.draft.emit(Op::Touch(base)),
             Effect::Inspect => self.draft.emit(Op::Inspect { base, deep: false }),
             Effect::TouchDeep => self.draft.emit(Op::Inspect { base, deep: true }),
             Effect::ReadBytes => self.draft.emit(Op::ReadBytes { base, offset: onward }),
-            Effect::WriteBytes => self.draft.emit(Op::WriteBytes { base, offset: onward }),
+            Effect::WriteBytes | Effect::Scan => self.draft.emit(Op::WriteBytes { base, offset: onward }),
             Effect::Fill => {
                 self.draft.emit(self.size().map_or(Op::Touch(base), |size| Op::Clear { base, size }))
             }

@@ -60,7 +60,7 @@ impl Lowerer<'_> {
         if let Some(ty) = self.library_function(name) {
             return ty;
         }
-        if !self.lacks_headers && !name.starts_with("__builtin_") {
+        if !self.lacks_headers && self.static_addresses.is_none() && !name.starts_with("__builtin_") {
             return function_returning(INT);
         }
         self.guess(span, || format!("`{name}` is not declared, and may be a macro"));
