@@ -32,7 +32,8 @@ impl Load<'_> {
     /// Builds every unit, and each of the `named` files that no unit reads.
     pub fn project(&mut self, named: &BTreeSet<FileId>) -> Result<(), Cancelled> {
         self.build(self.layout.units.keys().copied().collect())?;
-        self.strays(named)
+        self.strays(named)?;
+        self.adopt_headers(|_| true)
     }
 
     /// Builds what the `open` files need: each one's own unit, or a unit that includes it.
@@ -51,7 +52,8 @@ impl Load<'_> {
         }
         // Until the project is read, a header that no unit is known to include may yet find one.
         let is_whole = self.is_whole();
-        self.strays(&open.iter().copied().filter(|file| is_whole || is_c_file(file.path())).collect())
+        self.strays(&open.iter().copied().filter(|file| is_whole || is_c_file(file.path())).collect())?;
+        self.adopt_headers(|header| open.contains(&header))
     }
 
     pub fn is_whole(&self) -> bool {
@@ -59,7 +61,7 @@ impl Load<'_> {
     }
 
     /// The current units, less those of files that make sense only where they are included.
-    pub fn members(&self) -> Vec<&Unit> {
+    pub fn members(&self) -> Vec<(FileId, &Unit)> {
         let current = || self.units.iter().filter(|(file, unit)| unit.is_current(**file, self.store));
         let mut fragments = FxHashSet::default();
         for (file, unit) in current() {
@@ -70,7 +72,26 @@ impl Load<'_> {
                     .extend(included.filter(|included| included != file && !self.stands_alone(*included)));
             }
         }
-        current().filter(|(file, _)| !fragments.contains(file)).map(|(_, unit)| unit).collect()
+        current().filter(|(file, _)| !fragments.contains(file)).map(|(&file, unit)| (file, unit)).collect()
+    }
+
+    /// A unit leaves out the inline functions that it does not use. So that each is still analysed, the
+    /// first unit that sees it adopts its header. Only the headers that are `due` change hands.
+    fn adopt_headers(&mut self, due: impl Fn(FileId) -> bool) -> Result<(), Cancelled> {
+        let mut seen = FxHashSet::default();
+        let mut headers_of = |unit: &Unit| {
+            let first_seen =
+                unit.header_functions().filter(|&function| due(function.file) && seen.insert(function));
+            let kept = unit.adopted().iter().copied().filter(|&header| !due(header));
+            first_seen.map(|function| function.file).chain(kept).collect()
+        };
+        let adoptions: Vec<_> =
+            self.members().into_iter().map(|(file, unit)| (file, headers_of(unit))).collect();
+        let files = adoptions.iter().map(|&(file, _)| file).collect();
+        for (file, headers) in adoptions {
+            self.units.entry(file).and_modify(|unit| unit.adopt(headers));
+        }
+        self.build(files)
     }
 
     /// Reads on its own each of these files that nothing else reads, and drops other such units.
@@ -141,7 +162,8 @@ impl Load<'_> {
             }
         }
         found.sort_by_key(|main| {
-            (!self.store.is_open(*main), main.path().file_stem() != file.path().file_stem())
+            let has_adopted = self.units.get(main).is_some_and(|unit| unit.adopted().contains(&file));
+            (!has_adopted, !self.store.is_open(*main), main.path().file_stem() != file.path().file_stem())
         });
         found.truncate(LIKELY_INCLUDERS);
         Ok(found)

@@ -127,7 +127,8 @@ impl Workspace {
             Scope::Project => load.project(&named)?,
         }
 
-        let (members, complete) = (load.members(), load.is_whole());
+        let complete = load.is_whole();
+        let members: Vec<_> = load.members().into_iter().map(|(_, unit)| unit).collect();
         let code: Vec<_> = members.iter().filter_map(|unit| unit.code().ok().cloned()).collect();
         let has_all_code = complete && code.len() == members.len();
         let mut warnings = warnings::of_units(members.into_iter(), store);

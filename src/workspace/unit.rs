@@ -3,6 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::context::Context;
 use super::inputs::{Finder, Inputs};
 use super::store::{Store, is_same};
@@ -11,13 +13,15 @@ use crate::budget::{Cancel, Cancelled};
 use crate::ir;
 use crate::lower;
 use crate::preprocess::{Failure, History, Problem, Source, preprocess};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Location, Span};
 
 pub struct Unit {
     pub context: Arc<Context>,
     pub inputs: Arc<Inputs>,
     /// A header or the flags changed. A change to the main file is told by comparing `main`.
     pub stale: bool,
+    /// The headers whose inline functions it holds even if it does not use them.
+    adopted: FxHashSet<FileId>,
     main: Result<Arc<Source>, Error>,
     /// An error says why the unit is refused.
     read: Result<Read, Warning>,
@@ -28,6 +32,15 @@ struct Read {
     problems: Vec<Problem>,
     /// Kept only while the file is open.
     history: Option<History>,
+}
+
+/// What one build of a unit has at hand.
+struct Build<'a> {
+    context: &'a Context,
+    store: &'a Store,
+    cancel: &'a Cancel,
+    finder: Finder<'a>,
+    old: Option<&'a Unit>,
 }
 
 impl Unit {
@@ -41,25 +54,24 @@ impl Unit {
     ) -> Result<Self, Cancelled> {
         cancel.check()?;
         let main = store.source(file);
-        let finder = Finder::new(context, store);
-        let mut inputs = None;
-        let read = catch_unwind(AssertUnwindSafe(|| {
-            let source = match &main {
-                Ok(source) => source,
-                Err(error) => return Ok(Err(error.clone().warning(WarningKind::Refused))),
-            };
-            if let Some(old) = old
-                && let Some(read) = old.with_edited_function(source, &finder, cancel)
-            {
-                inputs = Some(old.inputs.clone());
-                return Ok(Ok(read));
+        let build = Build { context, store, cancel, finder: Finder::new(context, store), old };
+        let mut kept_inputs = None;
+        let read = catch_unwind(AssertUnwindSafe(|| match &main {
+            Ok(source) if let Some(read) = build.edited_function(source) => {
+                kept_inputs = old.map(|old| old.inputs.clone());
+                Ok(Ok(read))
             }
-            let previous = old.and_then(|old| old.read.as_ref().ok());
-            Read::whole(source, context, &finder, previous, store, cancel)
+            Ok(source) => build.whole(source),
+            Err(error) => Ok(Err(error.clone().warning(WarningKind::Refused))),
         }));
-        let read = read.unwrap_or_else(|_| Ok(Err(warnings::crashed(file))))?;
-        let inputs = inputs.unwrap_or_else(|| Arc::new(finder.into_inputs()));
-        let mut unit = Self { context: context.clone(), inputs, stale: false, main, read };
+        let mut unit = Self {
+            read: read.unwrap_or_else(|_| Ok(Err(warnings::crashed(file))))?,
+            inputs: kept_inputs.unwrap_or_else(|| Arc::new(build.finder.into_inputs())),
+            adopted: old.map(|old| old.adopted.clone()).unwrap_or_default(),
+            context: context.clone(),
+            stale: false,
+            main,
+        };
         if !store.is_open(file) {
             unit.shrink();
         }
@@ -100,9 +112,36 @@ impl Unit {
         self.read.as_ref().map_or(&[], |read| &read.problems)
     }
 
+    /// Where the functions of the project's headers stand, whether it holds them or left them out.
+    pub fn header_functions(&self) -> impl Iterator<Item = Location> {
+        let held = self.code().into_iter().flat_map(|code| {
+            let own = code.definitions.iter().filter(|definition| !definition.system);
+            own.map(|definition| definition.location).filter(|location| location.file != code.file)
+        });
+        held.chain(self.skipped().iter().copied())
+    }
+
+    pub fn adopted(&self) -> &FxHashSet<FileId> {
+        &self.adopted
+    }
+
+    /// Goes stale if that changes which functions it must hold.
+    pub fn adopt(&mut self, headers: FxHashSet<FileId>) {
+        self.stale |= !self.adopted.is_subset(&headers)
+            || self.skipped().iter().any(|function| headers.contains(&function.file));
+        self.adopted = headers;
+    }
+
+    fn skipped(&self) -> &[Location] {
+        self.read.as_ref().map_or(&[], |read| read.lowered.skipped())
+    }
+}
+
+impl Build<'_> {
     /// Expands and lowers one function again, if all that changed lies inside it.
-    fn with_edited_function(&self, new: &Arc<Source>, finder: &Finder, cancel: &Cancel) -> Option<Read> {
-        let (old, read) = (self.main.as_ref().ok()?, self.read.as_ref().ok().filter(|_| !self.stale)?);
+    fn edited_function(&self, new: &Arc<Source>) -> Option<Read> {
+        let unit = self.old.filter(|unit| !unit.stale)?;
+        let (old, read) = (unit.main.as_ref().ok()?, unit.read.as_ref().ok()?);
         let history = read.history.as_ref()?;
         let edit = replaced_span(&old.text, &new.text);
         let (index, span) =
@@ -111,7 +150,7 @@ impl Unit {
                 (definition.location.file == old.file && span.start < edit.start && edit.end < span.end)
                     .then_some((index, span))
             })?;
-        let (tokens, history) = history.expand_edited(old, new, span, finder, cancel)?;
+        let (tokens, history) = history.expand_edited(old, new, span, &self.finder, self.cancel)?;
         let lowered = read.lowered.replace_function(index, &tokens)?;
 
         let shift = |offset: u32| (offset as usize + new.text.len() - old.text.len()) as u32;
@@ -123,27 +162,19 @@ impl Unit {
         }
         Some(Read { lowered, problems, history: Some(history) })
     }
-}
 
-impl Read {
-    fn whole(
-        source: &Arc<Source>,
-        context: &Context,
-        finder: &Finder,
-        previous: Option<&Self>,
-        store: &Store,
-        cancel: &Cancel,
-    ) -> Result<Result<Self, Warning>, Cancelled> {
-        let expanded = match preprocess(source, &context.preludes, finder, cancel) {
+    fn whole(&self, source: &Arc<Source>) -> Result<Result<Read, Warning>, Cancelled> {
+        let expanded = match preprocess(source, &self.context.preludes, &self.finder, self.cancel) {
             Ok(expanded) => expanded,
             Err(Failure::Cancelled) => return Err(Cancelled),
             Err(Failure::Limit { location, limit }) => {
-                return Ok(Err(warnings::past_limit(source.file, location, limit, store)));
+                return Ok(Err(warnings::past_limit(source.file, location, limit, self.store)));
             }
         };
-        let lowered =
-            lower::lower_unit(&expanded, |_| true, previous.map(|previous| &previous.lowered), cancel)?;
-        Ok(Ok(Self { lowered, problems: expanded.problems, history: Some(expanded.history) }))
+        let is_adopted = |header| self.old.is_some_and(|old| old.adopted.contains(&header));
+        let previous = self.old.and_then(|old| Some(&old.read.as_ref().ok()?.lowered));
+        let lowered = lower::lower_unit(&expanded, is_adopted, previous, self.cancel)?;
+        Ok(Ok(Read { lowered, problems: expanded.problems, history: Some(expanded.history) }))
     }
 }
 

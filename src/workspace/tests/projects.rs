@@ -143,6 +143,26 @@ fn an_open_header_or_fragment_borrows_the_unit_that_includes_it() {
 }
 
 #[test]
+fn an_unused_inline_function_is_held_by_one_unit() {
+    let header = "static inline void both(void) {}\n#ifdef C\nstatic inline void some(void) {}\n#endif";
+    let include = "#include \"h.h\"";
+    let mut project = Project::new(&[
+        ("b.c", include),
+        ("c.c", &format!("#define C\n{include}")),
+        ("d.c", include),
+        ("h.h", header),
+    ]);
+    let counts = |project: &mut Project, scope| {
+        project.snapshot(scope).program.units.iter().map(|unit| unit.definitions.len()).collect::<Vec<_>>()
+    };
+    project.edit("h.h", header);
+    assert_eq!(counts(&mut project, Scope::Open), [1]);
+    assert_eq!(counts(&mut project, Scope::Project), [1, 2, 0]);
+    project.write("a.c", include);
+    assert_eq!(counts(&mut project, Scope::Project), [1, 0, 2, 0]);
+}
+
+#[test]
 fn open_files_come_first_and_no_stale_unit_is_shown() {
     let text = "#include \"h.h\"";
     let mut project = Project::new(&[("a.c", text), ("b.c", text), ("c.c", ""), ("h.h", "#define M_old")]);
