@@ -120,6 +120,8 @@ impl<'a, 'unit> Reader<'a, 'unit> {
         }
         let end = self.lexer.offset();
         self.state.work += (end - self.cursor.offset) as usize / BYTES_PER_STEP;
+        // A remembered segment holds two copies of the open conditionals.
+        self.state.work += 2 * size_of_val(&self.cursor.conditionals[..]) / BYTES_PER_STEP;
         self.site = (Span::empty(end), self.state.work);
         self.spend(1)?;
         self.cursor.offset = end;
