@@ -35,7 +35,11 @@ const IDENTIFIER_BYTES: [bool; 256] = {
 
 impl<'a> Lexer<'a> {
     pub fn new(file: FileId, text: &'a str, offset: u32) -> Self {
-        let spacing = if offset == 0 { TokenFlags::LINE_START } else { TokenFlags::empty() };
+        let before = &text[..offset as usize];
+        let unindented = before.trim_end_matches([' ', '\t']);
+        let mut spacing = TokenFlags::empty();
+        spacing.set(TokenFlags::LINE_START, unindented.is_empty() || unindented.ends_with(['\n', '\r']));
+        spacing.set(TokenFlags::SPACE_BEFORE, unindented.len() < before.len());
         Self { text, file, offset: offset as usize, spacing, spliced: false, open_comment: None }
     }
 
