@@ -231,3 +231,71 @@ impl Operand {
         }
     }
 }
+
+impl Place {
+    pub fn pointer(self) -> Option<VarId> {
+        match self.base {
+            Base::Pointer(var) => Some(var),
+            Base::Local(_) | Base::Global(_) => None,
+        }
+    }
+}
+
+impl StatementKind {
+    /// The register that it sets.
+    pub fn definition(&self) -> Option<VarId> {
+        match self {
+            Self::Assign(var, _) => Some(*var),
+            Self::Call(call) => call.result,
+            _ => None,
+        }
+    }
+
+    /// Visits the registers that it reads.
+    pub fn for_each_use(&self, mut visit: impl FnMut(VarId)) {
+        let used = match self {
+            Self::Assign(_, rvalue) => rvalue.uses(),
+            Self::Store { place, value, .. } => [place.pointer(), value.var()],
+            Self::Copy { to, from, .. } => [to.pointer(), from.pointer()],
+            Self::Zero { place, .. } => [place.pointer(), None],
+            Self::Call(call) => {
+                call.args.iter().filter_map(|arg| arg.var()).for_each(&mut visit);
+                [if let Callee::Pointer(var) = call.callee { Some(var) } else { None }, None]
+            }
+            Self::Assembly(operands) => {
+                return operands.iter().filter_map(|operand| operand.var()).for_each(visit);
+            }
+            Self::Synchronise | Self::Enter(_) | Self::Leave(_) | Self::Return | Self::Point(_) => return,
+        };
+        used.into_iter().flatten().for_each(visit);
+    }
+}
+
+impl Rvalue {
+    fn uses(&self) -> [Option<VarId>; 2] {
+        match *self {
+            Self::Use(operand)
+            | Self::Unary(_, operand)
+            | Self::Convert(operand)
+            | Self::PointerToInt(operand)
+            | Self::IntToPointer(operand) => [operand.var(), None],
+            Self::Load(place, _) | Self::Address(place) | Self::Bytes(place) => [place.pointer(), None],
+            Self::Index { base, index, .. } => [Some(base), index.var()],
+            Self::Binary(_, left, right) | Self::Compare(_, left, right) => [left.var(), right.var()],
+            Self::VaArg(list) => [Some(list), None],
+            Self::VaStart | Self::StackBlock => [None, None],
+        }
+    }
+}
+
+impl Guard {
+    /// Visits the registers that it reads.
+    pub fn for_each_use(&self, visit: impl FnMut(VarId)) {
+        let used = match *self {
+            Self::Always => [None, None],
+            Self::Compare { left, right, .. } => [left.var(), right.var()],
+            Self::Case { value, .. } | Self::Default { value, .. } => [value.var(), None],
+        };
+        used.into_iter().flatten().for_each(visit);
+    }
+}

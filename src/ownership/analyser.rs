@@ -2,31 +2,52 @@
 
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Conventions;
+use super::inventory::Inventory;
+use super::members::{Neglect, find_neglect};
+use super::repair::{Release, Repairs, find_repairs};
+use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::Program;
-use crate::source::Location;
+use crate::ir::{FuncId, Program};
+use crate::source::{Location, Span};
 
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
 /// the callers of those whose summaries changed.
 pub struct Ownership {
     conventions: Conventions,
-    program: Arc<Program>,
+    /// Ahead of the solution's, when an update was cancelled.
+    inventory: Arc<Inventory>,
+    solution: Solution,
+    wanted: Vec<FuncId>,
+    neglect: Vec<Neglect>,
+    repairs: FxHashMap<FuncId, Arc<Repairs>>,
 }
 
 impl Ownership {
     /// Other conventions need another analyser.
     pub fn new(conventions: Conventions) -> Self {
-        Self { conventions, program: Arc::new(Program::link(Vec::new())) }
+        let inventory = Arc::new(Inventory::default());
+        let solution =
+            Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&inventory), &conventions);
+        Self {
+            conventions,
+            inventory,
+            solution,
+            wanted: Vec::new(),
+            neglect: Vec::new(),
+            repairs: FxHashMap::default(),
+        }
     }
 
     pub fn conventions(&self) -> &Conventions {
         &self.conventions
     }
 
-    /// The program of the last update.
+    /// The program of the last update that was not cancelled.
     pub fn program(&self) -> &Arc<Program> {
-        &self.program
+        &self.solution.program
     }
 
     /// Brings up to date the definitions whose location is `wanted`, and all that they call, on
@@ -39,9 +60,46 @@ impl Ownership {
         cancel: &Cancel,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<(), Cancelled> {
-        let count = program.function_ids().filter(|&id| wanted(program.definition(id).location)).count();
-        progress(count, count);
-        self.program = program;
-        cancel.check()
+        let wanted: Vec<FuncId> = distinct_definitions(&program, wanted).collect();
+        self.inventory = Arc::new(self.inventory.revised(&program));
+        let mut solution = Solution::new(program, Arc::clone(&self.inventory), &self.conventions);
+        solution.cover(wanted.iter().copied(), cancel, &progress)?;
+        let neglect = find_neglect(&mut solution, &wanted, cancel)?;
+        self.repairs = find_repairs(&mut solution, &wanted, cancel)?;
+        (self.solution, self.wanted, self.neglect) = (solution, wanted, neglect);
+        Ok(())
     }
+
+    pub fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    /// The functions that the last update wanted.
+    pub fn functions(&self) -> &[FuncId] {
+        &self.wanted
+    }
+
+    /// The members that those functions forget when they release a record.
+    pub fn neglect(&self) -> &[Neglect] {
+        &self.neglect
+    }
+
+    /// Releases that safely end leaks of the block that a function allocates at this span.
+    pub fn repair(&self, function: FuncId, allocated: Span) -> &[Release] {
+        self.repairs.get(&function).and_then(|repairs| repairs.get(&allocated)).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The project's own functions that are wanted. One in a header counts once, not once for each unit.
+pub fn distinct_definitions(
+    program: &Program,
+    wanted: impl Fn(Location) -> bool,
+) -> impl Iterator<Item = FuncId> {
+    let mut seen = FxHashSet::default();
+    program.function_ids().filter(move |&id| {
+        let definition = program.definition(id);
+        !definition.system
+            && wanted(definition.location)
+            && seen.insert((definition.location, definition.function.name))
+    })
 }

@@ -1,7 +1,30 @@
 //! Who must free what, along which paths.
+//!
+//! Functions are analysed callees first. `paths` follows one function, using and making the
+//! summaries of `domain`; `members` and `repair` then look at the program as a whole.
 
 mod analyser;
+mod analysis;
+mod contract;
 mod conventions;
+mod domain;
+mod hooks;
+mod inventory;
+mod layout;
+mod link;
+mod members;
+mod outline;
+mod paths;
+mod repair;
+mod schedule;
+mod solution;
 
-pub use analyser::Ownership;
+pub use analyser::{Ownership, distinct_definitions};
+pub use analysis::{Defect, DefectKind, Shortfall, Site, StackCandidate, Turn, TurnKind};
+pub use contract::{Clause, Duty, When};
 pub use conventions::{AllocatorPair, Argument, Conventions};
+pub use domain::Loss;
+pub use members::Neglect;
+pub use paths::Spot;
+pub use repair::Release;
+pub use solution::{Frame, Solution};

@@ -2,27 +2,223 @@
 
 use std::sync::Arc;
 
-use super::{Degraded, Finding};
+use rustc_hash::FxHashSet;
+
+use super::release::release_fix;
+use super::trace::Narrator;
+use super::{Finding, Fix, Rule, Step, is_suppressed};
 use crate::ir::FuncId;
-use crate::ownership::Ownership;
-use crate::source::{FileId, Location};
+use crate::ownership::{Defect, DefectKind, Loss, Neglect, Ownership, Release, StackCandidate};
+use crate::source::{FileId, Location, Span, Text};
+
+/// How many other allocations or exits a trace lists.
+const MAX_ALTERNATIVES: usize = 4;
 
 /// The findings and `stack-candidate` advice in the definitions whose location is `wanted`, which
 /// the last update must have covered. They are sorted, and none is suppressed by a comment.
 pub fn findings(
-    _ownership: &Ownership,
-    _wanted: impl Fn(Location) -> bool,
-    _text: impl Fn(FileId) -> Option<Arc<crate::source::Text>>,
+    ownership: &Ownership,
+    wanted: impl Fn(Location) -> bool,
+    text: impl Fn(FileId) -> Option<Arc<Text>>,
 ) -> Vec<Finding> {
-    Vec::new()
+    let is_wanted = |id| wanted(ownership.program().definition(id).location);
+    let narrator = Narrator { solution: ownership.solution(), text: &text };
+    let mut reporter = Reporter { ownership, narrator, blamed: FxHashSet::default(), findings: Vec::new() };
+    ownership
+        .neglect()
+        .iter()
+        .filter(|neglect| is_wanted(neglect.function))
+        .for_each(|neglect| reporter.add_neglect(neglect));
+    for id in ownership.functions().iter().copied().filter(|&id| is_wanted(id)) {
+        let Some(analysis) = ownership.solution().analysis(id) else { continue };
+        reporter.add_defects(id, &analysis.defects);
+        analysis.stack_candidates.iter().for_each(|candidate| reporter.add_advice(id, candidate));
+    }
+    let mut findings = reporter.findings;
+    findings.retain(|finding| !reporter.narrator.is_suppressed(finding));
+    findings.sort();
+    findings
 }
 
-/// The wanted functions that have a flaw, or whose ownership analysis was cut short. Sorted.
-pub fn degraded(_ownership: &Ownership, _wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
-    Vec::new()
+struct Reporter<'a> {
+    ownership: &'a Ownership,
+    narrator: Narrator<'a>,
+    /// A fault in a callee is reported once, however many callers show it. These are the place where
+    /// each block is lost, and where it is allocated, if that matters.
+    blamed: FxHashSet<(Location, Option<Location>)>,
+    findings: Vec<Finding>,
 }
 
-/// What a function frees, keeps or returns fresh: short sentences, with code in backticks.
-pub fn describe_ownership(_ownership: &Ownership, _function: FuncId) -> Vec<String> {
-    Vec::new()
+impl Narrator<'_> {
+    fn is_suppressed(&self, finding: &Finding) -> bool {
+        (self.text)(finding.location.file).is_some_and(|text| is_suppressed(finding, &text))
+    }
+}
+
+impl Reporter<'_> {
+    fn finding(&self, id: FuncId, span: Span, rule: Rule, message: String) -> Finding {
+        let definition = self.ownership.program().definition(id);
+        Finding {
+            location: definition.locate(span),
+            rule,
+            function: definition.function.name,
+            message,
+            trace: Vec::new(),
+            fix: None,
+        }
+    }
+
+    fn add_neglect(&mut self, neglect: &Neglect) {
+        let Neglect { function, site, record, member, .. } = neglect;
+        let mut finding = self.finding(
+            *function,
+            site.span,
+            Rule::Leak,
+            format!("`{member}` leaks when `{record}` is released"),
+        );
+        for &(filler, site) in neglect.fills.iter().take(MAX_ALTERNATIVES) {
+            finding.trace.extend(self.narrator.allocation(filler, site));
+        }
+        finding.trace.push(self.narrator.step(
+            *function,
+            site.span,
+            format!("`{record}` is released, but `{member}` is not"),
+        ));
+        finding.fix = self.fix(*function, neglect.repair.as_slice());
+        self.blamed.insert((finding.location, None));
+        self.findings.push(finding);
+    }
+
+    fn add_defects(&mut self, id: FuncId, defects: &[Defect]) {
+        let mut reported = FxHashSet::default();
+        let first = self.findings.len();
+        for defect in defects {
+            let finding = match &defect.kind {
+                DefectKind::Leak(leak) => {
+                    let block = defect.allocated.unwrap_or(defect.site).span;
+                    let is_new = !self.is_blamed(id, defect) && reported.insert((Rule::Leak, block));
+                    is_new.then(|| self.leak(id, defect, leak.loss, defects))
+                }
+
+                DefectKind::UseAfterFree { released, .. } | DefectKind::DoubleFree { released } => {
+                    reported.insert((Rule::UseAfterFree, released.span)).then(|| self.misuse(id, defect))
+                }
+            };
+            self.findings.extend(finding);
+        }
+        // Blocks from several allocations that are lost under one name at one place are one finding.
+        let mut own = self.findings.split_off(first);
+        own.sort();
+        own.dedup_by(|other, kept| {
+            let is_same = (other.location, &other.message) == (kept.location, &kept.message);
+            if let Some(origin) = other.trace.first().filter(|origin| is_same && !kept.trace.contains(origin))
+            {
+                kept.trace.insert(
+                    0,
+                    Step { message: "on another path, it is allocated here".into(), ..origin.clone() },
+                );
+            }
+            is_same
+        });
+        self.findings.append(&mut own);
+    }
+
+    /// Whether a callee loses the block, in a way that is reported already.
+    fn is_blamed(&mut self, id: FuncId, defect: &Defect) -> bool {
+        let solution = self.narrator.solution;
+        let lost = solution.frames(id, defect.site);
+        let allocated = defect.allocated.map(|site| solution.frames(id, site)).unwrap_or_default();
+        let [_, inner, ..] = lost[..] else { return self.blamed.contains(&(lost[0].location, None)) };
+        let maker = allocated.get(1).or(allocated.first()).map(|frame| frame.location);
+        lost.iter().any(|frame| self.blamed.contains(&(frame.location, None)))
+            || !self.blamed.insert((inner.location, maker))
+    }
+
+    fn leak(&self, id: FuncId, defect: &Defect, loss: Loss, all: &[Defect]) -> Finding {
+        let subject = subject(defect);
+        let message = match loss {
+            Loss::Discarded => format!("{subject} is never released"),
+            Loss::Overwritten => format!("{subject} leaks when it is overwritten"),
+            Loss::FailedResize => format!("{subject} leaks when `realloc` fails"),
+            Loss::Advanced => format!("{subject} is advanced until its block is lost"),
+            Loss::WithContainer => format!("{subject} leaks when its container is released"),
+            Loss::OutOfScope | Loss::Returned => format!("{subject} leaks here"),
+        };
+        let mut finding = self.finding(id, defect.site.span, Rule::Leak, message);
+        finding
+            .trace
+            .extend(defect.allocated.into_iter().flat_map(|site| self.narrator.allocation(id, site)));
+        finding.trace.extend(self.narrator.turns(id, &defect.turns));
+        finding.trace.extend(self.narrator.loss(id, defect.site, loss, &subject));
+        let block = defect.allocated.map(|site| site.span);
+        let is_sibling = |other: &&Defect| {
+            matches!(other.kind, DefectKind::Leak(_))
+                && block.is_some()
+                && other.allocated.map(|site| site.span) == block
+                && other.site.span > defect.site.span
+        };
+        let elsewhere =
+            all.iter().filter(is_sibling).take(MAX_ALTERNATIVES).map(|other| {
+                self.narrator.step(id, other.site.span, "on another path, it leaks here".into())
+            });
+        finding.trace.extend(elsewhere);
+        finding.fix = block.and_then(|block| self.fix(id, self.ownership.repair(id, block)));
+        finding
+    }
+
+    fn misuse(&self, id: FuncId, defect: &Defect) -> Finding {
+        let subject = subject(defect);
+        let (rule, released, message, last) = match defect.kind {
+            DefectKind::UseAfterFree { released, moved: true } => (
+                Rule::UseAfterFree,
+                released,
+                format!("{subject} is used after `realloc` may have moved its block"),
+                "used here",
+            ),
+            DefectKind::UseAfterFree { released, .. } => {
+                (Rule::UseAfterFree, released, format!("{subject} is used after it is released"), "used here")
+            }
+            DefectKind::DoubleFree { released } => {
+                (Rule::DoubleFree, released, format!("{subject} is released twice"), "released again here")
+            }
+            DefectKind::Leak(_) => unreachable!("a leak is no misuse"),
+        };
+        let mut finding = self.finding(id, defect.site.span, rule, message);
+        finding
+            .trace
+            .extend(defect.allocated.into_iter().flat_map(|site| self.narrator.allocation(id, site)));
+        finding.trace.extend(self.narrator.descent(id, released, "released here"));
+        finding.trace.extend(self.narrator.turns(id, &defect.turns));
+        finding.trace.extend(self.narrator.descent(id, defect.site, last));
+        finding
+    }
+
+    fn add_advice(&mut self, id: FuncId, candidate: &StackCandidate) {
+        let StackCandidate { allocated, released, variable, size } = candidate;
+        let bytes = if *size == 1 { "byte" } else { "bytes" };
+        let message =
+            format!("`{variable}` ({size} {bytes}) never outlives its function, and could be on the stack");
+        let mut finding = self.finding(id, allocated.span, Rule::StackCandidate, message);
+        finding.trace.push(self.narrator.step(id, allocated.span, "allocated here".into()));
+        finding.trace.push(self.narrator.step(id, released.span, "released here".into()));
+        self.findings.push(finding);
+    }
+
+    fn fix(&self, id: FuncId, releases: &[Release]) -> Option<Fix> {
+        let definition = self.ownership.program().definition(id);
+        release_fix(
+            self.ownership.program().unit(id),
+            definition,
+            &(self.narrator.text)(definition.location.file)?,
+            releases,
+        )
+    }
+}
+
+fn subject(defect: &Defect) -> String {
+    match (&defect.pointer, defect.allocated.and_then(|site| site.callee)) {
+        (Some(pointer), _) => format!("`{}`", pointer.text),
+        (None, Some(allocator)) => format!("the block from `{allocator}`"),
+        (None, None) => "a block".into(),
+    }
 }

@@ -1,22 +1,26 @@
 //! Hints, hovers, findings and fixes, as plain data.
 
 mod baseline;
+mod contract;
 mod coverage;
 mod defects;
 mod finding;
 mod heap;
+mod insertion;
 mod lines;
+mod release;
 mod suppress;
+#[cfg(test)]
+mod tests;
+mod trace;
 
 pub use baseline::{Baseline, BaselineError};
-pub use coverage::{Cause, Degraded};
-pub use defects::{degraded, describe_ownership, findings};
+pub use contract::describe_ownership;
+pub use coverage::{Cause, Degraded, degraded, flawed};
+pub use defects::findings;
 pub use finding::{Edit, Finding, Fix, Rule, Step};
 pub use heap::{
     FunctionHover, FunctionStats, Heap, HeapOptions, Hint, HintKind, Hover, LivePath, Phase, Picture,
     PictureLink, PictureNode, PointerHover, Stats, Variant,
 };
 pub use suppress::{is_suppressed, suppression};
-pub fn flawed(_: &crate::ir::Program, _: impl Fn(crate::source::Location) -> bool) -> Vec<Degraded> {
-    Vec::new()
-}

@@ -1,0 +1,149 @@
+//! What the analysis of one function yields. Spans count from the function's start.
+
+use std::sync::Arc;
+
+use super::domain::{Loss, SiteId, Summary};
+use crate::ir::{IdxVec, MemberRef, PointId, VarId};
+use crate::source::{Name, Span};
+
+#[derive(Debug, Default)]
+pub struct Analysis {
+    /// `None` when a call may do anything.
+    pub summary: Option<Arc<Summary>>,
+    /// Of the summary, and zero without one.
+    pub fingerprint: u64,
+    /// The sites that the summary names.
+    pub sites: IdxVec<SiteId, Site>,
+    pub defects: Vec<Defect>,
+    pub stack_candidates: Vec<StackCandidate>,
+    pub members: MemberFacts,
+    pub shortfall: Option<Shortfall>,
+}
+
+/// Why an analysis stopped early.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shortfall {
+    Budget,
+    /// The message of a panic.
+    Internal(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site {
+    pub span: Span,
+    /// The function that is called there, if it has a name.
+    pub callee: Option<Name>,
+    /// Where it happens inside the callee: an index into `Outline::callees`, and one of its sites.
+    pub inside: Option<(u32, SiteId)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Defect {
+    pub kind: DefectKind,
+    /// Where the block is lost, used or released again.
+    pub site: Site,
+    /// How the source names the pointer.
+    pub pointer: Option<Expression>,
+    pub allocated: Option<Site>,
+    /// The decisions that lead there, in order.
+    pub turns: Vec<Turn>,
+}
+
+#[derive(Clone, Debug)]
+pub enum DefectKind {
+    Leak(Leak),
+    UseAfterFree { released: Site, moved: bool },
+    DoubleFree { released: Site },
+}
+
+#[derive(Clone, Debug)]
+pub struct Leak {
+    pub loss: Loss,
+    /// The last points of the path, latest first: where a release might go.
+    pub points: Vec<PointId>,
+    /// The functions that other paths pass the block to, to release it.
+    pub releasers: Vec<Name>,
+    /// The library function that releases it, if the library allocated it in this function.
+    pub library_releaser: Option<&'static str>,
+    /// The register of a call's result, when that is ignored.
+    pub result: Option<VarId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Turn {
+    pub span: Span,
+    pub kind: TurnKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TurnKind {
+    Condition(bool),
+    Case(i64),
+    Default,
+    /// The call fails.
+    Failure(Option<Name>),
+    /// The callee returns, perhaps this constant, without taking a block that it sometimes takes.
+    NotTaken(Option<Name>, Option<i64>),
+    /// A loop starts its next turn.
+    Repeat,
+}
+
+/// A C expression whose value is a pointer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expression {
+    pub text: String,
+    /// How to evaluate it, unless the text is only approximate.
+    pub route: Option<Route>,
+    /// The record that it points to.
+    pub record: Option<Name>,
+}
+
+/// A variable, or the address of one in memory, and the offsets of the pointers followed from it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Route {
+    pub root: VarId,
+    pub loads: Vec<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct StackCandidate {
+    pub allocated: Site,
+    pub released: Site,
+    pub variable: Name,
+    pub size: u64,
+}
+
+/// How a function treats the pointer members of records: evidence of which members own their blocks.
+#[derive(Debug, Default)]
+pub struct MemberFacts {
+    pub uses: Vec<(MemberRef, MemberUse)>,
+    pub releases: Vec<RecordRelease>,
+    /// Records that it allocates and shows to other code while the pointer at this offset is unset.
+    pub unset: Vec<(Name, i64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemberUse {
+    /// It becomes the only holder of a block that was allocated here.
+    Filled(Site),
+    /// It is given a pointer that something else may own.
+    Borrowed,
+    /// Its pointer is copied to somewhere that may outlive it.
+    Shared,
+    /// Its block is released along with the record, or is replaced by another.
+    Managed,
+    /// Its block is released, while the record lives on.
+    Emptied,
+}
+
+/// A record that the function did not allocate is released, and these members of it are not.
+#[derive(Clone, Debug)]
+pub struct RecordRelease {
+    pub site: Site,
+    pub pointer: Expression,
+    pub neglected: Vec<MemberRef>,
+    /// The record is a parameter, and nothing is done about any member: a caller may see to them.
+    pub is_shallow: bool,
+    /// Before the statement, if that is the call itself and the pointer is known not to be null.
+    pub point: Option<PointId>,
+}

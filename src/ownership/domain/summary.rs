@@ -1,0 +1,112 @@
+//! What a call of a function does, as a few cases that each have a condition and an outcome.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::{Flags, Heap, Range, Status, Sym, Term, Value};
+use crate::ir::IdxVec;
+
+/// Holds no position, so an edit that changes no behaviour leaves it equal and disturbs no caller.
+#[derive(Debug, Hash)]
+pub struct Summary {
+    /// Each term's parts come before it.
+    pub terms: IdxVec<Sym, Term>,
+    /// Empty for a function that never returns.
+    pub cases: Vec<Case>,
+    /// Some path aborts, so a call that meets no case's condition does not return.
+    pub may_abort: bool,
+    /// Some path leaves by `longjmp`, abandoning the frames of its callers.
+    pub may_jump: bool,
+    /// How many sites the cases name.
+    pub sites: u32,
+    /// For each named parameter, whether it is a `void *` or `char *`, which says nothing of members.
+    pub untyped_params: Vec<bool>,
+    /// The parameter that gives the size of the block returned, for a wrapper of `malloc`.
+    pub size_param: Option<u32>,
+}
+
+/// The ranges of the inputs are its condition; the rest of the heap is its outcome.
+#[derive(Debug, Hash)]
+pub struct Case {
+    pub heap: Heap,
+    pub result: Option<Value>,
+    pub result_range: Range,
+}
+
+/// What a function is for, where that is all that it does to its caller's blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Allocates,
+    Releases(u32),
+    Resizes(u32),
+    Aborts,
+}
+
+impl Summary {
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.hash(&mut hasher);
+        hasher.finish()
+    }
+
+    pub fn object(&self, sym: Sym) -> Sym {
+        match self.terms[sym] {
+            Term::Element { base, .. } => self.object(base),
+            _ => sym,
+        }
+    }
+
+    pub fn param(&self, sym: Sym) -> Option<u32> {
+        match self.terms[sym] {
+            Term::Param(position) => Some(position),
+            _ => None,
+        }
+    }
+
+    pub fn allocates(&self) -> bool {
+        self.cases.iter().any(|case| case.heap.owns_any())
+    }
+
+    /// What some case releases.
+    pub fn released(&self) -> impl Iterator<Item = Sym> {
+        self.cases.iter().flat_map(|case| case.heap.with_status(Status::Released))
+    }
+
+    pub fn returns_fresh(&self, case: &Case) -> bool {
+        case.result.is_some_and(|result| case.heap.owns(self.object(result.sym)))
+    }
+
+    /// Whether a case takes an input off its caller's hands.
+    pub fn takes(&self, case: &Case, input: Sym) -> bool {
+        let marks = case.heap.marks_of(input);
+        marks.status == Status::Released
+            || marks.flags.contains(Flags::ESCAPED)
+            || case.heap.pointers().any(|(_, value)| self.object(value.sym) == input)
+    }
+
+    pub fn has_effects(&self) -> bool {
+        let changes = |heap: &Heap| {
+            heap.ran_unknown_code
+                || heap.cells.len() > 0
+                || !heap.zeros.is_empty()
+                || heap
+                    .marks
+                    .iter()
+                    .any(|(_, marks)| marks.status != Status::Unowned || !marks.flags.is_empty())
+        };
+        self.cases.iter().any(|case| changes(&case.heap))
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        let released = self.released().find_map(|sym| self.param(sym));
+        match (self.cases.iter().any(|case| self.returns_fresh(case)), released) {
+            (true, None) => {
+                let fresh_or_null =
+                    |case: &Case| self.returns_fresh(case) || case.result_range == Range::ZERO;
+                self.cases.iter().all(fresh_or_null).then_some(Role::Allocates)
+            }
+            (true, Some(position)) => Some(Role::Resizes(position)),
+            (false, Some(position)) => Some(Role::Releases(position)),
+            (false, None) => self.cases.is_empty().then_some(Role::Aborts),
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Names for the values that a function computes. Equal terms are one symbol on every path, so
+//! paths can be compared and joined without a search.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BinaryOp, CompareOp, IdxVec, VarId, index_type};
+use crate::source::{FileId, Name};
+
+index_type!(pub struct Sym);
+
+impl Sym {
+    pub const ZERO: Self = Self(0);
+    pub const STATIC: Self = Self(1);
+}
+
+/// A symbol plus a constant: a number, or a pointer into what the symbol points to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value {
+    pub sym: Sym,
+    pub offset: i64,
+}
+
+impl Value {
+    pub const NULL: Self = Self::number(0);
+
+    pub const fn number(number: i64) -> Self {
+        Self { sym: Sym::ZERO, offset: number }
+    }
+
+    pub fn constant(self) -> Option<i64> {
+        (self.sym == Sym::ZERO).then_some(self.offset)
+    }
+
+    pub fn plus(self, offset: i64) -> Self {
+        Self { sym: self.sym, offset: self.offset.wrapping_add(offset) }
+    }
+}
+
+impl From<Sym> for Value {
+    fn from(sym: Sym) -> Self {
+        Self { sym, offset: 0 }
+    }
+}
+
+/// Tells apart the values that nothing else identifies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Birth {
+    /// Which execution of a statement made it. All paths that run a statement together share this.
+    pub step: u32,
+    pub index: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct GlobalName {
+    pub name: Name,
+    /// The unit that a `static` belongs to.
+    pub unit: Option<FileId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Zero,
+    /// The address of some string literal or function.
+    Static,
+    Param(u32),
+    /// Stands for every variable argument.
+    VarArgs,
+    /// The address of a global.
+    Global(GlobalName),
+    /// The address of a local that lives in memory.
+    Local(VarId),
+    /// A new block, or null.
+    Block(Birth),
+    Unknown(Birth),
+    /// What a cell held on entry, or since the step `epoch` at which its object was clobbered.
+    Loaded {
+        base: Sym,
+        offset: i64,
+        epoch: u32,
+        is_pointer: bool,
+    },
+    /// `base + index * stride`: a pointer into the same object as `base`. With a stride of zero it
+    /// is anywhere in that object, or null.
+    Element {
+        base: Sym,
+        index: Sym,
+        stride: i32,
+    },
+    /// A pointer that may be, or be reachable from, either of these.
+    Either(Birth, Sym, Sym),
+    Binary(BinaryOp, Value, Value),
+    Compare(CompareOp, Value, Value),
+    /// The result of a function without effects, which is taken to answer the same each time.
+    Applied(Name, Value, Value),
+}
+
+impl Term {
+    /// The same term over other symbols.
+    pub fn map(self, mut rename: impl FnMut(Sym) -> Sym) -> Self {
+        let mut value = |value: Value| Value { sym: rename(value.sym), ..value };
+        match self {
+            Self::Binary(op, left, right) => Self::Binary(op, value(left), value(right)),
+            Self::Compare(op, left, right) => Self::Compare(op, value(left), value(right)),
+            Self::Applied(name, left, right) => Self::Applied(name, value(left), value(right)),
+            Self::Loaded { base, offset, epoch, is_pointer } => {
+                Self::Loaded { base: rename(base), offset, epoch, is_pointer }
+            }
+            Self::Element { base, index, stride } => {
+                Self::Element { base: rename(base), index: rename(index), stride }
+            }
+            Self::Either(birth, left, right) => Self::Either(birth, rename(left), rename(right)),
+            leaf => leaf,
+        }
+    }
+
+    /// The symbols that it is made of, padded with `Sym::ZERO`.
+    pub fn parts(self) -> [Sym; 2] {
+        match self {
+            Self::Loaded { base, .. } => [base, Sym::ZERO],
+            Self::Element { base: left, index: right, .. } | Self::Either(_, left, right) => [left, right],
+            Self::Binary(_, left, right) | Self::Compare(_, left, right) | Self::Applied(_, left, right) => {
+                [left.sym, right.sym]
+            }
+            _ => [Sym::ZERO; 2],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    term: Term,
+    object: Sym,
+    depth: u8,
+    is_input: bool,
+    is_global: bool,
+}
+
+#[derive(Debug)]
+pub struct Terms {
+    entries: IdxVec<Sym, Entry>,
+    known: FxHashMap<Term, Sym>,
+}
+
+impl Terms {
+    /// Deeper terms are not made, which bounds every recursion over them.
+    pub const MAX_DEPTH: u8 = 7;
+
+    pub fn new() -> Self {
+        let constant = |term, object| Entry { term, object, depth: 0, is_input: true, is_global: false };
+        Self {
+            entries: vec![constant(Term::Zero, Sym::ZERO), constant(Term::Static, Sym::STATIC)].into(),
+            known: [(Term::Zero, Sym::ZERO), (Term::Static, Sym::STATIC)].into_iter().collect(),
+        }
+    }
+
+    pub fn intern(&mut self, term: Term) -> Sym {
+        *self.known.entry(term).or_insert_with(|| {
+            let [first, second] = term.parts().map(|part| self.entries[part]);
+            let is_input = match term {
+                Term::Local(_) | Term::Block(_) | Term::Unknown(_) | Term::Either(..) => false,
+                Term::Loaded { epoch, .. } => epoch == 0 && first.is_input,
+                _ => first.is_input && second.is_input,
+            };
+            let is_global = match term {
+                Term::Loaded { .. } | Term::Element { .. } => first.is_global,
+                _ => matches!(term, Term::Global(_)),
+            };
+            let next = Sym(self.entries.len() as u32);
+            let object = if matches!(term, Term::Element { .. }) { first.object } else { next };
+            let depth = first.depth.max(second.depth).saturating_add(1);
+            self.entries.push(Entry { term, object, depth, is_input, is_global })
+        })
+    }
+
+    pub fn find(&self, term: Term) -> Option<Sym> {
+        self.known.get(&term).copied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn get(&self, sym: Sym) -> Term {
+        self.entries[sym].term
+    }
+
+    /// The symbol of the object that a pointer points into.
+    pub fn object(&self, sym: Sym) -> Sym {
+        self.entries[sym].object
+    }
+
+    pub fn depth(&self, sym: Sym) -> u8 {
+        self.entries[sym].depth
+    }
+
+    /// Whether a caller can tell its value before the call.
+    pub fn is_input(&self, sym: Sym) -> bool {
+        self.entries[sym].is_input
+    }
+
+    /// Whether it is a global's address, or was reached from one.
+    pub fn is_global(&self, sym: Sym) -> bool {
+        self.entries[sym].is_global
+    }
+
+    pub fn is_local(&self, sym: Sym) -> bool {
+        matches!(self.get(self.object(sym)), Term::Local(_))
+    }
+
+    pub fn is_param(&self, sym: Sym) -> bool {
+        matches!(self.get(sym), Term::Param(_))
+    }
+
+    /// The object that a pointer was loaded from.
+    pub fn holder(&self, sym: Sym) -> Option<Sym> {
+        match self.get(self.object(sym)) {
+            Term::Loaded { base, .. } => Some(self.object(base)),
+            _ => None,
+        }
+    }
+
+    /// The objects that were followed to reach a pointer, nearest first.
+    pub fn holders(&self, sym: Sym) -> impl Iterator<Item = Sym> {
+        std::iter::successors(self.holder(sym), |&holder| self.holder(holder))
+    }
+}

@@ -1,0 +1,144 @@
+//! What is remembered of each function from one revision to the next.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analysis::Analysis;
+use super::hooks::{Flow, initial_flows};
+use super::layout::Layout;
+use super::outline::Outline;
+use super::repair::Repairs;
+use crate::ir::{FuncId, Function, Idx, IdxVec, Linkage, Program, Unit, UnitId};
+use crate::source::Name;
+
+#[derive(Default)]
+pub struct Inventory {
+    /// Each with the number of its first function.
+    units: IdxVec<UnitId, (usize, Arc<UnitFile>)>,
+}
+
+pub struct UnitFile {
+    unit: Arc<Unit>,
+    pub shared_globals: Arc<FxHashSet<Name>>,
+    pub initial_flows: Arc<Vec<Flow>>,
+    pub dossiers: Vec<Arc<Dossier>>,
+}
+
+/// Lasts as long as its function is unchanged.
+pub struct Dossier {
+    function: Arc<Function>,
+    pub outline: Outline,
+    /// A recursive function has two: a draft, and one that uses the drafts of its callees.
+    pub analyses: [Memo<Analysis>; 2],
+    pub repairs: Memo<Repairs>,
+}
+
+/// The last result of a computation, with a fingerprint of what it was computed from.
+pub struct Memo<T>(Mutex<Option<(u64, Arc<T>)>>);
+
+impl<T> Memo<T> {
+    pub fn get(&self, inputs: u64) -> Option<Arc<T>> {
+        let last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        last.as_ref().filter(|(known, _)| *known == inputs).map(|(_, result)| Arc::clone(result))
+    }
+
+    pub fn set(&self, inputs: u64, result: T) -> Arc<T> {
+        let result = Arc::new(result);
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some((inputs, Arc::clone(&result)));
+        result
+    }
+}
+
+impl<T> Default for Memo<T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl Inventory {
+    /// The inventory of another revision, which shares all that is still true.
+    pub fn revised(&self, program: &Program) -> Self {
+        let files = || self.units.iter().map(|(_, file)| file);
+        let by_address: FxHashMap<_, _> =
+            files().map(|file| (Arc::as_ptr(&file.unit).addr(), file)).collect();
+        let by_name: FxHashMap<_, _> = files().map(|file| (file.unit.file, file)).collect();
+        let revise = |unit: &Arc<Unit>| match by_address.get(&Arc::as_ptr(unit).addr()) {
+            Some(&file) => Arc::clone(file),
+            None => Arc::new(UnitFile::new(unit, by_name.get(&unit.file).map(|file| &***file))),
+        };
+        let files: Vec<_> = program.units.par_iter().map(revise).collect();
+        let mut count = 0;
+        let numbered = |file: Arc<UnitFile>| {
+            count += file.dossiers.len();
+            (count - file.dossiers.len(), file)
+        };
+        Self { units: files.into_iter().map(numbered).collect() }
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (UnitId, &UnitFile)> {
+        self.units.entries().map(|(id, (_, file))| (id, &**file))
+    }
+
+    pub fn file(&self, unit: UnitId) -> &UnitFile {
+        &self.units[unit].1
+    }
+
+    pub fn functions(&self, unit: UnitId) -> impl Iterator<Item = FuncId> + use<> {
+        let (first, file) = &self.units[unit];
+        (*first..first + file.dossiers.len()).map(FuncId::new)
+    }
+
+    pub fn dossier(&self, program: &Program, id: FuncId) -> &Dossier {
+        let (first, file) = &self.units[program.unit_id(id)];
+        &file.dossiers[id.index() - first]
+    }
+}
+
+impl UnitFile {
+    fn new(unit: &Arc<Unit>, earlier: Option<&Self>) -> Self {
+        fn same<T: PartialEq>(a: &Arc<T>, b: &Arc<T>) -> bool {
+            Arc::ptr_eq(a, b) || a == b
+        }
+        let earlier = earlier
+            .filter(|old| same(&old.unit.globals, &unit.globals) && same(&old.unit.records, &unit.records));
+        let dossiers = earlier.into_iter().flat_map(|old| &old.dossiers);
+        let known: FxHashMap<_, _> =
+            dossiers.map(|dossier| (Arc::as_ptr(&dossier.function).addr(), dossier)).collect();
+        let dossier = |function: &Arc<Function>| match known.get(&Arc::as_ptr(function).addr()) {
+            Some(&dossier) => Arc::clone(dossier),
+            None => Arc::new(Dossier::new(function, unit)),
+        };
+        let shared_globals = || {
+            unit.globals
+                .iter()
+                .filter(|global| global.linkage == Linkage::External)
+                .map(|global| global.name)
+                .collect()
+        };
+        Self {
+            unit: Arc::clone(unit),
+            shared_globals: earlier
+                .map_or_else(|| Arc::new(shared_globals()), |old| Arc::clone(&old.shared_globals)),
+            initial_flows: earlier.map_or_else(
+                || Arc::new(initial_flows(&unit.globals, Layout::of_unit(unit))),
+                |old| Arc::clone(&old.initial_flows),
+            ),
+            dossiers: unit.definitions.iter().map(|definition| dossier(&definition.function)).collect(),
+        }
+    }
+}
+
+impl Dossier {
+    fn new(function: &Arc<Function>, unit: &Unit) -> Self {
+        let mut outline = Outline::new(function);
+        outline.flows.extend(initial_flows(&function.statics, Layout::of_unit(unit)));
+        Self {
+            function: Arc::clone(function),
+            outline,
+            analyses: Default::default(),
+            repairs: Memo::default(),
+        }
+    }
+}

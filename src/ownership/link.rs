@@ -1,0 +1,196 @@
+//! Decides what each call may reach: definitions, models, or nothing that is known.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+use super::Conventions;
+use super::domain::Role;
+use super::hooks::{Hooks, Slot};
+use super::inventory::Inventory;
+use super::paths::Target;
+use crate::ir::{Attributes, Callee, FuncId, Program, UnitId};
+use crate::library::{self, Control, Effect, Model, Returns};
+use crate::source::Name;
+
+/// A name with more definitions than this, equally near to the caller, is unknown.
+const MAX_DEFINITIONS: usize = 4;
+
+#[derive(Clone, Default)]
+pub struct Link {
+    pub choices: SmallVec<[Choice; 1]>,
+    /// The call may reach something else too.
+    pub is_open: bool,
+}
+
+#[derive(Clone)]
+pub enum Choice {
+    Function(FuncId),
+    /// With a fingerprint of the model.
+    Model(Target, u64),
+}
+
+pub struct Linker {
+    configured: FxHashMap<Name, Choice>,
+    hooks: Hooks,
+    /// Functions whose result the project passes to `free`, and which must therefore allocate.
+    presumed_allocators: FxHashSet<Name>,
+}
+
+impl Link {
+    pub fn functions(&self) -> impl Iterator<Item = FuncId> {
+        self.choices
+            .iter()
+            .filter_map(|choice| if let Choice::Function(id) = choice { Some(*id) } else { None })
+    }
+}
+
+impl Linker {
+    pub fn new(conventions: &Conventions, inventory: &Inventory) -> Self {
+        let mut hooks = Hooks::default();
+        let mut presumed_allocators = FxHashSet::default();
+        for (unit, file) in inventory.files() {
+            hooks.add(unit, &file.initial_flows);
+            for dossier in &file.dossiers {
+                hooks.add(unit, &dossier.outline.flows);
+                presumed_allocators.extend(&dossier.outline.freed_results);
+            }
+        }
+        let configured = conventions
+            .attributes()
+            .into_iter()
+            .map(|(name, declared)| (name, declared.choice(name, Effect::Touch)));
+        Self { configured: configured.collect(), hooks, presumed_allocators }
+    }
+
+    pub fn link(&self, program: &Program, caller: FuncId, callee: Callee) -> Link {
+        let var = match callee {
+            Callee::Named(name) => return self.link_name(program, program.unit_id(caller), name),
+            Callee::Pointer(var) => var,
+        };
+        let Some(candidates) = self.hooks.candidates(Slot::Variable(program.function(caller).name, var))
+        else {
+            return Link::default();
+        };
+        let mut link = Link { choices: SmallVec::new(), is_open: candidates.is_open };
+        for (name, unit) in candidates.functions {
+            let choices = self.link_name(program, unit, name).choices;
+            if choices.is_empty() {
+                return Link::default();
+            }
+            link.choices.extend(choices);
+        }
+        link
+    }
+
+    pub fn link_name(&self, program: &Program, unit: UnitId, name: Name) -> Link {
+        let closed = |choices| Link { choices, is_open: false };
+        if let Some(choice) = self.configured.get(&name) {
+            return closed(smallvec![choice.clone()]);
+        }
+        let definitions = program.functions_named(unit, name);
+        let is_own = definitions
+            .first()
+            .is_some_and(|&id| program.unit_id(id) == unit && !program.definition(id).system);
+        // A definition elsewhere under a library name is a stand-in for systems that lack it.
+        if let Some(model) = (!is_own).then(|| library::model(name)).flatten() {
+            return closed(smallvec![Choice::Model(
+                Target::Library(model),
+                FxBuildHasher.hash_one(model.name)
+            )]);
+        }
+        if !definitions.is_empty() {
+            return closed(nearest(program, unit, definitions).into_iter().map(Choice::Function).collect());
+        }
+        let mut declared = program
+            .prototype(unit, name)
+            .map(|prototype| Declared::from(&prototype.attributes))
+            .unwrap_or_default();
+        if self.presumed_allocators.contains(&name) {
+            declared.releaser.get_or_insert("free".into());
+        }
+        closed(
+            (declared != Declared::default())
+                .then(|| declared.choice(name, Effect::Keep))
+                .into_iter()
+                .collect(),
+        )
+    }
+}
+
+/// Of several definitions, as in a project of several programs, those in the nearest folder.
+fn nearest(program: &Program, unit: UnitId, definitions: &[FuncId]) -> SmallVec<[FuncId; 1]> {
+    if let [only] = definitions {
+        return smallvec![*only];
+    }
+    let caller = program.units[unit].file.path();
+    let nearness = |id: FuncId| {
+        let path = program.unit(id).file.path();
+        let shared = path.iter().zip(caller).take_while(|(a, b)| a == b).count();
+        (shared, std::cmp::Reverse(path.iter().count()))
+    };
+    let best = definitions.iter().map(|&id| nearness(id)).max();
+    let nearest: SmallVec<_> = definitions.iter().copied().filter(|&id| Some(nearness(id)) == best).collect();
+    if nearest.len() > MAX_DEFINITIONS { SmallVec::new() } else { nearest }
+}
+
+/// What attributes or the configuration say of a function.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Declared {
+    /// It returns a new block, which this releases.
+    pub releaser: Option<Name>,
+    pub frees: Vec<u8>,
+    pub keeps: Vec<u8>,
+}
+
+impl From<&Attributes> for Declared {
+    fn from(attributes: &Attributes) -> Self {
+        let releaser = attributes.returns_fresh.then(|| attributes.deallocator.unwrap_or("free".into()));
+        Self { releaser, frees: attributes.frees.clone(), keeps: attributes.keeps.clone() }
+    }
+}
+
+impl Declared {
+    /// `otherwise` is what happens to the arguments that nothing is said of.
+    fn choice(&self, name: Name, otherwise: Effect) -> Choice {
+        let count = self
+            .frees
+            .iter()
+            .chain(&self.keeps)
+            .map(|&position| usize::from(position) + 1)
+            .max()
+            .unwrap_or(0);
+        let effect = |position: usize| match position as u8 {
+            position if self.frees.contains(&position) => Effect::Release(name.as_str()),
+            position if self.keeps.contains(&position) => Effect::Keep,
+            _ => otherwise,
+        };
+        let model = Model {
+            name: name.as_str(),
+            params: (0..count).map(|position| vec![effect(position)]).collect(),
+            rest: Some(vec![otherwise]),
+            returns: self.releaser.map_or(Returns::Foreign, |releaser| Returns::Fresh(releaser.as_str())),
+            failure: None,
+            control: Control::Returns,
+            quiet: false,
+        };
+        Choice::Model(Target::Declared(Arc::new(model)), FxBuildHasher.hash_one((name, self)))
+    }
+}
+
+pub fn role(target: &Target) -> Option<Role> {
+    if let Target::Summary(summary) = target {
+        return summary.role();
+    }
+    let model = target.model()?;
+    let role = |(position, effects): (usize, &Vec<Effect>)| match effects[..] {
+        [Effect::Release(_)] => Some(Role::Releases(position as u32)),
+        [Effect::Resize] => Some(Role::Resizes(position as u32)),
+        _ => None,
+    };
+    let allocates = matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed).then_some(Role::Allocates);
+    let aborts = (model.control == Control::Exits).then_some(Role::Aborts);
+    model.params.iter().enumerate().find_map(role).or(allocates).or(aborts)
+}

@@ -1,0 +1,162 @@
+//! Finds destructors that forget a member, from how the whole program treats that member.
+//!
+//! A member owns its block when the program only ever fills it with a new block that nothing else
+//! holds. Releasing the record without doing anything about such a member loses the block, unless
+//! some other function empties the member and so may have been called first.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analyser::distinct_definitions;
+use super::analysis::{MemberUse, RecordRelease, Site};
+use super::layout::bracketed;
+use super::outline::Outline;
+use super::paths::Spot;
+use super::repair::{Release, member_releaser};
+use super::solution::Solution;
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{FuncId, MemberRef};
+
+#[derive(Debug)]
+pub struct Neglect {
+    pub function: FuncId,
+    /// Where the record is released.
+    pub site: Site,
+    /// How the source names the record's address, and the member.
+    pub record: String,
+    pub member: String,
+    /// The allocations that fill the member.
+    pub fills: Vec<(FuncId, Site)>,
+    pub repair: Option<Release>,
+}
+
+#[derive(Default)]
+struct Habits {
+    fills: Vec<(FuncId, Site)>,
+    /// It may hold what it does not own, or may be emptied before the record is released.
+    is_doubtful: bool,
+    /// Its block is released or passed on somewhere.
+    is_handled: bool,
+}
+
+pub fn find_neglect(
+    solution: &mut Solution,
+    wanted: &[FuncId],
+    cancel: &Cancel,
+) -> Result<Vec<Neglect>, Cancelled> {
+    let releases_in = |&id: &FuncId| {
+        solution.analysis(id).into_iter().flat_map(move |analysis| {
+            analysis.members.releases.iter().map(move |release| (id, release.clone()))
+        })
+    };
+    let releases: Vec<(FuncId, RecordRelease)> = wanted.iter().flat_map(releases_in).collect();
+    let suspects: FxHashSet<MemberRef> =
+        releases.iter().flat_map(|(_, release)| release.neglected.iter().copied()).collect();
+    if suspects.is_empty() {
+        return Ok(Vec::new());
+    }
+    let users = cover_users(solution, cancel, |outline| {
+        outline.members.iter().any(|member| suspects.contains(member))
+    })?;
+    let habits = habits(solution, &users, &suspects);
+    let mut found = Vec::new();
+    for (function, release) in releases {
+        for member in &release.neglected {
+            let Some(habits) = habits.get(member) else { continue };
+            if habits.fills.is_empty() || habits.is_doubtful || (release.is_shallow && habits.is_handled) {
+                continue;
+            }
+            let record = &release.pointer.text;
+            let text = format!("{}->{}", bracketed(record), member.name);
+            let mut repair = None;
+            if let Some(point) =
+                release.point.filter(|_| !habits.is_handled && release.pointer.route.is_some())
+                && is_always_set(solution, function, *member, cancel)?
+            {
+                let releaser = member_releaser(solution, function, &habits.fills, cancel)?;
+                repair = releaser.map(|releaser| Release {
+                    spot: Spot::At(point),
+                    releaser,
+                    pointer: text.clone(),
+                    is_guarded: false,
+                });
+            }
+            found.push(Neglect {
+                function,
+                site: release.site,
+                record: record.clone(),
+                member: text,
+                fills: habits.fills.clone(),
+                repair,
+            });
+        }
+    }
+    Ok(found)
+}
+
+/// Analyses the functions whose outline passes a test.
+fn cover_users(
+    solution: &mut Solution,
+    cancel: &Cancel,
+    test: impl Fn(&Outline) -> bool,
+) -> Result<Vec<FuncId>, Cancelled> {
+    let users: Vec<FuncId> = distinct_definitions(&solution.program, |_| true)
+        .filter(|&id| test(&solution.dossier(id).outline))
+        .collect();
+    solution.cover(users.iter().copied(), cancel, &|_, _| {})?;
+    Ok(users)
+}
+
+fn habits(
+    solution: &Solution,
+    users: &[FuncId],
+    suspects: &FxHashSet<MemberRef>,
+) -> FxHashMap<MemberRef, Habits> {
+    let mut all: FxHashMap<MemberRef, Habits> = FxHashMap::default();
+    for (id, analysis) in users.iter().filter_map(|&id| Some((id, solution.analysis(id)?))) {
+        if analysis.shortfall.is_some() {
+            for &member in &solution.dossier(id).outline.members {
+                all.entry(member).or_default().is_doubtful = true;
+            }
+        }
+        let uses = &analysis.members.uses;
+        for &(member, kind) in uses.iter().filter(|(member, _)| suspects.contains(member)) {
+            let habits = all.entry(member).or_default();
+            match kind {
+                MemberUse::Filled(site) => habits.fills.push((id, site)),
+                MemberUse::Borrowed => habits.is_doubtful = true,
+                MemberUse::Shared | MemberUse::Managed => habits.is_handled = true,
+                MemberUse::Emptied => {
+                    let also_fills = uses
+                        .iter()
+                        .any(|&(other, kind)| other == member && matches!(kind, MemberUse::Filled(_)));
+                    habits.is_handled = true;
+                    habits.is_doubtful |= !also_fills;
+                }
+            }
+        }
+    }
+    all
+}
+
+/// Whether every new record has the member set before other code sees it.
+fn is_always_set(
+    solution: &mut Solution,
+    function: FuncId,
+    member: MemberRef,
+    cancel: &Cancel,
+) -> Result<bool, Cancelled> {
+    let users = cover_users(solution, cancel, |outline| outline.records.contains(&member.record))?;
+    let members =
+        solution.program.record(function, member.record).into_iter().flat_map(|record| &record.members);
+    let offset =
+        members.into_iter().find(|known| known.name == Some(member.name)).map(|known| known.offset as i64);
+    let sets_it = |&id: &FuncId| {
+        let is_read = solution.program.function(id).flaw.is_none();
+        solution.analysis(id).zip(offset).is_some_and(|(analysis, offset)| {
+            is_read
+                && analysis.shortfall.is_none()
+                && !analysis.members.unset.contains(&(member.record, offset))
+        })
+    };
+    Ok(users.iter().all(sets_it))
+}

@@ -1,0 +1,166 @@
+//! What one pass over a function's statements shows: whom it calls, and what others may need it for.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::hooks::{Flow, Slot, Source};
+use super::layout::pointed_record;
+use crate::ir::{
+    Access, Base, Call, Callee, Function, MemberRef, Operand, Place, Rvalue, StatementKind, Type, VarId,
+};
+use crate::library::{self, Effect};
+use crate::source::Name;
+
+#[derive(Debug, Default)]
+pub struct Outline {
+    /// What it calls, and the functions that it starts as threads.
+    pub callees: IndexSet<Callee, FxBuildHasher>,
+    /// How it moves pointers to functions.
+    pub flows: Vec<Flow>,
+    /// Functions whose result it passes to `free`.
+    pub freed_results: Vec<Name>,
+    /// The pointer members that it reads, writes or takes the address of.
+    pub members: IndexSet<MemberRef, FxBuildHasher>,
+    /// The records that its variables point to.
+    pub records: IndexSet<Name, FxBuildHasher>,
+}
+
+impl Outline {
+    pub fn new(function: &Function) -> Self {
+        let mut outline = Self::default();
+        for (position, &param) in function.params.iter().enumerate() {
+            let argument = Source::Slot(Slot::Argument(function.name, position as u32));
+            outline.add_assignment(function, param, argument);
+        }
+        for statement in function.statements() {
+            outline.add(function, &statement.kind);
+        }
+        outline.records = function
+            .vars
+            .iter()
+            .filter(|var| var.name.is_some())
+            .filter_map(|var| pointed_record(&var.ty))
+            .collect();
+        if outline.callees.contains(&Callee::Named("free".into())) {
+            outline.freed_results = freed_results(function);
+        }
+        outline
+    }
+
+    /// The callee's index in `callees`.
+    pub fn link(&self, callee: Callee) -> Option<u32> {
+        self.callees.get_index_of(&callee).map(|index| index as u32)
+    }
+
+    fn add(&mut self, function: &Function, statement: &StatementKind) {
+        match *statement {
+            StatementKind::Assign(var, ref rvalue) => {
+                let source = match *rvalue {
+                    Rvalue::Use(operand) => source(function, operand),
+                    Rvalue::Load(place, _) => Some(slot(place).map_or(Source::Unknown, Source::Slot)),
+                    _ => Some(Source::Unknown),
+                };
+                source.into_iter().for_each(|source| self.add_assignment(function, var, source));
+                match *rvalue {
+                    Rvalue::Load(place, Access::Pointer) => self.members.extend(place.member),
+                    Rvalue::Address(place)
+                        if function.vars[var].ty.pointee().is_some_and(Type::may_be_pointer) =>
+                    {
+                        self.members.extend(place.member);
+                    }
+                    _ => {}
+                }
+            }
+            StatementKind::Store { place, access: Access::Pointer, value } => {
+                self.members.extend(place.member);
+                self.add_flow(function, slot(place), value);
+            }
+            StatementKind::Call(ref call) => self.add_call(function, call),
+            _ => {}
+        }
+    }
+
+    fn add_call(&mut self, function: &Function, call: &Call) {
+        self.callees.insert(call.callee);
+        if let Some(result) = call.result {
+            self.add_assignment(function, result, Source::Unknown);
+        }
+        let Callee::Named(callee) = call.callee else { return };
+        for (position, &argument) in call.args.iter().enumerate() {
+            self.add_flow(function, Some(Slot::Argument(callee, position as u32)), argument);
+            if let Operand::Function(name) = argument
+                && library::model(callee)
+                    .is_some_and(|model| matches!(model.effects(position), [Effect::Spawns(_)]))
+            {
+                self.callees.insert(Callee::Named(name));
+            }
+        }
+    }
+
+    fn add_assignment(&mut self, function: &Function, var: VarId, source: Source) {
+        if is_function_pointer(function, var) {
+            self.flows.push(Flow { slot: Slot::Variable(function.name, var), source });
+        }
+    }
+
+    fn add_flow(&mut self, function: &Function, slot: Option<Slot>, value: Operand) {
+        if let (Some(slot), Some(source @ (Source::Function(_) | Source::Slot(_)))) =
+            (slot, source(function, value))
+        {
+            self.flows.push(Flow { slot, source });
+        }
+    }
+}
+
+fn is_function_pointer(function: &Function, var: VarId) -> bool {
+    matches!(function.vars[var].ty.pointee(), Some(Type::Function(_)))
+}
+
+fn slot(place: Place) -> Option<Slot> {
+    match (place.member, place.base) {
+        (Some(member), _) => Some(Slot::Member(member)),
+        (None, Base::Global(name)) => Some(Slot::Global(name)),
+        (None, _) => None,
+    }
+}
+
+/// `None` for a null pointer.
+fn source(function: &Function, operand: Operand) -> Option<Source> {
+    match operand {
+        Operand::Int(_) => None,
+        Operand::Function(name) => Some(Source::Function(name)),
+        Operand::Var(var) if is_function_pointer(function, var) => {
+            Some(Source::Slot(Slot::Variable(function.name, var)))
+        }
+        _ => Some(Source::Unknown),
+    }
+}
+
+fn freed_results(function: &Function) -> Vec<Name> {
+    // The one function whose result each register ever holds, or `None` if it holds anything else.
+    let mut origins: FxHashMap<VarId, Option<Name>> =
+        function.params.iter().map(|&param| (param, None)).collect();
+    let mut freed = Vec::new();
+    for statement in function.statements() {
+        let origin = match &statement.kind {
+            StatementKind::Assign(_, Rvalue::Use(Operand::Int(0))) => continue,
+            StatementKind::Assign(_, Rvalue::Use(Operand::Var(from))) => origins.get(from).copied().flatten(),
+            StatementKind::Call(call) => match (call.callee, &call.args[..]) {
+                (Callee::Named(name), [Operand::Var(pointer)]) if name == "free" => {
+                    freed.push(*pointer);
+                    None
+                }
+                (Callee::Named(name), _) => Some(name),
+                (Callee::Pointer(_), _) => None,
+            },
+            _ => None,
+        };
+        if let Some(var) = statement.kind.definition() {
+            origins
+                .entry(var)
+                .and_modify(|known| *known = known.filter(|_| *known == origin))
+                .or_insert(origin);
+        }
+    }
+    freed.into_iter().filter_map(|pointer| origins.get(&pointer).copied()?).collect()
+}

@@ -1,0 +1,291 @@
+//! The analyses of one revision of a program, made on demand.
+
+use std::hash::Hasher;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use petgraph::graph::DiGraph;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::Conventions;
+use super::analysis::{Analysis, Shortfall, Site};
+use super::inventory::{Dossier, Inventory};
+use super::layout::Layout;
+use super::link::{Choice, Link, Linker, role};
+use super::paths::{Context, Target, analyse};
+use super::schedule::components;
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{FuncId, Idx, Program};
+use crate::source::{Location, Name};
+
+/// A trace follows calls this far down.
+const MAX_FRAMES: usize = 8;
+
+pub struct Solution {
+    pub program: Arc<Program>,
+    pub(super) inventory: Arc<Inventory>,
+    pub(super) linker: Linker,
+    nodes: Vec<Option<Box<Node>>>,
+    components: u32,
+}
+
+struct Node {
+    links: Vec<Link>,
+    component: u32,
+    /// In its component.
+    position: u32,
+    /// By `Round`.
+    analyses: [Option<Arc<Analysis>>; 2],
+}
+
+/// Functions that call each other are analysed twice. In a draft, a call that closes a cycle is
+/// unknown; in the final round it uses the callee's draft.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Round {
+    Draft,
+    Final,
+}
+
+type Version = (FuncId, Round);
+
+/// One level of a chain of calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub function: FuncId,
+    pub location: Location,
+    pub callee: Option<Name>,
+}
+
+/// What a call is taken to do.
+pub(super) struct Resolved {
+    pub target: Target,
+    pub fingerprint: u64,
+    source: Option<Version>,
+}
+
+impl Solution {
+    pub(super) fn new(program: Arc<Program>, inventory: Arc<Inventory>, conventions: &Conventions) -> Self {
+        let nodes = program.function_ids().map(|_| None).collect();
+        Self { linker: Linker::new(conventions, &inventory), program, inventory, nodes, components: 0 }
+    }
+
+    pub(super) fn dossier(&self, id: FuncId) -> &Dossier {
+        self.inventory.dossier(&self.program, id)
+    }
+
+    fn node(&self, id: FuncId) -> &Node {
+        self.nodes[id.index()].as_ref().expect("a function is linked before it is looked at")
+    }
+
+    pub fn analysis(&self, id: FuncId) -> Option<&Analysis> {
+        self.nodes[id.index()].as_ref()?.analyses[Round::Final as usize].as_deref()
+    }
+
+    /// Analyses these functions and all that they call, unless that is done.
+    pub(super) fn cover(
+        &mut self,
+        roots: impl IntoIterator<Item = FuncId>,
+        cancel: &Cancel,
+        progress: &(impl Fn(usize, usize) + Sync),
+    ) -> Result<(), Cancelled> {
+        let levels = self.schedule(roots);
+        let (done, total) = (AtomicUsize::new(0), levels.iter().map(Vec::len).sum());
+        for level in levels {
+            let mut stale = Vec::new();
+            for version in level {
+                let inputs = self.fingerprint_of_inputs(version);
+                match self.dossier(version.0).analyses.iter().find_map(|memo| memo.get(inputs)) {
+                    Some(analysis) => self.record(version, analysis),
+                    None => stale.push((version, inputs)),
+                }
+                done.fetch_add(1, Ordering::Relaxed);
+            }
+            done.fetch_sub(stale.len(), Ordering::Relaxed);
+            let run = |&(version, inputs): &(Version, u64)| {
+                cancel.check()?;
+                let analysis =
+                    self.dossier(version.0).analyses[version.1 as usize].set(inputs, self.analyse(version));
+                progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+                Ok((version, analysis))
+            };
+            let analyses: Result<Vec<_>, _> = if stale.len() > 1 {
+                stale.par_iter().with_max_len(1).map(run).collect()
+            } else {
+                stale.iter().map(run).collect()
+            };
+            analyses?.into_iter().for_each(|(version, analysis)| self.record(version, analysis));
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, (id, round): Version, analysis: Arc<Analysis>) {
+        if let Some(node) = &mut self.nodes[id.index()] {
+            node.analyses[round as usize] = Some(analysis);
+        }
+    }
+
+    /// Links the functions that are new, and sorts their versions into levels that need only earlier ones.
+    fn schedule(&mut self, roots: impl IntoIterator<Item = FuncId>) -> Vec<Vec<Version>> {
+        let graph = self.link(roots);
+        let mut levels: Vec<Vec<Version>> = Vec::new();
+        let mut level_of: FxHashMap<Version, usize> = FxHashMap::default();
+        for component in components(&graph) {
+            self.components += 1;
+            for (position, id) in component.functions.iter().enumerate() {
+                if let Some(node) = &mut self.nodes[id.index()] {
+                    (node.component, node.position) = (self.components, position as u32);
+                }
+            }
+            let rounds = [Round::Draft, Round::Final].into_iter().skip((!component.is_recursive).into());
+            for version in rounds.flat_map(|round| component.functions.iter().map(move |&id| (id, round))) {
+                let callees = self.node(version.0).links.iter().flat_map(Link::functions);
+                let needed = callees
+                    .filter_map(|callee| self.version_seen(version, callee))
+                    .chain([(version.0, Round::Draft)]);
+                let level =
+                    needed.filter_map(|needed| level_of.get(&needed)).max().map_or(0, |level| level + 1);
+                level_of.insert(version, level);
+                levels.resize_with(levels.len().max(level + 1), Vec::new);
+                levels[level].push(version);
+            }
+        }
+        levels
+    }
+
+    /// The call graph of the functions that are reached for the first time.
+    fn link(&mut self, roots: impl IntoIterator<Item = FuncId>) -> DiGraph<FuncId, ()> {
+        let mut graph = DiGraph::new();
+        let mut indices = FxHashMap::default();
+        for root in roots.into_iter().filter(|root| self.nodes[root.index()].is_none()) {
+            indices.entry(root).or_insert_with(|| graph.add_node(root));
+        }
+        let mut next = 0;
+        while let Some(caller) = graph.node_indices().nth(next) {
+            next += 1;
+            let id = graph[caller];
+            let callees = self.dossier(id).outline.callees.iter();
+            let links: Vec<Link> =
+                callees.map(|&callee| self.linker.link(&self.program, id, callee)).collect();
+            for callee in links.iter().flat_map(Link::functions) {
+                if indices.contains_key(&callee) || self.nodes[callee.index()].is_none() {
+                    let callee = *indices.entry(callee).or_insert_with(|| graph.add_node(callee));
+                    graph.add_edge(caller, callee, ());
+                }
+            }
+            self.nodes[id.index()] =
+                Some(Box::new(Node { links, component: 0, position: 0, analyses: [None, None] }));
+        }
+        graph
+    }
+
+    /// Which version of a callee a version of its caller relies on.
+    fn version_seen(&self, (caller, round): Version, callee: FuncId) -> Option<Version> {
+        let (from, to) = (self.node(caller), self.node(callee));
+        if from.component != to.component {
+            Some((callee, Round::Final))
+        } else if to.position < from.position {
+            Some((callee, round))
+        } else {
+            (round == Round::Final).then_some((callee, Round::Draft))
+        }
+    }
+
+    fn version(&self, (id, round): Version) -> Option<&Analysis> {
+        self.nodes[id.index()].as_ref()?.analyses[round as usize].as_deref()
+    }
+
+    /// Where a call may reach several functions, any stands for all if they do the same job.
+    fn resolve_in(&self, link: &Link, seen: impl Fn(FuncId) -> Option<Version>) -> Resolved {
+        let unknown = Resolved { target: Target::Unknown, fingerprint: 0, source: None };
+        let mut choices = link.choices.iter().map(|choice| match choice {
+            Choice::Model(target, fingerprint) => {
+                Some(Resolved { target: target.clone(), fingerprint: *fingerprint, source: None })
+            }
+            Choice::Function(id) => {
+                let analysis = self.version(seen(*id)?)?;
+                let target = Target::Summary(Arc::clone(analysis.summary.as_ref()?));
+                Some(Resolved { target, fingerprint: analysis.fingerprint, source: seen(*id) })
+            }
+        });
+        let Some(first) = choices.next().flatten() else { return unknown };
+        if link.choices.len() == 1 && !link.is_open {
+            return first;
+        }
+        let job = role(&first.target);
+        let agrees = |other: Resolved| {
+            other.fingerprint == first.fingerprint || (job.is_some() && role(&other.target) == job)
+        };
+        let is_uniform = choices.all(|other| other.is_some_and(agrees));
+        if is_uniform && (job.is_some() || !link.is_open) { first } else { unknown }
+    }
+
+    /// What a link does when all that it reaches is covered.
+    pub(super) fn resolve(&self, link: &Link) -> Resolved {
+        self.resolve_in(link, |id| Some((id, Round::Final)))
+    }
+
+    fn callees(&self, version: Version) -> impl Iterator<Item = Resolved> {
+        self.node(version.0)
+            .links
+            .iter()
+            .map(move |link| self.resolve_in(link, |callee| self.version_seen(version, callee)))
+    }
+
+    fn fingerprint_of_inputs(&self, version: Version) -> u64 {
+        let mut hasher = FxHasher::default();
+        self.callees(version).for_each(|callee| hasher.write_u64(callee.fingerprint));
+        hasher.finish()
+    }
+
+    pub(super) fn fingerprint_of_callees(&self, id: FuncId) -> u64 {
+        self.fingerprint_of_inputs((id, Round::Final))
+    }
+
+    fn analyse(&self, version: Version) -> Analysis {
+        if self.program.function(version.0).flaw.as_ref().is_some_and(|flaw| !flaw.guessed) {
+            return Analysis::default();
+        }
+        let failed =
+            |message| Analysis { shortfall: Some(Shortfall::Internal(message)), ..Analysis::default() };
+        self.isolate_version(version, analyse).unwrap_or_else(failed)
+    }
+
+    /// Runs something on a function and its callees' summaries. A panic gives its message.
+    pub(super) fn isolate<T>(&self, id: FuncId, run: impl FnOnce(Context) -> T) -> Result<T, String> {
+        self.isolate_version((id, Round::Final), run)
+    }
+
+    fn isolate_version<T>(&self, version: Version, run: impl FnOnce(Context) -> T) -> Result<T, String> {
+        let id = version.0;
+        let targets: Vec<Target> = self.callees(version).map(|callee| callee.target).collect();
+        let context = Context {
+            function: self.program.function(id),
+            outline: &self.dossier(id).outline,
+            targets: &targets,
+            layout: Layout::of_function(&self.program, id),
+            unit: self.program.unit(id),
+            shared_globals: &self.inventory.file(self.program.unit_id(id)).shared_globals,
+        };
+        catch_unwind(AssertUnwindSafe(|| run(context))).map_err(|panic| {
+            let text = panic.downcast_ref::<&str>().map(|text| text.to_string());
+            text.or_else(|| panic.downcast_ref::<String>().cloned()).unwrap_or_default()
+        })
+    }
+
+    /// A site of a function, and then the sites in callees where the thing really happens.
+    pub fn frames(&self, id: FuncId, site: Site) -> Vec<Frame> {
+        let inner = |&(version, site): &(Version, Site)| {
+            let (link, inner) = site.inside?;
+            let source = self.callees(version).nth(link as usize)?.source?;
+            Some((source, *self.version(source)?.sites.get(inner.index())?))
+        };
+        let frame = |((function, _), site): (Version, Site)| Frame {
+            function,
+            location: self.program.definition(function).locate(site.span),
+            callee: site.callee,
+        };
+        std::iter::successors(Some(((id, Round::Final), site)), inner).take(MAX_FRAMES).map(frame).collect()
+    }
+}

@@ -1,0 +1,120 @@
+//! Correct code, and code of which too little is known, draw no finding.
+
+use super::check;
+
+#[test]
+fn an_unknown_function_may_keep_its_argument_and_all_that_it_reaches() {
+    check(
+        "struct box { char *text; };
+        void keep(void *);
+        void direct(void) { keep(malloc(1)); }
+        void inside(void) { struct box b = { malloc(1) }; keep(&b); }
+        void later(void) { struct box *b = malloc(sizeof *b); keep(b); b->text = malloc(1); }",
+    );
+}
+
+#[test]
+fn a_function_with_a_syntax_error_keeps_what_it_is_given() {
+    check("static void broken(char *p) { puts(p) +* ; ) }\nvoid f(void) { broken(strdup(\"x\")); }");
+}
+
+#[test]
+fn what_main_or_a_global_holds_at_exit_is_no_leak() {
+    check(
+        "static char *name;
+        struct config { char *path; };
+        int main(int argc, char **argv) {
+            struct config config = { strdup(argv[0]) };
+            char *buffer = malloc(64);
+            name = strdup(argv[0]);
+            if (argc > 1)
+                return 1;
+            free(buffer);
+        }",
+    );
+}
+
+#[test]
+fn a_path_that_aborts_leaks_nothing() {
+    check(
+        "static void die(const char *why) { puts(why); exit(1); }
+        static void log_at(int level) { if (level == 0) die(\"fatal\"); }
+        void f(int bad) { char *p = malloc(1); if (bad) { log_at(0); return; } free(p); }
+        char *grow(char *p) { p = realloc(p, 99); if (!p) die(\"no memory\"); return p; }",
+    );
+}
+
+#[test]
+fn conditions_that_are_tested_twice_agree() {
+    check(
+        "struct options { int verbose, mode; unsigned big : 1, small : 1; };
+        void work(struct options *);
+        void either(int a, int b) { char *p = NULL; if (a || b) p = malloc(1); puts(\"\"); if (a || b) free(p); }
+        void member(struct options *o) { char *p = NULL; if (o->mode == 100) p = malloc(1); work(o); if (o->mode == 100) free(p); }
+        void other(int c) { char *p = NULL; if (c != 'x') p = malloc(1); if (c == 'x') return; free(p); }
+        void bits(struct options *o) { char *p = malloc(1); o->big = 1; o->small = 0; if (o->big) free(p); }
+        void length(const char *s) { char b[8], *p = strlen(s) < 8 ? b : malloc(99); if (strlen(s) >= 8) free(p); }
+        void pair(int a, int b) { char *p = a < b ? malloc(1) : NULL; if (b > a) free(p); }",
+    );
+}
+
+#[test]
+fn a_search_that_ends_at_its_bound_found_nothing() {
+    check(
+        "void place(char **slots, int n) {
+            char *p = malloc(1);
+            int i;
+            for (i = 0; i < n; i++)
+                if (!slots[i]) { slots[i] = p; break; }
+            if (i == n)
+                free(p);
+        }",
+    );
+}
+
+#[test]
+fn a_loop_releases_more_elements_than_the_turns_that_are_followed() {
+    check(
+        "void f(void) {
+            char *all[5] = { malloc(1), malloc(1), malloc(1), malloc(1), malloc(1) };
+            for (int i = 0; i < 5; i++)
+                free(all[i]);
+        }
+        void g(void) {
+            char *all[6] = { malloc(1), malloc(1), malloc(1), malloc(1), malloc(1) };
+            for (char **at = all; at < all + 5; at++)
+                free(*at);
+        }",
+    );
+}
+
+#[test]
+fn a_reference_count_that_is_not_known_decides_nothing() {
+    check(
+        "struct object { int refs, size; };
+        static void unref(struct object *o) { if (--o->refs == 0) free(o); }
+        int f(struct object *o) { unref(o); unref(o); return o->size; }",
+    );
+}
+
+#[test]
+fn statics_of_one_name_in_two_files_are_two_variables() {
+    super::check_project(&[
+        ("a.c", "#include <stdlib.h>\nstatic char *buffer; void a(void) { buffer = malloc(1); }"),
+        (
+            "b.c",
+            "#include <stdlib.h>\nstatic char *buffer; void a(void); void b(void) { a(); buffer = malloc(1); }",
+        ),
+    ]);
+}
+
+#[test]
+fn a_member_that_is_sometimes_borrowed_or_emptied_first_is_not_demanded_of_a_destructor() {
+    check(
+        "struct option { char *name, *value; };
+        void name_it(struct option *o, char *name, int copy) { if (copy) o->name = strdup(name); else o->name = name; }
+        void set(struct option *o) { o->value = malloc(1); }
+        void unset(struct option *o) { free(o->value); o->value = NULL; }
+        void option_free(struct option *o) { free(o); }",
+    );
+}
