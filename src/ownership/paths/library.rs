@@ -49,6 +49,8 @@ impl Machine<'_> {
             Control::ExitsUnlessZero => status.is_none_or(|status| self.restrict(state, status, Range::ZERO)),
             Control::Exits => false,
             Control::Jumps => {
+                (0..invocation.args.len())
+                    .for_each(|position| self.escape_argument(state, invocation, position));
                 self.jump(state);
                 false
             }
@@ -60,14 +62,16 @@ impl Machine<'_> {
         returns
     }
 
-    /// A pointer that may be null, where the function then allocates in its place.
+    /// A pointer that may or may not be null, where the function does something else if it is.
     fn optional_argument(&mut self, state: &State, invocation: &Invocation, model: &Model) -> Option<Value> {
-        let pointer = match (model.returns, position_of(model, |effect| effect == Effect::StoreResized)) {
-            (Returns::ArgumentOrFresh(position), _) => invocation.args[usize::from(position)],
-            (_, position) => self.load(state, invocation.args[position?], true),
-        };
+        let cursor = position_of(model, |effect| effect == Effect::Advance);
+        let pointer =
+            match (model.returns, cursor.or(position_of(model, |effect| effect == Effect::StoreResized))) {
+                (Returns::ArgumentOrFresh(position), _) => invocation.args[usize::from(position)],
+                (_, position) => self.load(state, invocation.args[position?], true),
+            };
         let is_open = self.decide(state, CompareOp::Equal, pointer, Value::NULL).is_none();
-        (is_open && self.terms.is_input(pointer.sym)).then_some(pointer)
+        (is_open && (cursor.is_some() || self.terms.is_input(pointer.sym))).then_some(pointer)
     }
 
     fn complete(
@@ -81,6 +85,7 @@ impl Machine<'_> {
             model.effects(position).iter().any(|effect| match effect {
                 Effect::Resize => !self.is_null(state, *argument),
                 Effect::Keep => argument.sym > Sym::STATIC,
+                Effect::Remember => self.is_buffer_slot(invocation, model, position),
                 _ => matches!(effect, Effect::StoreFresh(_)),
             })
         };
@@ -225,6 +230,10 @@ impl Machine<'_> {
         };
         match effect {
             Effect::Touch | Effect::TouchDeep => self.touch(state, invocation, position, argument),
+            Effect::Scan if self.points_to(invocation, position, Type::may_be_pointer) => {
+                self.expose(state, argument.sym, Flags::CLOBBERED)
+            }
+            Effect::Scan => self.touch(state, invocation, position, argument),
             Effect::Inspect | Effect::Shuffle | Effect::Resize => {}
             Effect::ReadBytes => self.expose_unless_text(state, invocation, position, Flags::SPILLED),
             Effect::WriteBytes | Effect::StoreForeign => {
@@ -246,6 +255,9 @@ impl Machine<'_> {
             }
             Effect::Remember if model.returns == Returns::Unknown => {
                 return Some(self.somewhere_in(argument, 0));
+            }
+            Effect::Remember if self.is_buffer_slot(invocation, model, position) => {
+                self.store_fresh(state, invocation, argument, "free")
             }
             Effect::Keep | Effect::Remember => self.escape_argument(state, invocation, position),
             Effect::StoreFresh(releaser) => self.store_fresh(state, invocation, argument, releaser),
@@ -368,12 +380,18 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether it is where `open_memstream` leaves a buffer, which outlives the stream.
+    fn is_buffer_slot(&self, invocation: &Invocation, model: &Model, position: usize) -> bool {
+        matches!(model.returns, Returns::Fresh(_))
+            && self.points_to(invocation, position, |ty| ty.pointee().is_some())
+    }
+
     /// `strsep`: the cursor moves on or becomes null, and its old value is the result.
     fn advance(&mut self, state: &mut State, cursor: Value) -> Value {
         let old = self.load(state, cursor, true);
         if !self.is_null(state, old) {
             self.access(state, old, None);
-            self.restrict(state, old, Range::NON_ZERO);
+
             let next = self.somewhere_in(old, 0);
             self.store_through(state, cursor, next);
         }

@@ -121,19 +121,22 @@ impl Machine<'_> {
     fn drop_marks(&mut self, state: &mut State, limit: usize) {
         let is_minor =
             |marks: &Marks| marks.status == Status::Unowned && !marks.flags.contains(Flags::SPILLED);
-        while state.heap.marks.len() > limit {
-            let members =
-                state.heap.marks.iter().filter(|&(object, _)| {
-                    self.terms.holder(object).is_some() || self.terms.is_global(object)
-                });
-            let rank = |&(object, marks): &(Sym, Marks)| {
-                (is_minor(&marks), marks.status == Status::Unowned, self.terms.depth(object))
-            };
-            let Some((object, marks)) = members.max_by_key(rank) else { return };
-            self.work += state.heap.marks.len() / 8;
-            state.heap.marks.remove(object);
+        let surplus = state.heap.marks.len().saturating_sub(limit);
+        if surplus == 0 {
+            return;
+        }
+        let members = state
+            .heap
+            .marks
+            .iter()
+            .filter(|&(object, _)| self.terms.holder(object).is_some() || self.terms.is_global(object));
+        let mut members: Vec<_> = members.collect();
+        members.sort_by_key(|&(object, marks)| {
+            (is_minor(&marks), marks.status == Status::Unowned, self.terms.depth(object))
+        });
+        for (object, marks) in members.into_iter().rev().take(surplus) {
             match self.terms.holder(object) {
-                _ if is_minor(&marks) => {}
+                _ if is_minor(&marks) && !state.heap.has_flag(object, Flags::SPILLED) => {}
                 Some(holder) => self.expose(state, holder, Flags::SPILLED),
                 None => state.heap.ran_unknown_code = true,
             }
