@@ -11,7 +11,7 @@ use super::graph::Graph;
 use super::scope::{Scope, Symbol};
 use super::types::{Layout, predefined_type};
 use crate::ir::{Global, Initial, Prototype, StatementKind};
-use crate::preprocess::Token;
+use crate::preprocess::{Token, TokenFlags};
 use crate::source::{Location, Name, Span};
 use crate::syntax::{self, Goal, History, Meaning, Node, Tree};
 
@@ -126,7 +126,9 @@ impl<'a> Lowerer<'a> {
             let Some(token) = tokens.get(error.token).or(tokens.last()) else {
                 return refuse(Span::empty(0), error.message);
             };
-            let shown: String = token.text.chars().take(LONGEST_QUOTE).collect();
+            let text =
+                if token.flags.contains(TokenFlags::LINE_NUMBER) { "__LINE__" } else { token.text.as_str() };
+            let shown: String = text.chars().take(LONGEST_QUOTE).collect();
             refuse(
                 span_within(self.origin, std::slice::from_ref(token)),
                 format!("{} near `{shown}`", error.message),

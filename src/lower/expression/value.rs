@@ -66,6 +66,9 @@ impl Value {
 impl Lowerer<'_> {
     /// Computes a value into a new register.
     pub fn compute(&mut self, ty: Type, rvalue: Rvalue, span: Span) -> Value {
+        // Only a wrong program or a wrong guess computes with a record.
+        let ty = if is_aggregate(&ty) { Type::Unknown } else { ty };
+        self.note_unknown(&ty, span);
         let var = self.graph.temporary(ty.clone(), Storage::Register, span);
         self.emit(StatementKind::Assign(var, rvalue), span);
         Value::new(ty, Operand::Var(var))

@@ -1,6 +1,8 @@
 //! A test is a C snippet and the lines of its IR, in the notation of `dump`.
 
 mod declarations;
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+mod execution;
 mod expressions;
 mod guesses;
 pub mod invariants;
@@ -51,7 +53,7 @@ fn output_of_cc(source: &str) -> String {
     std::fs::write(folder.path().join("test.c"), source).unwrap();
     let mut compile = Command::new("cc");
     let compiled = compile
-        .args(["-w", "test.c", "-o", "test"])
+        .args(["-w", "-fwrapv", "test.c", "-o", "test"])
         .current_dir(&folder)
         .output()
         .expect("this test needs `cc`");

@@ -64,6 +64,7 @@ fn a_flaw_says_what_is_wrong() {
     assert_eq!(flaw_of("n = 1; n++").detail, "a `;` is missing near `++`");
     assert_eq!(flaw_of("int g(void) { return 1; }").detail, "nested functions are not supported near `g`");
     assert_eq!(flaw_of("goto nowhere;").detail, "the label `nowhere` is not defined");
+    assert_eq!(flaw_of("n = 1 __LINE__;").detail, "syntax error near `__LINE__`");
     assert_eq!(flaw_of("break;").detail, "`break` stands outside any loop");
 }
 
@@ -106,5 +107,12 @@ fn past_a_limit_the_flaw_names_it() {
         returns,
     ] {
         assert!(flaw_of(&body).detail.ends_with("the limit"), "{}", &body[..40]);
+    }
+}
+
+#[test]
+fn a_record_that_is_used_as_a_number_is_a_guess() {
+    for misuse in ["-s", "s[n]", "~s", "*s"] {
+        assert!(flaw_of(&format!("struct {{ int a; }} s; Guess g; n = {misuse};")).guessed, "{misuse}");
     }
 }
