@@ -165,7 +165,7 @@ impl Lowerer<'_> {
         // What is left over is dropped, as compilers do.
         while let Some(target) = self.next_target(levels, span) {
             match &value {
-                None => drop(self.braces(target, node, entries)?),
+                None => _ = self.braces(target, node, entries)?,
                 Some(value) if fills_whole(value, &target.ty) || self.size_of(&target.ty) == Some(0) => {
                     entries.push(Entry { target, value: value.clone(), span });
                 }

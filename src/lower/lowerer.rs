@@ -17,6 +17,9 @@ use crate::syntax::{self, Goal, History, Meaning, Node, Tree};
 
 /// `typeof` and attribute arguments are parsed on their own, so each level reads its text again.
 const DEEPEST_OPERAND: u32 = 64;
+/// In tokens. Tables of data are longer than any function.
+const LONGEST_BODY: usize = 1_000_000;
+const LONGEST_DECLARATION: usize = 4_000_000;
 const LONGEST_QUOTE: usize = 40;
 
 /// Something that could not be read, or had to be guessed.
@@ -116,6 +119,10 @@ impl<'a> Lowerer<'a> {
         goal: Goal,
         history: Option<&mut History>,
     ) -> Outcome<Tree<'t>> {
+        let limit = if goal == Goal::Block { LONGEST_BODY } else { LONGEST_DECLARATION };
+        if tokens.len() > limit {
+            return refuse(Span::empty(0), format!("this has more than {limit} tokens, the limit"));
+        }
         let meaning = |name| match self.symbol(name) {
             Some(Symbol::Typedef(_)) => Meaning::Type,
             Some(_) => Meaning::Value,

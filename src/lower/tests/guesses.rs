@@ -95,3 +95,8 @@ fn an_unknown_macro_outside_functions_may_take_addresses() {
     );
     assert_eq!(*unit.unread_mentions, ["a", "b"]);
 }
+
+#[test]
+fn a_conditional_that_a_missing_header_may_decide_is_a_guess() {
+    check("void f(void *p) {\n#ifdef USE_CACHE\n keep(p);\n#endif\n}", "a conditional tests a macro");
+}

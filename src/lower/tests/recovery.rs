@@ -105,6 +105,7 @@ fn past_a_limit_the_flaw_names_it() {
         format!("{}n{} a;", "__typeof__(".repeat(100), ")".repeat(100)),
         "void *a[] = { [0 ... 2000000000] = &n };".into(),
         returns,
+        ";".repeat(1_000_001),
     ] {
         assert!(flaw_of(&body).detail.ends_with("the limit"), "{}", &body[..40]);
     }

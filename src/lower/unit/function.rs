@@ -81,7 +81,8 @@ fn lower_body(
     let mut scope = Scope::default();
     let mut parser = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
     let tree = parser.parse_body(&opening.head, &tokens[opening.body..], history)?;
-    let (first_guess, skipped_macro) = (opening.head.guess.clone().or(parser.guess), parser.skipped_macro);
+    let first_guess = opening.head.guess.clone().or(parser.guess).or_else(|| doubt(tokens));
+    let skipped_macro = parser.skipped_macro;
     let mut placement = Default::default();
     // Each round that asks for another has moved a variable to memory, and two nearly always suffice.
     loop {
@@ -98,6 +99,12 @@ fn lower_body(
         let records = lowerer.consulted.into_inner().into_iter().collect();
         return Ok(Body { function, externals: externals(scope, &file.scope), records });
     }
+}
+
+fn doubt(tokens: &[Token]) -> Option<Problem> {
+    let doubtful = tokens[1..].iter().find(|token| token.flags.contains(TokenFlags::DOUBTFUL))?;
+    let span = span_within(location_of(tokens), std::slice::from_ref(doubtful));
+    Some(Problem { span, detail: "a conditional tests a macro that a missing header may define".into() })
 }
 
 impl Lowerer<'_> {
@@ -153,9 +160,12 @@ fn externals(body: Scope, file: &Scope) -> Externals {
 pub fn tokens_digest(tokens: &[Token]) -> u64 {
     let mut hasher = FxHasher::default();
     let origin = location_of(tokens);
-    for token in tokens {
+    for (index, token) in tokens.iter().enumerate() {
+        // What stands before a function does not change it.
+        let flags =
+            if index == 0 { token.flags - TokenFlags::SPACING - TokenFlags::DOUBTFUL } else { token.flags };
         let text = (!token.flags.contains(TokenFlags::LINE_NUMBER)).then_some(token.text);
-        (text, token.flags, token.pack, span_within(origin, std::slice::from_ref(token))).hash(&mut hasher);
+        (text, flags, token.pack, span_within(origin, std::slice::from_ref(token))).hash(&mut hasher);
     }
     hasher.finish()
 }
