@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::macros::{Macro, Parameters};
 use super::reader::Reader;
-use super::{Failure, Limit, Token, TokenFlags, TokenKind};
+use super::{Failure, Limit, ProblemKind, Token, TokenFlags, TokenKind};
 use crate::source::Name;
 
 #[derive(Default)]
@@ -193,7 +193,7 @@ impl Reader<'_, '_> {
             arguments.tokens = self.expansion.buffer();
             let closed = self.collect_arguments(parameters, &mut arguments)?;
             if !closed || !arguments.fit(parameters) {
-                self.reject_use(name, arguments, closed);
+                self.reject_use(name, arguments);
                 return Ok(true);
             }
         }
@@ -277,9 +277,8 @@ impl Reader<'_, '_> {
     }
 
     /// Leaves a faulty use in the text, with its name marked so that no parser accepts it.
-    fn reject_use(&mut self, name: Token, mut arguments: Arguments, closed: bool) {
-        let fault = if closed { "has the wrong number of arguments" } else { "lacks its `)`" };
-        self.malformed(self.site.0, format!("this use of the macro `{}` {fault}", name.text));
+    fn reject_use(&mut self, name: Token, mut arguments: Arguments) {
+        self.report(self.site.0, ProblemKind::BadUse(name.text));
         arguments.tokens.insert(0, Token { kind: TokenKind::Invalid, ..name });
         self.expansion.push(arguments.tokens, Origin::Other, false);
     }

@@ -46,6 +46,16 @@ pub fn attribute(operand: &[Token], bare_gnu: bool) -> i64 {
     }
 }
 
+/// Whether a macro such as `HAVE_FUNC_ATTRIBUTE_NORETURN` or `HAVE___BUILTIN_EXPECT` names a feature.
+pub fn is_had(name: &str) -> bool {
+    let Some(feature) = name.strip_prefix("HAVE_").map(str::to_ascii_lowercase) else { return false };
+    let is_among = |list: &str, word: &str| list.split(' ').any(|known| known == word.trim_matches('_'));
+    match (feature.split_once("attribute"), feature.split_once("builtin_")) {
+        (Some((_, attribute)), _) => attribute == "__" || is_among(GNU_ATTRIBUTES, attribute),
+        (_, builtin) => builtin.is_some_and(|(_, builtin)| is_among(BUILTINS, builtin)),
+    }
+}
+
 pub fn has_builtin(operand: &[Token]) -> bool {
     let [name] = operand else { return false };
     match name.text.strip_prefix("__builtin_") {

@@ -19,7 +19,9 @@ pub enum ProblemKind {
     UnknownTest(Name),
     /// An `#error`, with its words.
     Error(String),
-    /// A directive or a macro's use that breaks the rules, and how.
+    /// A use of this macro has the wrong number of arguments, or lacks its `)`.
+    BadUse(Name),
+    /// A directive that breaks the rules, and how.
     Malformed(String),
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::features;
 use super::macros::Macro;
 use super::reader::Reader;
 use super::table::Table;
@@ -46,6 +47,7 @@ impl Reader<'_, '_> {
         }
         let value = match self.state.macros.lack()? {
             Lack::Header => None,
+            Lack::Configuration if features::is_had(&name) => Some(1),
             Lack::Configuration => self.state.files.presume(name),
         };
         self.doubtful |= value.is_none();

@@ -29,7 +29,7 @@ pub fn of_units<'a>(units: impl Iterator<Item = &'a Unit>, store: &Store) -> Vec
                 ProblemKind::MissingHeader(name) => Cause::Header(name),
                 // The missing header would have defined what this directive lacks.
                 ProblemKind::UnknownTest(_) if header_was_missing => continue,
-                ProblemKind::UnknownTest(name) => Cause::Macro(name),
+                ProblemKind::UnknownTest(name) | ProblemKind::BadUse(name) => Cause::Macro(name),
                 _ => Cause::Place(problem.location),
             };
             header_was_missing |= matches!(cause, Cause::Header(_));
@@ -62,6 +62,10 @@ fn describe(&Problem { location, ref kind }: &Problem, unit: &Unit, store: &Stor
         ProblemKind::Error(words) => {
             (WarningKind::Directive, format!("`#error {words}` is reached, and passed over; {DEFINE_MACROS}"))
         }
+        ProblemKind::BadUse(name) => (
+            WarningKind::Directive,
+            format!("the arguments of the macro `{name}` do not fit its definition; correct them"),
+        ),
         ProblemKind::Malformed(how) => (WarningKind::Directive, format!("{how}; correct it")),
     };
     Warning { kind, file: location.file, line: line_of(location, store), span: Some(location.span), message }

@@ -105,6 +105,7 @@ fn an_unconfigured_checkout_is_read_as_configure_would_leave_it() {
         "HAVE_STRDUP",
         "HAVE_PLEDGE",
         "SIZEOF_LONG == 8",
+        "HAVE_ATTRIBUTE__NONNULL__",
     ];
     let marks: String =
         tests.iter().enumerate().map(|(n, test)| format!("#if {test}\n#define M_{n}\n#endif\n")).collect();
@@ -117,7 +118,7 @@ fn an_unconfigured_checkout_is_read_as_configure_would_leave_it() {
         ("time.h", "#ifndef HAVE_TIME_H\n#define HAVE_TIME_H\n#define M_guarded\n#endif"),
     ]);
     project.check_warning(&["`config.h` is not found"]);
-    assert_eq!(project.units(Scope::Project), ["a.c 0 2 4 6 guarded"]);
+    assert_eq!(project.units(Scope::Project), ["a.c 0 2 4 6 7 guarded"]);
     project.write("config.h", "#define HAVE_PLEDGE 1");
     project.check(&["a.c 0 5 guarded"]);
 }
