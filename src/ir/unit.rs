@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Function, Records, Type};
+use crate::preprocess::MacroNames;
 use crate::source::{FileId, Location, Name, Span};
 
 #[derive(Clone, Debug)]
@@ -18,7 +19,7 @@ pub struct Unit {
     pub prototypes: Arc<FxHashMap<Name, Prototype>>,
     pub records: Arc<Records>,
     /// Object-like macros: a path that spelled one of these names would mean something else.
-    pub macro_names: Arc<FxHashSet<Name>>,
+    pub macro_names: Arc<MacroNames>,
     /// A header was missing, so an undeclared name may be anything, even a macro.
     pub lacks_headers: bool,
     /// Identifiers in file-scope text that could not be read, which may have taken their addresses.

@@ -3,14 +3,12 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::reader::{Reader, State};
 use super::source::Cursor;
 use super::table::Binding;
-use super::{Files, Header, Source, Token, TokenFlags};
+use super::{Files, Header, MacroNames, Source, Token, TokenFlags};
 use crate::budget::Cancel;
-use crate::source::{Name, Span};
+use crate::source::Span;
 
 #[derive(Clone, Default)]
 pub struct History {
@@ -31,12 +29,8 @@ impl History {
         self.changes.iter().flat_map(|(_, writes)| &**writes)
     }
 
-    pub(super) fn object_like_names(&self) -> FxHashSet<Name> {
-        let replaced =
-            |(name, definition): &Binding| definition.as_ref()?.replaces_bare(*name).then_some(*name);
-        let names: Vec<_> = self.writes().filter_map(replaced).collect();
-        // A set that knows its size in advance is never rehashed.
-        names.into_iter().collect()
+    pub(super) fn macro_names(&self) -> MacroNames {
+        MacroNames::new(self.changes.iter().map(|(_, writes)| writes.clone()).collect())
     }
 
     /// Expands a function definition again, after an edit that lies inside `span` of the `old` text.

@@ -9,6 +9,7 @@ mod features;
 mod history;
 mod lexer;
 mod macros;
+mod names;
 mod pragma;
 mod problem;
 mod reader;
@@ -23,6 +24,7 @@ mod unknown;
 
 pub use fallback::{fallback_header, fallback_macros};
 pub use history::History;
+pub use names::MacroNames;
 pub use problem::{Failure, Limit, Problem, ProblemKind};
 pub use source::{Files, Header, Include, Source};
 #[cfg(test)]

@@ -2,21 +2,18 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::history::History;
 use super::macros::Macro;
 use super::reader::{Reader, State};
 use super::source::{Cursor, Directive, Segment};
-use super::{Failure, Files, Header, Include, Limit, Problem, ProblemKind, Source, Token};
+use super::{Failure, Files, Header, Include, Limit, MacroNames, Problem, ProblemKind, Source, Token};
 use crate::budget::Cancel;
-use crate::source::{FileId, Name};
+use crate::source::FileId;
 
 pub struct Expanded {
     pub file: FileId,
     pub tokens: Vec<Token>,
-    /// Every name that is an object-like macro anywhere in the unit.
-    pub macro_names: Arc<FxHashSet<Name>>,
+    pub macro_names: Arc<MacroNames>,
     pub lacks_headers: bool,
     pub problems: Vec<Problem>,
     pub history: History,
@@ -40,7 +37,7 @@ pub fn preprocess(
 
     let lacks_headers = unit.state.macros.lack().is_some();
     let State { tokens, problems, history, .. } = unit.state;
-    let macro_names = Arc::new(history.object_like_names());
+    let macro_names = Arc::new(history.macro_names());
     Ok(Expanded { file: main.file, tokens, macro_names, lacks_headers, problems, history })
 }
 

@@ -128,7 +128,7 @@ impl System<'_> {
             preprocess(&main, std::slice::from_ref(&self.toolchain.predefined), self, &Cancel::default());
         let tokens = expanded.iter().flat_map(|expanded| &expanded.tokens);
         let declared = tokens.filter(|token| token.kind == TokenKind::Identifier).map(|token| &token.text);
-        let macros = expanded.iter().flat_map(|expanded| &*expanded.macro_names);
+        let macros = expanded.iter().flat_map(|expanded| expanded.macro_names.iter());
         declared.chain(macros).map(|name| name.to_ascii_uppercase()).collect()
     }
 }
