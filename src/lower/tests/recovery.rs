@@ -112,6 +112,14 @@ fn past_a_limit_the_flaw_names_it() {
 }
 
 #[test]
+fn types_that_cannot_exist_are_refused() {
+    for body in ["struct { struct : 3; } s;", "enum const e;", "int g(void)(int); g();", "int a[2](int);"] {
+        let flaw = flaw_of(body);
+        assert!(!flaw.guessed && !flaw.internal, "{body}");
+    }
+}
+
+#[test]
 fn a_record_that_is_used_as_a_number_is_a_guess() {
     for misuse in ["-s", "s[n]", "~s", "*s"] {
         assert!(flaw_of(&format!("struct {{ int a; }} s; Guess g; n = {misuse};")).guessed, "{misuse}");

@@ -77,6 +77,9 @@ impl Lowerer<'_> {
         match node.kind() {
             Kind::Leaf => (declared.name, declared.span) = (node.name(), self.token_span(node)),
             Kind::PointerDeclarator => declared.ty = pointer_to(inner).into(),
+            Kind::ArrayDeclarator | Kind::FunctionDeclarator if matches!(inner, Type::Function(_)) => {
+                return refuse(self.span(node), "a function can be neither an element nor a result");
+            }
             Kind::ArrayDeclarator => {
                 let length = node.children().find(|&child| !is_declarator(child, node));
                 let length =

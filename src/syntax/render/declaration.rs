@@ -154,6 +154,9 @@ impl Renderer<'_> {
         }
         if self.tokens.name(self.at).is_some() {
             self.emit("x");
+        } else if self.text() != "{" && !(is_enum && self.text() == ":" && self.starts_type(1)) {
+            // A declarator must not pass for the tag.
+            self.insert("@");
         }
         if is_enum && self.text() == ":" && self.starts_type(1) {
             let start = self.at + 1;
