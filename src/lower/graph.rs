@@ -2,7 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Block, BlockId, Cfg, Guard, Idx, Statement, StatementKind, Storage, Type, Var, VarId};
+use crate::ir::{
+    Block, BlockId, Cfg, Guard, Idx, Rvalue, Statement, StatementKind, Storage, Type, Var, VarId,
+};
 use crate::source::Span;
 
 /// Edges that do not lead anywhere yet. With none, the code that follows is unreachable.
@@ -23,6 +25,8 @@ pub struct Graph {
     flow: Flow,
     /// Statements emitted, and other work that must stay bounded with them.
     pub size: usize,
+    /// How many statements so far call or use memory.
+    pub accesses: usize,
 }
 
 impl Graph {
@@ -46,6 +50,9 @@ impl Graph {
     pub fn emit(&mut self, kind: StatementKind, span: Span) {
         self.size += 1;
         if let Some(block) = self.current() {
+            let is_local =
+                matches!(&kind, StatementKind::Assign(_, rvalue) if !matches!(rvalue, Rvalue::Load(..)));
+            self.accesses += usize::from(!is_local);
             self.blocks[block.index()].statements.push(Statement { kind, span });
         }
     }

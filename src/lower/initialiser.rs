@@ -2,32 +2,32 @@
 
 use std::sync::Arc;
 
-use super::expression::{Lvalue, Repr, Value, guessed_offset};
+use super::expression::{Lvalue, Value, guessed_offset};
 use super::lowerer::{Lowerer, Outcome, refuse};
 use super::types::{is_aggregate, is_character};
-use crate::ir::{Access, Base, Initial, Operand, Place, StatementKind, Type};
+use crate::ir::{Access, Member, Operand, StatementKind, Type};
 use crate::source::Span;
 use crate::syntax::{Kind, Node, deeper};
 
 /// One value, and the part of the object that it is for.
-struct Entry {
-    target: Lvalue,
-    value: Value,
-    span: Span,
+pub struct Entry {
+    pub target: Lvalue,
+    pub value: Value,
+    pub span: Span,
 }
 
 /// An aggregate that is being filled, and which of its elements is next.
-#[derive(Clone)]
 struct Level {
     object: Lvalue,
     next: u64,
 }
 
-#[derive(Default)]
-struct Filling {
-    entries: Vec<Entry>,
-    /// How many elements of the outermost array were reached.
-    length: u64,
+/// The elements `start..end` of the array at one level, which a GNU range designates.
+struct Repeat {
+    level: usize,
+    start: u64,
+    end: u64,
+    span: Span,
 }
 
 impl Lowerer<'_> {
@@ -56,65 +56,20 @@ impl Lowerer<'_> {
         self.emit(StatementKind::Store { place, access, value: Operand::Opaque }, span);
     }
 
-    /// The completed type of a static object, and what `Global::initial` records of its value.
-    pub fn static_initialiser(&mut self, ty: &Type, node: Node) -> Outcome<(Type, Vec<(u64, Initial)>)> {
-        let object = Lvalue::at(Base::Global(Default::default()), ty.clone());
-        let outer = self.static_addresses.replace(Vec::new());
-        let recorded = self.unevaluated(|this| {
-            let (ty, entries) = this.entries(object, node)?;
-            let mut initial = Vec::new();
-            for entry in entries {
-                this.record_initial(&mut initial, entry, is_aggregate(&ty));
-            }
-            Ok((ty, initial))
-        });
-        let numbers = std::mem::replace(&mut self.static_addresses, outer).unwrap_or_default();
-        recorded.map(|(ty, mut initial)| {
-            initial.extend(numbers.into_iter().map(|address| (0, address)));
-            (ty, initial)
-        })
-    }
-
-    fn record_initial(&mut self, initial: &mut Vec<(u64, Initial)>, entry: Entry, is_part: bool) {
-        let offset = self.place(&entry.target, entry.span).offset as u64;
-        match (&entry.target.ty, entry.value.repr) {
-            (Type::Array { .. }, _) => {}
-            (_, Repr::Object(Place { base: Base::Global(name), .. })) => {
-                let mut globals = self.statics.iter().rev().chain(self.scope.globals.get(&name));
-                let source = globals.find(|global| global.name == name).or(self.file.globals.get(&name));
-                initial.extend(
-                    source.iter().flat_map(|source| &source.initial).map(|&(at, part)| (offset + at, part)),
-                );
-            }
-            (ty, _) => {
-                let value = self.convert(entry.value, ty, entry.span).as_initial();
-                let is_recorded = |value: &Initial| !is_part || !matches!(value, Initial::Int(_));
-                initial.extend(value.filter(is_recorded).map(|value| (offset, value)));
-            }
-        }
-    }
-
     /// Evaluates every value before any is stored.
-    fn entries(&mut self, object: Lvalue, node: Node) -> Outcome<(Type, Vec<Entry>)> {
-        let mut filling = Filling::default();
+    pub fn entries(&mut self, object: Lvalue, node: Node) -> Outcome<(Type, Vec<Entry>)> {
         let mut ty = object.ty.clone();
+        let (mut entries, mut reached) = (Vec::new(), 0);
         if node.kind() == Kind::InitialiserList {
-            filling.length = self.braces(object, node, &mut filling.entries)?;
+            reached = self.braces(object, node, &mut entries)?;
         } else {
-            let value = self.initial_value(node)?;
-            filling.entries.push(Entry { target: object, value, span: self.span(node) });
+            entries.push(Entry { target: object, value: self.initial_value(node)?, span: self.span(node) });
         }
-        if let Type::Array { length: length @ None, element } = &mut ty {
-            *length = match &filling.entries[..] {
-                [Entry { target, value: Value { ty: Type::Array { length, .. }, .. }, .. }]
-                    if matches!(**element, Type::Int { .. }) && matches!(target.ty, Type::Array { .. }) =>
-                {
-                    *length
-                }
-                _ => Some(filling.length),
-            };
+        let whole_text = entries.first().filter(|entry| entry.target.ty == ty).map(|entry| &entry.value.ty);
+        if let Type::Array { length: length @ None, .. } = &mut ty {
+            *length = if let Some(Type::Array { length, .. }) = whole_text { *length } else { Some(reached) };
         }
-        Ok((ty, filling.entries))
+        Ok((ty, entries))
     }
 
     /// As `value`, but a string literal stays an array, in case it fills one.
@@ -196,7 +151,7 @@ impl Lowerer<'_> {
 
     fn advance(&self, levels: &mut [Level]) {
         let Some(level) = levels.last_mut() else { return };
-        let is_union = matches!(level.object.ty, Type::Record(key) if self.layout(key).is_some_and(|it| it.record.is_union));
+        let is_union = self.layout_of(&level.object.ty).is_some_and(|layout| layout.record.is_union);
         level.next = if is_union { u64::MAX } else { level.next.saturating_add(1) };
     }
 
@@ -210,11 +165,10 @@ impl Lowerer<'_> {
                 })
             }
             Type::Record(key) if let Some(layout) = self.layout(*key).cloned() => {
-                let members =
-                    layout.record.members.iter().enumerate().skip(usize::try_from(level.next).ok()?);
-                let (index, _) = members
-                    .into_iter()
-                    .find(|(_, member)| member.name.is_some() || member.bit_width.is_none())?;
+                let members = &layout.record.members;
+                let is_padding = |member: &Member| member.name.is_none() && member.bit_width.is_some();
+                let index = (usize::try_from(level.next).ok()?..members.len())
+                    .find(|&at| !is_padding(&members[at]))?;
                 level.next = index as u64;
                 Some(self.member_at(object, *key, &layout, index, span))
             }
@@ -263,7 +217,7 @@ impl Lowerer<'_> {
     fn designate_member(&mut self, levels: &mut Vec<Level>, member: Node) -> Outcome {
         let (name, span) = (member.name().unwrap_or_default(), self.span(member));
         while let Some(level) = levels.last_mut() {
-            let layout = if let Type::Record(key) = level.object.ty { self.layout(key) } else { None };
+            let layout = self.layout_of(&level.object.ty);
             let Some((layout, &index)) =
                 layout.and_then(|layout| Some((layout, layout.members_by_name.get(&name)?)))
             else {
@@ -294,8 +248,7 @@ impl Lowerer<'_> {
         let stride = self.copied_size(element, repeat.span);
         let copies = repeat.end.saturating_sub(repeat.start).saturating_sub(1);
         level.next = level.next.saturating_add(copies);
-        let is_static = self.static_addresses.is_some();
-        let matters = |entry: &Entry| !is_static || entry.value.as_int().is_none();
+        let matters = |entry: &Entry| !self.in_static_initialiser || entry.value.as_int().is_none();
         let originals: Vec<_> = (first..entries.len()).filter(|&at| matters(&entries[at])).collect();
         self.spend(originals.len().saturating_mul(copies as usize), repeat.span)?;
         for at in originals {
@@ -307,13 +260,6 @@ impl Lowerer<'_> {
         }
         Ok(())
     }
-}
-
-struct Repeat {
-    level: usize,
-    start: u64,
-    end: u64,
-    span: Span,
 }
 
 /// Whether a value initialises all of an object of this type, rather than its first part.

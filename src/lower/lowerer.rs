@@ -10,7 +10,7 @@ use super::body::Frame;
 use super::graph::Graph;
 use super::scope::{Scope, Symbol};
 use super::types::{Layout, predefined_type};
-use crate::ir::{Global, Initial, Prototype, StatementKind};
+use crate::ir::{Global, Prototype, StatementKind};
 use crate::preprocess::{Token, TokenFlags};
 use crate::source::{Location, Name, Span};
 use crate::syntax::{self, Goal, History, Meaning, Node, Tree};
@@ -55,8 +55,9 @@ pub struct Lowerer<'a> {
     pub skipped_macro: bool,
     /// Only the type or the constant value of the current expression matters.
     pub unevaluated: bool,
-    /// Inside the initialiser of a static variable: the addresses that it has turned into numbers.
-    pub static_addresses: Option<Vec<Initial>>,
+    pub in_static_initialiser: bool,
+    /// A call made now may run before a memory access or call that has already been emitted.
+    pub is_unordered: bool,
     /// The records whose layouts were asked for, on which the result therefore depends.
     pub consulted: RefCell<FxHashSet<Name>>,
     operand_depth: u32,
@@ -77,7 +78,8 @@ impl<'a> Lowerer<'a> {
             guess: None,
             skipped_macro: false,
             unevaluated: false,
-            static_addresses: None,
+            in_static_initialiser: false,
+            is_unordered: false,
             consulted: RefCell::default(),
             operand_depth: 0,
         }
@@ -167,6 +169,15 @@ impl<'a> Lowerer<'a> {
         self.operand_depth += 1;
         let result = read(self, operand);
         self.operand_depth -= 1;
+        result
+    }
+
+    /// Reads an operand that C does not order after those that began when `Graph::accesses` was `since`.
+    pub fn unordered<T>(&mut self, since: usize, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.is_unordered;
+        self.is_unordered |= self.graph.accesses > since;
+        let result = read(self);
+        self.is_unordered = outer;
         result
     }
 

@@ -11,6 +11,7 @@ mod graph;
 mod initialiser;
 mod lowerer;
 mod scope;
+mod statics;
 mod symbols;
 #[cfg(test)]
 pub mod tests;

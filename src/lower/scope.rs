@@ -30,8 +30,8 @@ pub struct Scope {
     pub layouts: FxHashMap<Name, Arc<Layout>>,
     pub globals: IndexMap<Name, Global, FxBuildHasher>,
     pub prototypes: IndexMap<Name, Prototype, FxBuildHasher>,
-    /// The targets of `alias` attributes and assembler names.
-    pub aliased: Vec<Name>,
+    /// What may be reached unseen, as the target of an `alias` attribute is.
+    pub exposed: Vec<Name>,
     /// For each open block, where its part of `hidden` starts.
     blocks: Vec<usize>,
     hidden: Vec<Hidden>,

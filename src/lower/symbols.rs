@@ -102,7 +102,7 @@ impl Lowerer<'_> {
             }
         }
         self.scope.prototypes.insert(name, prototype);
-        self.scope.aliased.extend(declared.traits.alias_of);
+        self.scope.exposed.extend(declared.traits.alias_of);
         self.declare_name(name, Symbol::Function(linkage(is_internal)), declared.span);
     }
 
@@ -126,9 +126,9 @@ impl Lowerer<'_> {
             global.exposed |= earlier.exposed;
             global.initial = earlier.initial;
         }
-        self.scope.aliased.extend(declared.traits.alias_of);
+        self.scope.exposed.extend(declared.traits.alias_of);
         self.scope.globals.insert(name, global.clone());
-        self.initialise_static(name, &mut global, declared, value)?;
+        self.bind_static(name, &mut global, declared, value)?;
         self.scope.globals.insert(name, global);
         Ok(())
     }
@@ -136,7 +136,7 @@ impl Lowerer<'_> {
     fn declare_static(&mut self, name: Name, declared: Declared, value: Option<Node>) -> Outcome {
         let index = self.add_static(&name, &declared.ty, &declared.traits);
         let mut global = self.statics[index].clone();
-        self.initialise_static(name, &mut global, declared, value)?;
+        self.bind_static(name, &mut global, declared, value)?;
         self.statics[index] = global;
         Ok(())
     }
@@ -154,7 +154,7 @@ impl Lowerer<'_> {
         format!("{}.{name}.{number}", self.function.unwrap_or_default()).into()
     }
 
-    fn initialise_static(
+    fn bind_static(
         &mut self,
         name: Name,
         global: &mut Global,
@@ -163,7 +163,7 @@ impl Lowerer<'_> {
     ) -> Outcome {
         self.declare_name(name, Symbol::Global(global.name, declared.ty.clone()), declared.span);
         if let Some(value) = value {
-            (global.ty, global.initial) = self.static_initialiser(&global.ty, value)?;
+            self.initialise_static(global, value)?;
             let completed = Qualified { ty: global.ty.clone(), ..declared.ty };
             self.scope.symbols.insert(name, Symbol::Global(global.name, completed));
         }

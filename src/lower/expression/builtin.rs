@@ -104,8 +104,7 @@ impl Lowerer<'_> {
     /// A builtin without a model. Given no pointer, it only computes a number, as the hundreds for
     /// bits, floating point and vectors do.
     fn intrinsic(&mut self, name: Name, arguments: &[Node], span: Span) -> Outcome<Value> {
-        let values = arguments.iter().map(|&argument| Ok((self.value(argument)?, self.span(argument))));
-        let values: Vec<_> = values.collect::<Outcome<_>>()?;
+        let values = self.arguments(arguments.iter().copied(), self.graph.accesses)?;
         let first = values.first().map(|(first, _)| &first.ty);
         let result = first.filter(|ty| matches!(ty, Type::Float { .. })).cloned().unwrap_or(LONG);
         if values.iter().all(|(value, _)| !value.ty.may_be_pointer() && !is_aggregate(&value.ty)) {

@@ -22,17 +22,25 @@ impl Lowerer<'_> {
             return Ok(result);
         }
         let undeclared = name.filter(|&name| self.symbol(name).is_none());
+        let since = self.graph.accesses;
         let function = match undeclared {
             Some(name) => Value::new(pointer_to(self.implicit_function(name, span)), Operand::Function(name)),
             None => self.value(callee)?,
         };
-        let values = arguments.children().map(|argument| Ok((self.value(argument)?, self.span(argument))));
-        let values = values.collect::<Outcome<_>>()?;
+        let values = self.arguments(arguments.children(), since)?;
         let result = self.call_value(function, values, span)?;
         if undeclared.is_some_and(is_macro_name) && result.ty == Type::Unknown {
             arguments.children().for_each(|argument| self.overwrite_by_macro(argument, &result));
         }
         Ok(result.into())
+    }
+
+    pub(super) fn arguments<'t>(
+        &mut self,
+        nodes: impl Iterator<Item = Node<'t>>,
+        since: usize,
+    ) -> Outcome<Vec<(Value, Span)>> {
+        nodes.map(|node| Ok((self.unordered(since, |this| this.value(node))?, self.span(node)))).collect()
     }
 
     /// A macro that is not declared may assign to a variable that it is given.
@@ -60,7 +68,7 @@ impl Lowerer<'_> {
         if let Some(ty) = self.library_function(name) {
             return ty;
         }
-        if !self.lacks_headers && self.static_addresses.is_none() && !name.starts_with("__builtin_") {
+        if !self.lacks_headers && !self.in_static_initialiser && !name.starts_with("__builtin_") {
             return function_returning(INT);
         }
         self.guess(span, || format!("`{name}` is not declared, and may be a macro"));
@@ -84,7 +92,14 @@ impl Lowerer<'_> {
             _ => Callee::Pointer(self.register(&function, span)),
         };
         let first_pointee = arguments.first().and_then(|(first, _)| first.ty.pointee().cloned());
-        let mut call = Call { result: None, callee, args: Vec::new(), arg_spans: Vec::new(), first_pointee };
+        let mut call = Call {
+            result: None,
+            callee,
+            args: Vec::new(),
+            arg_spans: Vec::new(),
+            first_pointee,
+            is_unordered: self.is_unordered,
+        };
         let result = self.result_of(&signature.result, &mut call, span);
         let is_system =
             matches!(callee, Callee::Named(name) if self.prototype(name).is_some_and(|it| it.system));

@@ -39,13 +39,13 @@ impl Lowerer<'_> {
 
     fn branch_on(&mut self, node: Node) -> Outcome<Branches> {
         let span = self.span(node);
-        let (op, left, right) = match (node.kind(), node.child(0), node.child(1)) {
+        let (op, (left, right)) = match (node.kind(), node.child(0), node.child(1)) {
             (Kind::Prefix, Some(operand), _) if node.text() == "!" => {
                 return Ok(self.condition(operand)?.negated());
             }
             (Kind::Binary, ..) if is_logical(node) => return self.logical(node),
             (Kind::Binary, Some(left), Some(right)) if let Some(op) = compare_op(left.following_text()) => {
-                (op, self.value(left)?, self.value(right)?)
+                (op, self.values(left, right)?)
             }
             (Kind::Comma, Some(first), Some(second)) => {
                 self.effect(first)?;
@@ -54,7 +54,7 @@ impl Lowerer<'_> {
             (Kind::Call, Some(callee), Some(arguments)) if callee.text().starts_with("__builtin_expect") => {
                 return self.condition(arguments.child(0).unwrap_or(arguments));
             }
-            _ => (CompareOp::NotEqual, self.value(node)?, Value::int(0)),
+            _ => (CompareOp::NotEqual, (self.value(node)?, Value::int(0))),
         };
         let comparison = self.compare(op, left, right, span);
         Ok(self.branch(comparison, span))

@@ -1,7 +1,7 @@
 //! Conversions between types.
 
 use super::{Lvalue, Repr, Value};
-use crate::ir::{Base, CompareOp, Initial, Operand, Place, Rvalue, Storage, Type};
+use crate::ir::{Base, CompareOp, Operand, Place, Rvalue, Storage, Type};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::types::{INT, is_character};
 use crate::source::Span;
@@ -83,11 +83,6 @@ impl Lowerer<'_> {
                 to.clone(),
                 if is_lost { Operand::Opaque } else { Operand::Int(wrap(number, &to)) },
             );
-        }
-        if let (Some(numbers), Some(address @ (Initial::Function(_) | Initial::Global(..)))) =
-            (&mut self.static_addresses, value.as_initial())
-        {
-            numbers.push(address);
         }
         match (self.tested(&value, span), &value.ty) {
             (Operand::Opaque, _) => Value::new(to, Operand::Opaque),

@@ -49,6 +49,12 @@ impl Lowerer<'_> {
         Ok(self.read(expression, self.span(node)))
     }
 
+    /// The operands of an operator that does not order them.
+    fn values(&mut self, left: Node, right: Node) -> Outcome<(Value, Value)> {
+        let since = self.graph.accesses;
+        Ok((self.value(left)?, self.unordered(since, |this| this.value(right))?))
+    }
+
     /// The value of an integer constant expression.
     pub fn constant(&mut self, node: Node) -> Outcome<Option<i64>> {
         Ok(self.unevaluated(|this| this.value(node))?.as_int())
@@ -177,12 +183,12 @@ impl Lowerer<'_> {
     fn compound_literal(&mut self, node: Node) -> Outcome<Lvalue> {
         let [ty, list] = node.parts();
         let ty = self.type_name(ty)?;
-        if self.static_addresses.is_some() {
+        if self.in_static_initialiser {
             let index = self.add_static("literal", &ty, &Traits::default());
-            let (ty, initial) = self.static_initialiser(&ty.ty, list)?;
-            let global = &mut self.statics[index];
-            (global.ty, global.initial) = (ty.clone(), initial);
-            return Ok(Lvalue::at(Base::Global(global.name), ty));
+            let mut global = self.statics[index].clone();
+            self.initialise_static(&mut global, list)?;
+            self.statics[index] = global.clone();
+            return Ok(Lvalue::at(Base::Global(global.name), global.ty));
         }
         let ty = if ty.ty == Type::Unknown { unknown_record() } else { ty.ty };
         let var = self.graph.temporary(ty, Storage::Memory, self.span(node));

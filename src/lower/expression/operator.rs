@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         }
         let [left, right] = node.parts();
         let (operator, span) = (left.following_text(), self.span(node));
-        let (left, right) = (self.value(left)?, self.value(right)?);
+        let (left, right) = self.values(left, right)?;
         let Some(op) = compare_op(operator) else { return self.arithmetic(operator, left, right, span) };
         let comparison = self.compare(op, left, right, span);
         Ok(self.truth(comparison, span))
@@ -195,8 +195,10 @@ impl Lowerer<'_> {
         let [left, right] = node.parts();
         let span = self.span(node);
         let operator = left.following_text().trim_end_matches('=');
-        let target = self.target(left)?;
+        // The value comes first, so that the links to the target stay live through any call in it.
+        let since = self.graph.accesses;
         let mut value = self.value(right)?;
+        let target = self.unordered(since, |this| this.target(left))?;
         if !operator.is_empty() {
             let old = self.read(target.clone().into(), self.span(left));
             value = self.arithmetic(operator, old, value, span)?;

@@ -232,14 +232,15 @@ impl Lowerer<'_> {
     pub(super) fn subscript(&mut self, node: Node, for_address: bool) -> Outcome<Lvalue> {
         let [left, right] = node.parts();
         let span = self.span(node);
+        let since = self.graph.accesses;
         let base = match self.expression(left)? {
             Expression::Object(array) if matches!(array.ty, Type::Array { .. }) => {
-                let index = self.value(right)?;
+                let index = self.unordered(since, |this| this.value(right))?;
                 return Ok(self.element(&array, &index, for_address, span));
             }
             other => self.read(other, self.span(left)),
         };
-        let index = self.value(right)?;
+        let index = self.unordered(since, |this| this.value(right))?;
         if matches!(base.ty, Type::Float { .. }) {
             // A lane of a vector, whose numbers are not followed.
             return Ok(self.spill(Value::new(INT, Operand::Opaque), span));

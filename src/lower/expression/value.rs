@@ -2,7 +2,7 @@
 
 use super::place::Home;
 use super::{Expression, Lvalue};
-use crate::ir::{Access, Base, Initial, Operand, Place, Rvalue, StatementKind, Storage, Type, VarId};
+use crate::ir::{Access, Base, Operand, Place, Rvalue, StatementKind, Storage, Type, VarId};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::types::{INT, is_aggregate, is_character, pointer_to};
 use crate::source::Span;
@@ -45,19 +45,6 @@ impl Value {
     pub fn as_int(&self) -> Option<i64> {
         match self.repr {
             Repr::Operand(Operand::Int(value)) => Some(value),
-            _ => None,
-        }
-    }
-
-    /// What the value is at link time, if it is anything.
-    pub fn as_initial(&self) -> Option<Initial> {
-        match self.repr {
-            Repr::Operand(Operand::Int(value)) => Some(Initial::Int(value)),
-            Repr::Operand(Operand::Text) => Some(Initial::Text),
-            Repr::Operand(Operand::Function(name)) => Some(Initial::Function(name)),
-            Repr::Address(Place { base: Base::Global(name), offset, .. }) => {
-                Some(Initial::Global(name, offset))
-            }
             _ => None,
         }
     }

@@ -73,7 +73,10 @@ fn a_static_initialiser_records_addresses() {
         "void g(void); int a[4]; void *t[] = { g, a + 1, \"\", [5] = &a[2] };",
         &["global t: [6]*void 0=g 8=@a+4 16=text 40=@a+8"],
     );
-    check("int a; long tagged = (long)&a + 1;", &["global tagged: i64 0=@a+0"]);
+    check(
+        "struct s { int *p; }; int a; struct s t[] = { {}, (struct s){ &a } };",
+        &["global t: [2]s 8=@a+0"],
+    );
     check(
         "int a; int **p = (int *[]){ &a };",
         &["global p: **i32 0=@.literal.2+0; global .literal.2: [1]*i32 0=@a+0"],
@@ -82,6 +85,15 @@ fn a_static_initialiser_records_addresses() {
         "void f(void) { static void *s = &s; { static int s; s = 1; } }",
         &["global f.s.0: *void 0=@f.s.0+0", "[@f.s.1]:4 = 1"],
     );
+}
+
+#[test]
+fn an_address_that_a_static_initialiser_hides_is_exposed() {
+    let unit =
+        lowered("int a, b, c; long tagged = (long)&a + 1; int *chosen = 1.0 > 0 ? &b : 0, *plain = &c;");
+    let exposed = unit.globals.iter().filter(|global| global.exposed).map(|global| global.name);
+    assert_eq!(exposed.collect::<Vec<_>>(), ["a", "b", "tagged", "chosen"]);
+    check("int a; void f(void) { static long tagged = (long)&a; }", &["%3 = address [@a]; %4 = to-int %3"]);
 }
 
 #[test]

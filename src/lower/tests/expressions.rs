@@ -1,4 +1,5 @@
-use super::check;
+use super::{check, function, lowered};
+use crate::ir::StatementKind;
 
 const NODE: &str = "typedef struct node { int n; struct node *next; char name[8]; void *slots[4]; } Node;";
 
@@ -147,4 +148,20 @@ fn variable_length_arrays_evaluate_their_lengths() {
         "void *rows[p->n][i]; v = rows[1][2];",
         &["%1 = [p .n]:4; enter rows; %2 = address [&rows]; %3 = %2 + 1 * 1 of any; v = [%3+16]"],
     );
+}
+
+#[test]
+fn a_call_says_when_it_may_overtake_other_operands() {
+    let unordered = |expression| {
+        let unit = lowered(&format!("int g(); void f(int **p, int n) {{ {expression}; }}"));
+        let calls = function(&unit, "f").statements().filter_map(|statement| match &statement.kind {
+            StatementKind::Call(call) => Some(call.is_unordered),
+            _ => None,
+        });
+        calls.collect::<Vec<_>>()
+    };
+    assert_eq!(unordered("g(g(), g())"), [false, true, false]);
+    assert_eq!(unordered("**p + g()"), [true]);
+    assert_eq!(unordered("g(p, n + 1, g()) && g(), g()"), [false; 4]);
+    check("int g(void); void f(int **p) { **p = g(); }", &["%1 = g(); %2 = [p]; [%2]:4 = %1"]);
 }

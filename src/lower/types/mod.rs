@@ -70,6 +70,10 @@ pub fn innermost_element(mut ty: &Type) -> &Type {
 }
 
 impl Lowerer<'_> {
+    pub fn layout_of(&self, ty: &Type) -> Option<&Arc<Layout>> {
+        if let Type::Record(key) = ty { self.layout(*key) } else { None }
+    }
+
     /// `None` for a type that is incomplete, unknown or of variable length.
     pub fn size_of(&self, ty: &Type) -> Option<u64> {
         match ty {

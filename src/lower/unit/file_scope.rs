@@ -72,9 +72,9 @@ impl FileScope {
         Some(Pending { tokens: item.tokens.clone(), opening, visible_globals })
     }
 
-    /// Marks what `alias` attributes name, once all of it is declared.
-    pub fn expose_aliased(&mut self) {
-        for name in std::mem::take(&mut self.scope.aliased) {
+    /// Marks what may be reached unseen, once all of it is declared.
+    pub fn mark_exposed(&mut self) {
+        for name in std::mem::take(&mut self.scope.exposed) {
             if let Some(prototype) = self.scope.prototypes.get_mut(&name) {
                 prototype.attributes.called_unseen = true;
             }

@@ -55,7 +55,7 @@ pub fn lower_unit(
         cancel.check()?;
         pending.extend(file.read(tokens, item, outline));
     }
-    file.expose_aliased();
+    file.mark_exposed();
 
     let earlier = previous.iter().flat_map(|previous| &previous.functions);
     let earlier: FxHashMap<_, _> = earlier.map(|lowered| (lowered.function.name, lowered)).collect();
