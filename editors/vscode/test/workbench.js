@@ -83,8 +83,10 @@ export class Workbench {
     }
     const user = path.join(env.XDG_DATA_HOME, "code-server/User");
     mkdirSync(user, { recursive: true });
-    writeFileSync(path.join(user, "settings.json"), JSON.stringify(SETTINGS));
-    execFileSync(process.execPath, [CODE_SERVER, "--install-extension", EXTENSION], { env });
+    // Extensions get the PATH of a login shell, not this process's.
+    const settings = { ...SETTINGS, "heaplive.server.path": onPath("heaplive") };
+    writeFileSync(path.join(user, "settings.json"), JSON.stringify(settings));
+    execFileSync(process.execPath, [CODE_SERVER, "--install-extension", EXTENSION], { env, stdio: "pipe" });
 
     const disabled = ["telemetry", "update-check", "workspace-trust", "proxy"].map((part) => `--disable-${part}`);
     const flags = ["--bind-addr", "127.0.0.1:0", "--auth", "none", ...disabled];
