@@ -24,7 +24,7 @@ pub fn page() -> String {
         man.render_synopsis_section(out)
     });
     page += &verbatim("DESCRIPTION", &program.render_long_help().to_string());
-    for command in program.get_subcommands_mut() {
+    for command in program.get_subcommands_mut().filter(|command| !command.is_hide_set()) {
         let heading = format!("HEAPLIVE {}", command.get_name().to_uppercase());
         page += &verbatim(&heading, &command.render_long_help().to_string());
     }

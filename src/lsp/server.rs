@@ -88,28 +88,31 @@ impl Server {
         needs: Needs,
         compute: impl Fn(&Query) -> Option<T> + Clone + Send + 'static,
     ) -> Result<Option<T>> {
-        let Some((document, _)) = self.session().find(uri) else { return Ok(None) };
+        let Some((asked_of, _)) = self.session().find(uri) else { return Ok(None) };
+        let unchanged = || {
+            let found = self.session().find(uri).filter(|(now, _)| Arc::ptr_eq(&now.text, &asked_of.text));
+            found.ok_or_else(Error::content_modified)
+        };
         let request = CancelOnDrop(Cancel::default());
         loop {
-            let found = self.session().find(uri).filter(|(now, _)| Arc::ptr_eq(&now.text, &document.text));
-            let (document, views) = found.ok_or_else(Error::content_modified)?;
+            let (_, views) = unchanged()?;
             let Some(view) = views.current(needs).await.map_err(|_| fault())? else { continue };
-            let (abilities, hints) = {
-                let session = self.session();
-                (session.abilities(), session.settings().hints)
-            };
+            let (document, _) = unchanged()?;
+            let abilities = self.session().abilities();
+            let hints = self.session().settings().hints;
             let query = Query { view: view.clone(), document, abilities, hints, request: request.0.clone() };
-            let (sender, result) = tokio::sync::oneshot::channel();
             let compute = compute.clone();
-            self.pools.requests.spawn(move || {
-                let answer = || if query.is_answerable() { compute(&query) } else { None };
-                let _ = sender.send(catch_unwind(AssertUnwindSafe(answer)));
-            });
-            let answer = result.await.map_err(|_| fault())?.map_err(|_| fault())?;
+            let answer = self.off_this_thread(move || query.is_answerable().then(|| compute(&query))?).await?;
             if view.is_current() {
                 return Ok(answer);
             }
         }
+    }
+
+    async fn off_this_thread<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (sender, result) = tokio::sync::oneshot::channel();
+        self.pools.requests.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(work)).ok())));
+        result.await.ok().flatten().ok_or_else(fault)
     }
 
     fn fetch_settings(&self) {

@@ -57,7 +57,9 @@ fn deeply_nested_blocks() {
 
 #[test]
 fn a_long_chain_of_else_ifs() {
-    source_survives(&in_function(&(numbered(20_000, |case| format!("if (*n == {case}) p = p->f; else\n")) + "p = 0;")));
+    source_survives(&in_function(
+        &(numbered(20_000, |case| format!("if (*n == {case}) p = p->f; else\n")) + "p = 0;"),
+    ));
 }
 
 #[test]
@@ -89,21 +91,26 @@ fn a_deep_chain_of_calls() {
     let chain = numbered(30_000, |depth| {
         format!("static int f{}(struct node *p) {{ return f{depth}(p->f); }}\n", depth + 1)
     });
-    let main = "int main(void) { struct node *p = malloc(sizeof *p); p->f = p; p->value = 0; return f30000(p); }";
-    source_survives(&format!("{PRELUDE}static int f0(struct node *p) {{ return p->value; }}\n{chain}{main}\n"));
+    let main =
+        "int main(void) { struct node *p = malloc(sizeof *p); p->f = p; p->value = 0; return f30000(p); }";
+    source_survives(&format!(
+        "{PRELUDE}static int f0(struct node *p) {{ return p->value; }}\n{chain}{main}\n"
+    ));
 }
 
 #[test]
 fn an_exponential_automaton() {
     let branches = numbered(40, |branch| format!("if (n[{branch}]) p = p->f; else p = p->g;\n"));
-    let walk = format!("while (*n++) {{ if (*n) p = p->f; else p = p->g; }}\np = p->f;\n{branches}*n = p->value;");
+    let walk =
+        format!("while (*n++) {{ if (*n) p = p->f; else p = p->g; }}\np = p->f;\n{branches}*n = p->value;");
     let main = "int main(int n) { struct node *p = malloc(sizeof *p); p->f = p->g = p; return run(p, &n); }";
     source_survives(&(in_function(&walk) + main));
 }
 
 #[test]
 fn many_independent_branches_that_allocate() {
-    let allocate = numbered(200, |branch| format!("char *p{branch} = 0; if (n[{branch}]) p{branch} = malloc(8);\n"));
+    let allocate =
+        numbered(200, |branch| format!("char *p{branch} = 0; if (n[{branch}]) p{branch} = malloc(8);\n"));
     source_survives(&in_function(&(allocate + &numbered(200, |branch| format!("free(p{branch});\n")))));
 }
 
@@ -111,6 +118,13 @@ fn many_independent_branches_that_allocate() {
 fn a_binary_file() {
     let mut random = fastrand::Rng::with_seed(7);
     let folder = Folder::new(&[]);
-    folder.write("bad.c", b"\x7fELF\x02\x01\x01\0\0\0".iter().copied().chain((0..1 << 20).map(|_| random.u8(..))).collect::<Vec<_>>());
+    folder.write(
+        "bad.c",
+        b"\x7fELF\x02\x01\x01\0\0\0"
+            .iter()
+            .copied()
+            .chain((0..1 << 20).map(|_| random.u8(..)))
+            .collect::<Vec<_>>(),
+    );
     assert_names(&survives(&folder), "binary");
 }

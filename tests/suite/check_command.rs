@@ -20,7 +20,8 @@ fn the_status_says_whether_there_are_findings() {
 fn text_shows_the_trace_in_its_source_lines() {
     let folder = Folder::new(&[("a.c", LEAK)]);
     let text = folder.run("check").stdout;
-    for part in ["warning[leak]: ", "--> a.c:8:9", "6 |     char *text = strdup(name);", "`--fix` repairs 1"] {
+    for part in ["warning[leak]: ", "--> a.c:8:9", "6 |     char *text = strdup(name);", "`--fix` repairs 1"]
+    {
         assert!(text.contains(part), "{part} in {text}");
     }
     assert!(!text.contains('\x1b'));
@@ -29,7 +30,8 @@ fn text_shows_the_trace_in_its_source_lines() {
 
 #[test]
 fn every_line_end_gives_the_same_text() {
-    let outputs = ["\n", "\r\n", "\r"].map(|end| Folder::new(&[("a.c", &LEAK.replace('\n', end))]).run("check"));
+    let outputs =
+        ["\n", "\r\n", "\r"].map(|end| Folder::new(&[("a.c", &LEAK.replace('\n', end))]).run("check"));
     assert_eq!(outputs[0], outputs[1]);
     assert_eq!(outputs[0], outputs[2]);
 }
@@ -44,10 +46,14 @@ fn source_text_cannot_steer_the_terminal() {
 
 #[test]
 fn json_counts_columns_in_characters() {
-    let report = Folder::new(&[("é b/a.c", &LEAK.replace("        return -1;", "/*é😀*/ return -1;"))]).json("check");
+    let report =
+        Folder::new(&[("é b/a.c", &LEAK.replace("        return -1;", "/*é😀*/ return -1;"))]).json("check");
     let finding = &report["findings"][0];
     assert_eq!(places(&report), [("é b/a.c", 8)]);
-    assert_eq!([&finding["rule"], &finding["function"], &finding["column"]], [&json!("leak"), &json!("measure"), &json!(8)]);
+    assert_eq!(
+        [&finding["rule"], &finding["function"], &finding["column"]],
+        [&json!("leak"), &json!("measure"), &json!(8)]
+    );
     assert_eq!(finding["trace"][0]["line"], 6);
     assert_eq!(report["coverage"], json!({"functions": 1, "degraded": []}));
 }
@@ -57,7 +63,10 @@ fn a_broken_function_is_listed_and_costs_only_itself() {
     let report = Folder::new(&[("a.c", &format!("{LEAK}void broken(void) {{ int x = ; }}\n"))]).json("check");
     let degraded = &report["coverage"]["degraded"][0];
     assert_eq!(places(&report), [("a.c", 8)]);
-    assert_eq!([&degraded["function"], &degraded["cause"], &degraded["line"]], [&json!("broken"), &json!("syntax"), &json!(13)]);
+    assert_eq!(
+        [&degraded["function"], &degraded["cause"], &degraded["line"]],
+        [&json!("broken"), &json!("syntax"), &json!(13)]
+    );
 }
 
 #[test]
@@ -67,7 +76,10 @@ fn sarif_has_a_code_flow_and_escaped_uris() {
     let result = &log["runs"][0]["results"][0];
     let place = &result["locations"][0]["physicalLocation"];
     assert_eq!(place["artifactLocation"], json!({"uri": "my%20code/a.c", "uriBaseId": "SRCROOT"}));
-    assert_eq!(log["runs"][0]["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], "leak");
+    assert_eq!(
+        log["runs"][0]["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"],
+        "leak"
+    );
     let flow = result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap();
     let line = |step: &Value| step["location"]["physicalLocation"]["region"]["startLine"].as_u64();
     assert_eq!((flow.first().and_then(line), flow.last().and_then(line)), (Some(6), Some(8)));
@@ -102,7 +114,10 @@ fn a_bad_baseline_is_an_error_and_is_left_alone() {
         let folder = Folder::new(&[("a.c", LEAK), ("old.json", contents)]);
         for flag in ["--baseline", "--write-baseline"] {
             let run = folder.run(&format!("check {flag} old.json"));
-            assert!(run.status == 2 && run.stderr.contains("old.json") && run.stderr.contains(cause), "{run:?}");
+            assert!(
+                run.status == 2 && run.stderr.contains("old.json") && run.stderr.contains(cause),
+                "{run:?}"
+            );
             assert_eq!(folder.read("old.json"), contents);
         }
     }

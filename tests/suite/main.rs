@@ -2,4 +2,8 @@
 
 mod support;
 
+mod bad_input;
+mod check_command;
 mod command_line;
+mod heap_commands;
+mod server;

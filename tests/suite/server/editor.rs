@@ -93,7 +93,11 @@ impl Editor {
 
     /// The parameters of each message with this method that has been received.
     pub fn sent(&self, method: &str) -> Vec<&Value> {
-        self.log.iter().filter(|message| message["method"] == method).map(|message| &message["params"]).collect()
+        self.log
+            .iter()
+            .filter(|message| message["method"] == method)
+            .map(|message| &message["params"])
+            .collect()
     }
 
     /// What the editor shows now.
@@ -118,7 +122,12 @@ impl Editor {
     pub fn labels(&mut self, uri: &str) -> Vec<String> {
         let describe = |hint: &Value| {
             let parts = hint["label"].as_array().unwrap().iter().map(|part| part["value"].as_str().unwrap());
-            format!("{}:{} {}", hint["position"]["line"], hint["position"]["character"], parts.collect::<String>())
+            format!(
+                "{}:{} {}",
+                hint["position"]["line"],
+                hint["position"]["character"],
+                parts.collect::<String>()
+            )
         };
         self.hints(uri).iter().map(describe).collect()
     }
@@ -128,8 +137,7 @@ impl Editor {
     }
 
     pub fn actions(&mut self, uri: &str, line: usize) -> Vec<Value> {
-        let params =
-            json!({"textDocument": {"uri": uri}, "range": range((line, 0), (line, 0)), "context": {"diagnostics": []}});
+        let params = json!({"textDocument": {"uri": uri}, "range": range((line, 0), (line, 0)), "context": {"diagnostics": []}});
         self.request("textDocument/codeAction", params).as_array().cloned().unwrap_or_default()
     }
 

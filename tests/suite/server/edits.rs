@@ -100,7 +100,11 @@ fn replace(editor: &mut Editor, uri: &str, text: &mut String, bytes: std::ops::R
     text.replace_range(bytes, new);
 }
 
-fn random_edit(random: &mut Rng, text: &str, original: &'static str) -> (std::ops::Range<usize>, &'static str) {
+fn random_edit(
+    random: &mut Rng,
+    text: &str,
+    original: &'static str,
+) -> (std::ops::Range<usize>, &'static str) {
     let starts: Vec<usize> = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
     let line = random.usize(..starts.len());
     let (start, end) = (starts[line], starts.get(line + 1).copied().unwrap_or(text.len()));
@@ -136,7 +140,8 @@ fn after_any_edits_the_answers_are_those_of_a_fresh_server() {
             editor.settle();
             let fresh = answers(&mut open_all(&folder, &texts), &folder);
             assert_eq!(answers(&mut editor, &folder), fresh, "seed {seed}: {texts:#?}");
-            compared += fresh.iter().map(|(diagnostics, hints)| diagnostics.len() + hints.len()).sum::<usize>();
+            compared +=
+                fresh.iter().map(|(diagnostics, hints)| diagnostics.len() + hints.len()).sum::<usize>();
         }
     }
     assert!(compared > 100, "the programs were too broken to say much: {compared}");

@@ -60,14 +60,23 @@ fn settings_choose_the_hints() {
     let (_folder, mut editor, uri) = open(LATE_FREE);
     let mut labels_with = |hints: Value| {
         editor.log.clear();
-        editor.notify("workspace/didChangeConfiguration", json!({"settings": {"heaplive": {"hints": hints}}}));
+        editor
+            .notify("workspace/didChangeConfiguration", json!({"settings": {"heaplive": {"hints": hints}}}));
         editor.wait_for(|message| message["method"] == "workspace/inlayHint/refresh");
         editor.labels(&uri)
     };
     assert_eq!(labels_with(json!({"reclaimable": false})), [""; 0]);
     assert_eq!(labels_with(json!({"dead": false})), [RECLAIMABLE]);
     assert_eq!(labels_with(json!({"enabled": false, "all": true})), [""; 0]);
-    assert!(labels_with(json!({"all": true})).iter().any(|label| label.ends_with("dead: text")));
+}
+
+#[test]
+fn dead_variables_are_shown_only_on_request() {
+    let (_folder, mut editor, uri) = open(PAIR);
+    let dead_variable = "9:22 dead: same".to_owned();
+    assert!(!editor.labels(&uri).contains(&dead_variable));
+    editor.notify("workspace/didChangeConfiguration", json!({"settings": {"hints": {"all": true}}}));
+    assert!(editor.labels(&uri).contains(&dead_variable), "{:?}", editor.labels(&uri));
 }
 
 #[test]
@@ -86,7 +95,10 @@ fn settings_are_fetched_from_an_editor_that_does_not_send_them() {
 #[test]
 fn bad_settings_are_reported_and_ignored() {
     let (_folder, mut editor, uri) = open(LATE_FREE);
-    editor.notify("workspace/didChangeConfiguration", json!({"settings": {"heaplive": {"hints": {"all": "yes"}}}}));
+    editor.notify(
+        "workspace/didChangeConfiguration",
+        json!({"settings": {"heaplive": {"hints": {"all": "yes"}}}}),
+    );
     let message = editor.wait_for(|message| message["method"] == "window/showMessage");
     assert!(message["params"]["message"].as_str().unwrap().contains("expected a boolean"), "{message}");
     assert_eq!(editor.labels(&uri), [RECLAIMABLE]);
@@ -97,7 +109,12 @@ fn hover_on_a_pointer_lists_what_is_live_and_dead() {
     let (_folder, mut editor, uri) = open(PAIR);
     let hover = editor.at("textDocument/hover", &uri, 10, 10);
     let text = hover["contents"]["value"].as_str().unwrap();
-    for part in ["- `pair->used`, next used at [line ", "Dead: `pair->spare`", "Aliases: `same`", "Allocated at [line 7]"] {
+    for part in [
+        "- `pair->used`, next used at [line ",
+        "Dead: `pair->spare`",
+        "Aliases: `same`",
+        "Allocated at [line 7]",
+    ] {
         assert!(text.contains(part), "{part} in {text}");
     }
     assert_eq!(hover["range"], range((10, 9), (10, 13)));
@@ -105,7 +122,8 @@ fn hover_on_a_pointer_lists_what_is_live_and_dead() {
 
 #[test]
 fn hover_on_a_function_says_what_it_reads_and_frees() {
-    let (_folder, mut editor, uri) = open(&PAIR.replace("puts(pair->used);", "puts(pair->used); free(pair);"));
+    let (_folder, mut editor, uri) =
+        open(&PAIR.replace("puts(pair->used);", "puts(pair->used); free(pair);"));
     let hover = editor.at("textDocument/hover", &uri, 10, 5);
     let text = hover["contents"]["value"].as_str().unwrap();
     assert!(text.contains("- `pair->used`") && text.to_lowercase().contains("frees `pair`"), "{text}");
@@ -115,7 +133,8 @@ fn hover_on_a_function_says_what_it_reads_and_frees() {
 fn highlights_are_the_uses_that_keep_a_pointer_live() {
     let (_folder, mut editor, uri) = open(LATE_FREE);
     let highlights = editor.at("textDocument/documentHighlight", &uri, 10, 5);
-    let lines: Vec<_> = highlights.as_array().unwrap().iter().map(|one| &one["range"]["start"]["line"]).collect();
+    let lines: Vec<_> =
+        highlights.as_array().unwrap().iter().map(|one| &one["range"]["start"]["line"]).collect();
     assert!(lines.contains(&&json!(11)) && !lines.contains(&&json!(9)), "{lines:?}");
 }
 
@@ -123,7 +142,9 @@ fn highlights_are_the_uses_that_keep_a_pointer_live() {
 fn the_picture_tells_live_links_from_dead_ones() {
     let (_folder, mut editor, uri) = open(PAIR);
     let picture = editor.at("heaplive/liveHeap", &uri, 10, 0);
-    let link = |field: &str| picture["links"].as_array().unwrap().iter().find(|link| link["field"] == field).unwrap();
+    let link = |field: &str| {
+        picture["links"].as_array().unwrap().iter().find(|link| link["field"] == field).unwrap()
+    };
     assert_eq!([&link("used")["live"], &link("spare")["live"]], [true, false], "{picture}");
     assert_eq!(link("used")["nextUse"]["uri"], uri);
 }
@@ -132,7 +153,10 @@ fn the_picture_tells_live_links_from_dead_ones() {
 fn a_leak_has_a_code_a_trace_and_a_fix() {
     let (_folder, mut editor, uri) = open(LEAK);
     let leak = editor.diagnostics(&uri).remove(0);
-    assert_eq!([&leak["code"], &leak["severity"], &leak["range"]["start"]], [&json!("leak"), &json!(2), &position(7, 8)]);
+    assert_eq!(
+        [&leak["code"], &leak["severity"], &leak["range"]["start"]],
+        [&json!("leak"), &json!(2), &position(7, 8)]
+    );
     assert_eq!(leak["relatedInformation"][0]["location"]["range"]["start"]["line"], 5);
     let actions = editor.actions(&uri, 7);
     assert_eq!(titled(&actions, "free")["diagnostics"], json!([leak]));

@@ -5,7 +5,8 @@ use serde_json::json;
 use super::editor::{Editor, capable, range, uri};
 use crate::support::{Folder, LATE_FREE, LEAK};
 
-const CALLER: &str = "char *make(void);\nint first(void)\n{\n    char *text = make();\n    return text ? *text : 0;\n}\n";
+const CALLER: &str =
+    "char *make(void);\nint first(void)\n{\n    char *text = make();\n    return text ? *text : 0;\n}\n";
 const FRESH: &str = "#include <stdlib.h>\nchar *make(void) { return calloc(1, 8); }\n";
 const SHARED: &str = "char *make(void) { static char text[8]; return text; }\n";
 
@@ -35,7 +36,9 @@ fn files_that_come_change_and_go_are_noticed() {
     let folder = Folder::new(&[("caller.c", CALLER)]);
     let mut editor = Editor::start(&folder);
     let (caller, make) = (editor.open_file(&folder, "caller.c"), uri(&folder, "make.c"));
-    for (text, event, leaks) in [(Some(FRESH), CREATED, 1), (Some(SHARED), CHANGED, 0), (Some(FRESH), CHANGED, 1), (None, DELETED, 0)] {
+    for (text, event, leaks) in
+        [(Some(FRESH), CREATED, 1), (Some(SHARED), CHANGED, 0), (Some(FRESH), CHANGED, 1), (None, DELETED, 0)]
+    {
         assert_ne!(editor.diagnostics(&caller).len(), leaks);
         match text {
             Some(text) => folder.write("make.c", text),
@@ -65,12 +68,21 @@ fn watchers_are_registered_with_an_editor_that_has_them() {
     let capabilities = json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}});
     let mut editor = Editor::start_with(&folder, json!({"capabilities": capabilities}));
     let request = editor.wait_for(|message| message["method"] == "client/registerCapability");
-    assert!(request["params"]["registrations"][0]["registerOptions"].to_string().contains("compile_commands.json"));
+    assert!(
+        request["params"]["registrations"][0]["registerOptions"]
+            .to_string()
+            .contains("compile_commands.json")
+    );
 }
 
 #[test]
 fn each_workspace_folder_is_its_own_program() {
-    let folder = Folder::new(&[("a/caller.c", CALLER), ("a/make.c", FRESH), ("b/caller.c", CALLER), ("b/make.c", SHARED)]);
+    let folder = Folder::new(&[
+        ("a/caller.c", CALLER),
+        ("a/make.c", FRESH),
+        ("b/caller.c", CALLER),
+        ("b/make.c", SHARED),
+    ]);
     let [a, b] = ["a", "b"].map(|name| json!({"name": name, "uri": uri(&folder, name)}));
     let mut initialize = capable(&folder);
     initialize["rootUri"] = json!(null);
@@ -79,7 +91,10 @@ fn each_workspace_folder_is_its_own_program() {
     let [leaking, clean] = ["a/caller.c", "b/caller.c"].map(|name| editor.open_file(&folder, name));
     assert_eq!([&leaking, &clean].map(|uri| editor.diagnostics(uri).len()), [1, 0]);
     for (added, removed, leaks) in [(json!([]), json!([a]), 0), (json!([a]), json!([]), 1)] {
-        editor.notify("workspace/didChangeWorkspaceFolders", json!({"event": {"added": added, "removed": removed}}));
+        editor.notify(
+            "workspace/didChangeWorkspaceFolders",
+            json!({"event": {"added": added, "removed": removed}}),
+        );
         editor.wait_for_diagnostics(&leaking, leaks);
     }
 }
@@ -118,7 +133,8 @@ fn a_uri_may_be_escaped_in_any_way_and_is_answered_in_its_own() {
     let folder = Folder::new(&[("é (1)/a+b.c", LATE_FREE)]);
     let mut editor = Editor::start(&folder);
     let strict = uri(&folder, "é (1)/a+b.c");
-    let loose = strict.replace("%28", "(").replace("%29", ")").replace("%2B", "+").replace("%C3%A9", "%c3%a9");
+    let loose =
+        strict.replace("%28", "(").replace("%29", ")").replace("%2B", "+").replace("%C3%A9", "%c3%a9");
     editor.open(&loose, LATE_FREE);
     editor.settle();
     assert_eq!(editor.hints(&strict)[0]["label"][1]["location"]["uri"], loose);
@@ -126,7 +142,10 @@ fn a_uri_may_be_escaped_in_any_way_and_is_answered_in_its_own() {
 
 #[test]
 fn missing_headers_draw_one_message() {
-    let folder = Folder::new(&[("a.c", &format!("#include \"one.h\"\n#include \"two.h\"\n{LEAK}")), ("b.c", "#include \"three.h\"\n")]);
+    let folder = Folder::new(&[
+        ("a.c", &format!("#include \"one.h\"\n#include \"two.h\"\n{LEAK}")),
+        ("b.c", "#include \"three.h\"\n"),
+    ]);
     let mut editor = Editor::start(&folder);
     let uri = editor.open_file(&folder, "a.c");
     editor.edit(&uri, range((0, 0), (0, 0)), "#include \"four.h\"\n");

@@ -117,7 +117,10 @@ fn error_when_overtaken(notification: impl FnOnce(&str) -> Value) -> Value {
 
 #[test]
 fn a_request_can_be_cancelled() {
-    assert_eq!(error_when_overtaken(|_| json!({"method": "$/cancelRequest", "params": {"id": "slow"}})), -32800);
+    assert_eq!(
+        error_when_overtaken(|_| json!({"method": "$/cancelRequest", "params": {"id": "slow"}})),
+        -32800
+    );
 }
 
 #[test]
@@ -132,9 +135,11 @@ fn an_edit_voids_the_requests_that_it_overtakes() {
 #[test]
 fn columns_follow_the_negotiated_encoding() {
     let folder = Folder::new(&[("a.c", &LEAK.replace("        return -1;", "/*é😀*/return -1;"))]);
-    for (offers, chosen, column) in
-        [(json!(null), "utf-16", 7), (json!(["utf-16", "utf-8"]), "utf-8", 10), (json!(["utf-32"]), "utf-32", 6)]
-    {
+    for (offers, chosen, column) in [
+        (json!(null), "utf-16", 7),
+        (json!(["utf-16", "utf-8"]), "utf-8", 10),
+        (json!(["utf-32"]), "utf-32", 6),
+    ] {
         let mut initialize = capable(&folder);
         initialize["capabilities"]["general"] = json!({"positionEncodings": offers});
         let mut editor = Editor::start_with(&folder, initialize);
@@ -155,13 +160,19 @@ fn a_bare_editor_is_sent_only_what_it_can_take() {
     let uri = uri(&folder, "a.c");
     editor.open(&uri, LEAK);
     let leak = editor.wait_for_diagnostics(&uri, 1).remove(0);
-    assert!(leak.get("relatedInformation").is_none() && leak["message"].as_str().unwrap().contains("\nline 6: "), "{leak}");
+    assert!(
+        leak.get("relatedInformation").is_none() && leak["message"].as_str().unwrap().contains("\nline 6: "),
+        "{leak}"
+    );
     let hover = editor.at("textDocument/hover", &uri, 8, 18);
     assert_eq!(hover["contents"]["kind"], "plaintext");
     assert!(!hover["contents"]["value"].as_str().unwrap().contains("]("), "{hover}");
     assert_eq!(editor.offered.get("codeActionProvider"), None);
     let methods = editor.log.iter().filter_map(|message| message["method"].as_str());
-    assert_eq!(methods.filter(|&method| method != "textDocument/publishDiagnostics").collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        methods.filter(|&method| method != "textDocument/publishDiagnostics").collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -171,7 +182,9 @@ fn progress_is_created_begun_and_ended() {
     editor.open_file(&folder, "a.c");
     let begin = editor.wait_for(|message| message["params"]["value"]["title"] == "Loading the project");
     let token = &begin["params"]["token"];
-    editor.wait_for(|message| message["params"]["token"] == *token && message["params"]["value"]["kind"] == "end");
+    editor.wait_for(|message| {
+        message["params"]["token"] == *token && message["params"]["value"]["kind"] == "end"
+    });
     let first = editor.log.iter().find(|message| message["params"]["token"] == *token).unwrap();
     assert_eq!(first["method"], "window/workDoneProgress/create");
 }

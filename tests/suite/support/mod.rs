@@ -1,7 +1,9 @@
 //! Ways to run heaplive as a user and as an editor do.
 
+mod connection;
 mod folder;
 
+pub use connection::Connection;
 pub use folder::Folder;
 
 /// `text` leaks on line 8.
