@@ -102,14 +102,18 @@ impl Server {
             let hints = self.session().settings().hints;
             let query = Query { view: view.clone(), document, abilities, hints, request: request.0.clone() };
             let compute = compute.clone();
-            let answer = self.off_this_thread(move || query.is_answerable().then(|| compute(&query))?).await?;
+            let answer =
+                self.off_this_thread(move || query.is_answerable().then(|| compute(&query))?).await?;
             if view.is_current() {
                 return Ok(answer);
             }
         }
     }
 
-    async fn off_this_thread<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    async fn off_this_thread<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
         let (sender, result) = tokio::sync::oneshot::channel();
         self.pools.requests.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(work)).ok())));
         result.await.ok().flatten().ok_or_else(fault)

@@ -172,7 +172,7 @@ impl Worker {
         if !std::mem::replace(&mut self.disk_is_checked, true) {
             lock(&self.workspace).check_disk();
         }
-        self.share_documents(self.view().as_ref().map(|view| &*view.snapshot));
+        self.share_documents(None);
         let read = || lock(&self.workspace).snapshot(Scope::Open, &self.change.revision, |_, _| ());
         let snapshot = if self.view().is_some() {
             self.environment.pools.edits.install(read)?
@@ -196,14 +196,14 @@ impl Worker {
         if self.change.cause == Cause::Typing && !is_instant { PAUSE } else { Duration::ZERO }
     }
 
-    /// Gives the workspace the project's own documents, and any other that `snapshot` has read.
-    /// Returns whether one was added that it had read from the disk.
+    /// Gives the workspace the project's own documents, and any other that it has ever read.
+    /// Returns whether one was added, which `snapshot` then holds as it is on disk.
     fn share_documents(&mut self, snapshot: Option<&Snapshot>) -> bool {
         let is_read = |file| snapshot.is_some_and(|snapshot| snapshot.text(file).is_some());
         let mut workspace = lock(&self.workspace);
         let before = std::mem::take(&mut self.shared);
         for (&file, document) in self.change.documents.iter() {
-            if document.root == self.root || is_read(file) {
+            if document.root == self.root || before.contains(&file) || is_read(file) {
                 workspace.set_document(file, document.text.clone());
                 self.shared.push(file);
             }
