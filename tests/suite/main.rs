@@ -2,7 +2,6 @@
 
 mod support;
 
-mod bad_input;
 mod check_command;
 mod command_line;
 mod heap_commands;

@@ -122,7 +122,7 @@ fn random_edit(
 fn after_any_edits_the_answers_are_those_of_a_fresh_server() {
     let folder = Folder::new(&FILES);
     let mut compared = 0;
-    for seed in 0..4 {
+    for seed in 0..5 {
         let mut random = Rng::with_seed(seed);
         let mut texts = FILES.map(|(_, text)| text.to_owned());
         let mut editor = open_all(&folder, &texts);
@@ -142,6 +142,10 @@ fn after_any_edits_the_answers_are_those_of_a_fresh_server() {
             assert_eq!(answers(&mut editor, &folder), fresh, "seed {seed}: {texts:#?}");
             compared +=
                 fresh.iter().map(|(diagnostics, hints)| diagnostics.len() + hints.len()).sum::<usize>();
+            // Damage that is left to pile up soon leaves nothing to compare.
+            for ((name, original), text) in FILES.iter().zip(&mut texts).filter(|_| random.u8(..3) > 0) {
+                replace(&mut editor, &uri(&folder, name), text, 0..text.len(), original);
+            }
         }
     }
     assert!(compared > 100, "the programs were too broken to say much: {compared}");
