@@ -40,6 +40,10 @@ impl ObjectId {
         self.0.checked_sub(FIRST_PRIVATE).map(|index| Reg(index / 2))
     }
 
+    pub fn is_builtin(self) -> bool {
+        self <= Self::JUNK
+    }
+
     pub fn is_private(self) -> bool {
         self.0 >= FIRST_PRIVATE
     }
@@ -73,7 +77,7 @@ pub struct Target {
 
 impl Target {
     pub fn plus(self, shift: Offset) -> Self {
-        if self.object <= ObjectId::JUNK { self } else { Self { offset: self.offset.plus(shift), ..self } }
+        if self.object.is_builtin() { self } else { Self { offset: self.offset.plus(shift), ..self } }
     }
 
     pub fn anywhere(self) -> Self {

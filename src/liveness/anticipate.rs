@@ -273,7 +273,7 @@ impl<'a> Search<'_, 'a> {
                     let graph = self.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
                     let structure: Targets =
                         self.reader.reached([(graph, value)], view).blocks().map(|b| b.address()).collect();
-                    let is_heap = |name: Target| world.points_to.objects[name.object].is_heap();
+                    let is_heap = |name: Target| world.points_to.objects[name.object].is_block();
                     let is_own = |&block: &Target| {
                         !world.is_pinned(block.object) && view.shared_names(block).all(is_heap)
                     };

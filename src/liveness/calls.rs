@@ -17,6 +17,9 @@ impl Transfer<'_, '_> {
             let context = self.context_for(callee, result, after.unwrap_or(before));
             entries.push(self.solver.entry(callee, context));
         }
+        if !callees.unknown && !entries.is_empty() && !entries.iter().any(|(_, entry)| entry.may_return()) {
+            self.state = State::default();
+        }
         if let ([(context, entry)], false) = (&entries[..], callees.unknown) {
             let overwritten =
                 (0..).zip(&context.flowing).filter(|&(index, _)| entry.get(Holder::Caller(index)).is_none());

@@ -1,6 +1,6 @@
 //! A value context: the part of what is live after a call that can change what is live before it.
 
-use super::graph::{GraphId, Graphs};
+use super::graph::{GraphId, Graphs, Uses};
 use super::state::{Holder, LiveLink, State};
 use crate::alias::{Body, Target, World};
 
@@ -14,7 +14,7 @@ pub struct Context {
     /// Links that the callee may overwrite for certain. They pass through its statements, as
     /// `Holder::Caller`. Sorted.
     pub flowing: Vec<LiveLink>,
-    /// Links that are live at every statement of the callee, so they wait here. Sorted.
+    /// Links that stay live all through the callee, so they wait here. Sorted.
     pub memoised: Vec<LiveLink>,
     /// Every shared link is live, and every path below it.
     pub everything: bool,
@@ -58,6 +58,7 @@ impl Context {
 
     /// What is live wherever control goes back to a caller.
     pub fn for_callers(&self, state: &mut State, graphs: &mut Graphs) {
+        state.add(Holder::Return, GraphId::leaf(Uses::empty()), graphs);
         for (index, &(_, graph)) in (0..).zip(&self.flowing) {
             state.add(Holder::Caller(index), graph, graphs);
         }
@@ -78,7 +79,7 @@ impl Context {
             Holder::Caller(index) => Some(self.flowing[index as usize]),
             _ => None,
         });
-        flowing.chain(self.memoised.iter().copied())
+        flowing.chain(self.memoised.iter().copied().filter(|_| state.may_return()))
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::state::{Holder, State};
 use super::transfer::Transfer;
-use crate::alias::{Body, OpId, RunId};
+use crate::alias::{Body, Op, OpId, RunId};
 use crate::budget::{Budget, OverBudget};
 use crate::ir::IdxVec;
 
@@ -75,6 +75,9 @@ impl Transfer<'_, '_> {
             }
             if world.may_jump(self.body, op) {
                 self.context.for_callers(&mut self.state, &mut self.solver.graphs);
+            }
+            if matches!(body.ops[op], Op::Point(_)) {
+                self.apply_older_variants(op);
             }
             observe(self, op);
             self.apply(op);

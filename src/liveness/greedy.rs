@@ -45,6 +45,7 @@ impl Transfer<'_, '_> {
             self.state.roots().map(|entry| entry.0).filter(|root| root.reg().is_none()).collect();
         for root in variables.chain(globals) {
             let (first, links) = heap_below(&view.targets(root), view, live_offsets);
+            self.solver.walker.work += links.iter().map(|link| 1 + link.below.len()).sum::<usize>();
             if let Some(graph) = self.alias_graph(&first, &links, uses) {
                 self.generate(root, graph);
             }

@@ -14,6 +14,8 @@ pub struct Live<'a> {
     pub(super) solution: &'a Solution,
     pub graphs: &'a Graphs,
     pub(super) needs: Needs,
+    /// What the callers need that bypasses the function.
+    pub(super) outside: Needs,
 }
 
 impl Live<'_> {
@@ -21,7 +23,7 @@ impl Live<'_> {
     pub fn link_uses(&self, links: &Targets) -> Uses {
         let uses = |link: Target| match link {
             _ if self.view.world.is_pinned(link.object) || link.is_text() => Uses::all(),
-            _ => self.needs.link_uses(link) | self.solution.outside.link_uses(link),
+            _ => self.needs.link_uses(link) | self.outside.link_uses(link),
         };
         links.valid().fold(Uses::empty(), |all, link| all | uses(link))
     }
@@ -30,7 +32,7 @@ impl Live<'_> {
     pub fn block_uses(&self, blocks: &Targets) -> Uses {
         let uses = |block: ObjectId| match block {
             _ if self.view.world.is_pinned(block) => Uses::all(),
-            _ => self.needs.block_uses(block) | self.solution.outside.block_uses(block),
+            _ => self.needs.block_uses(block) | self.outside.block_uses(block),
         };
         blocks.valid().fold(Uses::empty(), |all, block| all | uses(block.object))
     }
@@ -43,15 +45,14 @@ impl Live<'_> {
         let lost = |link: Target| {
             self.view.world.is_pinned(link.object) || (context.everything && !link.object.is_private())
         };
-        let uses = |link| if lost(link) { Uses::all() } else { self.solution.outside.link_uses(link) };
+        let uses = |link| if lost(link) { Uses::all() } else { self.outside.link_uses(link) };
         links.valid().fold(passed, |all, link| all | uses(link))
     }
 
     /// The statements that may be the next to read one of the links. Sorted.
     pub fn readers(&self, links: &Targets) -> Vec<(BodyId, OpId)> {
-        let entries = links
-            .valid()
-            .flat_map(|link| self.needs.meeting(link).chain(self.solution.outside.meeting(link)));
+        let entries =
+            links.valid().flat_map(|link| self.needs.meeting(link).chain(self.outside.meeting(link)));
         let mut readers: Vec<_> = entries.flat_map(|entry| self.use_sites(entry.2)).collect();
         readers.sort_unstable();
         readers.dedup();

@@ -38,7 +38,7 @@ impl<'a> Reader<'a> {
             None => Needs::of(state, &solution.context, view, graphs, &mut self.walker),
         };
         self.last = Some((view, state, needs.clone()));
-        Some(Live { view, state, solution, graphs, needs })
+        Some(Live { view, state, solution, graphs, needs, outside: solution.outside(state) })
     }
 
     /// What the paths of some graphs reach from some targets.

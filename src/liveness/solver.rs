@@ -22,9 +22,10 @@ use crate::ir::{IdxVec, index_type};
 
 /// Functions that call one another in a larger group than this all get `Context::everything`.
 const LARGEST_RECURSION: usize = 12;
-/// How many statements may be solved for contexts, shared evenly among the functions.
-const CONTEXT_ALLOWANCE: usize = 1_500_000;
-const FEWEST_CONTEXTS: usize = 4;
+/// The work that may go into contexts: this, shared evenly among the functions, and more for each statement.
+const CONTEXT_ALLOWANCE: usize = 8_000_000;
+const CONTEXT_ALLOWANCE_PER_OP: usize = 60;
+const FEWEST_CONTEXTS: usize = 3;
 /// A deeper call waits in the worklist, so the stack stays small.
 const DEEPEST_NESTING: usize = 48;
 const GROWTHS_BEFORE_WIDENING: u32 = 12;
@@ -58,7 +59,7 @@ pub struct Liveness {
 pub struct Solution {
     pub(super) context: Context,
     /// What the callers need that bypasses the function.
-    pub(super) outside: Needs,
+    outside: Needs,
     /// What may have been freed before the function is entered.
     pub freed_before: Listed,
     /// The state just after each point, store and call. Sorted.
@@ -94,6 +95,8 @@ pub struct Solver<'w> {
     stale: BTreeSet<(usize, CallId)>,
     /// Work that was done for callees, and is not charged to the function in hand.
     nested_work: usize,
+    /// The work that each function's contexts have taken.
+    spent: IdxVec<BodyId, usize>,
     is_large: bool,
     cancel: &'w Cancel,
 }
@@ -105,6 +108,10 @@ impl Default for Settings {
 }
 
 impl Solution {
+    pub(super) fn outside(&self, state: &State) -> Needs {
+        if state.may_return() { self.outside.clone() } else { Needs::default() }
+    }
+
     pub fn after(&self, op: OpId) -> Option<&Arc<State>> {
         self.states.binary_search_by_key(&op, |entry| entry.0).ok().map(|index| &self.states[index].1)
     }
@@ -150,6 +157,7 @@ impl<'w> Solver<'w> {
             in_progress: Vec::new(),
             stale: BTreeSet::new(),
             nested_work: 0,
+            spent: world.code.bodies.iter().map(|_| 0).collect(),
             is_large: world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>()
                 > LARGEST_DETAILED_PROGRAM,
             cancel,
@@ -212,8 +220,9 @@ impl<'w> Solver<'w> {
     }
 
     fn can_afford_context(&self, body: BodyId) -> bool {
-        let (contexts, size) = (self.solutions[body].contexts, 20 + self.world.body(body).ops.len());
-        contexts < FEWEST_CONTEXTS || contexts * size < CONTEXT_ALLOWANCE / self.solutions.len()
+        let allowance = CONTEXT_ALLOWANCE / self.solutions.len()
+            + CONTEXT_ALLOWANCE_PER_OP * self.world.body(body).ops.len();
+        self.solutions[body].contexts < FEWEST_CONTEXTS || self.spent[body] < allowance
     }
 
     fn start(&mut self, body: BodyId, context: Rc<Context>) -> CallId {
@@ -259,7 +268,9 @@ impl<'w> Solver<'w> {
                 .into_iter()
                 .for_each(|dependent| self.mark_stale(dependent));
         }
-        self.nested_work += self.own_work() - work_before;
+        let work = self.own_work() - work_before;
+        self.nested_work += work;
+        self.spent[body] += work + self.world.body(body).ops.len();
     }
 
     fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> Transfer<'s, 'w> {
@@ -347,7 +358,7 @@ impl Transfer<'_, '_> {
         if callees.iter().all(|&callee| self.solver.solutions[callee].context.everything) {
             return;
         }
-        let mut needs = self.solver.solutions[self.body].outside.clone();
+        let mut needs = self.solver.solutions[self.body].outside(&self.state);
         needs.join(
             &Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker)
                 .shared(after),

@@ -10,6 +10,8 @@ pub enum Holder {
     Global(ObjectId),
     /// A link that a caller needs after the return, by its position in `Context::flowing`.
     Caller(u32),
+    /// Present where control may yet go back to a caller, whose other needs then count.
+    Return,
 }
 
 /// Sorted by holder.
@@ -33,7 +35,7 @@ impl Holder {
         match self {
             Self::Reg(reg) => Some(Root::Reg(reg)),
             Self::Global(object) => Some(Root::Object(object)),
-            Self::Caller(_) => None,
+            Self::Caller(_) | Self::Return => None,
         }
     }
 }
@@ -45,6 +47,10 @@ impl State {
 
     pub fn get(&self, holder: Holder) -> Option<GraphId> {
         self.position(holder).ok().map(|index| self.0[index].1)
+    }
+
+    pub fn may_return(&self) -> bool {
+        self.0.last().is_some_and(|entry| entry.0 == Holder::Return)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Holder, GraphId)> + Clone {

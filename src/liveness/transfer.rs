@@ -66,8 +66,7 @@ impl Transfer<'_, '_> {
             Op::Test(reg) => self.generate(Root::Reg(reg), GraphId::leaf(Uses::TEST)),
             Op::Free(block) => self.generate(block, GraphId::leaf(Uses::TEST | Uses::FREED)),
             Op::Call(ref call) => self.call(id, call),
-            Op::Point(_) => self.apply_older_variants(id),
-            Op::Assume { .. } | Op::Foreign(_) => {}
+            Op::Point(_) | Op::Assume { .. } | Op::Foreign(_) => {}
         }
     }
 

@@ -72,6 +72,10 @@ impl Name {
 impl Facts {
     /// The paths that certainly have the root's value, starting with the root itself.
     pub fn names(&self, root: Root) -> Names {
+        // Each of these stands for many addresses.
+        if matches!(root, Root::Object(object) if object.is_builtin()) {
+            return Names::new();
+        }
         let mut names = Names::from_iter([Name::of(root)]);
         let own = self.0.iter().filter(|fact| fact.equals.map(Root::Reg) == Some(root));
         names.extend(own.map(|fact| fact.name.clone()));

@@ -26,7 +26,13 @@ impl<'a> Normaliser<'_, 'a> {
             library::expand(&mut self.draft, model, &args, result);
         } else {
             let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
-            self.draft.unknown_code(given, result);
+            let is_fresh =
+                self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_fresh);
+            self.draft.unknown_code(given, result.filter(|_| !is_fresh));
+            if let Some(result) = result.filter(|_| is_fresh) {
+                let block = self.draft.allocate_handle();
+                self.draft.assign(result, Some(block));
+            }
         }
         if self.returns_twice(name) {
             self.draft.mark_landing();

@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use crate::alias::body::{Register, Run};
-use crate::alias::{Body, Foreign, Offset, Op, Reg, Root, RunId};
+use crate::alias::{Allocation, Body, Foreign, ObjectId, Offset, Op, Reg, Root, RunId};
 use crate::ir::Idx;
 use crate::source::Span;
 
@@ -54,6 +54,19 @@ impl Draft {
         let to = self.temporary();
         self.emit(Op::Assign { to, from: Some(from), shift });
         Root::Reg(to)
+    }
+
+    pub fn allocate(&mut self, kind: Allocation) -> Root {
+        let to = self.temporary();
+        self.emit(Op::Allocate { to, kind });
+        Root::Reg(to)
+    }
+
+    /// A block that a library fills with pointers of its own.
+    pub fn allocate_handle(&mut self) -> Root {
+        let base = self.allocate(Allocation::Handle);
+        self.emit(Op::Store { base, offset: Offset::ANY, value: Some(Root::Object(ObjectId::FOREIGN)) });
+        base
     }
 
     /// Code that may do anything with what it is given.

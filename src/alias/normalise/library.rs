@@ -35,7 +35,7 @@ pub fn expand(draft: &mut Draft, model: &Model, args: &[Argument], result: Optio
     call.block = match model.returns {
         Returns::Fresh(releaser) => Some(call.allocate(releaser)),
         Returns::ArgumentOrFresh(_) => Some(call.allocate("free")),
-        Returns::Zeroed => Some(call.allocate_as(Allocation::Zeroed)),
+        Returns::Zeroed => Some(call.draft.allocate(Allocation::Zeroed)),
         _ => None,
     };
     for (position, argument) in args.iter().enumerate() {
@@ -73,19 +73,12 @@ impl Expansion<'_> {
         self.args.last()?.constant.filter(|&size| size > 0)
     }
 
-    fn allocate_as(&mut self, kind: Allocation) -> Root {
-        let to = self.draft.temporary();
-        self.draft.emit(Op::Allocate { to, kind });
-        Root::Reg(to)
-    }
-
     fn allocate(&mut self, releaser: &str) -> Root {
         if releaser == "free" {
-            return self.allocate_as(Allocation::Uninitialised);
+            self.draft.allocate(Allocation::Uninitialised)
+        } else {
+            self.draft.allocate_handle()
         }
-        let base = self.allocate_as(Allocation::Handle);
-        self.draft.emit(Op::Store { base, offset: Offset::ANY, value: Some(FOREIGN) });
-        base
     }
 
     fn load(&mut self, base: Root) -> Reg {

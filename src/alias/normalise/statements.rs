@@ -187,11 +187,7 @@ impl Normaliser<'_, '_> {
             }
             Rvalue::VaStart => (Some(self.draft.body.rest.map_or(Root::UNKNOWN, Root::Reg)), Offset::ZERO),
             Rvalue::VaArg(list) => return self.variable_argument(var, list),
-            Rvalue::StackBlock => {
-                let to = self.draft.temporary();
-                self.draft.emit(Op::Allocate { to, kind: Allocation::Stack });
-                (Some(Root::Reg(to)), Offset::ZERO)
-            }
+            Rvalue::StackBlock => (Some(self.draft.allocate(Allocation::Stack)), Offset::ZERO),
         };
         match (self.reg(var), from) {
             (Some(to), _) => self.draft.emit(Op::Assign { to, from, shift }),

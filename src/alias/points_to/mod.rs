@@ -111,6 +111,10 @@ impl Object {
         matches!(self.kind, Kind::Allocated(kind, _) if kind != Allocation::Stack)
     }
 
+    pub fn is_handle(&self) -> bool {
+        matches!(self.kind, Kind::Allocated(Allocation::Handle, _))
+    }
+
     /// Whether `free` is what releases it.
     pub fn is_block(&self) -> bool {
         matches!(self.kind, Kind::Allocated(Allocation::Uninitialised | Allocation::Zeroed, _))

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::HintKind;
 use crate::alias::{ObjectId, Offset, OpId, Path, Root, Target, Targets};
+use crate::ir::Type;
 use crate::liveness::{Fate, Live, Uses};
 use crate::report::heap::paths::{Followed, PathId, may_be_heap};
 use crate::report::heap::subject::{Spot, Subject};
@@ -104,7 +105,8 @@ impl Subject<'_> {
     }
 
     fn judge(&self, at: &Followed, fates: Vec<(Fate, OpId)>, live: &Live, claims: &mut Vec<Claim>) {
-        if !may_be_heap(&at.value, live.view) || at.links.iter().any(|link| link.is_text()) {
+        let is_code = matches!(self.paths[at.path].ty.pointee(), Some(Type::Function(_)));
+        if is_code || !may_be_heap(&at.value, live.view) || at.links.iter().any(|link| link.is_text()) {
             return;
         }
         let fate = |wanted: fn(Fate) -> bool| fates.iter().copied().find(|&(fate, _)| wanted(fate));
@@ -126,6 +128,11 @@ impl Subject<'_> {
             can_be_followed() && is_allocated()
         });
 
+        // A library's handle may hand out pointers into itself, under other names.
+        let is_handle = |name: &Target| self.world.points_to.objects[name.object].is_handle();
+        if live.view.shared(&at.value).iter().any(is_handle) {
+            return;
+        }
         let untouched = !live.block_uses(&at.value).contains(Uses::TOUCHED);
         let freed = fate(|fate| fate == Fate::Freed);
         add(HintKind::Reclaimable, freed, untouched, &|| {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::HintKind;
 use super::claims::{Claim, Claims, Truth};
-use crate::alias::{Op, OpId, Targets};
+use crate::alias::{Op, OpId, Root, Targets};
 use crate::liveness::Uses;
 use crate::report::heap::paths::PathId;
 use crate::report::heap::subject::{Spot, Subject};
@@ -38,8 +38,9 @@ impl Subject<'_> {
             let Some(identity) = self.identity(claim).filter(|identity| !covered.contains(identity)) else {
                 continue;
             };
-            notable[index] =
-                !self.is_below_dead_link(claim, all) && self.keeps_waiting(spot, claim, announced);
+            notable[index] = self.is_about_the_heap(spot, claim)
+                && !self.is_below_dead_link(claim, all)
+                && self.keeps_waiting(spot, claim, announced);
             covered.extend(notable[index].then_some(identity));
         }
         notable
@@ -52,6 +53,15 @@ impl Subject<'_> {
             HintKind::Dead => Some((claim.kind, &claim.at.links)),
             HintKind::Reclaimable | HintKind::Idle => Some((claim.kind, &claim.at.value)),
         }
+    }
+
+    /// A link is not worth a glance just because what it holds is unknown, and so may be in the heap.
+    fn is_about_the_heap(&self, spot: Spot, claim: &Claim) -> bool {
+        let Some(view) = self.world.after(self.body_id, spot.op) else { return false };
+        let is_heap = |targets| {
+            view.shared(targets).iter().any(|name| self.world.points_to.objects[name.object].is_heap())
+        };
+        claim.kind != HintKind::Dead || is_heap(&claim.at.value)
     }
 
     /// The hint about the link above says it all.
@@ -81,11 +91,27 @@ impl Subject<'_> {
 
     fn takes_time(&self, op: OpId) -> bool {
         match self.body.ops[op] {
-            Op::Allocate { .. } | Op::Foreign(_) => true,
+            Op::Allocate { .. } => true,
+            Op::Foreign(_) => !self.reports_error(op),
             // Releasing one thing after another is no reason to reorder them.
             Op::Call(_) => !self.only_releases(op),
             _ => false,
         }
+    }
+
+    /// A branch that prints a complaint and cleans up has not kept anything waiting.
+    fn reports_error(&self, call: OpId) -> bool {
+        let run = &self.body.runs[self.body.run_of(call)];
+        let statement = (run.ops.start..call.0)
+            .rev()
+            .map(|op| &self.body.ops[OpId(op)])
+            .take_while(|op| !matches!(op, Op::Point(_)));
+        statement.flat_map(Op::bases).any(|base| match base {
+            Root::Object(object) => {
+                self.world.global_name(object).is_some_and(|name| name.contains("stderr"))
+            }
+            Root::Reg(_) => false,
+        })
     }
 
     fn only_releases(&self, call: OpId) -> bool {

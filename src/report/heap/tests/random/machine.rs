@@ -60,6 +60,8 @@ struct Machine<'a> {
     nodes: Vec<Address>,
     freed: HashSet<Address>,
     hook: usize,
+    /// The links in which unknown code keeps what it was given.
+    kept: Vec<Address>,
     steps: usize,
     trace: Vec<Event>,
 }
@@ -75,11 +77,13 @@ pub fn run(program: &Program, rng: &mut fastrand::Rng) -> Vec<Moment> {
         nodes: Vec::new(),
         freed: HashSet::new(),
         hook: 0,
+        kept: Vec::new(),
         steps: 0,
         trace: Vec::new(),
     };
     let mut frame = machine.frame();
-    if matches!(machine.block(program.functions.last().unwrap(), &mut frame), Err(Stop::Undefined)) {
+    let outcome = machine.block(program.functions.last().unwrap(), &mut frame);
+    if matches!(outcome, Err(Stop::Undefined)) {
         return Vec::new();
     }
     let (mut read, mut used, mut touched) = (HashSet::new(), HashSet::new(), HashSet::new());
@@ -98,6 +102,8 @@ pub fn run(program: &Program, rng: &mut fastrand::Rng) -> Vec<Moment> {
                 let future =
                     |(path, link, value, already_freed): (String, Address, Option<Address>, bool)| {
                         let touched = value.is_some_and(|node| touched.contains(&node));
+                        // A run that was cut short may have been on its way to freeing a node twice.
+                        let already_freed = already_freed && outcome.is_ok();
                         (
                             path,
                             Future {
@@ -185,6 +191,20 @@ impl Machine<'_> {
         self.trace.push(Event::Moment(line, when, paths));
     }
 
+    /// Keeps its argument, relinks a node that it has kept, and returns a link that it can reach.
+    fn exchange(&mut self, given: Address) -> Address {
+        let kept = self.allocate(1);
+        self.write(kept, Some(given));
+        self.kept.push(kept);
+        let chosen = self.kept[self.rng.usize(..self.kept.len())];
+        self.trace.push(Event::Use(chosen));
+        let Some(node) = self.memory[chosen].filter(|node| !self.freed.contains(node)) else { return kept };
+        self.trace.push(Event::Touch(node));
+        let (written, read) = (node + self.rng.usize(..FIELDS.len()), node + self.rng.usize(..FIELDS.len()));
+        self.write(written, Some(kept));
+        if self.rng.bool() { read } else { chosen }
+    }
+
     fn block(&mut self, block: &Block, frame: &mut Frame) -> Result<(), Stop> {
         self.moment(block.opening, When::After, frame);
         block.lines.iter().try_for_each(|line| self.line(line, frame))
@@ -251,6 +271,10 @@ impl Machine<'_> {
                     Err(Stop::Return(result)) => self.write(frame.address(to), Some(result)),
                     outcome => return outcome,
                 }
+            }
+            Statement::Exchange(to, given) => {
+                let result = self.exchange(frame.address(given));
+                self.write(frame.address(to), Some(result));
             }
             Statement::SetHook(function) => self.hook = function,
             Statement::If(tested, ref then, ref otherwise) => {

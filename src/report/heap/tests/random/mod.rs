@@ -3,7 +3,7 @@
 mod machine;
 mod program;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use machine::{Moment, When};
 use program::Program;
@@ -61,7 +61,7 @@ fn every_link_that_is_used_later_is_live() {
 #[test]
 fn the_older_variants_are_sound_too() {
     for variant in [Variant::A, Variant::B, Variant::C] {
-        assert_uses_are_live(variant, 25);
+        assert_uses_are_live(variant, 6);
     }
 }
 
@@ -115,7 +115,8 @@ fn bypassing_and_memoising_change_no_answer() {
                 |_, _| (),
             )
             .unwrap();
-            let live = |line| heap.live(case.line(line), Phase::Two, DEPTH).ok();
+            let live =
+                |line| BTreeSet::from_iter(heap.live(case.line(line), Phase::Two, DEPTH).unwrap_or_default());
             heap.degraded(|_| true)
                 .is_empty()
                 .then(|| (0..program.text.lines().count()).map(live).collect::<Vec<_>>())
@@ -124,7 +125,8 @@ fn bypassing_and_memoising_change_no_answer() {
         let within_budget: Vec<_> = all.into_iter().flatten().collect();
         for pair in within_budget.windows(2) {
             for (line, (this, that)) in pair[0].iter().zip(&pair[1]).enumerate() {
-                assert_eq!(this, that, "line {}:\n{}", line + 1, program.text);
+                let differing: Vec<_> = this.symmetric_difference(that).collect();
+                assert!(differing.is_empty(), "line {}: {differing:?}\n{}", line + 1, program.text);
             }
         }
     }

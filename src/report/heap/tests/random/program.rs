@@ -31,6 +31,8 @@ pub enum Statement {
     /// A callee of `None` is `hook`.
     Call(Variable, Option<usize>, [Variable; 2]),
     SetHook(usize),
+    /// Calls a function that has no definition.
+    Exchange(Variable, Variable),
     /// Tests the variable, or else takes either way.
     If(Option<Variable>, Block, Block),
     While(Block),
@@ -60,6 +62,7 @@ struct Writer<'a> {
     /// Some programs do without these, so that the analysis has more to prove.
     uses_slots: bool,
     uses_calls: bool,
+    uses_unknown: bool,
     variables: usize,
 }
 
@@ -79,11 +82,13 @@ impl Program {
         let mut writer = Writer {
             uses_slots: rng.u8(..3) == 0,
             uses_calls: rng.u8(..4) > 0,
+            uses_unknown: rng.u8(..4) == 0,
             variables,
             rng,
             lines: Vec::new(),
         };
         writer.write("#include <stdlib.h>");
+        writer.write("struct node *exchange(struct node *);");
         writer.write("typedef struct node { int n; struct node *left, *right; } node;");
         writer.write("static node *f0(node *, node *), *f1(node *, node *), *f2(node *, node *);");
         writer.write("static node *g, *h, *spare, *(*hook)(node *, node *) = f0; static int n;");
@@ -188,6 +193,7 @@ impl Writer<'_> {
                 Statement::Call(self.variable(), callee, [self.variable(), self.variable()])
             }
             22 if self.uses_calls => Statement::SetHook(self.rng.usize(..FUNCTIONS)),
+            24..28 if self.uses_unknown => Statement::Exchange(self.variable(), self.variable()),
             23 if may_return => Statement::Return(self.variable()),
             _ => Statement::Move(self.link(), self.link()),
         }
@@ -214,6 +220,7 @@ impl Writer<'_> {
                     name(b)
                 )
             }
+            Statement::Exchange(to, given) => format!("{} = exchange({});", name(to), name(given)),
             Statement::SetHook(function) => format!("hook = f{function};"),
             Statement::Return(variable) => format!("return {};", name(variable)),
             Statement::If(..) | Statement::While(_) => unreachable!(),
