@@ -52,6 +52,10 @@ impl World {
         }
     }
 
+    pub fn is_function(&self, object: ObjectId) -> bool {
+        matches!(self.code.symbols.get(object.index()), Some(Symbol::Function(_)))
+    }
+
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         !object.is_private() && self.points_to.objects[object].pinned
     }

@@ -14,6 +14,9 @@ use crate::budget::Budget;
 
 /// Statements looked at for one path. Beyond them nothing is claimed.
 const STEPS: u64 = 2_000;
+/// Setters and wrappers of `free` are looked into, but no more.
+const LARGEST_CALLEE: usize = 150;
+const DEEPEST_CALLEE: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Fate {
@@ -25,13 +28,16 @@ pub enum Fate {
 
 /// For each point, the paths whose fates are certain there, and a statement that brings each about.
 #[derive(Default)]
-pub struct Anticipated(FxHashMap<OpId, Vec<(Fate, Path, OpId)>>);
+pub struct Anticipated {
+    at_points: FxHashMap<OpId, Vec<(Fate, Path, OpId)>>,
+    at_entry: Vec<(Fate, Path)>,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Event {
     /// The fate comes about.
     Meets,
-    /// The program ends first, and nothing has been disturbed.
+    /// The program ends first, or the path turns out to be null, and nothing has been disturbed.
     Ends,
     Disturbs,
 }
@@ -40,6 +46,8 @@ struct Search<'r, 'a> {
     reader: &'r mut Reader<'a>,
     id: BodyId,
     body: &'a Body,
+    /// How many calls lie between this function and the one that was asked about.
+    depth: usize,
 }
 
 /// One path and one fate.
@@ -51,14 +59,21 @@ struct Claim<'c> {
     budget: Budget,
     /// For each run that has been looked at, its first event.
     first_events: FxHashMap<RunId, Option<Event>>,
+    /// At the end of the entry run.
+    holds_after_entry: bool,
 }
 
 impl Anticipated {
     pub fn find(reader: &mut Reader, id: BodyId) -> Self {
+        Self::at_depth(reader, id, 0)
+    }
+
+    fn at_depth(reader: &mut Reader, id: BodyId, depth: usize) -> Self {
         let body = reader.world.body(id);
-        let mut search = Search { reader, id, body };
+        let mut search = Search { reader, id, body, depth };
         let mut ends: Vec<_> = body.ops.ids().flat_map(|op| search.fates_of(op)).collect();
         ends.sort_unstable();
+        ends.dedup();
         let mut found = Self::default();
         for group in ends.chunk_by(|a, b| (a.0, &a.1) == (b.0, &b.1)) {
             let (fate, path, ends) =
@@ -69,47 +84,93 @@ impl Anticipated {
                 ends: &ends,
                 budget: Budget::new(STEPS),
                 first_events: FxHashMap::default(),
+                holds_after_entry: false,
             };
             for point in search.points_where_certain(&mut claim) {
                 let end = ends.iter().find(|&&end| end > point).unwrap_or(&ends[0]);
-                found.0.entry(point).or_default().push((fate, path.clone(), *end));
+                found.at_points.entry(point).or_default().push((fate, path.clone(), *end));
+            }
+            if search
+                .first_event(&mut claim, Body::ENTRY)
+                .map_or(claim.holds_after_entry, |event| event == Event::Meets)
+            {
+                found.at_entry.push((fate, path.clone()));
             }
         }
         found
     }
 
     pub fn at(&self, point: OpId) -> &[(Fate, Path, OpId)] {
-        self.0.get(&point).map_or(&[], |fates| fates)
+        self.at_points.get(&point).map_or(&[], |fates| fates)
     }
 }
 
 impl<'a> Search<'_, 'a> {
     fn fates_of(&mut self, op: OpId) -> Vec<(Fate, Path, OpId)> {
         let Some(view) = self.reader.world.before(self.id, op) else { return Vec::new() };
-        let (fate, root, link) = match self.body.ops[op] {
-            Op::Store { base, offset, .. } if offset.as_exact().is_some() => {
-                (Fate::Overwritten, base, offset.as_exact())
+        let fates = match self.body.ops[op] {
+            Op::Store { base, offset, .. } => offset
+                .as_exact()
+                .and_then(|link| Path::of(base).then(link))
+                .map(|path| (Fate::Overwritten, path))
+                .into_iter()
+                .collect(),
+            Op::Free(block) => vec![(Fate::Freed, Path::of(block))],
+            Op::Call(ref call) => {
+                let destruction =
+                    self.destruction(view, op, call).map(|(by, root)| (Fate::Destroyed(by), Path::of(root)));
+                self.fates_in_callee(op, call).into_iter().chain(destruction).collect()
             }
-            Op::Free(block) => (Fate::Freed, block, None),
-            Op::Call(ref call) => match self.destruction(view, op, call) {
-                Some((destructor, structure)) => (Fate::Destroyed(destructor), structure, None),
-                None => return Vec::new(),
-            },
             _ => return Vec::new(),
         };
         let is_named = |path: &Path| path.root.reg().is_none_or(|reg| self.body.regs[reg].var.is_some());
-        let paths = view.must_aliases(root).filter(is_named);
-        let paths = paths.filter_map(|path| link.map_or(Some(path.clone()), |offset| path.then(offset)));
-        paths.filter(|path| path.shift == 0).map(|path| (fate, path, op)).collect()
+        let renamed = |(fate, path): (Fate, Path)| {
+            let names = view.must_aliases(path.root).filter(is_named);
+            let paths =
+                names.filter_map(move |name| path.links.iter().try_fold(name, |name, &link| name.then(link)));
+            paths.filter(|path| path.shift == 0).map(move |path| (fate, path, op))
+        };
+        fates.into_iter().flat_map(renamed).collect()
     }
 
-    /// A destructor takes one pointer, frees its block, and does nothing that could be noticed.
+    /// What is certain at the entry of a small callee, under the caller's names.
+    fn fates_in_callee(&mut self, op: OpId, call: &Call) -> Vec<(Fate, Path)> {
+        let world = self.reader.world;
+        let callees = world.points_to.callees(self.id, op);
+        let (&[id], false) = (&callees.bodies[..], callees.unknown) else { return Vec::new() };
+        let callee = world.body(id);
+        if callee.ops.len() > LARGEST_CALLEE || self.depth == DEEPEST_CALLEE {
+            return Vec::new();
+        }
+        if !self.reader.fates_at_entry.contains_key(&id) {
+            let fates = Anticipated::at_depth(self.reader, id, self.depth + 1).at_entry;
+            self.reader.fates_at_entry.insert(id, fates);
+        }
+        let renamed = |(fate, path): &(Fate, Path)| {
+            let root = match path.root {
+                Root::Reg(reg) => {
+                    (*call.args.get(callee.params.iter().position(|&param| param == Some(reg))?)?)?
+                }
+                global => global,
+            };
+            Some((*fate, Path { root, ..path.clone() }))
+        };
+        self.reader.fates_at_entry[&id].iter().filter_map(renamed).collect()
+    }
+
+    /// A destructor takes one pointer to data, frees its block, and does nothing that could be noticed.
     fn destruction(&mut self, view: View, op: OpId, call: &Call) -> Option<(BodyId, Root)> {
         let callees = view.world.points_to.callees(self.id, op);
-        let (&[callee], &[Some(structure)], false) = (&callees.bodies[..], &call.args[..], callees.unknown)
+        let (&[callee], &[Some(structure), ref others @ ..], false) =
+            (&callees.bodies[..], &call.args[..], callees.unknown)
         else {
             return None;
         };
+        let is_constant =
+            |other: &Root| matches!(*other, Root::Object(object) if view.world.is_function(object));
+        if !others.iter().flatten().all(is_constant) {
+            return None;
+        }
         let uses = self.reader.liveness.graphs[self.parameter_graph(callee)?].uses();
         let frees = uses.contains(Uses::FREED | Uses::TOUCHED) && !uses.contains(Uses::EVERYTHING);
         if !frees
@@ -165,6 +226,7 @@ impl<'a> Search<'_, 'a> {
             }
         }
         runs.retain(|run| leading[run]);
+        claim.holds_after_entry = runs.first() == Some(&Body::ENTRY);
         runs.extend(with_ends.into_iter().filter(|run| leading.get(run) != Some(&true)));
         claim.budget = Budget::new(STEPS);
         runs.into_iter()
@@ -242,6 +304,15 @@ impl<'a> Search<'_, 'a> {
         }
         if op.assigned().is_some_and(|reg| Root::Reg(reg) == claim.path.root) || world.may_jump(self.id, id) {
             return Some(Event::Disturbs);
+        }
+        // A null pointer has no block to free.
+        if let Op::Assume { reg, null: true } = *op
+            && claim.fate != Fate::Overwritten
+            && world
+                .before(self.id, id)
+                .is_some_and(|view| view.must_aliases(Root::Reg(reg)).any(|path| path == *claim.path))
+        {
+            return Some(Event::Ends);
         }
         if op.bases().next().is_none() && !matches!(op, Op::Free(_) | Op::Call(_) | Op::Foreign(_)) {
             return None;

@@ -14,7 +14,7 @@ impl Transfer<'_, '_> {
         let (Some(before), after) = (world.before(self.body, id), world.after(self.body, id)) else { return };
         let mut entries = Vec::with_capacity(callees.bodies.len());
         for &callee in &callees.bodies {
-            let context = self.context_for(callee, result, after.unwrap_or(before));
+            let context = self.context_for(id, callee, result, after.unwrap_or(before));
             entries.push(self.solver.entry(callee, context));
         }
         if !callees.unknown && !entries.is_empty() && !entries.iter().any(|(_, entry)| entry.may_return()) {
@@ -36,7 +36,13 @@ impl Transfer<'_, '_> {
     }
 
     /// What is live after the call, as the callee names it, without what bypasses the call.
-    pub fn context_for(&mut self, callee: BodyId, result: Option<GraphId>, after: View) -> Context {
+    pub fn context_for(
+        &mut self,
+        call: OpId,
+        callee: BodyId,
+        result: Option<GraphId>,
+        after: View,
+    ) -> Context {
         let (world, settings) = (self.solver.world, self.solver.settings);
         let defines = &world.effects[callee].defines;
         if self.coarse
@@ -45,10 +51,14 @@ impl Transfer<'_, '_> {
         {
             return Context::everything();
         }
-        let is_passed =
-            |link: Target| !world.is_pinned(link.object) && (!settings.bypass || defines.meets(link));
         let mut links: Vec<LiveLink> = Vec::new();
         if !(settings.bypass && defines.is_empty()) {
+            let within_reach = self.solver.within_reach(call, after);
+            let is_passed = |link: Target| {
+                !world.is_pinned(link.object)
+                    && (!settings.bypass || defines.meets(link))
+                    && within_reach.has(link.object)
+            };
             for (link, graph) in self.live_links(after, |link| after.shared_names(link).any(is_passed)) {
                 links.extend(
                     after.shared_names(link).filter(|&name| is_passed(name)).map(|name| (name, graph)),

@@ -6,7 +6,7 @@ use super::context::Context;
 use super::graph::{GraphId, Graphs, Sites, Uses};
 use super::reach::{Reached, Walker};
 use super::state::{LiveLink, State};
-use crate::alias::{ObjectId, Target, View};
+use crate::alias::{Listed, ObjectId, Target, View};
 
 /// Callers that need more than this are taken to need everything.
 const MOST_NEEDS: usize = 3_000;
@@ -84,12 +84,16 @@ impl Needs {
         shared.finish(self.everything)
     }
 
-    pub(super) fn without(&self, flowing: &[LiveLink]) -> Self {
-        if flowing.is_empty() {
-            return self.clone();
+    /// Those that matter to a call and do not flow through it.
+    pub(super) fn bypassing(&self, flowing: &[LiveLink], within_reach: &Listed) -> Self {
+        let flows = |link: Target| flowing.binary_search_by_key(&link, |flowing| flowing.0).is_ok();
+        let links = self.links.iter().filter(|(link, ..)| within_reach.has(link.object) && !flows(*link));
+        let blocks = self.blocks.iter().filter(|(block, _)| within_reach.has(*block));
+        Self {
+            links: Arc::new(links.copied().collect()),
+            blocks: Arc::new(blocks.copied().collect()),
+            everything: self.everything,
         }
-        let stays = |entry: &&(Target, _, _)| flowing.binary_search_by_key(&entry.0, |link| link.0).is_err();
-        Self { links: Arc::new(self.links.iter().filter(stays).copied().collect()), ..self.clone() }
     }
 
     /// Returns whether it grew. One use site is kept for each link, to show.

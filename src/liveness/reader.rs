@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::anticipate::Fate;
 use super::graph::GraphId;
 use super::live::Live;
 use super::needs::{Collector, Needs};
 use super::reach::Walker;
 use super::solver::Liveness;
 use super::state::{Holder, State};
-use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Root, Targets, View, World};
+use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, Targets, View, World};
 
 /// It remembers its answers, so each thread has its own.
 pub struct Reader<'a> {
@@ -19,11 +20,19 @@ pub struct Reader<'a> {
     walker: Walker,
     last: Option<(View<'a>, &'a Arc<State>, Needs)>,
     footprints: FxHashMap<(BodyId, OpId), Needs>,
+    pub(super) fates_at_entry: FxHashMap<BodyId, Vec<(Fate, Path)>>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(world: &'a World, liveness: &'a Liveness) -> Self {
-        Self { world, liveness, walker: Walker::default(), last: None, footprints: FxHashMap::default() }
+        Self {
+            world,
+            liveness,
+            walker: Walker::default(),
+            last: None,
+            footprints: FxHashMap::default(),
+            fates_at_entry: FxHashMap::default(),
+        }
     }
 
     /// What is live just after a point, store or call. `None` if control never gets there.

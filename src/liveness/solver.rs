@@ -16,7 +16,7 @@ use super::needs::Needs;
 use super::reach::Walker;
 use super::state::{Holder, State};
 use super::transfer::Transfer;
-use crate::alias::{BodyId, Listed, ObjectId, Op, OpId, Root, World};
+use crate::alias::{BodyId, Listed, ObjectId, Op, OpId, Root, View, World};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
 
@@ -45,6 +45,9 @@ pub struct Settings {
 /// Why a function's answers are coarser than they could be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shortfall {
+    /// A graph's nodes were merged by field alone.
+    Nodes,
+    /// Graphs were given up.
     Graphs,
     Contexts,
 }
@@ -97,6 +100,7 @@ pub struct Solver<'w> {
     nested_work: usize,
     /// The work that each function's contexts have taken.
     spent: IdxVec<BodyId, usize>,
+    within_reach: FxHashMap<(BodyId, OpId), Listed>,
     is_large: bool,
     cancel: &'w Cancel,
 }
@@ -157,6 +161,7 @@ impl<'w> Solver<'w> {
             in_progress: Vec::new(),
             stale: BTreeSet::new(),
             nested_work: 0,
+            within_reach: FxHashMap::default(),
             spent: world.code.bodies.iter().map(|_| 0).collect(),
             is_large: world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>()
                 > LARGEST_DETAILED_PROGRAM,
@@ -180,6 +185,12 @@ impl<'w> Solver<'w> {
 
     pub fn has_one_context(&self, body: BodyId) -> bool {
         self.world.calls.component(body).members.len() > LARGEST_RECURSION
+    }
+
+    /// What a caller needs is nothing to a call that cannot reach it, though other calls may.
+    pub fn within_reach(&mut self, op: OpId, after: View) -> Listed {
+        let Op::Call(call) = &self.world.body(after.body).ops[op] else { return Listed::ANY };
+        self.within_reach.entry((after.body, op)).or_insert_with(|| after.within_reach(op, call)).clone()
     }
 
     /// Whether paths that start at this object are worth a graph.
@@ -254,12 +265,14 @@ impl<'w> Solver<'w> {
     fn solve_call(&mut self, id: CallId) {
         let (body, context) = (self.solved[id].body, self.solved[id].context.clone());
         let work_before = self.own_work();
+        let caller_overflowed = std::mem::take(&mut self.graphs.overflowed);
         self.in_progress.push(id);
         let mut transfer = self.transfer(body, &context);
         let starts = transfer.solve();
         let (entry, coarse) = (transfer.entry(&starts), transfer.coarse);
         self.in_progress.pop();
-        self.note_coarse(body, coarse);
+        self.note_shortfall(body, coarse);
+        self.graphs.overflowed = caller_overflowed;
         let patience = if self.has_one_context(body) { 1 } else { GROWTHS_BEFORE_WIDENING };
         let solved = &mut self.solved[id];
         if Rc::make_mut(&mut solved.entry).grow(&entry, solved.growths >= patience, &mut self.graphs) {
@@ -278,10 +291,14 @@ impl<'w> Solver<'w> {
         Transfer { solver: self, body, context, coarse, state: State::default() }
     }
 
-    fn note_coarse(&mut self, body: BodyId, coarse: bool) {
-        if coarse {
-            self.solutions[body].shortfall = Some(Shortfall::Graphs);
-        }
+    fn note_shortfall(&mut self, body: BodyId, coarse: bool) {
+        let (overflowed, shortfall) =
+            (std::mem::take(&mut self.graphs.overflowed), &mut self.solutions[body].shortfall);
+        *shortfall = if coarse {
+            Some(Shortfall::Graphs)
+        } else {
+            shortfall.or(overflowed.then_some(Shortfall::Nodes))
+        };
     }
 
     /// Solves until every context's entry is final. Returns whether any was not.
@@ -338,7 +355,7 @@ impl<'w> Solver<'w> {
             });
         }
         let coarse = transfer.coarse;
-        self.note_coarse(body, coarse);
+        self.note_shortfall(body, coarse);
         states.reverse();
         self.solutions[body].states = states;
         grown
@@ -363,11 +380,12 @@ impl Transfer<'_, '_> {
             &Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker)
                 .shared(after),
         );
+        let within_reach = self.solver.within_reach(op, after);
         let mut freed = before.freed();
         freed.join(&self.solver.solutions[self.body].freed_before);
         let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
         for &callee in callees {
-            let context = self.context_for(callee, result.map(|(_, graph)| graph), after);
+            let context = self.context_for(op, callee, result.map(|(_, graph)| graph), after);
             let Solver { solutions, graphs, .. } = &mut *self.solver;
             let solution = &mut solutions[callee];
             let joined = solution.context.join(
@@ -376,7 +394,7 @@ impl Transfer<'_, '_> {
                 graphs,
             );
             let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
-            let needs_grew = solution.outside.join(&needs.without(&context.flowing));
+            let needs_grew = solution.outside.join(&needs.bypassing(&context.flowing, &within_reach));
             if solution.freed_before.join(&freed) | context_grew | needs_grew {
                 grown.push(callee);
             }

@@ -1,7 +1,7 @@
 //! How far a function takes hold of each argument, which decides whether a block that is passed
 //! to it stays private to the caller.
 
-use crate::alias::{Body, BodyId, ObjectId, Offset, Op, OpId, Reg, Root, World};
+use crate::alias::{Body, BodyId, Call, ObjectId, Offset, Op, OpId, Reg, Root, World};
 use crate::ir::IdxVec;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,10 +41,11 @@ pub fn summarise(world: &mut World, members: &[BodyId], recursive: bool) {
     loop {
         let mut changed = false;
         for &id in members {
-            let (holds, returns_fresh) = analyse(world, id);
+            let (holds, result) = analyse(world, id);
             changed |= holds != world.effects[id].holds;
             world.effects[id].holds = holds;
-            world.effects[id].returns_fresh = returns_fresh && !recursive;
+            world.effects[id].returns_fresh = result.is_some_and(|hold| hold < Hold::Captures) && !recursive;
+            world.effects[id].returns_blank = result == Some(Hold::Borrows);
         }
         if !(recursive && changed) {
             return;
@@ -56,7 +57,8 @@ fn bit(position: usize) -> Sources {
     1 << position.min(LAST_PARAMETER)
 }
 
-fn analyse(world: &World, id: BodyId) -> (Vec<Hold>, bool) {
+/// The hold on each parameter, and on the result if that is always a new block.
+fn analyse(world: &World, id: BodyId) -> (Vec<Hold>, Option<Hold>) {
     let body = world.body(id);
     let mut origins: IdxVec<Reg, Origin> = body.regs.iter().map(|_| Origin::default()).collect();
     let positions = 0..=body.params.len();
@@ -77,12 +79,18 @@ fn analyse(world: &World, id: BodyId) -> (Vec<Hold>, bool) {
     if let Some(result) = body.result {
         held.capture(Origin { block: origins[result].block & !RETURNED, ..origins[result] });
     }
-    let hold = |position| match bit(position) {
-        bit if held.captured & bit != 0 => Hold::Captures,
-        bit if held.opened & bit != 0 => Hold::Opens,
+    let comes_filled = |(op, call): (OpId, &Call)| {
+        call.result.is_some_and(|reg| origins[reg].block == RETURNED) && !world.returns_blank(id, op)
+    };
+    if body.calls().any(comes_filled) {
+        held.opened |= RETURNED;
+    }
+    let hold = |source: Sources| match source {
+        _ if held.captured & source != 0 => Hold::Captures,
+        _ if held.opened & source != 0 => Hold::Opens,
         _ => Hold::Borrows,
     };
-    (positions.map(hold).collect(), allocations.is_some() && held.captured & RETURNED == 0)
+    (positions.map(bit).map(hold).collect(), allocations.map(|_| hold(RETURNED)))
 }
 
 fn spread(body: &Body, origins: &mut IdxVec<Reg, Origin>) {
@@ -186,6 +194,10 @@ impl World {
     pub fn hold(&self, body: BodyId, call: OpId, position: usize) -> Hold {
         let unknown = self.points_to.callees(body, call).unknown.then_some(Hold::Captures);
         self.called(body, call).map(|effects| effects.hold(position)).chain(unknown).max().unwrap_or_default()
+    }
+
+    pub fn returns_blank(&self, body: BodyId, call: OpId) -> bool {
+        self.called(body, call).all(|effects| effects.returns_blank)
     }
 
     pub fn returns_fresh(&self, body: BodyId, call: OpId) -> bool {

@@ -19,6 +19,8 @@ pub struct Effects {
     pub defines: Listed,
     /// The blocks that it may free, other than pinned ones.
     pub frees: Listed,
+    /// The globals that it names, other than pinned ones.
+    pub globals: Listed,
     /// It may use or change anything that is pinned.
     pub reaches_pinned: bool,
     /// It has input, output or state, so moving a call of it could be noticed.
@@ -29,6 +31,8 @@ pub struct Effects {
     returning: FixedBitSet,
     /// Its result is null or a new block, to which nothing else points.
     pub returns_fresh: bool,
+    /// And it has stored no pointer in that block.
+    pub returns_blank: bool,
     /// For each parameter, and last for the variable arguments.
     holds: Vec<Hold>,
 }
@@ -55,6 +59,11 @@ impl Listed {
 
     pub fn of(targets: impl IntoIterator<Item = Target>) -> Self {
         Self(Some(targets.into_iter().collect::<Targets>()).filter(|listed| listed.len() <= MOST_LISTED))
+    }
+
+    /// `None` for all of them.
+    pub fn members(&self) -> Option<&Targets> {
+        self.0.as_ref()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -85,6 +94,7 @@ impl Effects {
     fn include(&mut self, other: &Self) {
         self.defines.join(&other.defines);
         self.frees.join(&other.frees);
+        self.globals.join(&other.globals);
         self.reaches_pinned |= other.reaches_pinned;
         self.noisy |= other.noisy;
     }
@@ -214,6 +224,11 @@ fn own_effects(world: &World, id: BodyId, recursive: bool) -> Effects {
         effects.noisy |= calls_unseen;
     }
     (effects.defines, effects.frees) = (Listed::of(defines), Listed::of(frees));
+    let named = body.ops.iter().flat_map(Op::operands).filter_map(|root| match root {
+        Root::Object(object) if world.global_name(object).is_some() => Some(object.address()),
+        _ => None,
+    });
+    effects.globals = Listed::of(named.filter(outlives_call));
     callees.sort_unstable();
     callees.dedup();
     callees.into_iter().for_each(|callee| effects.include(&world.effects[callee]));

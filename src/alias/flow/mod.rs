@@ -24,6 +24,8 @@ use temporaries::Temporaries;
 /// The budget allows this many visits to each statement, and a little more for a small function.
 const VISITS: u64 = 40;
 const BASE_BUDGET: u64 = 20_000;
+/// Spent temporaries are dropped at each point, and this often within one long expression.
+const SWEEP_INTERVAL: u32 = 32;
 
 #[derive(Debug, Default)]
 pub struct Flow {
@@ -58,10 +60,10 @@ impl Flow {
             for op in body.runs[run].op_ids() {
                 states[run].push(state.clone());
                 let Some(aliases) = &mut state else { continue };
-                aliases.apply(world, id, op);
-                if matches!(body.ops[op], Op::Point(_)) {
-                    aliases.retain_regs(|reg| temporaries.is_needed_after(reg, op));
+                if matches!(body.ops[op], Op::Point(_)) || op.0.is_multiple_of(SWEEP_INTERVAL) {
+                    aliases.retain_regs(|reg| temporaries.is_needed_at(reg, op));
                 }
+                aliases.apply(world, id, op);
                 state = state.filter(|_| world.may_continue(id, op));
             }
             states[run].push(state.clone());

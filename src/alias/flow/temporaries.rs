@@ -52,8 +52,8 @@ impl Temporaries {
         Self { last_use, crosses_runs, live_in }
     }
 
-    pub fn is_needed_after(&self, reg: Reg, op: OpId) -> bool {
-        self.crosses_runs[reg] || self.last_use[reg].is_none_or(|last| last > op)
+    pub fn is_needed_at(&self, reg: Reg, op: OpId) -> bool {
+        self.crosses_runs[reg] || self.last_use[reg].is_none_or(|last| last >= op)
     }
 
     pub fn is_needed_in(&self, reg: Reg, run: RunId) -> bool {

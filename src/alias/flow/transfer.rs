@@ -273,7 +273,7 @@ impl Step<'_> {
             Some(result)
                 if world.returns_fresh(body, op) && !world.points_to.reg(body, result).is_empty() =>
             {
-                self.allocate(result, Rest::Shared);
+                self.allocate(result, if world.returns_blank(body, op) { Rest::Null } else { Rest::Shared });
             }
             Some(result) => self.assign(result, world.points_to.reg(body, result).clone(), Names::new()),
             None => {}

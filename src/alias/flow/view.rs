@@ -1,10 +1,14 @@
 //! Questions about the aliases at one statement.
 
+use rustc_hash::FxHashSet;
+
 use super::facts::Name;
 use super::state::{Block, shared_contents};
 use super::{Aliases, Path};
 use crate::alias::effects::Listed;
-use crate::alias::{BodyId, ObjectId, Offset, Root, Target, Targets, World};
+use crate::alias::{BodyId, Call, ObjectId, Offset, OpId, Root, Target, Targets, World};
+
+const MOST_WITHIN_REACH: usize = 300;
 
 #[derive(Clone, Copy)]
 pub struct View<'a> {
@@ -79,6 +83,11 @@ impl View<'_> {
         self.aliases.facts.names(root).into_iter().map(|Name { path, .. }| path)
     }
 
+    /// Whether a block that was private still is.
+    pub fn is_private(&self, object: ObjectId) -> bool {
+        self.aliases.block(object).is_some()
+    }
+
     pub fn is_null(&self, path: &Path) -> bool {
         self.aliases.facts.is_null(path)
     }
@@ -98,6 +107,30 @@ impl View<'_> {
             Listed::of(private.flat_map(|(id, _)| self.shared_names(id.address())).map(Target::anywhere));
         freed.join(&self.aliases.freed);
         freed
+    }
+
+    /// Every shared object that a call's callees can reach or leave reachable, from the state after it.
+    pub fn within_reach(&self, op: OpId, call: &Call) -> Listed {
+        let mut pending: Vec<Target> = Vec::new();
+        for effects in self.world.called(self.body, op) {
+            let Some(globals) = effects.globals.members() else { return Listed::ANY };
+            pending.extend(globals.iter());
+        }
+        let given = call.args.iter().flatten().copied().chain(call.result.map(Root::Reg));
+        given.for_each(|root| pending.extend(self.targets(root).iter()));
+        let mut seen = FxHashSet::default();
+        while let Some(target) = pending.pop() {
+            if !target.object.is_inert() && !self.world.is_pinned(target.object) && seen.insert(target.object)
+            {
+                pending.extend(self.contents(target.anywhere()).iter());
+            }
+            if seen.len() > MOST_WITHIN_REACH {
+                return Listed::ANY;
+            }
+        }
+        Listed::of(
+            seen.into_iter().flat_map(|object| self.shared_names(object.address())).map(Target::anywhere),
+        )
     }
 
     /// Where the target's object may ever hold a link.

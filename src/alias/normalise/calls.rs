@@ -4,7 +4,7 @@ use super::library::{self, Argument};
 use super::statements::Normaliser;
 use crate::alias::{Call, Op, Root};
 use crate::ir::{self, Callee, Operand, Rvalue, StatementKind, Type};
-use crate::library::Control;
+use crate::library::{Control, Effect};
 use crate::source::Name;
 
 impl<'a> Normaliser<'_, 'a> {
@@ -70,6 +70,7 @@ impl<'a> Normaliser<'_, 'a> {
         let is_wide_number = |ty: &Type| matches!(ty, Type::Int { size: 2.., .. } | Type::Float { .. });
         Argument {
             pointer: self.pointer(operand),
+            may_be_read_back: self.linker.parses_addresses,
             constant: if let Operand::Int(value) = operand { value.try_into().ok() } else { None },
             points_to_numbers: self.original_pointee(operand).is_some_and(is_wide_number),
             points_to_numbers_or_text: self
@@ -121,4 +122,25 @@ impl<'a> Normaliser<'_, 'a> {
         };
         program.unit(self.id).lacks_headers && !self.called_names().all(is_declared)
     }
+}
+
+/// Whether a function may make a pointer out of text, as `sscanf(text, "%p", &pointer)` does.
+pub fn parses_addresses(function: &ir::Function) -> bool {
+    let is_any_pointer = |arg: &Operand| {
+        let target = arg.var().and_then(|var| function.vars[var].ty.pointee());
+        target.and_then(Type::pointee).is_some_and(|ty| !matches!(ty, Type::Int { size: 1, .. }))
+    };
+    let (mut parses_numbers, mut makes_pointers) = (false, false);
+    for statement in function.statements() {
+        makes_pointers |= matches!(statement.kind, StatementKind::Assign(_, Rvalue::IntToPointer(_)));
+        let StatementKind::Call(call) = &statement.kind else { continue };
+        let Callee::Named(name) = call.callee else { continue };
+        let Some(model) = crate::library::model(name) else { continue };
+        for (position, arg) in call.args.iter().enumerate() {
+            let scans = model.effects(position).contains(&Effect::Scan);
+            parses_numbers |= scans || model.effects(position).contains(&Effect::StoreWithin(0));
+            makes_pointers |= scans && is_any_pointer(arg);
+        }
+    }
+    parses_numbers && makes_pointers
 }

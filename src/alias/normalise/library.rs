@@ -10,6 +10,8 @@ pub struct Argument {
     pub constant: Option<u32>,
     /// Its type says so. A pointer copied there will be read as a number.
     pub points_to_numbers: bool,
+    /// The program turns text into pointers, so printing this one may pass it on.
+    pub may_be_read_back: bool,
     /// As `points_to_numbers`, but characters count too.
     pub points_to_numbers_or_text: bool,
 }
@@ -43,6 +45,13 @@ pub fn expand(draft: &mut Draft, model: &Model, args: &[Argument], result: Optio
         let effects = model.effects(position);
         if effects.is_empty() {
             call.draft.emit(Op::Touch(value));
+        }
+        if model.quiet
+            && position >= model.params.len()
+            && effects == [Effect::Touch]
+            && argument.may_be_read_back
+        {
+            call.draft.emit(Op::Escape(value));
         }
         for &effect in effects {
             call.effect(effect, value, argument);

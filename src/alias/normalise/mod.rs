@@ -85,6 +85,7 @@ struct Linker<'a> {
     pending: Vec<Pending<'a>>,
     /// The program calls project code that is not here, or loads some as it runs.
     incomplete: bool,
+    parses_addresses: bool,
 }
 
 enum Pending<'a> {
@@ -105,6 +106,12 @@ impl<'a> Linker<'a> {
             exported: FxHashMap::default(),
             pending: Vec::new(),
             incomplete: false,
+            parses_addresses: match scope {
+                Scope::Whole { .. } => {
+                    program.function_ids().any(|id| calls::parses_addresses(program.function(id)))
+                }
+                Scope::Only(_) => true,
+            },
         };
         linker.output.symbols = (0..=ObjectId::JUNK.0).map(|_| Symbol::Builtin).collect();
         if let Scope::Only(functions) = scope {

@@ -64,6 +64,7 @@ impl Graphs {
     /// The graph of all the paths below any of `roots`.
     pub fn finish(&mut self, draft: &mut Draft, roots: &[u32]) -> GraphId {
         let merged = self.merge(draft, roots, MOST_NODES).or_else(|| {
+            self.overflowed = true;
             self.label_by_field(draft);
             self.merge(draft, roots, MOST_FIELDS)
         });

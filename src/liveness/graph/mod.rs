@@ -69,6 +69,8 @@ pub struct Graphs {
     results: FxHashMap<operations::Operation, GraphId>,
     /// Nodes visited so far: the measure of work.
     pub work: usize,
+    /// Whether a graph has passed its node budget since this was last cleared.
+    pub overflowed: bool,
 }
 
 impl Field {
@@ -143,7 +145,14 @@ impl Graphs {
             Graph { nodes: Box::new([root]), edges: Box::new([]) }
         };
         let table = (0..=Uses::all().bits()).map(leaf).collect();
-        Self { table, sites: SiteSets::new(), deterministic, results: FxHashMap::default(), work: 0 }
+        Self {
+            table,
+            sites: SiteSets::new(),
+            deterministic,
+            results: FxHashMap::default(),
+            work: 0,
+            overflowed: false,
+        }
     }
 }
 

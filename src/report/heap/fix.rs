@@ -93,7 +93,14 @@ impl Subject<'_> {
     fn releases(&mut self, op: OpId, claim: &Claim) -> bool {
         let Some(view) = self.world.before(self.body_id, op) else { return false };
         let value = self.paths.follow(claim.path, view).value;
-        matches!(self.body.ops[op], Op::Free(_) | Op::Call(_)) && self.reader.may_touch(view, op, &value)
+        match self.body.ops[op] {
+            Op::Free(_) | Op::Call(_) => self.reader.may_touch(view, op, &value),
+            // Where the pointer is null its fate is over, with no statement that could be moved.
+            Op::Assume { reg, null: true } => {
+                view.must_aliases(Root::Reg(reg)).any(|path| Some(path) == self.paths.exact(claim.path))
+            }
+            _ => false,
+        }
     }
 
     /// The statement `release(path);` that an operation is, if control gets there only through the point.
@@ -109,13 +116,15 @@ impl Subject<'_> {
             is_dominated &= op != release && (op != OpId(0) || op == through.op);
             is_dominated && op != through.op
         });
+        let is_quiet =
+            !self.world.called(self.body_id, release).any(|effects| effects.noisy || effects.may_jump);
         let call = self.body.spans[release];
         let is_around =
             |spot: &Spot| spot.point.kind == PointKind::After && spot.point.span.start == call.start;
         let statement = self
             .spots()
             .find(is_around)
-            .filter(|spot| !spot.point.unbraced && is_dominated && is_searched)?;
+            .filter(|spot| !spot.point.unbraced && is_dominated && is_searched && is_quiet)?;
         let location = self.locate(statement.point.span);
         let written: String = text.get(location.span.range())?.split_whitespace().collect();
         let function = written.strip_suffix(&format!("({});", self.paths[claim.path].text))?;

@@ -117,6 +117,12 @@ impl Explorer<'_, '_> {
         Cursor { at, graph, nodes }
     }
 
+    pub fn cursor(&self, path: PathId) -> Cursor {
+        self.paths[path]
+            .parent
+            .map_or_else(|| self.root(path, self.live.state), |parent| self.child(&self.cursor(parent), path))
+    }
+
     pub fn children(&mut self, parent: &Cursor) -> Vec<Cursor> {
         let graph = &self.live.graphs[parent.graph];
         let strides = parent
@@ -132,17 +138,16 @@ impl Explorer<'_, '_> {
     }
 
     pub fn children_as(&mut self, parent: &Cursor, as_array: bool) -> Vec<Cursor> {
-        let (graph, children) =
-            (&self.live.graphs[parent.graph], self.paths.children(parent.at.path, as_array));
-        let child = |&path: &PathId| Cursor {
+        self.paths.children(parent.at.path, as_array).iter().map(|&path| self.child(parent, path)).collect()
+    }
+
+    fn child(&self, parent: &Cursor, path: PathId) -> Cursor {
+        let step = |offset| self.live.graphs[parent.graph].step(&parent.nodes, offset);
+        Cursor {
             at: self.paths.step(path, Some(&parent.at.value), self.live.view),
             graph: parent.graph,
-            nodes: self.paths[path]
-                .offset
-                .map(|offset| graph.step(&parent.nodes, offset))
-                .unwrap_or_default(),
-        };
-        children.iter().map(child).collect()
+            nodes: self.paths[path].offset.map(step).unwrap_or_default(),
+        }
     }
 
     /// What the access graph alone says of the path.

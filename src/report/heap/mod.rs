@@ -147,7 +147,9 @@ impl Heap {
             let body = *world.code.body_of.get(&id)?;
             let detail = match liveness.solutions[body].shortfall {
                 _ if world.flows[body].ran_out() => "its aliases were not followed statement by statement",
-                Some(Shortfall::Graphs) => "its access graphs grew too large, so more paths are live",
+                Some(Shortfall::Nodes | Shortfall::Graphs) => {
+                    "its access graphs grew too large, so more paths are live"
+                }
                 Some(Shortfall::Contexts) => {
                     "it has too many calling contexts, so some calls keep more paths live"
                 }

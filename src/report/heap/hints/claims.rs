@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::HintKind;
-use crate::alias::{ObjectId, Offset, OpId, Path, Root, Target, Targets};
+use crate::alias::{ObjectId, Offset, OpId, Path, Root, Target, View};
 use crate::ir::Type;
 use crate::liveness::{Fate, Live, Uses};
 use crate::report::heap::paths::{Followed, PathId, may_be_heap};
@@ -28,6 +28,8 @@ pub struct Claim {
     pub at: Followed,
     /// The statement that is certain to come first, if that is the proof or part of it.
     pub fate: Option<(Fate, OpId)>,
+    /// Some block of the same site as one on the path may have been freed, so the path may dangle.
+    pub may_dangle: bool,
 }
 
 /// Sorted by key.
@@ -110,11 +112,23 @@ impl Subject<'_> {
             return;
         }
         let fate = |wanted: fn(Fate) -> bool| fates.iter().copied().find(|&(fate, _)| wanted(fate));
-        // A claim that can be proved only of something that may be gone is neither true nor false.
-        let mut add = |kind, fate: Option<(Fate, OpId)>, proved: bool, is_there: &dyn Fn() -> bool| {
+        // A claim that can be proved only of something that is not there is neither true nor false.
+        let mut add = |kind, fate: Option<(Fate, OpId)>, proved: bool, applies: bool| {
             let truth = if fate.is_some() || proved { Truth::Holds } else { Truth::Fails };
-            if fate.is_some() || !proved || is_there() {
-                claims.push(Claim { kind, path: at.path, truth, at: at.clone(), fate });
+            let blocks =
+                if proved && fate.is_none() { self.blocks_needed(kind, at, live.view) } else { Vec::new() };
+            let may_be_gone = |block: &&ObjectId| **block == ObjectId::JUNK || live.may_be_freed(**block);
+            let doubtful: Vec<_> = blocks.iter().filter(may_be_gone).collect();
+            let is_gone = doubtful.iter().any(|block| block.is_private() || **block == ObjectId::JUNK);
+            if fate.is_some() || !proved || (applies && !is_gone) {
+                claims.push(Claim {
+                    kind,
+                    path: at.path,
+                    truth,
+                    at: at.clone(),
+                    fate,
+                    may_dangle: !doubtful.is_empty(),
+                });
             }
         };
         let path = &self.paths[at.path];
@@ -122,11 +136,9 @@ impl Subject<'_> {
             Some(_) => live.link_uses(&at.links),
             None => live.state.get(path.root.into()).map_or(Uses::empty(), |graph| live.graphs[graph].uses()),
         };
-        let can_be_followed = || self.can_be_followed(at, live);
-        let is_allocated = || !at.value.valid().all(|block| live.view.may_have_freed(block.object));
-        add(HintKind::Dead, fate(|fate| fate == Fate::Overwritten), uses.is_empty(), &|| {
-            can_be_followed() && is_allocated()
-        });
+        let is_freed =
+            at.value.valid().all(|block| block.object.is_private() && live.may_be_freed(block.object));
+        add(HintKind::Dead, fate(|fate| fate == Fate::Overwritten), uses.is_empty(), !is_freed);
 
         // A library's handle may hand out pointers into itself, under other names.
         let is_handle = |name: &Target| self.world.points_to.objects[name.object].is_handle();
@@ -135,31 +147,24 @@ impl Subject<'_> {
         }
         let untouched = !live.block_uses(&at.value).contains(Uses::TOUCHED);
         let freed = fate(|fate| fate == Fate::Freed);
-        add(HintKind::Reclaimable, freed, untouched, &|| {
-            can_be_followed() && self.can_be_freed(&at.value, live)
-        });
-
-        if let Some(destroyed) = fate(|fate| matches!(fate, Fate::Destroyed(_))) {
-            add(HintKind::Idle, Some(destroyed), true, &|| true);
-        }
-    }
-
-    /// Whether every block on the way to the link is still there.
-    fn can_be_followed(&self, at: &Followed, live: &Live) -> bool {
-        let is_there = |link: &Target| link.object != ObjectId::JUNK && !live.may_be_freed(link.object);
-        let parent = self.paths[at.path].parent;
-        at.links.iter().all(is_there)
-            && parent.is_none_or(|parent| self.can_be_followed(&self.paths.follow(parent, live.view), live))
-    }
-
-    /// Whether the value is certainly null or the start of a block that has not been freed.
-    fn can_be_freed(&self, value: &Targets, live: &Live) -> bool {
         let is_block_start = |name: Target| {
             name.offset == Offset::ZERO && self.world.points_to.objects[name.object].is_block()
         };
-        value.iter().all(|&block| {
-            live.view.shared_names(block).all(is_block_start) && !live.may_be_freed(block.object)
-        })
+        let can_be_freed =
+            untouched && at.value.iter().flat_map(|&block| live.view.shared_names(block)).all(is_block_start);
+        add(HintKind::Reclaimable, freed, untouched, can_be_freed);
+
+        if let Some(destroyed) = fate(|fate| matches!(fate, Fate::Destroyed(_))) {
+            add(HintKind::Idle, Some(destroyed), true, true);
+        }
+    }
+
+    /// The blocks that must be there for a user to act on a hint: those on the way, and one to free.
+    pub(super) fn blocks_needed(&self, kind: HintKind, at: &Followed, view: View) -> Vec<ObjectId> {
+        let above = std::iter::successors(self.paths[at.path].parent, |&path| self.paths[path].parent);
+        let own = (kind != HintKind::Dead).then(|| at.value.clone());
+        let pointers = above.map(|path| self.paths.follow(path, view).value).chain(own);
+        pointers.flat_map(|targets| targets.iter().map(|target| target.object).collect::<Vec<_>>()).collect()
     }
 }
 

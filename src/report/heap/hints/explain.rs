@@ -54,7 +54,7 @@ impl Subject<'_> {
         self.locate_op(self.body_id, last?)
     }
 
-    fn may_use(&mut self, id: OpId, claim: &Claim) -> bool {
+    pub(super) fn may_use(&mut self, id: OpId, claim: &Claim) -> bool {
         let (op, path) = (&self.body.ops[id], &self.paths[claim.path]);
         if claim.kind == HintKind::Dead && path.offset.is_none() {
             return !matches!(op, Op::Assume { .. }) && op.operands().contains(&path.root);

@@ -7,11 +7,12 @@ mod notable;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Heap;
+use super::live::Explorer;
 use super::paths::PathId;
 use super::subject::{Spot, Subject};
-use crate::alias::{Op, OpId};
+use crate::alias::{Op, OpId, Root, Target, Targets};
 use crate::ir::{FuncId, PointKind};
-use crate::liveness::Anticipated;
+use crate::liveness::{Anticipated, Uses};
 use crate::source::{Location, Name, Span};
 pub(super) use claims::Claim;
 use claims::{Claims, Truth};
@@ -147,8 +148,11 @@ impl Subject<'_> {
                 match truth {
                     Some(Truth::Holds) if !takes_hints && seen.insert(earlier) => pending.push(earlier),
                     Some(Truth::Holds) => {}
+                    Some(Truth::Fails) if claim.may_dangle => {
+                        return self.was_just_followed(earlier, point, approach, claim);
+                    }
                     Some(Truth::Fails) => return !self.may_release(&approach.ops, claim.path),
-                    None if claim.fate.is_some() || self.is_set_in(&approach.ops, point, claim) => {
+                    None if !claim.may_dangle && self.is_set_in(&approach.ops, point, claim) => {
                         return !self.may_release(&approach.ops, claim.path);
                     }
                     None => {}
@@ -164,27 +168,93 @@ impl Subject<'_> {
         let (world, path) = (self.world, &self.paths[claim.path]);
         let Some(here) = world.after(self.body_id, point) else { return false };
         let links = here.shared(&claim.at.links);
-        ops.iter().any(|&id| match &self.body.ops[id] {
-            op if path.offset.is_none() => {
-                let is_new_block = claim.at.value.iter().all(|target| target.object.is_newest());
-                op.assigned() == path.root.reg() && (claim.kind == HintKind::Dead || is_new_block)
-            }
-            Op::Call(_) => world.may_define(self.body_id, id, &links),
-            op => op.written().zip(world.after(self.body_id, id)).is_some_and(|((base, offset), view)| {
-                view.shared(&view.targets(base).plus(offset)).iter().any(|&link| links.meets(link))
-            }),
-        })
+        if claim.kind == HintKind::Idle {
+            return true;
+        }
+        let sets_root = ops.iter().any(|&op| self.body.ops[op].assigned().map(Root::Reg) == Some(path.root));
+        if path.offset.is_none() || sets_root {
+            let is_new_block = claim.at.value.iter().all(|target| target.object.is_newest());
+            return sets_root
+                && path.offset.is_none()
+                && (claim.kind == HintKind::Dead || is_new_block || claim.fate.is_some());
+        }
+        claim.fate.is_some()
+            || ops.iter().any(|&id| match &self.body.ops[id] {
+                Op::Call(_) => world.may_define(self.body_id, id, &links),
+                op => {
+                    op.written().zip(world.after(self.body_id, id)).is_some_and(|((base, offset), view)| {
+                        view.shared(&view.targets(base).plus(offset)).iter().any(|&link| links.meets(link))
+                    })
+                }
+            })
+    }
+
+    /// A correct program does not follow a pointer that dangles. So this one does not, if the statement
+    /// or loop that has just ended followed this very path, and freed nothing on it.
+    fn was_just_followed(&mut self, earlier: OpId, point: OpId, approach: &Approach, claim: &Claim) -> bool {
+        let Some(statement) =
+            self.spot(point).map(|spot| spot.point).filter(|point| point.kind == PointKind::After)
+        else {
+            return false;
+        };
+        let in_statement = self.body.ops.ids().filter(|&op| {
+            matches!(self.body.ops[op], Op::Free(_) | Op::Call(_))
+                && statement.span.contains(self.body.spans[op].start)
+        });
+        let needed = if claim.kind == HintKind::Dead { Uses::READ } else { Uses::TOUCHED };
+        let own_uses = |explorer: &mut Explorer| explorer.own_uses(&explorer.cursor(claim.path));
+        let uses = self.spot(earlier).and_then(|spot| self.explore(spot, own_uses)).unwrap_or_default();
+        let ends_loop =
+            approach.ops.iter().any(|&op| self.neighbours(op, false).iter().any(|&before| before >= op));
+        let frees_something_needed = in_statement
+            .chain(approach.ops.iter().copied())
+            .filter_map(|op| Some((op, self.world.before(self.body_id, op)?)))
+            .any(|(op, view)| {
+                let needed = self.blocks_needed(claim.kind, &self.paths.follow(claim.path, view), view);
+                needed.into_iter().any(|block| self.may_free(op, &Targets::one(block.address())))
+            });
+        uses.contains(needed)
+            && !uses.contains(Uses::EVERYTHING)
+            && (ends_loop || approach.ops.iter().any(|&op| self.may_use(op, claim)))
+            && !frees_something_needed
+            && !self.may_release(&approach.ops, claim.path)
     }
 
     /// A pointer to a block that was just freed is dead, but that is no news.
     fn may_release(&self, ops: &[OpId], path: PathId) -> bool {
-        ops.iter().any(|&op| match (&self.body.ops[op], self.world.before(self.body_id, op)) {
-            (&Op::Free(block), Some(view)) => {
-                let value = self.paths.follow(path, view).value;
-                view.targets(block).iter().any(|target| self.world.may_be_target(target.object, &value))
+        let frees = |&op: &OpId| {
+            let view = self
+                .world
+                .before(self.body_id, op)
+                .filter(|_| matches!(self.body.ops[op], Op::Free(_) | Op::Call(_)));
+            view.is_some_and(|view| self.may_free(op, &self.paths.follow(path, view).value))
+        };
+        ops.iter().any(frees)
+    }
+
+    fn may_free(&self, op: OpId, blocks: &Targets) -> bool {
+        let Some(view) = self.world.before(self.body_id, op) else { return false };
+        match self.body.ops[op] {
+            Op::Free(freed) => {
+                view.targets(freed).iter().any(|freed| self.world.may_be_target(freed.object, blocks))
+            }
+            Op::Call(_) => {
+                // A private block that stays private has not been freed.
+                let stays = |block: &Target| {
+                    block.object.is_private()
+                        && self
+                            .world
+                            .after(self.body_id, op)
+                            .is_some_and(|after| after.is_private(block.object))
+                };
+                let names =
+                    blocks.iter().filter(|block| !stays(block)).flat_map(|&block| view.shared_names(block));
+                names.into_iter().any(|name| {
+                    self.world.called(self.body_id, op).any(|effects| effects.frees.has(name.object))
+                })
             }
             _ => false,
-        })
+        }
     }
 
     fn hint(&mut self, spot: Spot, claim: &Claim, notable: bool, approach: &Approach) -> Hint {

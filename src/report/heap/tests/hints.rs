@@ -372,19 +372,18 @@ fn a_structure_is_idle_though_its_destructor_takes_more_than_it() {
 }
 
 #[test]
-fn a_line_that_strtok_has_finished_with_is_reclaimable() {
+fn a_block_is_reclaimable_before_a_guarded_or_wrapped_free() {
     check(
         r#"
-        int main(void) {
-            char *line = strdup("a b");
-            int words = 0;
-            for (char *word = strtok(line, " "); word; word = strtok(NULL, " ")) {
-                words++;
-                //@ no: reclaimable line
-            }
-            //@ hint: reclaimable line
-            printf("%d\n", words);
-            free(line);
+        static void release(void *block) { if (block) free(block); }
+        struct buffer { char *data, *spare; int size; };
+        void shrink(struct buffer *buffer) {
+            char *data = buffer->data;
+            int size = data[0];
+            //@ true: reclaimable data
+            size++;
+            release(data);
+            buffer->size = size;
         }"#,
     );
 }

@@ -168,13 +168,14 @@ fn a_jump_skips_the_overwrite() {
             //@ no: dead message
             //@ no: reclaimable message
             fail(n);
+            //@ true: dead message
             message = strdup("second");
         }
         int main(int argc, char **argv) {
             message = strdup(argv[0]);
             if (setjmp(recover)) { puts(message); return 1; }
             work(argc);
-            //@ true: dead message
+
         }"#,
     );
 }
@@ -208,7 +209,7 @@ fn only_the_start_of_a_block_that_is_still_there_is_reclaimable() {
             puts(inside);
             puts(either);
             consume(text);
-            //@ never: reclaimable text
+            //@ no: reclaimable text
             //@ never: reclaimable inside
             //@ never: reclaimable either
             FILE *file = fopen(argv[0], "r");
@@ -232,6 +233,25 @@ fn no_hint_reaches_through_a_freed_block() {
             //@ no: dead outer->text
             //@ no: reclaimable outer->text
             puts("done");
+        }"#,
+    );
+}
+
+#[test]
+fn a_loop_that_frees_a_list_leaves_its_head_dangling() {
+    check(
+        r#"
+        struct node { struct node *next; };
+        struct list { struct node *head; };
+        static void empty(struct list *list) {
+            for (struct node *node = list->head, *next; node; node = next) { next = node->next; free(node); }
+            //@ no: reclaimable list->head
+            puts("done");
+        }
+        int main(void) {
+            struct list *list = xcalloc(sizeof *list);
+            list->head = xcalloc(sizeof *list->head);
+            empty(list);
         }"#,
     );
 }
@@ -275,12 +295,12 @@ fn the_callers_of_a_library_may_use_what_they_can_reach() {
         struct box *fill(struct box *given) {
             struct box *made = xcalloc(sizeof *made);
             made->text = strdup("a");
+            //@ no: dead made->text
             given->text = strdup("b");
+            //@ no: dead given->text
             exported = strdup("c");
             cache = strdup("d");
             puts("wait");
-            //@ never: dead made->text
-            //@ never: dead given->text
             //@ never: reclaimable exported
             //@ never: reclaimable cache
             return made;
