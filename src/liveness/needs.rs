@@ -6,7 +6,7 @@ use super::context::Context;
 use super::graph::{GraphId, Graphs, Sites, Uses};
 use super::reach::{Reached, Walker};
 use super::state::{LiveLink, State};
-use crate::alias::{Listed, ObjectId, Target, View};
+use crate::alias::{ObjectId, Target, View};
 
 /// Callers that need more than this are taken to need everything.
 const MOST_NEEDS: usize = 3_000;
@@ -85,10 +85,10 @@ impl Needs {
     }
 
     /// Those that matter to a call and do not flow through it.
-    pub(super) fn bypassing(&self, flowing: &[LiveLink], within_reach: &Listed) -> Self {
+    pub(super) fn bypassing(&self, flowing: &[LiveLink], has_path_to: impl Fn(ObjectId) -> bool) -> Self {
         let flows = |link: Target| flowing.binary_search_by_key(&link, |flowing| flowing.0).is_ok();
-        let links = self.links.iter().filter(|(link, ..)| within_reach.has(link.object) && !flows(*link));
-        let blocks = self.blocks.iter().filter(|(block, _)| within_reach.has(*block));
+        let links = self.links.iter().filter(|(link, ..)| has_path_to(link.object) && !flows(*link));
+        let blocks = self.blocks.iter().filter(|(block, _)| has_path_to(*block));
         Self {
             links: Arc::new(links.copied().collect()),
             blocks: Arc::new(blocks.copied().collect()),

@@ -381,6 +381,8 @@ impl Transfer<'_, '_> {
                 .shared(after),
         );
         let within_reach = self.solver.within_reach(op, after);
+        let has_path_to =
+            |object| within_reach.has(object) || world.points_to.objects[object].globally_reachable;
         let mut freed = before.freed();
         freed.join(&self.solver.solutions[self.body].freed_before);
         let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
@@ -394,7 +396,7 @@ impl Transfer<'_, '_> {
                 graphs,
             );
             let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
-            let needs_grew = solution.outside.join(&needs.bypassing(&context.flowing, &within_reach));
+            let needs_grew = solution.outside.join(&needs.bypassing(&context.flowing, has_path_to));
             if solution.freed_before.join(&freed) | context_grew | needs_grew {
                 grown.push(callee);
             }

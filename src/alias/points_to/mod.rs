@@ -55,6 +55,8 @@ pub struct Object {
     pub escaped: bool,
     /// Code that is not seen may use it at any time, so it is always live. So is all that it reaches.
     pub pinned: bool,
+    /// Some global leads to it, so any function may have a path to it.
+    pub globally_reachable: bool,
     /// It stands for at most one concrete object, so a store to it overwrites.
     pub single: bool,
     /// Some statement stores a link in it.

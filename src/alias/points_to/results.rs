@@ -27,6 +27,9 @@ impl Solver<'_> {
             called_unseen: self.called_unseen,
         };
         results.pin(self.code);
+        let globals =
+            self.code.symbols.entries().filter(|(_, symbol)| matches!(symbol, Symbol::Global { .. }));
+        results.mark_reachable(globals.map(|(id, _)| id).collect(), |object| &mut object.globally_reachable);
         results
     }
 
@@ -60,6 +63,7 @@ impl Solver<'_> {
             kind: memory.kind,
             escaped: memory.escaped,
             pinned: false,
+            globally_reachable: false,
             single,
             written: memory.written,
             cells,
@@ -107,8 +111,12 @@ impl PointsTo {
             let callees = body.calls().flat_map(|(op, _)| &self.callees(id, op).bodies);
             functions.extend(callees.filter(|&&callee| !std::mem::replace(&mut visited[callee], true)));
         }
+        self.mark_reachable(objects, |object| &mut object.pinned);
+    }
+
+    fn mark_reachable(&mut self, mut objects: Vec<ObjectId>, mark: fn(&mut Object) -> &mut bool) {
         while let Some(id) = objects.pop() {
-            if id != ObjectId::LITERAL && !std::mem::replace(&mut self.objects[id].pinned, true) {
+            if id != ObjectId::LITERAL && !std::mem::replace(mark(&mut self.objects[id]), true) {
                 let contents = self.objects[id].cells.iter().flat_map(|(_, targets)| targets.iter());
                 objects.extend(contents.map(|target| target.object));
             }

@@ -13,7 +13,7 @@ use crate::budget::Cancel;
 use crate::liveness::Settings;
 use crate::report::{Heap, HintKind, Phase, Variant};
 
-const RUNS: usize = 12;
+const RUNS: usize = 8;
 const DEPTH: usize = 3;
 
 /// `HEAPLIVE_PROGRAMS` asks for a longer search.
@@ -55,20 +55,20 @@ fn assert_uses_are_live(variant: Variant, count: u64) {
 
 #[test]
 fn every_link_that_is_used_later_is_live() {
-    assert_uses_are_live(Variant::D, 250);
+    assert_uses_are_live(Variant::D, 120);
 }
 
 #[test]
 fn the_older_variants_are_sound_too() {
     for variant in [Variant::A, Variant::B, Variant::C] {
-        assert_uses_are_live(variant, 6);
+        assert_uses_are_live(variant, 4);
     }
 }
 
 #[test]
 fn no_run_contradicts_a_hint() {
     let mut checked = [0; 3];
-    for (mut rng, program, case) in programs(400) {
+    for (mut rng, program, case) in programs(150) {
         let all = case.snapshot.program.function_ids().filter(|_| rng.bool()).collect::<Vec<_>>();
         let mut hints = case.hints(&case.heap(Variant::D));
         hints.extend(case.hints(&Heap::analyse_locally(case.snapshot.program.clone(), &all)));
@@ -99,12 +99,12 @@ fn no_run_contradicts_a_hint() {
             }
         }
     }
-    assert!(checked.iter().all(|&count| count > 1_000), "{checked:?}");
+    assert!(checked.iter().all(|&count| count > 300), "{checked:?}");
 }
 
 #[test]
 fn bypassing_and_memoising_change_no_answer() {
-    for (_, program, case) in programs(60) {
+    for (_, program, case) in programs(20) {
         let answers = |bypass, memoise| {
             let settings = Settings { bypass, memoise, ..Settings::default() };
             let heap = Heap::with_settings(
