@@ -155,7 +155,10 @@ impl<'a> Search<'_, 'a> {
             };
             Some((*fate, Path { root, ..path.clone() }))
         };
-        self.reader.fates_at_entry[&id].iter().filter_map(renamed).collect()
+        // Whether the call is a destructor's depends on all that it does.
+        let fates =
+            self.reader.fates_at_entry[&id].iter().filter(|(fate, _)| !matches!(fate, Fate::Destroyed(_)));
+        fates.filter_map(renamed).collect()
     }
 
     /// A destructor takes one pointer to data, frees its block, and does nothing that could be noticed.

@@ -3,7 +3,7 @@
 
 use super::graph::{Graphs, Site, Sites, Uses};
 use super::needs::Needs;
-use super::solver::Solution;
+use super::solution::Solution;
 use super::state::State;
 use crate::alias::{BodyId, ObjectId, OpId, Target, Targets, View};
 

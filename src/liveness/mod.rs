@@ -4,13 +4,14 @@
 //! | --- | --- |
 //! | access graphs, labelled with sets of use sites | `graph` |
 //! | phase 1: kill and gen | `transfer`, iterated by `fixpoint` |
-//! | phase 2: link aliases, at one point | `reach`, `live` |
-//! | value contexts, bypassing and memoising | `context`, `calls`, `solver` |
+//! | phase 2: link aliases, at one point | `reach`, `needs`, `live` |
+//! | value contexts, bypassing and memoising | `context`, `calls`, `solver`, `callers` |
 //! | the older, greedy analysis | `greedy` |
 //!
 //! `anticipate` is not from the paper: it finds what is certain to be overwritten or freed.
 
 mod anticipate;
+mod callers;
 mod calls;
 mod context;
 mod fixpoint;
@@ -20,6 +21,7 @@ mod live;
 mod needs;
 mod reach;
 mod reader;
+mod solution;
 mod solver;
 mod state;
 mod transfer;
@@ -29,5 +31,6 @@ pub use graph::{Graph, GraphId, NodeId, Uses};
 pub use live::Live;
 pub use needs::Needs;
 pub use reader::Reader;
-pub use solver::{Liveness, Settings, Shortfall};
+pub use solution::{Liveness, Shortfall};
+pub use solver::Settings;
 pub use state::State;

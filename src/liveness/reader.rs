@@ -9,7 +9,7 @@ use super::graph::GraphId;
 use super::live::Live;
 use super::needs::{Collector, Needs};
 use super::reach::Walker;
-use super::solver::Liveness;
+use super::solution::Liveness;
 use super::state::{Holder, State};
 use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, Targets, View, World};
 

@@ -1,20 +1,16 @@
-//! Phase 1 across the program, in two stages.
-//!
-//! A call is answered by solving its callee in the value context that reaches it, recursion included.
-//! Then, callers first, each function is solved once more for the join of its contexts. Those last
-//! solutions are the ones that hold for every call, so hints come from them.
+//! Phase 1 across calls. A call is answered by solving its callee in the value context that reaches
+//! it, recursion included.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::context::{Context, can_be_killed};
+use super::context::Context;
 use super::graph::Graphs;
-use super::needs::Needs;
 use super::reach::Walker;
-use super::state::{Holder, State};
+use super::solution::{Liveness, Shortfall, Solution};
+use super::state::State;
 use super::transfer::Transfer;
 use crate::alias::{BodyId, Listed, ObjectId, Op, OpId, Root, View, World};
 use crate::budget::{Cancel, Cancelled};
@@ -28,7 +24,7 @@ const CONTEXT_ALLOWANCE_PER_OP: usize = 60;
 const FEWEST_CONTEXTS: usize = 3;
 /// A deeper call waits in the worklist, so the stack stays small.
 const DEEPEST_NESTING: usize = 48;
-const GROWTHS_BEFORE_WIDENING: u32 = 12;
+pub const GROWTHS_BEFORE_WIDENING: u32 = 12;
 /// A larger program does not follow paths through memory that is pinned, and so live anyway.
 const LARGEST_DETAILED_PROGRAM: usize = 100_000;
 
@@ -40,37 +36,6 @@ pub struct Settings {
     /// Two savings that change no answer.
     pub bypass: bool,
     pub memoise: bool,
-}
-
-/// Why a function's answers are coarser than they could be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shortfall {
-    /// A graph's nodes were merged by field alone.
-    Nodes,
-    /// Graphs were given up.
-    Graphs,
-    Contexts,
-}
-
-pub struct Liveness {
-    pub graphs: Graphs,
-    pub solutions: IdxVec<BodyId, Solution>,
-}
-
-/// A function's liveness, for all of its callers at once.
-#[derive(Default)]
-pub struct Solution {
-    pub(super) context: Context,
-    /// What the callers need that bypasses the function.
-    outside: Needs,
-    /// What may have been freed before the function is entered.
-    pub freed_before: Listed,
-    /// The state just after each point, store and call. Sorted.
-    states: Vec<(OpId, Arc<State>)>,
-    /// What is live at its entry on its own account: all that it reads within its lifetime.
-    pub lifetime: State,
-    pub contexts: usize,
-    pub shortfall: Option<Shortfall>,
 }
 
 index_type!(struct CallId);
@@ -90,7 +55,7 @@ pub struct Solver<'w> {
     pub settings: Settings,
     pub graphs: Graphs,
     pub walker: Walker,
-    solutions: IdxVec<BodyId, Solution>,
+    pub solutions: IdxVec<BodyId, Solution>,
     solved: IdxVec<CallId, Solved>,
     by_context: FxHashMap<(BodyId, Rc<Context>), CallId>,
     in_progress: Vec<CallId>,
@@ -108,16 +73,6 @@ pub struct Solver<'w> {
 impl Default for Settings {
     fn default() -> Self {
         Self { greedy: false, deterministic: true, bypass: true, memoise: true }
-    }
-}
-
-impl Solution {
-    pub(super) fn outside(&self, state: &State) -> Needs {
-        if state.may_return() { self.outside.clone() } else { Needs::default() }
-    }
-
-    pub fn after(&self, op: OpId) -> Option<&Arc<State>> {
-        self.states.binary_search_by_key(&op, |entry| entry.0).ok().map(|index| &self.states[index].1)
     }
 }
 
@@ -286,12 +241,12 @@ impl<'w> Solver<'w> {
         self.spent[body] += work + self.world.body(body).ops.len();
     }
 
-    fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> Transfer<'s, 'w> {
+    pub fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> Transfer<'s, 'w> {
         let coarse = self.solutions[body].shortfall == Some(Shortfall::Graphs);
         Transfer { solver: self, body, context, coarse, state: State::default() }
     }
 
-    fn note_shortfall(&mut self, body: BodyId, coarse: bool) {
+    pub fn note_shortfall(&mut self, body: BodyId, coarse: bool) {
         let (overflowed, shortfall) =
             (std::mem::take(&mut self.graphs.overflowed), &mut self.solutions[body].shortfall);
         *shortfall = if coarse {
@@ -302,7 +257,7 @@ impl<'w> Solver<'w> {
     }
 
     /// Solves until every context's entry is final. Returns whether any was not.
-    fn settle(&mut self) -> Result<bool, Cancelled> {
+    pub fn settle(&mut self) -> Result<bool, Cancelled> {
         let was_stale = !self.stale.is_empty();
         let mut last = None;
         // Sweeps each component in turn, so that a function sees many callees' changes at once.
@@ -316,93 +271,5 @@ impl<'w> Solver<'w> {
             self.solve_call(next.1);
         }
         self.cancel.check().map(|()| was_stale)
-    }
-
-    /// Callers outside the component have added their contexts already.
-    fn solve_for_all_callers(&mut self, members: &[BodyId]) -> Result<(), Cancelled> {
-        let mut pending: BTreeSet<_> = members.iter().copied().collect();
-        let mut rounds = 0;
-        while let Some(body) = pending.pop_first() {
-            rounds += 1;
-            if rounds > members.len() * GROWTHS_BEFORE_WIDENING as usize {
-                self.solutions[body].context = Context::everything();
-                self.solutions[body].shortfall.get_or_insert(Shortfall::Contexts);
-            }
-            let context = self.solutions[body].context.clone();
-            let grown = self.solve_and_record(body, &context);
-            let component_of = &self.world.calls.component_of;
-            pending.extend(grown.into_iter().filter(|&callee| component_of[callee] == component_of[body]));
-            if self.settle()? {
-                pending.insert(body);
-            }
-        }
-        Ok(())
-    }
-
-    /// Returns the callees whose joined contexts grew.
-    fn solve_and_record(&mut self, body: BodyId, context: &Context) -> Vec<BodyId> {
-        let code = self.world.body(body);
-        let (mut states, mut grown) = (Vec::<(OpId, Arc<State>)>::new(), Vec::new());
-        let mut transfer = self.transfer(body, context);
-        let starts = transfer.solve();
-        for run in code.runs.ids().rev() {
-            transfer.pass_through(run, &starts, |transfer, op| {
-                if matches!(code.ops[op], Op::Point(_) | Op::Store { .. } | Op::Call(_)) {
-                    let same = states.last().map(|last| &last.1).filter(|last| ***last == transfer.state);
-                    states.push((op, same.cloned().unwrap_or_else(|| Arc::new(transfer.state.clone()))));
-                }
-                transfer.pass_down(op, &mut grown);
-            });
-        }
-        let coarse = transfer.coarse;
-        self.note_shortfall(body, coarse);
-        states.reverse();
-        self.solutions[body].states = states;
-        grown
-    }
-}
-
-impl Transfer<'_, '_> {
-    /// Adds what is live after a call to what its callees must respect.
-    fn pass_down(&mut self, op: OpId, grown: &mut Vec<BodyId>) {
-        let (world, settings) = (self.solver.world, self.solver.settings);
-        let (Op::Call(call), Some(before)) = (&world.body(self.body).ops[op], world.before(self.body, op))
-        else {
-            return;
-        };
-        let after = world.after(self.body, op).unwrap_or(before);
-        let callees = &world.points_to.callees(self.body, op).bodies;
-        if callees.iter().all(|&callee| self.solver.solutions[callee].context.everything) {
-            return;
-        }
-        let mut needs = self.solver.solutions[self.body].outside(&self.state);
-        needs.join(
-            &Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker)
-                .shared(after),
-        );
-        let within_reach = self.solver.within_reach(op, after);
-        let has_path_to =
-            |object| within_reach.has(object) || world.points_to.objects[object].globally_reachable;
-        let mut freed = before.freed();
-        freed.join(&self.solver.solutions[self.body].freed_before);
-        let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
-        for &callee in callees {
-            let context = self.context_for(op, callee, result.map(|(_, graph)| graph), after);
-            let Solver { solutions, graphs, .. } = &mut *self.solver;
-            let solution = &mut solutions[callee];
-            let joined = solution.context.join(
-                &context,
-                |link| !settings.memoise || can_be_killed(world, link),
-                graphs,
-            );
-            let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
-            let needs_grew = solution.outside.join(&needs.bypassing(&context.flowing, has_path_to));
-            if solution.freed_before.join(&freed) | context_grew | needs_grew {
-                grown.push(callee);
-            }
-        }
-        result
-            .into_iter()
-            .for_each(|(reg, graph)| self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs));
     }
 }

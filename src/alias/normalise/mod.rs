@@ -1,6 +1,7 @@
 //! Reduces the program to pointer statements, and decides what code that is not seen can reach.
 
 mod calls;
+mod entries;
 mod layout;
 mod library;
 mod statements;
@@ -124,56 +125,6 @@ impl<'a> Linker<'a> {
             }
         }
         linker
-    }
-
-    fn link_program(&mut self, closed: Option<bool>, cancel: &Cancel) -> Result<(), Cancelled> {
-        let program = self.program;
-        let is_exported = |id| program.function(id).linkage == Linkage::External;
-        let mut programs = FxHashSet::default();
-        for id in program.function_ids() {
-            let function = program.function(id);
-            let replaces_library =
-                || program.prototype(program.unit_id(id), function.name).is_some_and(|p| p.system);
-            if function.name == "main" && is_exported(id) {
-                let body = self.body(id);
-                self.output.mains.push(body);
-                programs.insert(program.unit_id(id));
-            } else if function.attributes.called_unseen
-                || (is_exported(id) && !program.definition(id).system && replaces_library())
-            {
-                self.expose_function(id);
-            }
-        }
-        for (id, unit) in program.units.entries() {
-            let exposed = unit.globals.iter().filter(|global| global.exposed && global.defined);
-            for name in unit.unread_mentions.iter().copied().chain(exposed.map(|global| global.name)) {
-                let object = self.mentioned(id, None, name);
-                self.output.exposed.extend(object);
-            }
-        }
-        self.finish_pending(cancel)?;
-        if closed == Some(true) {
-            return Ok(());
-        }
-
-        // A file that exports a function for which no `main` has a use must have other users.
-        let unused = program.function_ids().filter(|id| !self.output.body_of.contains_key(id));
-        let unused = unused.filter(|&id| is_exported(id) && !program.definition(id).system);
-        let libraries: FxHashSet<_> = unused.map(|id| program.unit_id(id)).collect();
-        let all_open = closed == Some(false) || programs.is_empty() || self.incomplete;
-        let is_open = |unit| all_open || (libraries.contains(&unit) && !programs.contains(&unit));
-        for id in program.function_ids().filter(|&id| is_open(program.unit_id(id)) && is_exported(id)) {
-            if program.function(id).name != "main" {
-                self.expose_function(id);
-            }
-        }
-        for (id, unit) in program.units.entries().filter(|&(id, _)| is_open(id)) {
-            for global in unit.globals.iter().filter(|g| g.linkage == Linkage::External && g.defined) {
-                let object = self.global(id, None, global.name);
-                self.output.exposed.push(object);
-            }
-        }
-        self.finish_pending(cancel)
     }
 
     fn finish_pending(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {

@@ -20,16 +20,16 @@ pub struct Normaliser<'l, 'a> {
     pub draft: Draft,
     /// For a register that may hold a pointer, itself; for a local in memory, its address.
     roots: IdxVec<VarId, Option<Root>>,
-    /// For a temporary that is a cast of another pointer, that pointer.
-    cast_from: IdxVec<VarId, Option<VarId>>,
+    /// What each pointer was declared to point to, before the casts in its expression.
+    pointees: IdxVec<VarId, Option<&'a Type>>,
 }
 
 pub fn normalise(linker: &mut Linker, id: FuncId) -> Body {
     let function = &**linker.program.function(id);
     let unit = linker.program.unit_id(id);
-    let cast_from = function.vars.iter().map(|_| None).collect();
+    let pointees = function.vars.iter().map(|var| var.ty.pointee()).collect();
     let mut this =
-        Normaliser { linker, id, unit, function, draft: Draft::new(), roots: IdxVec::default(), cast_from };
+        Normaliser { linker, id, unit, function, draft: Draft::new(), roots: IdxVec::default(), pointees };
     this.draft.body.function = Some(id);
     this.declare_variables();
     if function.flaw.is_some() || this.may_call_a_macro() { this.opaque() } else { this.blocks() }
@@ -155,11 +155,9 @@ impl Normaliser<'_, '_> {
     }
 
     fn assign(&mut self, var: VarId, value: &Rvalue) {
+        self.note_pointee(var, value);
         let (from, shift) = match *value {
             Rvalue::Use(operand) | Rvalue::Convert(operand) => {
-                if self.function.vars[var].name.is_none() {
-                    self.cast_from[var] = operand.var();
-                }
                 (self.pointer_or_unknown(operand), Offset::ZERO)
             }
             Rvalue::Load(place, access) => return self.load(var, place, access),
@@ -289,11 +287,30 @@ impl Normaliser<'_, '_> {
         }
     }
 
-    /// What a pointer was declared to point to, before the casts in its expression.
+    fn note_pointee(&mut self, var: VarId, value: &Rvalue) {
+        let original = match *value {
+            _ if self.function.vars[var].name.is_some() => None,
+            Rvalue::Use(Operand::Var(from)) | Rvalue::Index { base: from, .. } => self.pointees[from],
+            Rvalue::Address(Place { member: Some(member), .. }) => {
+                let members = self
+                    .linker
+                    .program
+                    .record(self.id, member.record)
+                    .map_or(&[][..], |record| &record.members);
+                members.iter().find(|found| found.name == Some(member.name)).map(|found| &found.ty)
+            }
+            _ => None,
+        };
+        self.pointees[var] = original.or(self.pointees[var]);
+    }
+
+    /// For a pointer to an array, the type of its elements.
     pub fn original_pointee(&self, operand: Operand) -> Option<&Type> {
-        const MOST_CASTS: usize = 8;
-        let casts = std::iter::successors(operand.var(), |&var| self.cast_from[var]);
-        self.function.vars[casts.take(MOST_CASTS).last()?].ty.pointee()
+        let elements = std::iter::successors(self.pointees[operand.var()?], |ty| match ty {
+            Type::Array { element, .. } => Some(element),
+            _ => None,
+        });
+        elements.last()
     }
 
     fn base(&mut self, place: Place) -> Root {

@@ -5,6 +5,8 @@
 //! `ObjectId::UNKNOWN` stands for it too, and its links may hold any escaped object.
 
 mod cloning;
+mod instances;
+mod memory;
 mod results;
 mod solver;
 

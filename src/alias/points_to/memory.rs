@@ -1,0 +1,120 @@
+//! The cells of objects: reading them, writing them, and letting them escape.
+
+use super::Kind;
+use super::solver::{Node, NodeId, Solver, Task, UNKNOWN};
+use crate::alias::{ObjectId, Offset, Target};
+
+/// An object with more cells gets no new ones but that for any offset.
+const MOST_CELLS: usize = 256;
+
+/// What is done with each cell that a read meets.
+#[derive(Clone, Copy)]
+pub enum Reader {
+    Load(NodeId),
+    Bytes,
+    /// Copies the cells within `size` bytes of `origin` to the same distance from `to`.
+    Copy {
+        origin: Offset,
+        size: Option<u32>,
+        to: Target,
+    },
+}
+
+pub struct Memory {
+    pub kind: Kind,
+    pub escaped: bool,
+    pub written: bool,
+    pub cells: Vec<(Offset, NodeId)>,
+    pub readers: Vec<(Offset, Reader)>,
+}
+
+impl Solver<'_> {
+    pub fn read(&mut self, mut link: Target, mut reader: Reader) {
+        match &mut reader {
+            _ if matches!(link.object, ObjectId::LITERAL) => return,
+            Reader::Bytes if link.is_text() => return,
+            Reader::Load(_) if link.is_text() => self.escape(link.object),
+            Reader::Copy { origin, size, to } => {
+                let Some(window) = Offset::links_within(*size) else { return };
+                if link.is_text() {
+                    return self.write(to.plus(window), self.addresses[ObjectId::UNKNOWN]);
+                }
+                *origin = link.offset;
+                link = link.plus(window);
+            }
+            _ => {}
+        }
+        let object = &mut self.objects[link.object];
+        if object.escaped {
+            return self.read_cell(Offset::ANY, self.addresses[ObjectId::UNKNOWN], reader);
+        }
+        object.readers.push((link.offset, reader));
+        let met = object.cells.iter().filter(|(offset, _)| offset.meets(link.offset));
+        self.tasks.extend(met.map(|&(offset, cell)| Task::Read(offset, cell, reader)));
+    }
+
+    pub fn read_cell(&mut self, offset: Offset, cell: NodeId, reader: Reader) {
+        match reader {
+            Reader::Load(to) => self.flow(cell, to),
+            Reader::Bytes => self.escape_all(cell),
+            Reader::Copy { origin, size, to } => {
+                if let Some(distance) = offset.seen_from(origin, size) {
+                    self.write(to.plus(distance), cell);
+                }
+            }
+        }
+    }
+
+    pub fn write(&mut self, link: Target, value: NodeId) {
+        let is_bytes = value == self.addresses[ObjectId::UNKNOWN];
+        if link.object == ObjectId::LITERAL || (link.is_text() && is_bytes) {
+            return;
+        }
+        self.objects[link.object].written = true;
+        if link.is_text() || (link.object == ObjectId::FOREIGN && !is_bytes) {
+            self.escape(link.object);
+        }
+        if self.objects[link.object].escaped {
+            return self.escape_all(value);
+        }
+        let cell = self.cell(link);
+        self.flow(value, cell);
+    }
+
+    pub fn cell(&mut self, link: Target) -> NodeId {
+        let object = &mut self.objects[link.object];
+        let find = |offset| object.cells.iter().find(|cell| cell.0 == offset).map(|cell| cell.1);
+        let offset = if object.cells.len() < MOST_CELLS { link.offset } else { Offset::ANY };
+        if let Some(cell) = find(link.offset).or_else(|| find(offset)) {
+            return cell;
+        }
+        let cell = self.nodes.push(Node::default());
+        object.cells.push((offset, cell));
+        let readers = object.readers.iter().filter(|(read, _)| read.meets(offset));
+        self.tasks.extend(readers.map(|&(_, reader)| Task::Read(offset, cell, reader)));
+        cell
+    }
+
+    pub fn escape(&mut self, object: ObjectId) {
+        if object != ObjectId::LITERAL && !std::mem::replace(&mut self.objects[object].escaped, true) {
+            self.tasks.push_front(Task::Escape(object));
+        }
+    }
+
+    pub fn spread_escape(&mut self, object: ObjectId) {
+        for (_, cell) in std::mem::take(&mut self.objects[object].cells) {
+            self.escape_all(cell);
+        }
+        for (_, reader) in std::mem::take(&mut self.objects[object].readers) {
+            self.read_cell(Offset::ANY, self.addresses[ObjectId::UNKNOWN], reader);
+        }
+        for &id in self.functions_at(object) {
+            self.called_unseen[id] = true;
+            let (instance, body) = (self.shared_instance(id), &self.code.bodies[id]);
+            for reg in body.parameters() {
+                self.add(self.instances[instance].node(reg), UNKNOWN);
+            }
+            body.result.into_iter().for_each(|reg| self.escape_all(self.instances[instance].node(reg)));
+        }
+    }
+}

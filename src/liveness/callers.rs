@@ -1,0 +1,104 @@
+//! Solves each function once more, callers first, for the join of its contexts. These solutions hold
+//! for every call, so hints come from them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::context::{Context, can_be_killed};
+use super::needs::Needs;
+use super::solution::Shortfall;
+use super::solver::{GROWTHS_BEFORE_WIDENING, Solver};
+use super::state::{Holder, State};
+use super::transfer::Transfer;
+use crate::alias::{BodyId, Op, OpId};
+use crate::budget::Cancelled;
+
+impl Solver<'_> {
+    /// Callers outside the component have added their contexts already.
+    pub fn solve_for_all_callers(&mut self, members: &[BodyId]) -> Result<(), Cancelled> {
+        let mut pending: BTreeSet<_> = members.iter().copied().collect();
+        let mut rounds = 0;
+        while let Some(body) = pending.pop_first() {
+            rounds += 1;
+            if rounds > members.len() * GROWTHS_BEFORE_WIDENING as usize {
+                self.solutions[body].context = Context::everything();
+                self.solutions[body].shortfall.get_or_insert(Shortfall::Contexts);
+            }
+            let context = self.solutions[body].context.clone();
+            let grown = self.solve_and_record(body, &context);
+            let component_of = &self.world.calls.component_of;
+            pending.extend(grown.into_iter().filter(|&callee| component_of[callee] == component_of[body]));
+            if self.settle()? {
+                pending.insert(body);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the callees whose joined contexts grew.
+    fn solve_and_record(&mut self, body: BodyId, context: &Context) -> Vec<BodyId> {
+        let code = self.world.body(body);
+        let (mut states, mut grown) = (Vec::<(OpId, Arc<State>)>::new(), Vec::new());
+        let mut transfer = self.transfer(body, context);
+        let starts = transfer.solve();
+        for run in code.runs.ids().rev() {
+            transfer.pass_through(run, &starts, |transfer, op| {
+                if matches!(code.ops[op], Op::Point(_) | Op::Store { .. } | Op::Call(_)) {
+                    let same = states.last().map(|last| &last.1).filter(|last| ***last == transfer.state);
+                    states.push((op, same.cloned().unwrap_or_else(|| Arc::new(transfer.state.clone()))));
+                }
+                transfer.pass_down(op, &mut grown);
+            });
+        }
+        let coarse = transfer.coarse;
+        self.note_shortfall(body, coarse);
+        states.reverse();
+        self.solutions[body].states = states;
+        grown
+    }
+}
+
+impl Transfer<'_, '_> {
+    /// Adds what is live after a call to what its callees must respect.
+    fn pass_down(&mut self, op: OpId, grown: &mut Vec<BodyId>) {
+        let (world, settings) = (self.solver.world, self.solver.settings);
+        let (Op::Call(call), Some(before)) = (&world.body(self.body).ops[op], world.before(self.body, op))
+        else {
+            return;
+        };
+        let after = world.after(self.body, op).unwrap_or(before);
+        let callees = &world.points_to.callees(self.body, op).bodies;
+        if callees.iter().all(|&callee| self.solver.solutions[callee].context.everything) {
+            return;
+        }
+        let mut needs = self.solver.solutions[self.body].outside(&self.state);
+        needs.join(
+            &Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker)
+                .shared(after),
+        );
+        let within_reach = self.solver.within_reach(op, after);
+        let has_path_to =
+            |object| within_reach.has(object) || world.points_to.objects[object].globally_reachable;
+        let mut freed = before.freed();
+        freed.join(&self.solver.solutions[self.body].freed_before);
+        let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
+        for &callee in callees {
+            let context = self.context_for(op, callee, result.map(|(_, graph)| graph), after);
+            let Solver { solutions, graphs, .. } = &mut *self.solver;
+            let solution = &mut solutions[callee];
+            let joined = solution.context.join(
+                &context,
+                |link| !settings.memoise || can_be_killed(world, link),
+                graphs,
+            );
+            let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
+            let needs_grew = solution.outside.join(&needs.bypassing(&context.flowing, has_path_to));
+            if solution.freed_before.join(&freed) | context_grew | needs_grew {
+                grown.push(callee);
+            }
+        }
+        result
+            .into_iter()
+            .for_each(|(reg, graph)| self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs));
+    }
+}
