@@ -67,6 +67,11 @@ impl Macro {
         }
     }
 
+    pub fn number(value: u32) -> Self {
+        let kind = PieceKind::Token(Name::from(&value.to_string()), TokenKind::Number);
+        Self::Object([Piece { kind, spaced: false, stringified: false, pasted: false }].into())
+    }
+
     /// The body of an object-like macro, if that is one token.
     pub fn sole_token(&self) -> Option<Name> {
         let Self::Object(body) = self else { return None };

@@ -50,7 +50,11 @@ impl Reader<'_, '_> {
             Lack::Configuration if features::is_had(&name) => Some(1),
             Lack::Configuration => self.state.files.presume(name),
         };
-        self.doubtful |= value.is_none();
+        match value {
+            // Code may go on to use the macro that the conditional found.
+            Some(value) => self.state.macros.set(name, Some(Arc::new(Macro::number(value)))),
+            None => self.doubtful = true,
+        }
         value
     }
 

@@ -5,4 +5,5 @@ mod support;
 mod check_command;
 mod command_line;
 mod heap_commands;
+mod saved_forms;
 mod server;
