@@ -165,7 +165,8 @@ pub fn tokens_digest(tokens: &[Token]) -> u64 {
         let flags =
             if index == 0 { token.flags - TokenFlags::SPACING - TokenFlags::DOUBTFUL } else { token.flags };
         let text = (!token.flags.contains(TokenFlags::LINE_NUMBER)).then_some(token.text);
-        (text, flags, token.pack, span_within(origin, std::slice::from_ref(token))).hash(&mut hasher);
+        (text, token.kind, flags, token.pack, span_within(origin, std::slice::from_ref(token)))
+            .hash(&mut hasher);
     }
     hasher.finish()
 }
