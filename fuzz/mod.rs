@@ -87,6 +87,11 @@ fn edits() {
 }
 
 #[test]
+fn analyses() {
+    run("analyses", targets::analyses);
+}
+
+#[test]
 fn the_seeds_are_read_in_full() {
     for seed in SEEDS {
         let unit = crate::lower::snippet(seed);

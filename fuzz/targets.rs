@@ -8,9 +8,11 @@ use crate::budget::Cancel;
 use crate::ir::Unit;
 use crate::lower::tests::invariants::verify;
 use crate::lower::{dump, lower_unit};
+use crate::ownership::Ownership;
 use crate::preprocess::{
     Expanded, Files, Header, Include, Source, fallback_header, fallback_macros, preprocess,
 };
+use crate::report::{self, Cause, Heap, HeapOptions, Variant};
 use crate::source::{FileId, Text};
 use crate::workspace::{Snapshot, fixture};
 
@@ -72,6 +74,19 @@ pub fn edits(case: &mut Case) {
         let difference = edited.lines().zip(fresh.lines()).find(|(edited, fresh)| edited != fresh);
         assert!(edited == fresh, "{difference:#?}");
     }
+}
+
+/// Neither analysis fails by a fault of its own.
+pub fn analyses(case: &mut Case) {
+    let (snapshot, cancel) = (fixture::snippet(&case.text), Cancel::default());
+    let mut ownership = Ownership::new(snapshot.conventions.clone());
+    ownership.update(snapshot.program.clone(), |_| true, &cancel, |_, _| ()).unwrap();
+    report::findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
+    let options = HeapOptions { variant: Variant::D, closed: Some(case.random.bool()) };
+    let heap = Heap::analyse(snapshot.program.clone(), options, &cancel, |_, _| ()).unwrap();
+    heap.hints(|_| true);
+    let degraded = [report::degraded(&ownership, |_| true), heap.degraded(|_| true)].concat();
+    assert_eq!(degraded.iter().find(|function| function.cause == Cause::Internal), None);
 }
 
 fn contents(snapshot: &Snapshot) -> String {

@@ -86,7 +86,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn symbol(&self, name: Name) -> Option<&Symbol> {
-        self.scope.symbols.get(&name).or_else(|| self.file.symbols.get(&name))
+        self.scope.symbols.get(name).or_else(|| self.file.symbols.get(name))
     }
 
     pub fn prototype(&self, name: Name) -> Option<&Prototype> {
@@ -137,7 +137,7 @@ impl<'a> Lowerer<'a> {
             };
             let text =
                 if token.flags.contains(TokenFlags::LINE_NUMBER) { "__LINE__" } else { token.text.as_str() };
-            let shown: String = text.chars().take(LONGEST_QUOTE).collect();
+            let shown: String = text.chars().filter(|it| !it.is_control()).take(LONGEST_QUOTE).collect();
             refuse(
                 span_within(self.origin, std::slice::from_ref(token)),
                 format!("{} near `{shown}`", error.message),

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::types::{Layout, Qualified};
 use crate::ir::{Global, Linkage, Prototype, Type, VarId};
 use crate::source::Name;
-use crate::syntax::Modifiers;
+use crate::syntax::{Modifiers, Scoped};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
@@ -24,68 +24,29 @@ pub enum Symbol {
 
 #[derive(Default)]
 pub struct Scope {
-    pub symbols: FxHashMap<Name, Symbol>,
-    pub tags: FxHashMap<Name, Type>,
+    pub symbols: Scoped<Symbol>,
+    pub tags: Scoped<Type>,
     // These outlive the block that declares them.
     pub layouts: FxHashMap<Name, Arc<Layout>>,
     pub globals: IndexMap<Name, Global, FxBuildHasher>,
     pub prototypes: IndexMap<Name, Prototype, FxBuildHasher>,
     /// What may be reached unseen, as the target of an `alias` attribute is.
     pub exposed: Vec<Name>,
-    /// For each open block, where its part of `hidden` starts.
-    blocks: Vec<usize>,
-    hidden: Vec<Hidden>,
-}
-
-enum Hidden {
-    Symbol(Name, Option<Symbol>),
-    Tag(Name, Option<Type>),
 }
 
 impl Scope {
-    pub fn declare(&mut self, name: Name, symbol: Symbol) {
-        let hidden = self.symbols.insert(name, symbol);
-        if !self.is_outermost() {
-            self.hidden.push(Hidden::Symbol(name, hidden));
-        }
-    }
-
-    pub fn declare_tag(&mut self, tag: Name, ty: Type) {
-        let hidden = self.tags.insert(tag, ty);
-        if !self.is_outermost() {
-            self.hidden.push(Hidden::Tag(tag, hidden));
-        }
-    }
-
-    pub fn is_outermost(&self) -> bool {
-        self.blocks.is_empty()
-    }
-
     pub fn open(&mut self) {
-        self.blocks.push(self.hidden.len());
+        self.symbols.open();
+        self.tags.open();
     }
 
     pub fn close(&mut self) {
-        let start = self.blocks.pop().unwrap_or(0);
-        for hidden in self.hidden.drain(start..).rev() {
-            match hidden {
-                Hidden::Symbol(name, symbol) => restore(&mut self.symbols, name, symbol),
-                Hidden::Tag(name, ty) => restore(&mut self.tags, name, ty),
-            }
-        }
+        self.symbols.close();
+        self.tags.close();
     }
 
-    /// Closes what an error left open.
     pub fn close_all(&mut self) {
-        while !self.is_outermost() {
-            self.close();
-        }
+        self.symbols.close_all();
+        self.tags.close_all();
     }
-}
-
-fn restore<T>(table: &mut FxHashMap<Name, T>, name: Name, hidden: Option<T>) {
-    match hidden {
-        Some(hidden) => table.insert(name, hidden),
-        None => table.remove(&name),
-    };
 }

@@ -83,7 +83,7 @@ impl Lowerer<'_> {
                 _ => self.add_named(name, Type::Void, Storage::Hidden, span),
             };
         }
-        self.scope.declare(name, symbol);
+        self.scope.symbols.declare(name, symbol);
     }
 
     pub fn declare_function(&mut self, name: Name, declared: &Declared, modifiers: Modifiers) {
@@ -165,7 +165,7 @@ impl Lowerer<'_> {
         if let Some(value) = value {
             self.initialise_static(global, value)?;
             let completed = Qualified { ty: global.ty.clone(), ..declared.ty };
-            self.scope.symbols.insert(name, Symbol::Global(global.name, completed));
+            self.scope.symbols.visible.insert(name, Symbol::Global(global.name, completed));
         }
         Ok(())
     }

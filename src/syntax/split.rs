@@ -165,7 +165,7 @@ impl Splitter<'_> {
         if !self.tokens.in_first_column(start) || !self.tokens.is_word(start) {
             return false;
         }
-        let ahead = Tokens(&self.tokens.0[start..self.tokens.0.len().min(start + LONGEST_HEAD)]);
+        let ahead = Tokens(&self.tokens.before(start + LONGEST_HEAD).0[start..]);
         let is_head_word = |at| ahead.is_word(at) && ahead.keyword(at).is_none_or(Self::may_start_head);
         let open = (0..).find(|&at| !is_head_word(at) && ahead.text(at) != "*").unwrap_or(0);
         open >= 2

@@ -12,6 +12,11 @@ use crate::source::Name;
 pub struct Tokens<'t>(pub &'t [Token]);
 
 impl Tokens<'_> {
+    /// Without the tokens from `end` on.
+    pub(super) fn before(self, end: usize) -> Self {
+        Self(&self.0[..end.min(self.0.len())])
+    }
+
     pub fn kind(self, at: usize) -> Option<TokenKind> {
         self.0.get(at).map(|token| token.kind)
     }

@@ -1,12 +1,10 @@
 //! Labels, and the statements that leave scopes: `goto`, `break`, `continue` and `return`.
 
-use rustc_hash::FxHashMap;
-
 use crate::ir::{BlockId, Guard, StatementKind, VarId};
 use crate::lower::graph::{Flow, merged};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::source::{Name, Span};
-use crate::syntax::{Kind, Node};
+use crate::syntax::{Kind, Node, Scoped};
 
 /// Where a `break` or `continue` goes.
 pub struct Target {
@@ -24,9 +22,8 @@ impl Target {
 #[derive(Default)]
 pub struct Labels {
     all: Vec<Label>,
-    by_name: FxHashMap<Name, usize>,
-    /// For each `__label__` in scope, what its name meant before.
-    hidden: Vec<(Name, Option<usize>)>,
+    /// Only `__label__` ties a label to a block.
+    pub by_name: Scoped<usize>,
     gotos: Vec<Goto>,
     computed: Flow,
 }
@@ -58,24 +55,11 @@ impl Labels {
     }
 
     fn find(&mut self, name: Name) -> usize {
-        self.by_name.get(&name).copied().unwrap_or_else(|| {
+        self.by_name.get(name).copied().unwrap_or_else(|| {
             let label = self.add(name);
-            self.by_name.insert(name, label);
+            self.by_name.visible.insert(name, label);
             label
         })
-    }
-
-    pub fn mark(&self) -> usize {
-        self.hidden.len()
-    }
-
-    pub fn forget_since(&mut self, mark: usize) {
-        for (name, hidden) in self.hidden.drain(mark..).rev() {
-            match hidden {
-                Some(label) => self.by_name.insert(name, label),
-                None => self.by_name.remove(&name),
-            };
-        }
     }
 }
 
@@ -85,7 +69,7 @@ impl Lowerer<'_> {
         let labels = &mut self.frame.labels;
         for name in node.range().filter_map(|at| node.all_tokens().name(at)) {
             let label = labels.add(name);
-            labels.hidden.push((name, labels.by_name.insert(name, label)));
+            labels.by_name.declare(name, label);
         }
         Ok(())
     }

@@ -27,19 +27,15 @@ pub struct Local {
 pub struct OpenBlock {
     outer_block: usize,
     outer_var: Option<VarId>,
-    outer_labels: usize,
 }
 
 impl Lowerer<'_> {
     pub(super) fn open_block(&mut self) -> OpenBlock {
         let frame = &mut self.frame;
-        let open = OpenBlock {
-            outer_block: frame.block,
-            outer_var: frame.innermost,
-            outer_labels: frame.labels.mark(),
-        };
+        let open = OpenBlock { outer_block: frame.block, outer_var: frame.innermost };
         frame.block = frame.block_ends.len();
         frame.block_ends.push(usize::MAX);
+        frame.labels.by_name.open();
         self.scope.open();
         open
     }
@@ -50,7 +46,7 @@ impl Lowerer<'_> {
         let frame = &mut self.frame;
         frame.block_ends[frame.block] = frame.block_ends.len();
         (frame.block, frame.innermost) = (open.outer_block, open.outer_var);
-        frame.labels.forget_since(open.outer_labels);
+        frame.labels.by_name.close();
         Ok(())
     }
 
@@ -99,7 +95,7 @@ impl Lowerer<'_> {
         let var =
             self.add_named(name, placed.cloned().flatten().unwrap_or_else(|| ty.ty.clone()), storage, span);
         self.frame.locals.insert(var, Local { number, block: self.frame.block, cleanup });
-        self.scope.declare(name, Symbol::Local(var, ty.qualifiers));
+        self.scope.symbols.declare(name, Symbol::Local(var, ty.qualifiers));
         var
     }
 

@@ -127,7 +127,7 @@ impl Lowerer<'_> {
         let exit = self.graph.label();
         let (cfg, entry, exit) = self.graph.finish(exit);
         let is_internal =
-            matches!(self.file.symbols.get(&head.name), Some(Symbol::Function(Linkage::Internal)));
+            matches!(self.file.symbols.get(head.name), Some(Symbol::Function(Linkage::Internal)));
         let mut vars = std::mem::take(&mut self.graph.vars);
         vars.shrink_to_fit();
         Function {

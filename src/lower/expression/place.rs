@@ -209,7 +209,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Lvalue {
         if layout.is_guessed {
-            self.guess(span, || format!("the layout of `{key}` depends on something that is not declared"));
+            self.guess(span, || "a member's offset depends on something that is not declared".into());
         }
         let (record, detail) = (&layout.record, layout.details[index]);
         let member = &record.members[index];

@@ -104,6 +104,7 @@ fn past_a_limit_the_flaw_names_it() {
         format!("{}int a;{}", "struct {".repeat(300), "} a;".repeat(300)),
         format!("{}n{} a;", "__typeof__(".repeat(100), ")".repeat(100)),
         "void *a[] = { [0 ... 2000000000] = &n };".into(),
+        format!("void g{};", "(int ".repeat(20_000) + &")".repeat(20_000)),
         returns,
         ";".repeat(1_000_001),
     ] {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{INT, Qualified, Specified, array_of, pointer_to};
 use crate::ir::{Signature, Type};
 use crate::lower::attributes::Traits;
@@ -10,8 +12,9 @@ use crate::lower::scope::Symbol;
 use crate::source::{Name, Span};
 use crate::syntax::{BaseType, Kind, Modifiers, Node, deeper};
 
-/// How many parts a type may have when written out in full. Every layer may recurse over one.
+/// How many parts a type may have when written out in full, and how deep. Every layer may recurse over one.
 const LARGEST_TYPE: usize = 1000;
+const DEEPEST_TYPE: usize = 64;
 
 pub struct Declared {
     pub name: Option<Name>,
@@ -38,8 +41,10 @@ impl Lowerer<'_> {
     /// A parameter or a type name.
     fn single_declarator(&mut self, node: Node) -> Outcome<Declared> {
         let [specifiers] = node.parts();
-        let specified = deeper(|| self.specified(specifiers))?;
-        self.declared(&specified, node.child(1))
+        deeper(|| {
+            let specified = self.specified(specifiers)?;
+            self.declared(&specified, node.child(1))
+        })
     }
 
     pub fn declared(&mut self, specified: &Specified, declarator: Option<Node>) -> Outcome<Declared> {
@@ -60,11 +65,10 @@ impl Lowerer<'_> {
         while let Some(node) = next {
             self.derive(&mut declared, node)?;
             next = node.child(0).filter(|&inner| is_declarator(inner, node));
-            if weight(&declared.ty.ty, LARGEST_TYPE) > LARGEST_TYPE {
-                return refuse(
-                    self.span(node),
-                    format!("a type has more than {LARGEST_TYPE} parts, the limit"),
-                );
+            if !is_within_limits(&declared.ty.ty) {
+                let detail =
+                    format!("a type has more than {LARGEST_TYPE} parts or {DEEPEST_TYPE} levels, the limit");
+                return refuse(self.span(node), detail);
             }
         }
         declared.ty.qualifiers |= qualifiers;
@@ -132,7 +136,7 @@ impl Lowerer<'_> {
         let parameter = Parameter::from(self.single_declarator(node)?);
         // The length of a later array may name it.
         if let Some(name) = parameter.name {
-            self.scope.declare(name, Symbol::Global(name, parameter.ty.clone()));
+            self.scope.symbols.declare(name, Symbol::Global(name, parameter.ty.clone()));
         }
         Ok(parameter)
     }
@@ -168,12 +172,21 @@ fn resize(ty: &mut Type, traits: &Traits) {
     }
 }
 
-/// The number of parts in a type; counting stops soon after `limit`.
-fn weight(ty: &Type, limit: usize) -> usize {
-    let add = |sum: usize, part| if sum > limit { sum } else { sum + weight(part, limit - sum) };
-    match ty {
-        Type::Pointer(inner) | Type::Array { element: inner, .. } => add(1, inner),
-        Type::Function(signature) => signature.params.iter().flatten().fold(add(1, &signature.result), add),
-        _ => 1,
+fn is_within_limits(ty: &Type) -> bool {
+    let mut pending: SmallVec<[_; 8]> = smallvec![(ty, 1)];
+    for _ in 0..=LARGEST_TYPE {
+        match pending.pop() {
+            None => return true,
+            Some((_, depth)) if depth > DEEPEST_TYPE => break,
+            Some((Type::Pointer(inner) | Type::Array { element: inner, .. }, depth)) => {
+                pending.push((inner, depth + 1))
+            }
+            Some((Type::Function(signature), depth)) => {
+                let parts = signature.params.iter().flatten().chain([&signature.result]);
+                pending.extend(parts.map(|part| (part, depth + 1)));
+            }
+            Some(_) => {}
+        }
     }
+    false
 }

@@ -16,7 +16,7 @@ const DEEPEST_RECORD: u32 = 256;
 
 impl Lowerer<'_> {
     fn tag(&self, tag: Name) -> Option<Type> {
-        self.scope.tags.get(&tag).or_else(|| self.file.tags.get(&tag)).cloned()
+        self.scope.tags.get(tag).or_else(|| self.file.tags.get(tag)).cloned()
     }
 
     pub(super) fn record(&mut self, node: Node, specifiers: &Specifiers) -> Outcome<Type> {
@@ -49,7 +49,7 @@ impl Lowerer<'_> {
     fn define_tag(&mut self, tag: Name) -> Name {
         let is_taken = self.layout(tag).is_some();
         let key = if is_taken { self.made_up_name(&tag, self.scope.layouts.len()) } else { tag };
-        self.scope.declare_tag(tag, Type::Record(key));
+        self.scope.tags.declare(tag, Type::Record(key));
         key
     }
 
@@ -101,7 +101,7 @@ impl Lowerer<'_> {
             },
         };
         if let Some(tag) = tag {
-            self.scope.declare_tag(tag, ty.clone());
+            self.scope.tags.declare(tag, ty.clone());
         }
         Ok(ty)
     }

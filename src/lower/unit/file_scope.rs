@@ -104,7 +104,11 @@ impl FileScope {
     fn give_up(&mut self, tokens: &[Token], outline: &Outline) {
         if outline.modifiers.contains(Modifiers::TYPEDEF) {
             for &at in &outline.declarators {
-                self.scope.symbols.entry(tokens[at].text).or_insert(Symbol::Typedef(Type::Unknown.into()));
+                self.scope
+                    .symbols
+                    .visible
+                    .entry(tokens[at].text)
+                    .or_insert(Symbol::Typedef(Type::Unknown.into()));
             }
         }
         self.unread_mentions.extend(Tokens(tokens).names());
@@ -114,7 +118,7 @@ impl FileScope {
     fn note_mentions(&mut self, tokens: &[Token], outline: &Outline) {
         let declared: FxHashSet<_> = outline.declarators.iter().map(|&at| tokens[at].text).collect();
         let has_address = |name: &Name| {
-            matches!(self.scope.symbols.get(name), Some(Symbol::Function(_) | Symbol::Global(..)))
+            matches!(self.scope.symbols.get(*name), Some(Symbol::Function(_) | Symbol::Global(..)))
         };
         let mentions =
             Tokens(tokens).names().into_iter().filter(|name| !declared.contains(name) && has_address(name));
@@ -131,7 +135,7 @@ impl FileScope {
         let name = tokens[at].text;
         let linkage =
             if outline.modifiers.contains(Modifiers::STATIC) { Linkage::Internal } else { Linkage::External };
-        self.scope.symbols.entry(name).or_insert(Symbol::Function(linkage));
+        self.scope.symbols.visible.entry(name).or_insert(Symbol::Function(linkage));
         let ty = function_returning(Type::Unknown);
         self.scope.prototypes.entry(name).or_insert(Prototype {
             ty,

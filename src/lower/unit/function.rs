@@ -116,7 +116,7 @@ impl Lowerer<'_> {
     ) -> Outcome<Tree<'t>> {
         // Parameters hide typedefs.
         for name in head.parameters.iter().filter_map(|parameter| parameter.name) {
-            self.scope.declare(name, Symbol::Constant(None, Type::Unknown));
+            self.scope.symbols.declare(name, Symbol::Constant(None, Type::Unknown));
         }
         self.parse(tokens, Goal::Block, history)
     }
@@ -176,7 +176,7 @@ fn uses_digest(file: &FileScope, uses: &[Name]) -> u64 {
     file.lacks_headers.hash(&mut hasher);
     let scope = &file.scope;
     for name in uses {
-        (scope.symbols.get(name), scope.tags.get(name), scope.prototypes.get(name)).hash(&mut hasher);
+        (scope.symbols.get(*name), scope.tags.get(*name), scope.prototypes.get(name)).hash(&mut hasher);
         scope.layouts.get(name).map(|layout| layout.digest).hash(&mut hasher);
     }
     hasher.finish()

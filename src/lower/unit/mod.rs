@@ -202,3 +202,11 @@ fn isolated<T>(work: impl FnOnce() -> Outcome<T>) -> Result<T, Fault> {
         }
     }
 }
+
+#[test]
+fn a_panic_becomes_an_internal_fault() {
+    let Err(fault) = isolated::<()>(|| std::panic::resume_unwind(Box::new("planted"))) else {
+        unreachable!()
+    };
+    assert!(fault.is_internal && fault.problem.detail.ends_with("planted"));
+}

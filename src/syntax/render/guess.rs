@@ -4,6 +4,9 @@
 use super::{Context, Keyword, Meaning, Renderer};
 use crate::preprocess::{TokenFlags, TokenKind};
 
+/// In tokens. Looking no further keeps nested calls linear.
+const LONGEST_MACRO_USE: usize = 1024;
+
 impl Renderer<'_> {
     pub(super) fn note_macro(&mut self) {
         self.out.guessed_macro.get_or_insert(self.at);
@@ -19,7 +22,9 @@ impl Renderer<'_> {
     }
 
     fn after_arguments(&self, name: usize) -> usize {
-        if self.tokens.text(name + 1) == "(" { self.tokens.after_group(name + 1) } else { name + 1 }
+        let ahead = self.tokens.before(name + LONGEST_MACRO_USE);
+        let end = if ahead.text(name + 1) == "(" { ahead.after_group(name + 1) } else { name + 1 };
+        if end < ahead.0.len() { end } else { name + 1 }
     }
 
     fn after_stars(&self, start: usize) -> usize {

@@ -22,7 +22,7 @@ mod statement;
 use rustc_hash::FxHashMap;
 
 use super::keyword::Keyword;
-use super::{Specifiers, Tokens};
+use super::{Scoped, Specifiers, Tokens};
 use crate::preprocess::Token;
 use crate::source::Name;
 use declaration::Context;
@@ -77,8 +77,7 @@ pub fn render(tokens: &[Token], goal: Goal, meaning: &dyn Fn(Name) -> Meaning) -
         tokens: Tokens(tokens),
         at: 0,
         outer: meaning,
-        declared: FxHashMap::default(),
-        hidden: Vec::new(),
+        declared: Scoped::default(),
         out: Rendering {
             text: Vec::with_capacity(3 * tokens.len() + 16),
             word_at: Vec::with_capacity(3 * tokens.len() + 16),
@@ -101,9 +100,8 @@ struct Renderer<'t> {
     tokens: Tokens<'t>,
     at: usize,
     outer: &'t dyn Fn(Name) -> Meaning,
-    /// What the tokens themselves have declared, and for each such declaration what it hid.
-    declared: FxHashMap<Name, Meaning>,
-    hidden: Vec<(Name, Option<Meaning>)>,
+    /// What the tokens themselves have declared.
+    declared: Scoped<Meaning>,
     out: Rendering,
 }
 
@@ -185,25 +183,19 @@ impl Renderer<'_> {
     /// `None` unless the token is a name.
     fn meaning(&self, at: usize) -> Option<Meaning> {
         let name = self.tokens.name(at)?;
-        Some(self.declared.get(&name).copied().unwrap_or_else(|| (self.outer)(name)))
+        Some(self.declared.get(name).copied().unwrap_or_else(|| (self.outer)(name)))
     }
 
     /// Writes the name that a declarator or an enumerator declares.
     fn declare(&mut self, meaning: Meaning) {
-        let name = self.tokens.0[self.at].text;
-        self.hidden.push((name, self.declared.insert(name, meaning)));
+        self.declared.declare(self.tokens.0[self.at].text, meaning);
         self.emit("x");
     }
 
     fn scoped(&mut self, inside: impl FnOnce(&mut Self)) {
-        let mark = self.hidden.len();
+        self.declared.open();
         super::deeper(|| inside(self));
-        for (name, hidden) in self.hidden.drain(mark..).rev() {
-            match hidden {
-                Some(meaning) => self.declared.insert(name, meaning),
-                None => self.declared.remove(&name),
-            };
-        }
+        self.declared.close();
     }
 
     fn starts_type(&self, ahead: usize) -> bool {
