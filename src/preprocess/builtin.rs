@@ -26,7 +26,7 @@ pub enum Builtin {
     },
     HasAttribute,
     HasStandardAttribute,
-    HasBuiltin,
+    HasFunction,
 }
 
 pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
@@ -46,15 +46,15 @@ pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
         ("__has_attribute", Builtin::HasAttribute),
         ("__has_cpp_attribute", Builtin::HasAttribute),
         ("__has_c_attribute", Builtin::HasStandardAttribute),
-        ("__has_builtin", Builtin::HasBuiltin),
+        ("__has_builtin", Builtin::HasFunction),
     ];
     builtins.map(|(name, builtin)| (Name::from(name), Some(Arc::new(Macro::Builtin(builtin))))).into()
 });
 
 impl Builtin {
     pub fn parameters(self) -> Option<Parameters> {
-        use Builtin::{HasAttribute, HasBuiltin, HasInclude, HasStandardAttribute, Pragma};
-        matches!(self, Pragma | HasInclude { .. } | HasAttribute | HasStandardAttribute | HasBuiltin)
+        use Builtin::{HasAttribute, HasFunction, HasInclude, HasStandardAttribute, Pragma};
+        matches!(self, Pragma | HasInclude { .. } | HasAttribute | HasStandardAttribute | HasFunction)
             .then_some(Parameters { count: 1, variadic: true })
     }
 }
@@ -105,7 +105,7 @@ impl Reader<'_, '_> {
             }
             Builtin::HasAttribute => number(features::attribute(&self.expand_all(operand)?, true)),
             Builtin::HasStandardAttribute => number(features::attribute(&self.expand_all(operand)?, false)),
-            Builtin::HasBuiltin => number(features::has_builtin(&self.expand_all(operand)?).into()),
+            Builtin::HasFunction => number(features::has_builtin(&self.expand_all(operand)?).into()),
         }))
     }
 }

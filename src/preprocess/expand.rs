@@ -49,6 +49,13 @@ pub struct Arguments {
     separators: SmallVec<[usize; 8]>,
 }
 
+#[derive(Clone)]
+pub struct ExpandedArgument {
+    pub tokens: Vec<Token>,
+    /// White space is left over at its end.
+    pub trailing_space: bool,
+}
+
 impl Arguments {
     pub fn count(&self) -> usize {
         self.separators.len().saturating_sub(1)
@@ -162,17 +169,16 @@ impl Reader<'_, '_> {
     }
 
     pub fn expand_all(&mut self, tokens: &[Token]) -> Result<Vec<Token>, Failure> {
-        Ok(self.expand_argument(tokens)?.0)
+        Ok(self.expand_argument(tokens)?.tokens)
     }
 
-    /// Also says whether white space is left over at the end.
-    pub fn expand_argument(&mut self, tokens: &[Token]) -> Result<(Vec<Token>, bool), Failure> {
+    pub fn expand_argument(&mut self, tokens: &[Token]) -> Result<ExpandedArgument, Failure> {
         self.isolated(tokens, |reader| {
             let mut expanded = reader.expansion.buffer();
             while let Some(token) = reader.expanded_token()? {
                 expanded.push(token);
             }
-            Ok((expanded, reader.expansion.pending_space))
+            Ok(ExpandedArgument { tokens: expanded, trailing_space: reader.expansion.pending_space })
         })
     }
 

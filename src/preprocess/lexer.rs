@@ -74,7 +74,8 @@ impl<'a> Lexer<'a> {
         loop {
             self.skip_blanks();
             if self.scan().is_none() {
-                return self.spacing = TokenFlags::empty();
+                self.spacing = TokenFlags::empty();
+                return;
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::expand::Arguments;
+use super::expand::{Arguments, ExpandedArgument};
 use super::lexer::Lexer;
 use super::macros::{Parameters, Piece, PieceKind};
 use super::reader::{BYTES_PER_STEP, Reader};
@@ -16,7 +16,7 @@ struct Use<'a> {
     /// The index of the variadic parameter.
     variadic: Option<usize>,
     /// Each argument is expanded once, when it is first needed.
-    expanded: SmallVec<[Option<(Vec<Token>, bool)>; 4]>,
+    expanded: SmallVec<[Option<ExpandedArgument>; 4]>,
 }
 
 impl Use<'_> {
@@ -41,7 +41,7 @@ impl Reader<'_, '_> {
         let variadic = parameters.filter(|parameters| parameters.variadic).map(|_| count - 1);
         let mut used = Use { name, arguments, variadic, expanded: smallvec![None; count] };
         let trailing_space = self.substitute_pieces(body, &mut used, output)?;
-        used.expanded.into_iter().flatten().for_each(|(buffer, _)| self.expansion.recycle(buffer));
+        used.expanded.into_iter().flatten().for_each(|argument| self.expansion.recycle(argument.tokens));
         Ok(trailing_space)
     }
 
@@ -96,13 +96,13 @@ impl Reader<'_, '_> {
                 output.extend_from_slice(used.arguments.get(index));
             }
             PieceKind::Parameter(index) => {
-                let (tokens, spaced) = self.expanded_argument(used, index)?;
-                output.extend_from_slice(tokens);
-                trailing_space = *spaced;
+                let argument = self.expanded_argument(used, index)?;
+                output.extend_from_slice(&argument.tokens);
+                trailing_space = argument.trailing_space;
             }
             PieceKind::Optional(ref pieces) => {
                 if let Some(index) = used.variadic
-                    && !self.expanded_argument(used, index)?.0.is_empty()
+                    && !self.expanded_argument(used, index)?.tokens.is_empty()
                 {
                     self.substitute_pieces(pieces, used, output)?;
                 }
@@ -123,7 +123,7 @@ impl Reader<'_, '_> {
         &mut self,
         used: &'a mut Use,
         index: usize,
-    ) -> Result<&'a (Vec<Token>, bool), Failure> {
+    ) -> Result<&'a ExpandedArgument, Failure> {
         Ok(match &mut used.expanded[index] {
             Some(expanded) => expanded,
             unexpanded => unexpanded.insert(self.expand_argument(used.arguments.get(index))?),

@@ -103,18 +103,21 @@ fn decode_bytes(bytes: Vec<u8>) -> (String, Charset) {
 /// Latin-1 is often valid Shift-JIS too, but then it reads as rare kanji scattered among ASCII
 /// letters. Kana and everyday kanji start with a byte that Latin-1 gives to no letter.
 fn looks_japanese(text: &str) -> bool {
-    let (mut everyday, mut rare) = (0, 0);
+    let (mut japanese, mut scattered) = (0, 0);
     let mut previous = ' ';
     for character in text.chars() {
         if !character.is_ascii() {
             let lead = SHIFT_JIS.encode(character.encode_utf8(&mut [0; 4])).0[0];
-            let inside_word = previous.is_ascii_alphabetic();
-            *(if lead < 0xa0 && !inside_word || !previous.is_ascii() { &mut everyday } else { &mut rare }) +=
-                1;
+            let is_everyday = lead < 0xa0 && !previous.is_ascii_alphabetic();
+            if is_everyday || !previous.is_ascii() {
+                japanese += 1;
+            } else {
+                scattered += 1;
+            }
         }
         previous = character;
     }
-    everyday > rare
+    japanese > scattered
 }
 
 /// Compilers skip a stray NUL, so one alone does not make a file binary.

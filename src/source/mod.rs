@@ -4,7 +4,7 @@ mod encoding;
 mod position;
 mod text;
 
-pub use encoding::{Encoding, NotText};
+pub use encoding::Encoding;
 pub use position::{FileId, Location, Span};
 pub use text::{Columns, LineColumn, Text};
 

@@ -14,6 +14,8 @@ pub struct Command {
     pub file: PathBuf,
     pub language: Language,
     pub flags: Flags,
+    /// The entry has neither a `command` nor `arguments`.
+    pub is_empty: bool,
 }
 
 #[derive(Deserialize)]
@@ -53,10 +55,10 @@ impl Entry {
         let is_cpp_driver =
             arguments.iter().take(2).any(|word| !word.starts_with('-') && word.ends_with("++"));
         let is_c = !is_cpp_driver && self.file.extension().is_some_and(|extension| extension == "c");
-        let mut flags = Flags::default();
+        let (mut flags, is_empty) = (Flags::default(), arguments.is_empty());
         let language =
             flags.read(arguments, &folder).unwrap_or(if is_c { Language::C } else { Language::Other });
-        Command { file: disk::normalise(&folder.join(self.file)), language, flags }
+        Command { file: disk::normalise(&folder.join(self.file)), language, flags, is_empty }
     }
 }
 

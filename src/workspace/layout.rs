@@ -117,8 +117,12 @@ impl Layout {
             Err(error) => return self.warnings.push(error),
         };
 
+        if let Some(empty) = commands.iter().find(|command| command.is_empty) {
+            let cause = format!("its entry for {} has no `command` or `arguments`", empty.file.display());
+            self.warnings.push(Error::new(&path, format!("{cause}; generate it again")));
+        }
         let mut missing = Vec::new();
-        for Command { file, language, flags } in commands {
+        for Command { file, language, flags, .. } in commands {
             if language != Language::C || self.config.excludes(&file) {
                 self.has_unread_code = true;
             } else if let Some(file) = store.locate(&file) {

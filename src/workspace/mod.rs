@@ -118,9 +118,9 @@ impl Workspace {
         cancel: &Cancel,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Arc<Snapshot>, Cancelled> {
-        let named = self.named_files();
-        self.layout();
-        let Self { store, toolchains, units, layout: Some(layout), .. } = self else { return Err(Cancelled) };
+        let (named, selected) = (self.named_files(), self.selected_paths());
+        let Self { request, store, toolchains, layout, units, program } = self;
+        let layout = layout.get_or_insert_with(|| rescan(request, store, toolchains, units));
         let mut load = Load { layout, units, store, toolchains, cancel, progress: &progress };
         match scope {
             Scope::Open => load.open_files(&named)?,
@@ -135,19 +135,19 @@ impl Workspace {
         let faults = layout.errors.iter().chain(&layout.warnings).chain(&toolchains.fault);
         warnings.extend(faults.map(|fault| fault.clone().warning(WarningKind::Configuration)));
         warnings.sort();
-        if !code.iter().map(Arc::as_ptr).eq(self.program.units.iter().map(Arc::as_ptr)) {
-            self.program = Arc::new(Program::link(code));
+        if !code.iter().map(Arc::as_ptr).eq(program.units.iter().map(Arc::as_ptr)) {
+            *program = Arc::new(Program::link(code));
         }
         let closed = layout.config.closed.or(layout.has_unread_code.then_some(false));
         Ok(Arc::new(Snapshot {
-            program: self.program.clone(),
+            program: program.clone(),
             conventions: layout.config.conventions.clone(),
             closed: if has_all_code { closed } else { Some(false) },
             complete,
             warnings,
             texts: store.texts(),
             config: layout.config.clone(),
-            selected: self.selected_paths(),
+            selected,
         }))
     }
 
@@ -180,19 +180,28 @@ impl Workspace {
         outside.map(PathBuf::from).chain([self.root().into()]).collect()
     }
 
-    /// Looks at the disk if that is due, and marks the units that no longer match it.
-    fn layout(&mut self) -> &mut Layout {
+    fn layout(&mut self) -> &Layout {
         self.layout.get_or_insert_with(|| {
-            self.store.refresh();
-            let mut layout = Layout::discover(&self.request, &self.store, &mut self.toolchains);
-            for (&file, unit) in &mut self.units {
-                let context = layout.context_of(file, &mut self.toolchains);
-                unit.stale |= context.flags != unit.context.flags || !unit.inputs.hold(&context, &self.store);
-                unit.context = context;
-            }
-            layout
+            rescan(&self.request, &mut self.store, &mut self.toolchains, &mut self.units)
         })
     }
+}
+
+/// Looks at the disk, and marks the units that no longer match it.
+fn rescan(
+    request: &Request,
+    store: &mut Store,
+    toolchains: &mut Toolchains,
+    units: &mut BTreeMap<FileId, Unit>,
+) -> Layout {
+    store.refresh();
+    let mut layout = Layout::discover(request, store, toolchains);
+    for (&file, unit) in units {
+        let context = layout.context_of(file, toolchains);
+        unit.stale |= context.flags != unit.context.flags || !unit.inputs.hold(&context, store);
+        unit.context = context;
+    }
+    layout
 }
 
 fn is_configuration(file: FileId) -> bool {

@@ -74,7 +74,11 @@ fn a_broken_or_stale_database_draws_one_warning() {
         .check_warning(&["compile_commands.json:2: it is not a compilation database", "generate it again"]);
     assert_eq!(project.units(Scope::Project), ["a.c", "b.c"]);
 
-    project.write("compile_commands.json", r#"[{"file": "a.c"}, {"file": "x.c"}, {"file": "y.c"}]"#);
+    project.write("compile_commands.json", r#"[{"file": "a.c"}]"#);
+    project.check_warning(&["compile_commands.json: its entry for a.c has no `command`"]);
+
+    let entries = ["a.c", "x.c", "y.c"].map(|file| serde_json::json!({"file": file, "command": "cc"}));
+    project.write("compile_commands.json", &serde_json::to_string(&entries).unwrap());
     project.check_warning(&["compile_commands.json: it is stale: it lists x.c and 1 more"]);
     assert_eq!(project.units(Scope::Project), ["a.c"]);
 }
