@@ -136,14 +136,22 @@ pub enum MemberUse {
     Emptied,
 }
 
-/// A record that the function did not allocate is released, and these members of it are not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReleaseKind {
+    Whole,
+    /// The record is a parameter, and nothing is done about any member: a caller may see to them.
+    Shallow,
+    /// The record itself stays, but the function is named as a destructor is, and releases other members.
+    Members,
+}
+
+/// A record that the function did not allocate comes to its end, and these members of it are left.
 #[derive(Clone, Debug)]
 pub struct RecordRelease {
     pub site: Site,
     pub pointer: Expression,
     pub neglected: Vec<MemberRef>,
-    /// The record is a parameter, and nothing is done about any member: a caller may see to them.
-    pub is_shallow: bool,
+    pub kind: ReleaseKind,
     /// Before the statement, if that is the call itself and the pointer is known not to be null.
     pub point: Option<PointId>,
 }

@@ -7,20 +7,21 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analyser::distinct_definitions;
-use super::analysis::{MemberUse, RecordRelease, Site};
+use super::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
 use super::layout::bracketed;
-use super::outline::Outline;
+use super::outline::{Outline, sounds_like_destructor};
 use super::paths::Spot;
 use super::repair::{Release, member_releaser};
 use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{FuncId, MemberRef};
+use crate::ir::{Callee, FuncId, MemberRef};
 
 #[derive(Debug)]
 pub struct Neglect {
     pub function: FuncId,
-    /// Where the record is released.
+    /// Where the record is released, or else the name of the function that releases its other members.
     pub site: Site,
+    pub is_released: bool,
     /// How the source names the record's address, and the member.
     pub record: String,
     pub member: String,
@@ -32,8 +33,10 @@ pub struct Neglect {
 #[derive(Default)]
 struct Habits {
     fills: Vec<(FuncId, Site)>,
-    /// It may hold what it does not own, or may be emptied before the record is released.
+    /// It may hold what it does not own.
     is_doubtful: bool,
+    /// The functions that release its block and leave it empty.
+    emptiers: Vec<FuncId>,
     /// Its block is released or passed on somewhere.
     is_handled: bool,
 }
@@ -48,7 +51,8 @@ pub fn find_neglect(
             analysis.members.releases.iter().map(move |release| (id, release.clone()))
         })
     };
-    let releases: Vec<(FuncId, RecordRelease)> = wanted.iter().flat_map(releases_in).collect();
+    let mut releases: Vec<(FuncId, RecordRelease)> = wanted.iter().flat_map(releases_in).collect();
+    releases.sort_by_key(|(_, release)| release.kind == ReleaseKind::Members);
     let suspects: FxHashSet<MemberRef> =
         releases.iter().flat_map(|(_, release)| release.neglected.iter().copied()).collect();
     if suspects.is_empty() {
@@ -62,7 +66,14 @@ pub fn find_neglect(
     for (function, release) in releases {
         for member in &release.neglected {
             let Some(habits) = habits.get(member) else { continue };
-            if habits.fills.is_empty() || habits.is_doubtful || (release.is_shallow && habits.is_handled) {
+            let is_excused = match release.kind {
+                ReleaseKind::Whole => may_follow(solution, function, &habits.emptiers),
+                ReleaseKind::Shallow => habits.is_handled,
+                ReleaseKind::Members => {
+                    habits.is_handled || found.iter().any(|other: &Neglect| other.fills == habits.fills)
+                }
+            };
+            if habits.fills.is_empty() || habits.is_doubtful || is_excused {
                 continue;
             }
             let record = &release.pointer.text;
@@ -83,6 +94,7 @@ pub fn find_neglect(
             found.push(Neglect {
                 function,
                 site: release.site,
+                is_released: release.kind != ReleaseKind::Members,
                 record: record.clone(),
                 member: text,
                 fills: habits.fills.clone(),
@@ -91,6 +103,19 @@ pub fn find_neglect(
         }
     }
     Ok(found)
+}
+
+/// Whether a function may be meant to run after one of these: it calls one, something calls both,
+/// or one is a destructor too.
+fn may_follow(solution: &Solution, function: FuncId, emptiers: &[FuncId]) -> bool {
+    let name = |id| solution.program.function(id).name;
+    let calls = |caller, callee| solution.dossier(caller).outline.link(Callee::Named(name(callee))).is_some();
+    let calls_emptier = |caller| emptiers.iter().any(|&emptier| caller == emptier || calls(caller, emptier));
+    !emptiers.is_empty()
+        && (!sounds_like_destructor(name(function))
+            || emptiers.iter().any(|&emptier| sounds_like_destructor(name(emptier)))
+            || calls_emptier(function)
+            || solution.program.function_ids().any(|caller| calls(caller, function) && calls_emptier(caller)))
 }
 
 /// Analyses the functions whose outline passes a test.
@@ -130,7 +155,7 @@ fn habits(
                         .iter()
                         .any(|&(other, kind)| other == member && matches!(kind, MemberUse::Filled(_)));
                     habits.is_handled = true;
-                    habits.is_doubtful |= !also_fills;
+                    habits.emptiers.extend((!also_fills).then_some(id));
                 }
             }
         }

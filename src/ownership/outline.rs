@@ -112,6 +112,16 @@ impl Outline {
     }
 }
 
+/// A name only nominates a function; its summary decides.
+pub fn sounds_like_destructor(name: Name) -> bool {
+    const WORDS: [&str; 12] = [
+        "free", "destroy", "release", "del", "unref", "dispose", "drop", "close", "put", "dealloc", "fini",
+        "cleanup",
+    ];
+    let name = name.to_lowercase();
+    WORDS.iter().any(|word| name.contains(word))
+}
+
 fn is_function_pointer(function: &Function, var: VarId) -> bool {
     matches!(function.vars[var].ty.pointee(), Some(Type::Function(_)))
 }

@@ -9,6 +9,7 @@ use super::analysis::{Defect, DefectKind, Expression, Leak, Route, Site};
 use super::domain::{Loss, Role};
 use super::layout::pointed_record;
 use super::link::{Link, role};
+use super::outline::sounds_like_destructor;
 use super::paths::{Context, Insertion, Spot, Target, accepts_null, try_releases};
 use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
@@ -16,9 +17,6 @@ use crate::ir::{Callee, FuncId, Function, PointId, PointKind, Type, VarId};
 use crate::library::{self, Effect, Returns};
 use crate::source::{Name, Span};
 
-/// Only functions with one of these in their name are considered as destructors, and then tested.
-const RELEASE_WORDS: [&str; 10] =
-    ["free", "destroy", "release", "del", "unref", "dispose", "drop", "close", "put", "dealloc"];
 const MAX_RELEASERS: usize = 4;
 /// Each trial analyses the function again.
 const MAX_TRIALS: usize = 48;
@@ -131,7 +129,7 @@ fn destructors(
 ) -> impl Iterator<Item = Name> {
     let is_destructor = move |function: &&Arc<Function>| {
         matches!(function.params[..], [param] if accepts(&function.vars[param].ty))
-            && RELEASE_WORDS.iter().any(|word| function.name.to_lowercase().contains(word))
+            && sounds_like_destructor(function.name)
     };
     let functions = solution
         .inventory

@@ -70,20 +70,22 @@ impl Reporter<'_> {
 
     fn add_neglect(&mut self, neglect: &Neglect) {
         let Neglect { function, site, record, member, .. } = neglect;
-        let mut finding = self.finding(
-            *function,
-            site.span,
-            Rule::Leak,
-            format!("`{member}` leaks when `{record}` is released"),
-        );
+        let (message, event) = if neglect.is_released {
+            (
+                format!("`{member}` leaks when `{record}` is released"),
+                format!("`{record}` is released, but `{member}` is not"),
+            )
+        } else {
+            (
+                format!("`{member}` is never released"),
+                format!("other members of `{record}` are released here, but `{member}` is not"),
+            )
+        };
+        let mut finding = self.finding(*function, site.span, Rule::Leak, message);
         for &(filler, site) in neglect.fills.iter().take(MAX_ALTERNATIVES) {
             finding.trace.extend(self.narrator.allocation(filler, site));
         }
-        finding.trace.push(self.narrator.step(
-            *function,
-            site.span,
-            format!("`{record}` is released, but `{member}` is not"),
-        ));
+        finding.trace.push(self.narrator.step(*function, site.span, event));
         finding.fix = self.fix(*function, neglect.repair.as_slice());
         self.blamed.insert((finding.location, None));
         self.findings.push(finding);

@@ -80,7 +80,14 @@ impl Summary {
         let marks = case.heap.marks_of(input);
         marks.status == Status::Released
             || marks.flags.contains(Flags::ESCAPED)
-            || case.heap.pointers().any(|(_, value)| self.object(value.sym) == input)
+            || case.heap.pointers().any(|(_, value)| self.may_be(value.sym, input))
+    }
+
+    fn may_be(&self, pointer: Sym, object: Sym) -> bool {
+        match self.terms[self.object(pointer)] {
+            Term::Either(_, left, right) => self.may_be(left, object) || self.may_be(right, object),
+            _ => self.object(pointer) == object,
+        }
     }
 
     pub fn has_effects(&self) -> bool {

@@ -7,10 +7,11 @@ use super::machine::Machine;
 use crate::ir::{CompareOp, MemberRef, VarId};
 use crate::library::Releaser;
 use crate::ownership::analysis::{
-    Defect, DefectKind, Expression, MemberFacts, MemberUse, RecordRelease, Site, StackCandidate,
+    Defect, DefectKind, Expression, MemberFacts, MemberUse, RecordRelease, ReleaseKind, Site, StackCandidate,
 };
 use crate::ownership::domain::{Address, Flags, SiteId, State, Status, Summary, Sym, Term, Value};
 use crate::ownership::layout::{Scalar, pointed_record};
+use crate::ownership::outline::sounds_like_destructor;
 use crate::source::Name;
 
 /// The largest block that is suggested for the stack.
@@ -281,13 +282,41 @@ impl Machine<'_> {
             site,
             pointer: expression,
             neglected: Vec::new(),
-            is_shallow: self.terms.is_param(object),
+            kind: if self.terms.is_param(object) { ReleaseKind::Shallow } else { ReleaseKind::Whole },
             point,
         };
         self.evidence.releases.push((release, pointer, members));
     }
 
+    /// A function such as `config_clear` ends its only parameter's record without releasing it.
+    fn note_teardown(&mut self) -> Option<()> {
+        let function = self.context.function;
+        let &[param] = &function.params[..] else { return None };
+        let (object, record) = (self.terms.find(Term::Param(0))?, pointed_record(&function.vars[param].ty)?);
+        let evidence = &self.evidence;
+        let only_empties = evidence.emptied.iter().any(|cell| cell.sym == object)
+            && evidence.refilled.iter().all(|cell| cell.sym != object);
+        if only_empties && !evidence.released.contains(&object) && sounds_like_destructor(function.name) {
+            let pointer = Expression {
+                text: function.vars[param].name?.to_string(),
+                route: None,
+                record: Some(record),
+            };
+            let site = Site { span: function.name_span, callee: None, inside: None };
+            let release = RecordRelease {
+                site,
+                pointer,
+                neglected: Vec::new(),
+                kind: ReleaseKind::Members,
+                point: None,
+            };
+            self.evidence.releases.push((release, object.into(), self.pointer_members(record)));
+        }
+        Some(())
+    }
+
     pub fn member_facts(&mut self) -> MemberFacts {
+        self.note_teardown();
         let evidence = &mut self.evidence;
         for origin in std::mem::take(&mut evidence.emptied) {
             let is_managed = evidence.refilled.contains(&origin)
@@ -307,8 +336,12 @@ impl Machine<'_> {
                 .filter(|member| !is_handled(member))
                 .filter_map(|member| member.member)
                 .collect();
-            release.is_shallow &= release.neglected.len() == members.len();
-            if !release.neglected.is_empty() && !evidence.exposed.contains(&self.terms.object(record.sym)) {
+            if release.kind == ReleaseKind::Shallow && release.neglected.len() < members.len() {
+                release.kind = ReleaseKind::Whole;
+            }
+            let is_exposed = release.kind != ReleaseKind::Members
+                && evidence.exposed.contains(&self.terms.object(record.sym));
+            if !release.neglected.is_empty() && !is_exposed {
                 releases.push(release);
             }
         }

@@ -5,30 +5,15 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use petgraph::visit::EdgeRef;
 
-use super::machine::{Context, Machine, Target};
-use super::merge::Width;
+use super::effort::Effort;
+use super::machine::{Context, Machine};
 use super::plan::{Loop, Plan, Step};
-use crate::budget::{Budget, OverBudget};
-use crate::ir::{BlockId, CompareOp, Guard, Operand, Statement, VarId};
-use crate::library::{Effect, Returns};
+use crate::budget::OverBudget;
+use crate::ir::{BlockId, CompareOp, Guard, Operand, Statement, StatementKind, VarId};
+
 use crate::ownership::analysis::{Analysis, Shortfall, TurnKind};
 use crate::ownership::domain::{Loss, Range, State, Status, Term, Value};
 
-/// A function's budget is this many steps, and this many more for each statement.
-const BASE_STEPS: u64 = 20_000;
-const STEPS_PER_STATEMENT: u64 = 400;
-
-/// For a function that allocates or releases, while it has used less than a share of its budget.
-const WIDTHS: [(u64, Width); 3] = [
-    (8, Width { preferred: 5, most: 18 }),
-    (3, Width { preferred: 3, most: 9 }),
-    (2, Width { preferred: 1, most: 4 }),
-];
-/// For any other function, whose paths matter only to its summary.
-const NARROW: Width = Width { preferred: 2, most: 4 };
-const NARROWEST: Width = Width { preferred: 1, most: 1 };
-const SUMMARY_WIDTH: Width = Width { preferred: 6, most: 8 };
-const NARROW_SUMMARY: Width = Width { preferred: 3, most: 6 };
 /// A path that knows more than this is made to forget some of it.
 const MAX_HEAP_FACTS: usize = 112;
 
@@ -59,21 +44,17 @@ pub struct Exploration {
 
 pub fn explore(machine: &mut Machine) -> Result<Exploration, OverBudget> {
     let function = machine.context.function;
-    let statements: usize = function.cfg.node_weights().map(|block| block.statements.len() + 1).sum();
-    let allowance = BASE_STEPS + STEPS_PER_STATEMENT * statements as u64;
-    let mut budget = Budget::new(allowance);
-    let plan = Plan::new(function, &mut budget)?;
+    let mut effort = Effort::new(machine.context);
+    let plan = Plan::new(function, &mut effort.budget)?;
     let mut entry = State::default();
     for (position, &param) in function.params.iter().enumerate() {
         entry.registers.insert(param, machine.terms.intern(Term::Param(position as u32)).into());
     }
     let mut explorer = Explorer {
-        manages_memory: machine.context.targets.iter().any(manages_memory),
         machine,
         plan: &plan,
-        budget,
-        allowance,
-        spent: 0,
+        effort,
+        visited: FixedBitSet::with_capacity(function.cfg.node_count()),
         waiting: vec![Vec::new(); function.cfg.node_count()],
         scratch: FixedBitSet::new(),
         is_complete: true,
@@ -82,7 +63,7 @@ pub fn explore(machine: &mut Machine) -> Result<Exploration, OverBudget> {
     explorer.run(&plan.steps, None, 0)?;
     let mut exits = std::mem::take(&mut explorer.waiting[function.exit.index()]);
     explorer.machine.blur_contexts(&mut exits);
-    let width = if explorer.manages_memory { SUMMARY_WIDTH } else { NARROW_SUMMARY };
+    let width = explorer.effort.summary_width();
     explorer.machine.merge(&mut exits, width, &mut explorer.scratch);
     for state in &mut exits {
         explorer.machine.collect_garbage(state, &mut explorer.scratch);
@@ -90,29 +71,11 @@ pub fn explore(machine: &mut Machine) -> Result<Exploration, OverBudget> {
     Ok(Exploration { exits, is_complete: explorer.is_complete && explorer.waiting.iter().all(Vec::is_empty) })
 }
 
-fn manages_memory(target: &Target) -> bool {
-    if let Target::Summary(summary) = target {
-        return summary.allocates() || summary.released().next().is_some();
-    }
-    target.model().is_some_and(|model| {
-        let manages = |effect: &Effect| {
-            matches!(
-                effect,
-                Effect::Release(_) | Effect::StoreFresh(_) | Effect::StoreResized | Effect::Spawns(_)
-            )
-        };
-        matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed | Returns::ArgumentOrFresh(_))
-            || model.params.iter().flatten().any(manages)
-    })
-}
-
 struct Explorer<'e, 'a> {
     machine: &'e mut Machine<'a>,
     plan: &'e Plan,
-    manages_memory: bool,
-    budget: Budget,
-    allowance: u64,
-    spent: u64,
+    effort: Effort,
+    visited: FixedBitSet,
     /// The paths that have arrived at each block.
     waiting: Vec<Vec<State>>,
     scratch: FixedBitSet,
@@ -120,20 +83,11 @@ struct Explorer<'e, 'a> {
 }
 
 impl Explorer<'_, '_> {
-    fn spend(&mut self, steps: usize) -> Result<(), OverBudget> {
-        self.spent += steps as u64;
-        self.budget.spend(steps)
-    }
-
-    fn width(&self) -> Width {
-        let affordable = WIDTHS.iter().find(|(share, _)| self.spent < self.allowance / share);
-        affordable.map_or(NARROWEST, |&(_, width)| if self.manages_memory { width } else { NARROW })
-    }
-
     fn merge(&mut self, states: &mut Vec<State>) -> Result<(), OverBudget> {
         if states.len() > 1 {
-            self.spend(states.iter().map(State::weight).sum::<usize>() * 4)?;
-            self.machine.merge(states, self.width(), &mut self.scratch);
+            self.effort.spend(states.iter().map(State::weight).sum::<usize>() * 4)?;
+            let width = self.effort.width(states);
+            self.machine.merge(states, width, &mut self.scratch);
         }
         Ok(())
     }
@@ -146,44 +100,33 @@ impl Explorer<'_, '_> {
     }
 
     fn run_loop(&mut self, this: &Loop, depth: usize) -> Result<(), OverBudget> {
-        let exact_turns =
-            if self.manages_memory && depth < 2 && self.spent < self.allowance / 8 { 2 } else { 1 };
         let (first_sweep, first_site) = (self.machine.sweeps.len(), self.machine.next_site());
         let already_out: Vec<usize> =
             this.exits.iter().map(|exit| self.waiting[exit.index()].len()).collect();
-        let mut earlier: Vec<State> = Vec::new();
         let mut states = std::mem::take(&mut self.waiting[this.head.index()]);
         let known_before: Vec<_> =
             states.iter().flat_map(|state| state.heap.ranges.iter()).map(|(sym, _)| sym).collect();
-        let condition =
-            self.machine.context.function.cfg.edges(this.head).find_map(|edge| match *edge.weight() {
-                Guard::Compare { span, .. } => Some(span),
-                _ => None,
-            });
-        for turn in 0..=exact_turns {
+        let mut earlier: Vec<State> = Vec::new();
+        for turn in 0..self.effort.turns(depth).exact {
+            if turn == 0 || (!states.is_empty() && !self.effort.is_pressed()) {
+                self.start_turn(this, states, &mut earlier)?;
+                self.run(&this.body, Some(this), depth + 1)?;
+                states = self.end_turn(this);
+            }
+        }
+        if !states.is_empty() {
+            let is_hasty = self.effort.turns(depth).is_hasty;
             self.merge(&mut states)?;
-            if turn == exact_turns {
-                for state in &mut states {
-                    self.machine.widen(state, &earlier, self.plan, first_site);
-                    self.machine.unsettle(state, &known_before);
-                }
-            }
-            states.retain(|state| {
-                !earlier.iter().any(|old| old.holds_the_same_as(state) && old.heap == state.heap)
-            });
-            earlier.clone_from(&states);
-            self.waiting[this.head.index()] = states;
-            self.run(&this.body, Some(this), depth + 1)?;
-            states = std::mem::take(&mut self.waiting[this.head.index()]);
             for state in &mut states {
-                self.machine.findings.confirm(state);
-                if let Some(span) = condition {
-                    self.machine.record_turn(state, span, TurnKind::Repeat);
+                if is_hasty {
+                    self.machine.presume_sweeps(state, &earlier);
                 }
+                self.machine.widen(state, &earlier, self.plan, first_site);
+                self.machine.unsettle(state, &known_before);
             }
-            if states.is_empty() {
-                break;
-            }
+            self.start_turn(this, states, &mut earlier)?;
+            self.run_general_turn(this, depth, is_hasty)?;
+            states = self.end_turn(this);
         }
         let mut left: Vec<Vec<State>> = this
             .exits
@@ -192,12 +135,63 @@ impl Explorer<'_, '_> {
             .map(|(exit, before)| self.waiting[exit.index()].split_off(before))
             .collect();
         let mut exits: Vec<&mut State> = left.iter_mut().flatten().collect();
-        self.spend(exits.len() * (states.len() + 1))?;
+        self.effort.spend(exits.len() + states.len())?;
         self.is_complete &= states.is_empty() || this.exits.is_empty() || !exits.is_empty();
         self.machine.finish_loop(&mut exits, &states, first_sweep);
         for (exit, mut states) in this.exits.iter().zip(left) {
             self.waiting[exit.index()].append(&mut states);
         }
+        Ok(())
+    }
+
+    /// Sends on the states that are not among the `earlier` ones, which they then replace.
+    fn start_turn(
+        &mut self,
+        this: &Loop,
+        mut states: Vec<State>,
+        earlier: &mut Vec<State>,
+    ) -> Result<(), OverBudget> {
+        self.merge(&mut states)?;
+        states.retain(|state| {
+            !earlier.iter().any(|old| old.holds_the_same_as(state) && old.heap == state.heap)
+        });
+        earlier.clone_from(&states);
+        self.waiting[this.head.index()] = states;
+        Ok(())
+    }
+
+    /// The states that have come round to the head.
+    fn end_turn(&mut self, this: &Loop) -> Vec<State> {
+        let condition =
+            self.machine.context.function.cfg.edges(this.head).find_map(|edge| match *edge.weight() {
+                Guard::Compare { span, .. } => Some(span),
+                _ => None,
+            });
+        let mut states = std::mem::take(&mut self.waiting[this.head.index()]);
+        for state in &mut states {
+            self.machine.findings.confirm(state);
+            if let Some(span) = condition {
+                self.machine.record_turn(state, span, TurnKind::Repeat);
+            }
+        }
+        states
+    }
+
+    fn run_general_turn(&mut self, this: &Loop, depth: usize, is_hasty: bool) -> Result<(), OverBudget> {
+        if !is_hasty {
+            return self.run(&this.body, Some(this), depth + 1);
+        }
+        let left = |explorer: &Self| {
+            this.exits.iter().map(|exit| explorer.waiting[exit.index()].len()).sum::<usize>()
+        };
+        let before = left(self);
+        for step in this.body.chunks(1) {
+            self.run(step, Some(this), depth + 1)?;
+            if left(self) > before || this.exits.is_empty() {
+                break;
+            }
+        }
+        this.blocks.iter().for_each(|block| self.waiting[block.index()].clear());
         Ok(())
     }
 
@@ -207,9 +201,16 @@ impl Explorer<'_, '_> {
             return Ok(());
         }
         let mut states = std::mem::take(&mut self.waiting[block.index()]);
-        if function.cfg.neighbors_directed(block, petgraph::Incoming).nth(1).is_some()
-            && within.is_none_or(|within| within.head != block)
-        {
+        let statements = &function.cfg[block].statements;
+        if !self.visited.put(block.index()) {
+            self.effort.advance(statements.len() + 1);
+        }
+        let is_join = function.cfg.neighbors_directed(block, petgraph::Incoming).nth(1).is_some();
+        // The reasons for `if (!a || !b) return` are worth keeping apart for the summary.
+        let only_returns = function.cfg.contains_edge(block, function.exit)
+            && states.len() <= 4
+            && !statements.iter().any(|statement| matches!(statement.kind, StatementKind::Call(_)));
+        if is_join && !only_returns && within.is_none_or(|within| within.head != block) {
             self.merge(&mut states)?;
         }
         for state in states.iter_mut().filter(|state| state.heap.len() > MAX_HEAP_FACTS) {
@@ -217,7 +218,7 @@ impl Explorer<'_, '_> {
             self.machine.shrink(state);
         }
         let mut dying = self.plan.dying(block);
-        for (index, statement) in function.cfg[block].statements.iter().enumerate() {
+        for (index, statement) in statements.iter().enumerate() {
             let (later, now) = dying.split_at(dying.partition_point(|&(at, _)| at > index));
             dying = later;
             self.run_statement(&mut states, statement, now)?;
@@ -251,8 +252,8 @@ impl Explorer<'_, '_> {
             machine.settle(state);
         }
         let work = std::mem::take(&mut machine.work);
-        self.spend(states.len() + work + 4 * forked)?;
-        if forked > 0 && states.len() > self.width().preferred {
+        self.effort.spend(states.len() + work + 4 * forked)?;
+        if forked > 0 && states.len() > self.effort.width(states).preferred {
             self.merge(states)?;
         }
         Ok(())
@@ -272,7 +273,7 @@ impl Explorer<'_, '_> {
             self.machine.begin_step();
             let leaves_loop = within.is_some_and(|within| within.exits.binary_search(&edge.target()).is_ok());
             let taking = if index + 1 == edges.len() { std::mem::take(&mut states) } else { states.clone() };
-            self.spend(taking.iter().map(State::weight).sum())?;
+            self.effort.spend(taking.iter().map(State::weight).sum())?;
             for mut state in taking {
                 self.machine.begin_path();
                 if self.pass(&mut state, *edge.weight(), block, leaves_loop) {

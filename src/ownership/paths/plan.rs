@@ -21,6 +21,8 @@ pub struct Loop {
     pub head: BlockId,
     /// Starts with the head.
     pub body: Vec<Step>,
+    pub blocks: Vec<BlockId>,
+    /// Sorted.
     pub exits: Vec<BlockId>,
 }
 
@@ -139,6 +141,7 @@ fn nest(function: &Function, blocks: &[BlockId], head: Option<BlockId>, depth: u
         Step::Loop(Loop {
             head: members[0],
             body: nest(function, &members, Some(members[0]), depth + 1),
+            blocks: members,
             exits,
         })
     };

@@ -96,6 +96,43 @@ impl Machine<'_> {
         vague
     }
 
+    /// For a loop whose general turn is skipped: what one turn did to an element, the others may do to
+    /// everything beside it.
+    pub fn presume_sweeps(&mut self, state: &State, earlier: &[State]) {
+        let old: FxHashSet<_> = earlier.iter().flat_map(|earlier| self.disposals(earlier)).collect();
+        let moved = state.heap.pointers().filter(|&(address, value)| {
+            earlier
+                .iter()
+                .all(|earlier| earlier.heap.cells.get(address).is_none_or(|cell| cell.value != value))
+        });
+        let disposed =
+            self.disposals(state).filter(|disposal| !old.contains(disposal)).map(|(object, _)| object);
+        let mut sweeps = Vec::new();
+        for object in disposed
+            .chain(moved.map(|(_, value)| self.terms.object(value.sym)))
+            .filter(|&object| object > Sym::STATIC)
+        {
+            let holders = earlier
+                .iter()
+                .flat_map(|earlier| earlier.heap.pointers())
+                .filter(|(_, value)| value.sym == object);
+            let holders =
+                holders.map(|(address, _)| self.terms.object(address.sym)).chain(self.terms.holder(object));
+            sweeps.extend(holders.map(|holder| (holder, Flags::SPILLED)));
+            let successors = state.registers.iter().map(|(_, value)| self.terms.object(value.sym));
+            let follows = |&next: &Sym| {
+                self.terms.holder(next) == Some(object)
+                    || earlier
+                        .iter()
+                        .any(|earlier| earlier.heap.cells_at(object).any(|(_, cell)| cell.value.sym == next))
+            };
+            if state.heap.marks_of(object).status == Status::Released {
+                sweeps.extend(successors.filter(follows).map(|next| (next, Flags::ESCAPED)));
+            }
+        }
+        self.sweeps.append(&mut sweeps);
+    }
+
     /// Accounts, in the states that have left a loop, for the turns that were not followed: the
     /// sweeps from `first_sweep` on, and what only the `abandoned` states did.
     pub fn finish_loop(&mut self, exits: &mut [&mut State], abandoned: &[State], first_sweep: usize) {

@@ -95,6 +95,25 @@ fn a_destructor_that_forgets_a_member_is_blamed_once_for_all_of_its_callers() {
 }
 
 #[test]
+fn a_teardown_that_leaves_a_member_that_nothing_releases_is_blamed() {
+    super::check(
+        "struct server { char *socket, *log; };
+        void server_init(struct server *s) { s->log = malloc(9); s->socket = strdup(\"0\"); }
+        void server_fini(struct server *s) { free(s->log); } /* expect: leak */",
+    );
+}
+
+#[test]
+fn a_member_that_some_setter_clears_is_still_the_destructors_to_release() {
+    super::check(
+        "struct output { char *name, *image; };
+        void choose(struct output *o) { o->image = strdup(\"a\"); }
+        void supersede(struct output *o) { free(o->image); o->image = NULL; }
+        void output_free(struct output *o) { free(o->name); free(o); } /* expect: leak */",
+    );
+}
+
+#[test]
 fn an_allocator_that_reports_failure_through_code_that_allocates_is_still_an_allocator() {
     super::check(
         "static void *alloc(size_t n);
