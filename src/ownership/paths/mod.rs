@@ -7,6 +7,7 @@
 mod arithmetic;
 mod call;
 mod condition;
+mod effects;
 mod effort;
 mod evidence;
 mod explore;
