@@ -81,10 +81,14 @@ impl Machine<'_> {
         let releases =
             |other: &Case| is_gone(other) && (is_replaced || !other.heap.has_flag(input, Flags::MOVED));
         let keeps = |other: &Case| !is_gone(other) && summary.takes(other, input);
+        // A destructor that refuses for some vague reason, such as a failed sanity check, has been called.
+        let is_destructor =
+            self.ignores_result && summary.param(input).is_some() && summary.cases.iter().any(releases);
         // Code that ignores running out of memory does not care what that loses.
         let is_careless = self.ignores_result && state.heap.lacked_memory;
         self.rivals(binding, case).any(|rival| releases(rival) || (case.heap.blended && keeps(rival)))
             || (guesses_null && binding.feasible.iter().any(|other| releases(other) || keeps(other)))
+            || (case.heap.blended && is_destructor)
             || (is_careless && summary.cases.iter().any(keeps))
     }
 

@@ -118,3 +118,18 @@ fn a_member_that_is_sometimes_borrowed_or_emptied_first_is_not_demanded_of_a_des
         void option_free(struct option *o) { free(o); }",
     );
 }
+
+#[test]
+fn code_that_ignores_running_out_of_memory_is_not_told_what_that_loses() {
+    check(
+        "struct node { struct node *child; char *key; };
+        static int attach(struct node *parent, const char *key, struct node *child) {
+            if (!parent || !child || !(child->key = strdup(key)))
+                return 0;
+            parent->child = child;
+            return 1;
+        }
+        void careless(struct node *root) { attach(root, \"a\", calloc(1, sizeof *root)); }
+        int careful(struct node *root) { return attach(root, \"a\", calloc(1, sizeof *root)); } /* expect: leak */",
+    );
+}
