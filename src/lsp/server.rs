@@ -95,7 +95,7 @@ impl Server {
         };
         let request = CancelOnDrop(Cancel::default());
         loop {
-            let (_, views) = unchanged()?;
+            let (_, mut views) = unchanged()?;
             let Some(view) = views.current(needs).await.map_err(|_| fault())? else { continue };
             let (document, _) = unchanged()?;
             let abilities = self.session().abilities();
@@ -104,7 +104,7 @@ impl Server {
             let compute = compute.clone();
             let answer =
                 self.off_this_thread(move || query.is_answerable().then(|| compute(&query))?).await?;
-            if view.is_current() {
+            if !views.supersede(&view) {
                 return Ok(answer);
             }
         }

@@ -2,7 +2,7 @@
 
 import { homedir } from "node:os";
 import * as vscode from "vscode";
-import { LanguageClient, State } from "vscode-languageclient/node";
+import { InlayHintRequest, LanguageClient, State } from "vscode-languageclient/node";
 
 import { locateServer } from "./locate";
 import * as protocol from "./protocol";
@@ -52,7 +52,7 @@ export class Server {
     }
     this.log.info(`Starting ${located.path}`);
     this.status.set("loading");
-    const client = new LanguageClient(
+    const client: LanguageClient = new LanguageClient(
       "heaplive",
       "heaplive",
       // Not in the project's folder, where Windows would look for programs and libraries first.
@@ -61,6 +61,10 @@ export class Server {
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "c" })),
         diagnosticCollectionName: "heaplive",
         outputChannel: this.log,
+        middleware: {
+          provideInlayHints: (document, range, token, next) =>
+            untilFresh(client, document, () => next(document, range, token)),
+        },
         initializationOptions: () => vscode.workspace.getConfiguration().get<unknown>("heaplive"),
       },
     );
@@ -91,5 +95,23 @@ export class Server {
     } else if (choice === "Try again") {
       await this.restart();
     }
+  }
+}
+
+/** VS Code misses a refresh that comes while it waits for hints, so the request is repeated here. */
+async function untilFresh<T>(client: LanguageClient, document: vscode.TextDocument, ask: () => T): Promise<Awaited<T>> {
+  let refreshes = 0;
+  const provider = client.getFeature(InlayHintRequest.method).getProvider(document);
+  const listener = provider?.onDidChangeInlayHints.event(() => refreshes++);
+  try {
+    for (;;) {
+      const before = refreshes;
+      const hints = await ask();
+      if (refreshes === before) {
+        return hints;
+      }
+    }
+  } finally {
+    listener?.dispose();
   }
 }

@@ -98,8 +98,14 @@ impl Views {
         self.0.borrow().view()
     }
 
+    /// Whether an answer from `view` is outdated, or would follow the refresh that should replace it.
+    pub fn supersede(&self, view: &View) -> bool {
+        !view.is_current()
+            || view.whole.is_none() && self.latest().is_some_and(|latest| latest.whole.is_some())
+    }
+
     /// Waits for a view of the newest revision. There is none if the project is stopped first.
-    pub async fn current(mut self, needs: Needs) -> Result<Option<Arc<View>>, Failed> {
+    pub async fn current(&mut self, needs: Needs) -> Result<Option<Arc<View>>, Failed> {
         let suffices = move |view: &View| view.findings.is_some() || !needs.findings;
         let Some(first) = self.wait(suffices).await? else { return Ok(None) };
         let refined = |view: &View| {
