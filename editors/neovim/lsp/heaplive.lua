@@ -4,6 +4,8 @@ return {
   filetypes = { "c" },
   -- One list, so that the nearest folder with any of them wins.
   root_markers = { { "heaplive.toml", "compile_commands.json", "compile_flags.txt", ".git" } },
+  -- Neovim 0.11 asks for related information but never shows it. Without it, the trace joins the message.
+  capabilities = { textDocument = { publishDiagnostics = { relatedInformation = vim.fn.has("nvim-0.12") == 1 } } },
   settings = { heaplive = require("heaplive").defaults() },
   before_init = function(params, config)
     -- The server then starts with the user's settings, instead of loading the project twice.

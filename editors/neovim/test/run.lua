@@ -93,7 +93,9 @@ test("a leak comes with its trace", function()
     return #leaks() == 1
   end)
   assert(leaks()[1].lnum + 1 == go_to("return -1"))
-  assert_contains(vim.inspect(leaks()[1].user_data.lsp), "allocated")
+  local float = vim.diagnostic.open_float()
+  assert_contains(text_of(float), "allocated here")
+  vim.api.nvim_buf_delete(float, { force = true })
 end)
 
 test("hover lists live paths", function()
