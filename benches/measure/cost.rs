@@ -26,7 +26,7 @@ impl fmt::Display for Cost {
 }
 
 pub fn of_heaplive(subcommand: &str, database: &Path, root: &Path) -> Result<Cost> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_heaplive"));
+    let mut command = crate::heaplive();
     command.current_dir(root).arg(subcommand).arg("-p").arg(database);
     of(&mut command, &[0, 1])
 }

@@ -43,7 +43,7 @@ impl Typist {
         let file = root.join(file);
         let text = String::from_utf8_lossy(&std::fs::read(&file)?).into_owned();
         let uri = Uri::from_file_path(&file).ok_or("the file has no URI")?;
-        let mut command = Command::new(env!("CARGO_BIN_EXE_heaplive"));
+        let mut command = crate::heaplive();
         command.arg("lsp");
         let mut server = Connection::start(command);
         let capabilities = json!({"workspace": {"inlayHint": {"refreshSupport": true}}, "experimental": {"heapliveStatus": true}});

@@ -16,6 +16,7 @@ use clap::{Parser, Subcommand};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Measures heaplive's CPU time and peak memory. With no command, measures scaling.
+/// The environment variable HEAPLIVE may name another binary to measure, by its absolute path.
 #[derive(Parser)]
 struct Arguments {
     #[command(subcommand)]
@@ -62,4 +63,9 @@ fn main() -> Result<()> {
         Some(Command::Generate { lines, folder }) => generate::program(lines, &folder).map(drop),
         None => scaling::measure(&scaling::SIZES),
     }
+}
+
+fn heaplive() -> std::process::Command {
+    let built = env!("CARGO_BIN_EXE_heaplive");
+    std::process::Command::new(std::env::var_os("HEAPLIVE").unwrap_or_else(|| built.into()))
 }

@@ -19,6 +19,7 @@ const SETTINGS = {
   "workbench.activityBar.location": "hidden",
   "workbench.enableExperiments": false,
   "editor.minimap.enabled": false,
+  "editor.scrollBeyondLastLine": false,
   "editor.stickyScroll.enabled": false,
   "extensions.ignoreRecommendations": true,
   "files.autoSave": "off",
@@ -38,7 +39,7 @@ export class Workbench {
       executablePath: onPath("chromium"),
       args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
     });
-    this.page = await this.browser.newPage({ viewport: { width: 1360, height: 760 } });
+    this.page = await this.browser.newPage({ viewport: { width: 1440, height: 900 } });
     this.page.setDefaultTimeout(TIMEOUT_MS);
     const payload = JSON.stringify([["openFile", `vscode-remote://${host}${file}`]]);
     await this.page.goto(`http://${host}/?${new URLSearchParams({ folder, payload })}`);
@@ -81,11 +82,13 @@ export class Workbench {
     for (const kind of ["CONFIG", "DATA", "CACHE", "STATE"]) {
       env[`XDG_${kind}_HOME`] = path.join(this.scratch, kind);
     }
-    const user = path.join(env.XDG_DATA_HOME, "code-server/User");
-    mkdirSync(user, { recursive: true });
     // Extensions get the PATH of a login shell, not this process's.
-    const settings = { ...SETTINGS, "heaplive.server.path": onPath("heaplive") };
-    writeFileSync(path.join(user, "settings.json"), JSON.stringify(settings));
+    const scopes = { User: SETTINGS, Machine: { "heaplive.server.path": onPath("heaplive") } };
+    for (const [scope, settings] of Object.entries(scopes)) {
+      const folder = path.join(env.XDG_DATA_HOME, "code-server", scope);
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(path.join(folder, "settings.json"), JSON.stringify(settings));
+    }
     execFileSync(process.execPath, [CODE_SERVER, "--install-extension", EXTENSION], { env, stdio: "pipe" });
 
     const disabled = ["telemetry", "update-check", "workspace-trust", "proxy"].map((part) => `--disable-${part}`);

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { after, before, test } from "node:test";
+import { after, afterEach, before, test } from "node:test";
 
 import { Workbench } from "./workbench.js";
 
@@ -24,6 +24,7 @@ before(async () => {
   await workbench.open(EXAMPLE);
   await workbench.run("View: Close Primary Side Bar");
 });
+afterEach(() => workbench.screenshot("last"));
 after(() => workbench.close());
 
 test("a hint follows the statement that makes it true", async () => {
@@ -46,8 +47,6 @@ test("a leak comes with its trace", async () => {
   await workbench.run("View: Toggle Problems");
   await find(".markers-panel .monaco-list-row", /heading.*leak/).first().waitFor();
   await find(".markers-panel .monaco-list-row", /allocated/).first().waitFor();
-  await workbench.screenshot("problems");
-  await workbench.run("View: Toggle Problems");
 });
 
 test("the live heap is drawn in both themes, and a link leads to its next use", async () => {
