@@ -132,7 +132,20 @@ impl Reporter<'_> {
         let allocated = defect.allocated.map(|site| solution.frames(id, site)).unwrap_or_default();
         let [_, inner, ..] = lost[..] else { return self.blamed.contains(&(lost[0].location, None)) };
         let maker = allocated.get(1).or(allocated.first()).map(|frame| frame.location);
-        lost.iter().any(|frame| self.blamed.contains(&(frame.location, None)))
+        let origin = allocated.last().map(|frame| frame.location);
+        let loses_its_own = |function| {
+            let mut leaks = solution
+                .analysis(function)
+                .into_iter()
+                .flat_map(|analysis| &analysis.defects)
+                .filter(|own| matches!(own.kind, DefectKind::Leak(_)));
+            leaks.any(|own| {
+                own.allocated.and_then(|site| Some(solution.frames(function, site).last()?.location))
+                    == origin
+            })
+        };
+        (inner.function != id && loses_its_own(inner.function))
+            || lost.iter().any(|frame| self.blamed.contains(&(frame.location, None)))
             || !self.blamed.insert((inner.location, maker))
     }
 

@@ -107,11 +107,15 @@ impl Explorer<'_, '_> {
         let known_before: Vec<_> =
             states.iter().flat_map(|state| state.heap.ranges.iter()).map(|(sym, _)| sym).collect();
         let mut earlier: Vec<State> = Vec::new();
+        let mut stored = Vec::new();
         for turn in 0..self.effort.turns(depth).exact {
             if turn == 0 || (!states.is_empty() && !self.effort.is_pressed()) {
                 self.start_turn(this, states, &mut earlier)?;
                 self.run(&this.body, Some(this), depth + 1)?;
                 states = self.end_turn(this);
+            }
+            if turn == 0 {
+                stored = self.machine.stored_by_every_turn(&earlier, &states);
             }
         }
         if !states.is_empty() {
@@ -138,6 +142,7 @@ impl Explorer<'_, '_> {
         self.effort.spend(exits.len() + states.len())?;
         self.is_complete &= states.is_empty() || this.exits.is_empty() || !exits.is_empty();
         self.machine.finish_loop(&mut exits, &states, first_sweep);
+        exits.iter_mut().for_each(|exit| self.machine.excuse_empty_loop(exit, &stored));
         for (exit, mut states) in this.exits.iter().zip(left) {
             self.waiting[exit.index()].append(&mut states);
         }

@@ -151,7 +151,10 @@ impl Machine<'_> {
         if left == Sym::ZERO && right == Sym::ZERO {
             return self.unknown();
         }
-        let includes = |outer, inner| matches!(self.terms.get(outer), Term::Either(_, a, b) if [a, b, Sym::ZERO].contains(&inner));
+        let includes = |outer, inner| match self.terms.get(outer) {
+            Term::Either(_, a, b) => [a, b, Sym::ZERO].contains(&inner),
+            _ => false,
+        };
         let [left, right] = match (includes(left, right), includes(right, left)) {
             (true, _) => self.terms.get(left).parts(),
             (_, true) => self.terms.get(right).parts(),

@@ -29,7 +29,10 @@ impl Machine<'_> {
 
     /// A struct that was passed or returned by value has no scope; it ends with its statement.
     pub fn discard_struct_temporaries(&mut self, state: &mut State) {
-        let is_temporary = |object| matches!(self.terms.get(object), Term::Local(var) if self.context.function.vars[var].name.is_none());
+        let is_temporary = |object| match self.terms.get(object) {
+            Term::Local(var) => self.context.function.vars[var].name.is_none(),
+            _ => false,
+        };
         let is_pointed_to = |object| state.held_values().any(|value| self.terms.object(value.sym) == object);
         let holders = state.heap.pointers().map(|(address, _)| address.sym);
         let dead: SmallVec<[Sym; 4]> =

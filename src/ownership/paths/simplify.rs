@@ -63,9 +63,8 @@ impl Machine<'_> {
     }
 
     fn is_initial(&self, address: Address, value: Value) -> bool {
-        let is_same_cell = |base, offset| address == Address { sym: base, offset };
-        value.offset == 0
-            && matches!(self.terms.get(value.sym), Term::Loaded { base, offset, epoch: 0, .. } if is_same_cell(base, offset))
+        let Term::Loaded { base, offset, epoch: 0, .. } = self.terms.get(value.sym) else { return false };
+        value.offset == 0 && address == Address { sym: base, offset }
     }
 
     /// An object at a time: numbers go before pointers, and the deep before the near.

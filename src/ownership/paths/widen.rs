@@ -96,6 +96,29 @@ impl Machine<'_> {
         vague
     }
 
+    /// The blocks that only registers held before a loop, and that memory holds after any one turn.
+    pub fn stored_by_every_turn(&self, before: &[State], after: &[State]) -> Vec<Sym> {
+        let owned = before.iter().flat_map(|state| {
+            state.heap.with_status(Status::Owned).filter(move |&block| !self.is_in_memory(state, block))
+        });
+        owned
+            .filter(|&block| !after.is_empty() && after.iter().all(|state| self.is_in_memory(state, block)))
+            .collect()
+    }
+
+    /// Code that hands a block over in a loop expects at least one turn.
+    pub fn excuse_empty_loop(&mut self, exit: &mut State, stored: &[Sym]) {
+        for &block in stored {
+            if exit.heap.owns(block) && !self.is_in_memory(exit, block) {
+                self.escape(exit, block.into());
+            }
+        }
+    }
+
+    fn is_in_memory(&self, state: &State, block: Sym) -> bool {
+        state.heap.pointers().any(|(_, value)| self.terms.object(value.sym) == block)
+    }
+
     /// For a loop whose general turn is skipped: what one turn did to an element, the others may do to
     /// everything beside it.
     pub fn presume_sweeps(&mut self, state: &State, earlier: &[State]) {
