@@ -22,6 +22,8 @@ const MAX_MEMBERS: usize = 256;
 pub struct Evidence {
     allocations: FxHashMap<Site, Allocation>,
     members: FxHashMap<Address, MemberRef>,
+    /// The cells that vague pointers were read from, which their terms do not say.
+    vague_origins: FxHashMap<Sym, Address>,
     uses: Vec<(MemberRef, MemberUse)>,
     unset: Vec<(Name, i64)>,
     /// Cells whose pointer was released, exposed, copied to memory or overwritten.
@@ -76,7 +78,13 @@ impl Machine<'_> {
     fn origin(&self, pointer: Sym) -> Option<Address> {
         match self.terms.get(self.terms.object(pointer)) {
             Term::Loaded { base, offset, .. } => Some(Address { sym: base, offset }),
-            _ => None,
+            _ => self.evidence.vague_origins.get(&pointer).copied(),
+        }
+    }
+
+    pub fn note_load(&mut self, address: Address, pointer: Value) {
+        if matches!(self.terms.get(pointer.sym), Term::Either(..) | Term::Unknown(_)) {
+            self.evidence.vague_origins.insert(pointer.sym, address);
         }
     }
 

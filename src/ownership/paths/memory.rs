@@ -16,6 +16,14 @@ const MAX_USE_DEPTH: u8 = 4;
 
 impl Machine<'_> {
     pub fn load(&mut self, state: &State, address: Address, is_pointer: bool) -> Value {
+        let value = self.contents(state, address, is_pointer);
+        if is_pointer {
+            self.note_load(address, value);
+        }
+        value
+    }
+
+    fn contents(&mut self, state: &State, address: Address, is_pointer: bool) -> Value {
         if let Some(cell) = state.heap.cells.get(address) {
             return cell.value;
         }

@@ -20,14 +20,6 @@ pub enum Spot {
     AroundCall(PointId, Span),
 }
 
-impl Spot {
-    pub fn point(self) -> PointId {
-        match self {
-            Self::At(point) | Self::InReturn(point) | Self::AroundCall(point, _) => point,
-        }
-    }
-}
-
 /// A call `releaser(pointer);`.
 #[derive(Clone, Debug)]
 pub struct Insertion {

@@ -133,3 +133,17 @@ fn code_that_ignores_running_out_of_memory_is_not_told_what_that_loses() {
         int careful(struct node *root) { return attach(root, \"a\", calloc(1, sizeof *root)); } /* expect: leak */",
     );
 }
+
+#[test]
+fn a_member_is_seen_to_be_released_however_far_away_its_record_is() {
+    check(
+        "struct client { char *name; };
+        struct level { struct level *down; struct client *client; };
+        void name_it(struct client *c) { c->name = strdup(\"\"); }
+        void drop(struct level *top) {
+            struct client *c = top->down->down->down->down->down->client;
+            free(c->name);
+            free(c);
+        }",
+    );
+}

@@ -53,7 +53,7 @@ impl Editor {
     fn edit(&mut self, text: &str) -> (Vec<Finding>, usize) {
         fixture::edit(&mut self.workspace, "test.c", &format!("{PRELUDE}{text}"));
         let (snapshot, analyses) = (fixture::snapshot(&mut self.workspace), AtomicUsize::new(0));
-        let count = |_, _| drop(analyses.fetch_add(1, Ordering::Relaxed));
+        let count = |_, _| _ = analyses.fetch_add(1, Ordering::Relaxed);
         self.ownership.update(snapshot.program.clone(), |_| true, &Cancel::default(), count).unwrap();
         (findings(&self.ownership, |_| true, |file| snapshot.text(file).cloned()), analyses.into_inner())
     }
