@@ -166,6 +166,8 @@ pub struct Call {
     pub result: Option<Reg>,
     pub callee: Root,
     pub args: Vec<Option<Root>>,
+    /// A compiler may make it before the earlier reads and calls of its expression.
+    pub is_unordered: bool,
 }
 
 impl Root {
@@ -202,6 +204,26 @@ impl Body {
             Op::Call(call) => Some((id, &**call)),
             _ => None,
         })
+    }
+
+    /// The statements that may come right after one, or before it.
+    pub fn neighbours(&self, op: OpId, forward: bool) -> Vec<OpId> {
+        let (runs, run) = (&self.runs, self.run_of(op));
+        let adjacent = if forward { op.0.checked_add(1) } else { op.0.checked_sub(1) };
+        if let Some(adjacent) = adjacent.filter(|adjacent| runs[run].ops.contains(adjacent)) {
+            return vec![OpId(adjacent)];
+        }
+        let beyond = |run| if forward { &runs[run].successors } else { &runs[run].predecessors };
+        let (mut pending, mut empty, mut found) =
+            (beyond(run).to_vec(), rustc_hash::FxHashSet::default(), Vec::new());
+        while let Some(run) = pending.pop() {
+            match if forward { runs[run].op_ids().next() } else { runs[run].op_ids().next_back() } {
+                Some(op) => found.push(op),
+                None if empty.insert(run) => pending.extend(beyond(run)),
+                None => {}
+            }
+        }
+        found
     }
 
     pub fn run_of(&self, op: OpId) -> RunId {

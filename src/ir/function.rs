@@ -20,8 +20,6 @@ pub struct Function {
     /// Registers. A parameter that must live in memory is copied there from a temporary.
     pub params: Vec<VarId>,
     pub variadic: bool,
-    /// Whether the first parameter is the hidden address of a struct result.
-    pub returns_record: bool,
     /// The temporary that every `return` of a scalar assigns.
     pub result: Option<VarId>,
     pub vars: IdxVec<VarId, Var>,

@@ -43,10 +43,6 @@ impl<I: Idx, T> IdxVec<I, T> {
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {
         self.0.iter().enumerate().map(|(index, value)| (I::new(index), value))
     }
-
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.0.iter_mut()
-    }
 }
 
 impl<I, T> Default for IdxVec<I, T> {

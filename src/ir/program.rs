@@ -46,10 +46,6 @@ impl Program {
         self.functions.ids()
     }
 
-    pub fn function_count(&self) -> usize {
-        self.functions.len()
-    }
-
     pub fn unit_id(&self, id: FuncId) -> UnitId {
         self.functions[id].0
     }

@@ -4,14 +4,19 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::context::{Context, can_be_killed};
-use super::needs::Needs;
-use super::solution::Shortfall;
+use super::graph::{Field, GraphId, Sites, Uses};
+use super::needs::{Collector, Needs};
+use super::solution::{Shortfall, lifetime_of_call};
 use super::solver::{GROWTHS_BEFORE_WIDENING, Solver};
 use super::state::{Holder, State};
 use super::transfer::Transfer;
 use crate::alias::{BodyId, Op, OpId};
 use crate::budget::Cancelled;
+
+const LONGEST_EXPRESSION: usize = 200;
 
 impl Solver<'_> {
     /// Callers outside the component have added their contexts already.
@@ -33,6 +38,42 @@ impl Solver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// What the rest of a call's expression reads, since a compiler may evaluate that after the call.
+    fn needs_of_earlier_operands(&mut self, body: BodyId, call: OpId) -> Needs {
+        let code = self.world.body(body);
+        let (mut needs, mut pending, mut seen) =
+            (Needs::default(), code.neighbours(call, false), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            let op = &code.ops[id];
+            let Some(view) =
+                self.world.before(body, id).filter(|_| !matches!(op, Op::Point(_)) && seen.insert(id))
+            else {
+                continue;
+            };
+            if seen.len() > LONGEST_EXPRESSION {
+                return Needs::everything();
+            }
+            pending.extend(code.neighbours(id, false));
+            let roots = match *op {
+                Op::Call(ref call) => lifetime_of_call(&self.solutions, view, id, call),
+                Op::Load { base, offset, .. } => {
+                    vec![(
+                        base,
+                        self.graphs.prepend(Field::link(offset), Sites::NONE, GraphId::leaf(Uses::TEST)),
+                    )]
+                }
+                Op::Touch(base) | Op::Store { base, .. } => vec![(base, GraphId::leaf(Uses::ACCESS))],
+                _ => op.bases().map(|base| (base, GraphId::EVERYTHING)).collect(),
+            };
+            let mut found = Collector::default();
+            for (root, graph) in roots {
+                found.walk(graph, &view.targets(root), view, &self.graphs, &mut self.walker);
+            }
+            needs.join(&found.finish(false).shared(view));
+        }
+        needs
     }
 
     /// Returns the callees whose joined contexts grew.
@@ -82,6 +123,11 @@ impl Transfer<'_, '_> {
         let mut freed = before.freed();
         freed.join(&self.solver.solutions[self.body].freed_before);
         let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
+        let earlier = if call.is_unordered {
+            self.solver.needs_of_earlier_operands(self.body, op)
+        } else {
+            Needs::default()
+        };
         for &callee in callees {
             let context = self.context_for(op, callee, result.map(|(_, graph)| graph), after);
             let Solver { solutions, graphs, .. } = &mut *self.solver;
@@ -93,7 +139,11 @@ impl Transfer<'_, '_> {
             );
             let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
             let needs_grew = solution.outside.join(&needs.bypassing(&context.flowing, has_path_to));
-            if solution.freed_before.join(&freed) | context_grew | needs_grew {
+            if solution.freed_before.join(&freed)
+                | context_grew
+                | needs_grew
+                | solution.outside.join(&earlier)
+            {
                 grown.push(callee);
             }
         }

@@ -10,7 +10,7 @@ use crate::ir::IdxVec;
 
 /// Work allowed for each statement, and for any function.
 const WORK_PER_OP: u64 = 1_500;
-const BASE_WORK: u64 = 400_000;
+const BASE_WORK: u64 = 150_000;
 /// A graph that is still growing after this many visits to a loop's head is widened.
 const VISITS_BEFORE_WIDENING: u32 = 24;
 

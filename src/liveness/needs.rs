@@ -51,6 +51,10 @@ impl Collector {
 }
 
 impl Needs {
+    pub(super) fn everything() -> Self {
+        Self { everything: true, ..Self::default() }
+    }
+
     pub(super) fn of(
         state: &State,
         context: &Context,
@@ -119,7 +123,7 @@ impl Needs {
         blocks.extend(self.blocks.iter());
         *self = Collector { links, blocks }.finish(other.everything);
         if self.everything || self.is_too_large() {
-            *self = Self { everything: true, ..Self::default() };
+            *self = Self::everything();
         }
         true
     }

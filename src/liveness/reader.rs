@@ -9,9 +9,9 @@ use super::graph::GraphId;
 use super::live::Live;
 use super::needs::{Collector, Needs};
 use super::reach::Walker;
-use super::solution::Liveness;
-use super::state::{Holder, State};
-use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, Targets, View, World};
+use super::solution::{Liveness, lifetime_of_call};
+use super::state::State;
+use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Path, Targets, View, World};
 
 /// It remembers its answers, so each thread has its own.
 pub struct Reader<'a> {
@@ -64,18 +64,7 @@ impl<'a> Reader<'a> {
         if let Some(known) = self.footprints.get(&(view.body, op)) {
             return known.clone();
         }
-        let callees = self.world.points_to.callees(view.body, op);
-        let mut roots = Vec::new();
-        for &callee in &callees.bodies {
-            let lifetime = &self.liveness.solutions[callee].lifetime;
-            roots.extend(call.args.iter().enumerate().filter_map(|(position, &arg)| {
-                Some((arg?, lifetime.get(Holder::Reg(self.world.body(callee).parameter(position)?))?))
-            }));
-            roots.extend(lifetime.roots().filter(|(root, _)| matches!(root, Root::Object(_))));
-        }
-        roots.extend(
-            call.args.iter().flatten().filter(|_| callees.unknown).map(|&arg| (arg, GraphId::EVERYTHING)),
-        );
+        let roots = lifetime_of_call(&self.liveness.solutions, view, op, call);
         let footprint =
             self.reached(roots.into_iter().map(|(root, graph)| (graph, view.targets(root))), view);
         self.footprints.entry((view.body, op)).or_insert(footprint).clone()

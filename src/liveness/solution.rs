@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::context::Context;
-use super::graph::Graphs;
+use super::graph::{GraphId, Graphs};
 use super::needs::Needs;
-use super::state::State;
-use crate::alias::{BodyId, Listed, OpId};
+use super::state::{Holder, State};
+use crate::alias::{BodyId, Call, Listed, OpId, Root, View};
 use crate::ir::IdxVec;
 
 /// Why a function's answers are coarser than they could be.
@@ -48,4 +48,26 @@ impl Solution {
     pub fn after(&self, op: OpId) -> Option<&Arc<State>> {
         self.states.binary_search_by_key(&op, |entry| entry.0).ok().map(|index| &self.states[index].1)
     }
+}
+
+/// The graphs of what a call's callees read in their lifetimes, under the caller's roots.
+pub fn lifetime_of_call(
+    solutions: &IdxVec<BodyId, Solution>,
+    view: View,
+    op: OpId,
+    call: &Call,
+) -> Vec<(Root, GraphId)> {
+    let callees = view.world.points_to.callees(view.body, op);
+    let mut roots = Vec::new();
+    for &callee in &callees.bodies {
+        let lifetime = &solutions[callee].lifetime;
+        roots.extend(call.args.iter().enumerate().filter_map(|(position, &arg)| {
+            Some((arg?, lifetime.get(Holder::Reg(view.world.body(callee).parameter(position)?))?))
+        }));
+        roots.extend(lifetime.roots().filter(|(root, _)| matches!(root, Root::Object(_))));
+    }
+    roots.extend(
+        call.args.iter().flatten().filter(|_| callees.unknown).map(|&arg| (arg, GraphId::EVERYTHING)),
+    );
+    roots
 }

@@ -2,6 +2,7 @@
 //! it, recursion included.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -18,9 +19,10 @@ use crate::ir::{IdxVec, index_type};
 
 /// Functions that call one another in a larger group than this all get `Context::everything`.
 const LARGEST_RECURSION: usize = 12;
-/// The work that may go into contexts: this, shared evenly among the functions, and more for each statement.
-const CONTEXT_ALLOWANCE: usize = 8_000_000;
-const CONTEXT_ALLOWANCE_PER_OP: usize = 60;
+/// The work that may go into a function's contexts, for each of its statements. A small program can
+/// afford the most, and a large one shares `CONTEXT_ALLOWANCE` down to the least.
+const CONTEXT_WORK_PER_OP: RangeInclusive<usize> = 60..=1_500;
+const CONTEXT_ALLOWANCE: usize = 20_000_000;
 const FEWEST_CONTEXTS: usize = 3;
 /// A deeper call waits in the worklist, so the stack stays small.
 const DEEPEST_NESTING: usize = 48;
@@ -66,7 +68,7 @@ pub struct Solver<'w> {
     /// The work that each function's contexts have taken.
     spent: IdxVec<BodyId, usize>,
     within_reach: FxHashMap<(BodyId, OpId), Listed>,
-    is_large: bool,
+    total_ops: usize,
     cancel: &'w Cancel,
 }
 
@@ -118,8 +120,7 @@ impl<'w> Solver<'w> {
             nested_work: 0,
             within_reach: FxHashMap::default(),
             spent: world.code.bodies.iter().map(|_| 0).collect(),
-            is_large: world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>()
-                > LARGEST_DETAILED_PROGRAM,
+            total_ops: 1 + world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>(),
             cancel,
         };
         for body in world.code.bodies.ids() {
@@ -138,6 +139,10 @@ impl<'w> Solver<'w> {
         self.graphs.work + self.walker.work - self.nested_work
     }
 
+    fn is_large(&self) -> bool {
+        self.total_ops > LARGEST_DETAILED_PROGRAM
+    }
+
     pub fn has_one_context(&self, body: BodyId) -> bool {
         self.world.calls.component(body).members.len() > LARGEST_RECURSION
     }
@@ -150,14 +155,14 @@ impl<'w> Solver<'w> {
 
     /// Whether paths that start at this object are worth a graph.
     pub fn is_followed(&self, object: ObjectId) -> bool {
-        self.world.global_name(object).is_some() && !(self.is_large && self.world.is_pinned(object))
+        self.world.global_name(object).is_some() && !(self.is_large() && self.world.is_pinned(object))
     }
 
     /// Whether the paths below a pointer can prove nothing dead, and the program is too large to
     /// follow them just to show them.
     pub fn is_beyond_proof(&self, body: BodyId, op: OpId, base: Root) -> bool {
         let is_live_anyway = |object: ObjectId| object.is_inert() || self.world.is_pinned(object);
-        self.is_large
+        self.is_large()
             && self
                 .world
                 .before(body, op)
@@ -186,8 +191,9 @@ impl<'w> Solver<'w> {
     }
 
     fn can_afford_context(&self, body: BodyId) -> bool {
-        let allowance = CONTEXT_ALLOWANCE / self.solutions.len()
-            + CONTEXT_ALLOWANCE_PER_OP * self.world.body(body).ops.len();
+        let per_op = (CONTEXT_ALLOWANCE / self.total_ops)
+            .clamp(*CONTEXT_WORK_PER_OP.start(), *CONTEXT_WORK_PER_OP.end());
+        let allowance = per_op * (10 + self.world.body(body).ops.len());
         self.solutions[body].contexts < FEWEST_CONTEXTS || self.spent[body] < allowance
     }
 

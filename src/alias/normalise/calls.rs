@@ -15,7 +15,12 @@ impl<'a> Normaliser<'_, 'a> {
             Callee::Pointer(var) => {
                 let callee = self.pointer(Operand::Var(var)).unwrap_or(Root::UNKNOWN);
                 let args = call.args.iter().map(|&arg| self.pointer(arg)).collect();
-                return self.draft.emit(Op::Call(Box::new(Call { result, callee, args })));
+                return self.draft.emit(Op::Call(Box::new(Call {
+                    result,
+                    callee,
+                    args,
+                    is_unordered: call.is_unordered,
+                })));
             }
         };
         if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
@@ -58,7 +63,7 @@ impl<'a> Normaliser<'_, 'a> {
         let result = (returns_pointer && call.result.is_some())
             .then(|| wanted.unwrap_or_else(|| self.draft.temporary()));
         let callee = Root::Object(self.linker.function(self.unit, name));
-        self.draft.emit(Op::Call(Box::new(Call { result, callee, args })));
+        self.draft.emit(Op::Call(Box::new(Call { result, callee, args, is_unordered: call.is_unordered })));
         match (wanted, result) {
             (None, Some(result)) => self.draft.emit(Op::Escape(Root::Reg(result))),
             (Some(wanted), None) => self.draft.assign(wanted, Some(Root::UNKNOWN)),

@@ -199,7 +199,7 @@ impl Expansion<'_> {
         self.draft.continue_in_new_run();
         let element = |source: Option<u8>| Some(self.some_element(self.argument(source?).pointer?));
         let args = sources.map(element).into();
-        self.draft.emit(Op::Call(Box::new(Call { result: None, callee, args })));
+        self.draft.emit(Op::Call(Box::new(Call { result: None, callee, args, is_unordered: false })));
         self.draft.connect(self.draft.current, head);
         self.draft.current = head;
         self.draft.continue_in_new_run();

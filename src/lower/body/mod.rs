@@ -142,7 +142,6 @@ impl Lowerer<'_> {
                 .unwrap_or_default(),
             params: std::mem::take(&mut self.frame.params),
             variadic: head.variadic,
-            returns_record: is_aggregate(&head.result),
             result,
             vars: vars.into(),
             points: std::mem::take(&mut self.frame.points),

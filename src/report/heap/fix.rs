@@ -5,7 +5,8 @@ use super::subject::{Spot, Subject};
 use super::{Heap, Hint, HintKind};
 use crate::alias::{Op, OpId, Root};
 use crate::ir::PointKind;
-use crate::report::lines::{indentation, line_at, line_end};
+use crate::report::insertion::insert_statement;
+use crate::report::lines::{line_at, line_end};
 use crate::report::{Edit, Fix};
 use crate::source::{Location, Span};
 
@@ -16,7 +17,7 @@ impl Heap {
     /// `text` is that of the hint's file.
     pub fn fix(&self, hint: &Hint, text: &str) -> Option<Fix> {
         let copies = self.definition_at(hint.location.file, hint.location.span.start)?;
-        if hint.unbraced || hint.path.contains('[') || copies.len() > 1 {
+        if hint.path.contains('[') || copies.len() > 1 {
             return None;
         }
         self.ask(copies[0], |subject| {
@@ -38,10 +39,8 @@ impl Subject<'_> {
         let path = &self.paths[claim.path].text;
         let null =
             if self.world.program.unit(self.id).macro_names.contains(&"NULL".into()) { "NULL" } else { "0" };
-        Some(Fix {
-            title: format!("Set `{path}` to NULL"),
-            edits: vec![self.insertion(spot, &format!("{path} = {null};"), text)],
-        })
+        let edits = insert_statement(self.definition, text, spot.id, &format!("{path} = {null};"))?;
+        Some(Fix { title: format!("Set `{path}` to NULL"), edits })
     }
 
     /// Only a local that is not `const`, and the links in what it has just been seen to point to.
@@ -82,7 +81,8 @@ impl Subject<'_> {
         let statements: Option<Vec<_>> =
             releases.iter().map(|&op| self.whole_statement(op, spot, claim, text)).collect();
         let statements = statements.filter(|_| is_searched)?;
-        let mut edits = vec![self.insertion(spot, text.get(statements.first()?.span.range())?, text)];
+        let mut edits =
+            insert_statement(self.definition, text, spot.id, text.get(statements.first()?.span.range())?)?;
         edits.extend(statements.into_iter().map(|statement| removal(statement, text)));
         edits.sort_unstable();
         let is_apart = edits.windows(2).all(|pair| pair[0].location.span.end <= pair[1].location.span.start);
@@ -132,24 +132,6 @@ impl Subject<'_> {
         let ends_block = text[location.span.end as usize..].trim_start().starts_with('}');
         (function.chars().all(|c| c.is_alphanumeric() || c == '_') && !(follows_label && ends_block))
             .then_some(location)
-    }
-
-    /// A statement on a line of its own where the point ends a line, and otherwise in line.
-    fn insertion(&self, spot: Spot, statement: &str, text: &str) -> Edit {
-        let at = self.locate(Span::empty(spot.point.offset()));
-        let line = line_at(text, at.span.start);
-        let rest = text[at.span.start as usize..line.end].trim();
-        let is_comment =
-            rest.starts_with("//") || (rest.starts_with("/*") && rest.find("*/") == Some(rest.len() - 2));
-        if !(rest.is_empty() || is_comment) {
-            return Edit { location: at, text: format!(" {statement}") };
-        }
-        let model = match spot.point.kind {
-            PointKind::BlockStart => (text.len() - text[line.end..].trim_start().len()) as u32,
-            PointKind::Before | PointKind::After => self.locate(spot.point.span).span.start,
-        };
-        let text = [line_end(text, at.span.start), indentation(text, model), statement].concat();
-        Edit { location: Location { span: Span::empty(line.end as u32), ..at }, text }
     }
 }
 

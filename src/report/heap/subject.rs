@@ -90,26 +90,6 @@ impl<'a> Subject<'a> {
         Some(self.world.program.definition(body.function?).locate(body.spans[op]))
     }
 
-    /// The statements that may come right after one, or before it.
-    pub fn neighbours(&self, op: OpId, forward: bool) -> Vec<OpId> {
-        let (runs, run) = (&self.body.runs, self.body.run_of(op));
-        let adjacent = if forward { op.0.checked_add(1) } else { op.0.checked_sub(1) };
-        if let Some(adjacent) = adjacent.filter(|adjacent| runs[run].ops.contains(adjacent)) {
-            return vec![OpId(adjacent)];
-        }
-        let beyond = |run| if forward { &runs[run].successors } else { &runs[run].predecessors };
-        let (mut pending, mut empty, mut found) =
-            (beyond(run).to_vec(), rustc_hash::FxHashSet::default(), Vec::new());
-        while let Some(run) = pending.pop() {
-            match if forward { runs[run].op_ids().next() } else { runs[run].op_ids().next_back() } {
-                Some(op) => found.push(op),
-                None if empty.insert(run) => pending.extend(beyond(run)),
-                None => {}
-            }
-        }
-        found
-    }
-
     /// Visits each statement that control can reach from `start` in one direction, nearest first, and
     /// goes on past those for which `visit` holds. Returns false if there were more than `limit`.
     pub fn search(
@@ -120,10 +100,10 @@ impl<'a> Subject<'a> {
         mut visit: impl FnMut(&mut Self, OpId) -> bool,
     ) -> bool {
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = std::collections::VecDeque::from(self.neighbours(start, forward));
+        let mut pending = std::collections::VecDeque::from(self.body.neighbours(start, forward));
         while let Some(op) = pending.pop_front() {
             if self.world.before(self.body_id, op).is_some() && seen.insert(op) && visit(self, op) {
-                pending.extend(self.neighbours(op, forward));
+                pending.extend(self.body.neighbours(op, forward));
             }
             if seen.len() > limit {
                 return false;

@@ -205,7 +205,7 @@ impl Subject<'_> {
         let own_uses = |explorer: &mut Explorer| explorer.own_uses(&explorer.cursor(claim.path));
         let uses = self.spot(earlier).and_then(|spot| self.explore(spot, own_uses)).unwrap_or_default();
         let ends_loop =
-            approach.ops.iter().any(|&op| self.neighbours(op, false).iter().any(|&before| before >= op));
+            approach.ops.iter().any(|&op| self.body.neighbours(op, false).iter().any(|&before| before >= op));
         let frees_something_needed = in_statement
             .chain(approach.ops.iter().copied())
             .filter_map(|op| Some((op, self.world.before(self.body_id, op)?)))

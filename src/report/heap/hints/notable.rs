@@ -83,7 +83,8 @@ impl Subject<'_> {
             {
                 return false;
             }
-            waits = subject.takes_time(op) || subject.neighbours(op, true).iter().any(|&next| next <= op);
+            waits =
+                subject.takes_time(op) || subject.body.neighbours(op, true).iter().any(|&next| next <= op);
             !waits
         });
         waits || !is_searched

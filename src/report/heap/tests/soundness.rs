@@ -147,6 +147,21 @@ fn two_unknown_pointers_are_not_the_same_one() {
 }
 
 #[test]
+fn arguments_may_be_evaluated_in_any_order() {
+    check(
+        r#"
+        static int size(char *text) { return strlen(text); }
+        static int first(char *copy) {
+            int letter = copy[0];
+            //@ true: dead copy
+            //@ no: reclaimable copy
+            return putchar(letter);
+        }
+        int main(void) { char *text = strdup("text"); printf("%d %d", size(text), first(text)); }"#,
+    );
+}
+
+#[test]
 fn a_cleanup_function_uses_its_variable() {
     keeps_alive(
         "static void show(struct box **b) { puts((*b)->text); }",
