@@ -16,11 +16,11 @@ impl Lowerer<'_> {
             let (ty, entries) =
                 this.entries(Lvalue::at(Base::Global(global.name), global.ty.clone()), node)?;
             global.ty = ty;
-            Outcome::Ok(
-                entries
-                    .into_iter()
-                    .fold(true, |is_exact, entry| this.record_initial(global, entry) && is_exact),
-            )
+            let mut is_exact = true;
+            for entry in entries {
+                is_exact &= this.record_initial(global, entry);
+            }
+            Outcome::Ok(is_exact)
         });
         self.in_static_initialiser = was_static;
         if !is_exact? {

@@ -12,6 +12,14 @@ use crate::syntax::{Kind, Modifiers, Node};
 impl Lowerer<'_> {
     /// A declaration, or a lone `struct s { ... };`.
     pub fn declaration(&mut self, node: Node) -> Outcome {
+        // In a block, `struct s;` hides any outer record with that tag.
+        if node.kind() == Kind::Record
+            && node.find(Kind::Body).is_none()
+            && let Some(tag) = node.child(0).and_then(Node::name)
+            && self.scope.tags.get(tag).is_none()
+        {
+            self.declare_tag(tag);
+        }
         if node.kind() != Kind::Declaration {
             return self.specified(node).map(drop);
         }

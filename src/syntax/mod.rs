@@ -16,7 +16,7 @@ mod tree;
 
 pub use outline::{Outline, Outliner};
 pub use parser::{History, parse};
-pub use render::{Goal, Meaning};
+pub use render::{Goal, Meaning, is_shouted};
 pub use scoped::Scoped;
 pub use specifiers::{Attribute, BaseType, Modifiers, Specifiers};
 pub use split::{Item, ItemKind, split};

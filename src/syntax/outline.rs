@@ -26,10 +26,10 @@ pub struct Outliner {
 
 impl Outliner {
     pub fn outline(&mut self, tokens: Tokens) -> Outline {
-        let mut outline = Outline::default();
-        // Most likely a macro that is not declared, which may define anything.
-        outline.defines =
+        // A macro that is not declared may define anything.
+        let is_macro =
             tokens.name(0).is_some_and(|name| !self.typedefs.contains(&name)) && tokens.text(1) == "(";
+        let mut outline = Outline { defines: is_macro, ..Outline::default() };
         let mut at = 0;
         while at < tokens.0.len() {
             at = self.step(tokens, at, &mut outline);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::render::{Rendering, Word};
 use super::{Specifiers, Tokens};
-use crate::preprocess::Token;
+use crate::preprocess::{Token, TokenKind};
 use crate::source::Name;
 
 /// What `render` lets tree-sitter see is coarser than C; a node's tokens tell the rest.
@@ -167,7 +167,7 @@ impl<'t> Node<'t> {
     }
 
     pub fn name(self) -> Option<Name> {
-        self.token().map(|token| token.text)
+        self.token().filter(|token| token.kind == TokenKind::Identifier).map(|token| token.text)
     }
 
     pub fn text(self) -> &'static str {

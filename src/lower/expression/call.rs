@@ -1,14 +1,14 @@
 //! Calls.
 
 use super::place::Home;
-use super::{Expression, Repr, Value, is_macro_name};
+use super::{Expression, Repr, Value};
 use crate::ir::{Call, Callee, Operand, Signature, StatementKind, Storage, Type, VarId};
 use crate::library::{self, Control, Model};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::lower::types::{INT, LONG, function_returning, is_aggregate, pointer_to};
 use crate::source::{Name, Span};
-use crate::syntax::{Kind, Node};
+use crate::syntax::{Kind, Node, is_shouted};
 
 impl Lowerer<'_> {
     pub(super) fn call(&mut self, node: Node) -> Outcome<Expression> {
@@ -29,7 +29,7 @@ impl Lowerer<'_> {
         };
         let values = self.arguments(arguments.children(), since)?;
         let result = self.call_value(function, values, span)?;
-        if undeclared.is_some_and(is_macro_name) && result.ty == Type::Unknown {
+        if undeclared.is_some_and(|name| is_shouted(&name)) && result.ty == Type::Unknown {
             arguments.children().for_each(|argument| self.overwrite_by_macro(argument, &result));
         }
         Ok(result.into())

@@ -23,7 +23,7 @@ use super::types::{CHAR, INT, array_of, function_returning, pointer_to};
 use crate::ir::{Base, Operand, Storage, Type};
 use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
-use crate::syntax::{Kind, Node, deeper};
+use crate::syntax::{Kind, Node, deeper, is_shouted};
 
 /// An expression before any conversion.
 pub enum Expression {
@@ -163,7 +163,7 @@ impl Lowerer<'_> {
             return Lvalue::constant(Operand::Function(name), ty).into();
         }
         self.guess(span, || format!("`{name}` is not declared"));
-        if is_macro_name(name) || self.unevaluated {
+        if is_shouted(&name) || self.unevaluated {
             return Value::new(Type::Unknown, Operand::Opaque).into();
         }
         self.assume_global(name).into()
@@ -195,9 +195,4 @@ impl Lowerer<'_> {
         self.initialise_local(var, list)?;
         Ok(self.local(var))
     }
-}
-
-/// Whether an undeclared name is written as macros are.
-fn is_macro_name(name: Name) -> bool {
-    !name.bytes().any(|byte| byte.is_ascii_lowercase())
 }

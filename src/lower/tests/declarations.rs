@@ -105,6 +105,13 @@ fn a_local_record_does_not_replace_the_files() {
 }
 
 #[test]
+fn a_tag_that_is_named_before_its_definition_means_the_one_in_its_block() {
+    let later = "typedef struct s S; struct s { long pad; void *p; }; ((S *)v)->p = v;";
+    check(&format!("void f(void *v) {{ {{ struct s {{ void *p; }}; }} {later} }}"), &["[v+8 .p] = v"]);
+    check(&format!("struct s {{ void *p; }} g; void f(void *v) {{ struct s; {later} }}"), &["[v+8 .p] = v"]);
+}
+
+#[test]
 fn an_untagged_record_has_one_name_in_every_unit() {
     let key = |source| lowered(source).globals[0].ty.clone();
     assert_eq!(key("struct { int *p; } a;"), key("typedef int T;\n\ntypedef struct { T *p; } S; S b;"));

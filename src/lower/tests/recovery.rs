@@ -65,6 +65,7 @@ fn a_flaw_says_what_is_wrong() {
     assert_eq!(flaw_of("int g(void) { return 1; }").detail, "nested functions are not supported near `g`");
     assert_eq!(flaw_of("goto nowhere;").detail, "the label `nowhere` is not defined");
     assert_eq!(flaw_of("n = 1 __LINE__;").detail, "syntax error near `__LINE__`");
+    assert_eq!(flaw_of("__LINE__(n);").detail, "this is no function");
     assert_eq!(flaw_of("break;").detail, "`break` stands outside any loop");
 }
 

@@ -23,9 +23,10 @@ impl Lowerer<'_> {
         let tag = node.find(Kind::Leaf).and_then(Node::name);
         let Some(body) = node.find(Kind::Body) else {
             let tag = tag.expect("a record has a tag or a body");
-            return Ok(self.tag(tag).filter(|ty| matches!(ty, Type::Record(_))).unwrap_or(Type::Record(tag)));
+            let known = self.tag(tag).filter(|ty| matches!(ty, Type::Record(_)));
+            return Ok(known.unwrap_or_else(|| Type::Record(self.declare_tag(tag))));
         };
-        let key = tag.map(|tag| self.define_tag(tag));
+        let key = tag.map(|tag| self.declare_tag(tag));
         let mut fields = Vec::new();
         for declaration in body.children() {
             deeper(|| self.unevaluated(|this| this.add_fields(&mut fields, declaration)))?;
@@ -45,8 +46,13 @@ impl Lowerer<'_> {
         Ok(Type::Record(key))
     }
 
-    /// The key of a record that is about to be defined: its tag, unless another record has that.
-    fn define_tag(&mut self, tag: Name) -> Name {
+    /// The key of a record that is not complete yet: its tag, unless another record has that.
+    pub fn declare_tag(&mut self, tag: Name) -> Name {
+        if let Some(&Type::Record(key)) = self.scope.tags.get(tag)
+            && self.layout(key).is_none()
+        {
+            return key;
+        }
         let is_taken = self.layout(tag).is_some();
         let key = if is_taken { self.made_up_name(&tag, self.scope.layouts.len()) } else { tag };
         self.scope.tags.declare(tag, Type::Record(key));

@@ -37,7 +37,7 @@ struct Context {
     unread: FxHashSet<Name>,
 }
 
-/// A function that is equal in tokens and context to one in `previous` is not read again, and keeps its `Arc`.
+/// A function that is equal in tokens and context to one in `previous` keeps its `Arc`, unread.
 ///
 /// A `static inline` function that the unit does not use is left out, unless it stands in the main file
 /// or in a header that `is_wanted`: a large project would otherwise hold each one hundreds of times.

@@ -175,7 +175,8 @@ impl Renderer<'_> {
     }
 }
 
-fn is_shouted(name: &str) -> bool {
+/// Whether a name is written as most macros are.
+pub fn is_shouted(name: &str) -> bool {
     !name.bytes().any(|byte| byte.is_ascii_lowercase())
 }
 

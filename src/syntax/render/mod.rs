@@ -27,6 +27,7 @@ use crate::preprocess::Token;
 use crate::source::Name;
 use declaration::Context;
 use expression::Until;
+pub use guess::is_shouted;
 
 /// What the tokens should be.
 #[derive(Clone, Copy, PartialEq, Eq)]
