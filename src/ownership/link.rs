@@ -35,7 +35,7 @@ pub enum Choice {
 pub struct Linker {
     configured: FxHashMap<Name, Choice>,
     hooks: Hooks,
-    /// Functions whose result the project passes to `free`, and which must therefore allocate.
+
     presumed_allocators: FxHashSet<Name>,
 }
 
@@ -50,19 +50,18 @@ impl Link {
 impl Linker {
     pub fn new(conventions: &Conventions, inventory: &Inventory) -> Self {
         let mut hooks = Hooks::default();
-        let mut presumed_allocators = FxHashSet::default();
+
         for (unit, file) in inventory.files() {
             hooks.add(unit, &file.initial_flows);
             for dossier in &file.dossiers {
                 hooks.add(unit, &dossier.outline.flows);
-                presumed_allocators.extend(&dossier.outline.freed_results);
             }
         }
         let configured = conventions
             .attributes()
             .into_iter()
             .map(|(name, declared)| (name, declared.choice(name, Effect::Touch)));
-        Self { configured: configured.collect(), hooks, presumed_allocators }
+        Self { configured: configured.collect(), hooks, presumed_allocators: presumed_allocators(inventory) }
     }
 
     pub fn link(&self, program: &Program, caller: FuncId, callee: Callee) -> Link {
@@ -118,6 +117,24 @@ impl Linker {
                 .collect(),
         )
     }
+}
+
+/// The functions whose result at least half of their callers pass to `free`. A few callers prove
+/// nothing: the name may be a getter, or a macro such as `container_of` from a missing header.
+fn presumed_allocators(inventory: &Inventory) -> FxHashSet<Name> {
+    let outlines = || inventory.files().flat_map(|(_, file)| &file.dossiers).map(|dossier| &dossier.outline);
+    let mut votes: FxHashMap<Name, i32> = FxHashMap::default();
+    for &name in outlines().flat_map(|outline| &outline.freed_results) {
+        *votes.entry(name).or_default() += 2;
+    }
+    for callee in outlines().flat_map(|outline| &outline.callees) {
+        if let Callee::Named(name) = callee
+            && let Some(votes) = votes.get_mut(name)
+        {
+            *votes -= 1;
+        }
+    }
+    votes.into_iter().filter(|&(_, votes)| votes >= 0).map(|(name, _)| name).collect()
 }
 
 /// Of several definitions, as in a project of several programs, those in the nearest folder.

@@ -1,7 +1,7 @@
 //! What one pass over a function's statements shows: whom it calls, and what others may need it for.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::hooks::{Flow, Slot, Source};
 use super::layout::pointed_record;
@@ -18,7 +18,7 @@ pub struct Outline {
     /// How it moves pointers to functions.
     pub flows: Vec<Flow>,
     /// Functions whose result it passes to `free`.
-    pub freed_results: Vec<Name>,
+    pub freed_results: FxHashSet<Name>,
     /// The pointer members that it reads, writes or takes the address of.
     pub members: IndexSet<MemberRef, FxBuildHasher>,
     /// The records that its variables point to.
@@ -146,11 +146,12 @@ fn source(function: &Function, operand: Operand) -> Option<Source> {
     }
 }
 
-fn freed_results(function: &Function) -> Vec<Name> {
+fn freed_results(function: &Function) -> FxHashSet<Name> {
     // The one function whose result each register ever holds, or `None` if it holds anything else.
     let mut origins: FxHashMap<VarId, Option<Name>> =
         function.params.iter().map(|&param| (param, None)).collect();
     let mut freed = Vec::new();
+    let mut arguments = FxHashSet::default();
     for statement in function.statements() {
         let origin = match &statement.kind {
             StatementKind::Assign(_, Rvalue::Use(Operand::Int(0))) => continue,
@@ -160,7 +161,10 @@ fn freed_results(function: &Function) -> Vec<Name> {
                     freed.push(*pointer);
                     None
                 }
-                (Callee::Named(name), _) => Some(name),
+                (Callee::Named(name), args) => {
+                    arguments.extend(args.iter().filter_map(|arg| Some((name, arg.var()?))));
+                    Some(name)
+                }
                 (Callee::Pointer(_), _) => None,
             },
             _ => None,
@@ -172,5 +176,9 @@ fn freed_results(function: &Function) -> Vec<Name> {
                 .or_insert(origin);
         }
     }
-    freed.into_iter().filter_map(|pointer| origins.get(&pointer).copied()?).collect()
+    // `item = container_of(link, item, member)` makes nothing new.
+    freed
+        .into_iter()
+        .filter_map(|pointer| origins.get(&pointer)?.filter(|&name| !arguments.contains(&(name, pointer))))
+        .collect()
 }

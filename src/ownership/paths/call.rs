@@ -262,6 +262,9 @@ impl Machine<'_> {
             if is_kept {
                 self.escape_argument(state, binding.invocation, position);
             } else if self.has_type(binding.invocation.call.args[position], Type::may_be_pointer) {
+                if self.is_text(binding.invocation, position) {
+                    self.access(state, extra, None);
+                }
                 self.touch(state, binding.invocation, position, extra);
             }
         }

@@ -90,14 +90,13 @@ impl Machine<'_> {
         }
     }
 
-    fn is_text(&self, invocation: &Invocation, position: usize) -> bool {
+    pub fn is_text(&self, invocation: &Invocation, position: usize) -> bool {
         invocation.args[position].sym == Sym::STATIC
             || self.points_to(invocation, position, |ty| matches!(ty, Type::Int { size: 1, .. }))
     }
 
     /// Text or numbers may be written through the argument.
     pub fn touch(&mut self, state: &mut State, invocation: &Invocation, position: usize, pointer: Value) {
-        self.access(state, pointer, None);
         if pointer.sym <= Sym::STATIC || !self.has_type(invocation.call.args[position], Type::may_be_pointer)
         {
             return;

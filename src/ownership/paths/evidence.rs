@@ -277,7 +277,9 @@ impl Machine<'_> {
             return;
         }
         let Some(expression) = self.expression_for(state, pointer) else { return };
-        let Some(record) = expression.record else { return };
+        // A record that is reached through several others may well be a special one.
+        let is_near = expression.text.matches("->").count() <= 1;
+        let Some(record) = expression.record.filter(|_| is_near) else { return };
         let mut members = self.pointer_members(record);
         members.retain(|member| {
             let value = self.load(state, pointer.plus(member.offset), true);

@@ -175,6 +175,7 @@ impl Explorer<'_, '_> {
         let mut states = std::mem::take(&mut self.waiting[this.head.index()]);
         for state in &mut states {
             self.machine.findings.confirm(state);
+            self.machine.detach_released(state);
             if let Some(span) = condition {
                 self.machine.record_turn(state, span, TurnKind::Repeat);
             }

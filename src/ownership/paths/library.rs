@@ -19,7 +19,10 @@ impl Machine<'_> {
         for (position, &argument) in invocation.args.iter().enumerate() {
             let uses =
                 |effect: &Effect| !matches!(effect, Effect::Release(_) | Effect::Resize | Effect::Keep);
-            if model.effects(position).iter().any(uses)
+            // Among variable arguments, a pointer to anything but text is there for `%p`.
+            let is_followed = position < model.params.len() || self.is_text(invocation, position);
+            if is_followed
+                && model.effects(position).iter().any(uses)
                 && self.has_type(invocation.call.args[position], Type::may_be_pointer)
             {
                 self.access(state, argument, None);

@@ -284,6 +284,18 @@ impl Machine<'_> {
             .any(|(address, _)| self.terms.holders(address.sym).any(|holder| holder == object))
     }
 
+    /// A loop that releases what it finds in a container relies on its removal, which may not have been
+    /// understood. So the next turn finds something else there.
+    pub fn detach_released(&mut self, state: &mut State) {
+        self.begin_step();
+        let released: SmallVec<[Sym; 8]> = state.heap.with_status(Status::Released).collect();
+        for object in released {
+            if !self.is_null(state, object.into()) {
+                self.detach(state, object);
+            }
+        }
+    }
+
     /// Forgets that memory points to an object, where other code may have changed that memory.
     pub fn detach(&mut self, state: &mut State, object: Sym) {
         let mut holders: SmallVec<[Address; 4]> = (state.heap.pointers())

@@ -101,7 +101,9 @@ impl Machine<'_> {
         self.rivals(binding, case).any(|rival| {
             let is_absent = std::iter::successors(Some(input), holder)
                 .any(|sym| rival.heap.ranges.get(sym) == Some(Range::ZERO));
-            rival.heap.marks_of(input).status != Status::Released && !is_absent
+            let is_only_moved =
+                rival.heap.has_flag(input, Flags::MOVED) && !case.heap.has_flag(input, Flags::MOVED);
+            (rival.heap.marks_of(input).status != Status::Released || is_only_moved) && !is_absent
         })
     }
 }

@@ -136,7 +136,11 @@ impl Machine<'_> {
         for (object, marks) in members.into_iter().rev().take(surplus) {
             match self.terms.holder(object) {
                 _ if is_minor(&marks) && !state.heap.has_flag(object, Flags::SPILLED) => {}
-                Some(holder) => self.expose(state, holder, Flags::SPILLED),
+                Some(holder) => {
+                    self.expose(state, holder, Flags::SPILLED);
+                    // A destructor has released the holder too, and exposure passes over what is released.
+                    state.heap.marks.entry(holder).flags |= Flags::SPILLED;
+                }
                 None => state.heap.ran_unknown_code = true,
             }
             state.heap.marks.remove(object);

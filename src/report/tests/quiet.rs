@@ -147,3 +147,45 @@ fn a_member_is_seen_to_be_released_however_far_away_its_record_is() {
         }",
     );
 }
+
+#[test]
+fn a_name_whose_result_few_callers_free_is_no_allocator() {
+    check(
+        "struct tool { int id; } *tool_of(void *listener);
+        void on_destroy(void *listener) { struct tool *tool = tool_of(listener); free(tool); }
+        int on_press(void *listener) { return tool_of(listener)->id; }
+        int on_move(void *listener) { return tool_of(listener)->id; }",
+    );
+}
+
+#[test]
+fn a_loop_that_drains_a_container_finds_another_element_each_turn() {
+    check(
+        "struct list { int length; char **items; } *clients;
+        void remove_last(void);
+        void drain(void) {
+            while (clients->length) {
+                char *client = clients->items[clients->length - 1];
+                puts(client);
+                remove_last();
+                free(client);
+            }
+        }",
+    );
+}
+
+#[test]
+fn printing_a_released_address_is_no_use() {
+    check("void f(int *p) { free(p); printf(\"freed %p\", (void *)p); }");
+}
+
+#[test]
+fn a_destructor_of_very_many_members_forgets_none() {
+    let each = |line: &str| (0..40).map(|n| line.replace('#', &n.to_string())).collect::<String>();
+    let (members, releases, fills) = (each("char *m#;"), each("free(s->m#);"), each("s->m# = malloc(1);"));
+    check(&format!(
+        "struct s {{ {members} }};
+        static void s_free(struct s *s) {{ {releases} free(s); }}
+        void f(void) {{ struct s *s = malloc(sizeof *s); if (!s) return; {fills} s_free(s); }}"
+    ));
+}
