@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::HintKind;
 use super::claims::{Claim, Claims, Truth};
-use crate::alias::{Op, OpId, Root, Targets};
+use crate::alias::{Call, ObjectId, Op, OpId, Root, Targets};
 use crate::liveness::Uses;
 use crate::report::heap::paths::PathId;
 use crate::report::heap::subject::{Spot, Subject};
@@ -80,6 +80,7 @@ impl Subject<'_> {
                 || announced.contains(&(op, claim.key()))
                 || subject.is_done_with(op, claim)
                 || subject.is_giving_up(op)
+                || subject.is_clearing_up(op)
             {
                 return false;
             }
@@ -95,7 +96,7 @@ impl Subject<'_> {
             Op::Allocate { .. } => true,
             Op::Foreign(_) => !self.reports_error(op),
             // Releasing one thing after another is no reason to reorder them.
-            Op::Call(_) => !self.only_releases(op),
+            Op::Call(ref call) => !self.only_releases(op) && !self.is_logging(op, call),
             _ => false,
         }
     }
@@ -113,6 +114,25 @@ impl Subject<'_> {
             }
             Root::Reg(_) => false,
         })
+    }
+
+    /// The project's own way to complain takes a format and what follows it.
+    fn is_logging(&self, op: OpId, call: &Call) -> bool {
+        let callees = &self.world.points_to.callees(self.body_id, op).bodies;
+        let is_variadic = |&callee| self.world.body(callee).rest.is_some();
+        call.result.is_none()
+            && call.args.contains(&Some(Root::Object(ObjectId::LITERAL)))
+            && callees.iter().any(is_variadic)
+    }
+
+    /// Whether the statement is in a loop that releases the parts of something.
+    fn is_clearing_up(&self, op: OpId) -> bool {
+        let releases = match self.body.ops[op] {
+            Op::Free(_) => true,
+            Op::Call(_) => self.only_releases(op),
+            _ => false,
+        };
+        releases && self.body.runs[self.body.run_of(op)].in_loop
     }
 
     fn only_releases(&self, call: OpId) -> bool {

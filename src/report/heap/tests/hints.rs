@@ -304,6 +304,28 @@ fn a_hint_is_not_notable_when_the_release_follows_at_once() {
 }
 
 #[test]
+fn a_branch_that_complains_and_clears_up_is_not_worth_a_glance() {
+    check(
+        r#"
+        static void complain(const char *format, ...) { puts(format); }
+        int main(int argc, char **argv) {
+            char *text = strdup("text"), **parts = xcalloc(argc * sizeof *parts);
+            if (argc > 2) {
+                //@ true: reclaimable text
+                //@ quiet: reclaimable text
+                fprintf(stderr, "too many\n");
+                complain("%d", argc);
+                for (int i = 0; i < argc; i++) free(parts[i]);
+                free(text);
+                return 1;
+            }
+            puts(text);
+            free(text);
+        }"#,
+    );
+}
+
+#[test]
 fn of_several_aliases_one_is_shown() {
     check(
         r#"
