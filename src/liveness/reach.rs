@@ -46,10 +46,9 @@ impl Walker {
         let mut seen = FxHashSet::default();
         while let Some((node, target)) = pending.pop() {
             self.work += 1;
-            if node != Graph::ROOT || target.object.is_private() {
-                if !seen.insert((node, target)) {
-                    continue;
-                }
+            // No edge enters the root, so it needs no record.
+            if node != Graph::ROOT && !seen.insert((node, target)) {
+                continue;
             }
             if target.object.is_private() || target.object.is_inert() || view.world.is_pinned(target.object) {
                 step(graph, node, target, view, &mut visit, &mut pending);

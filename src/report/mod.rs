@@ -21,6 +21,6 @@ pub use defects::findings;
 pub use finding::{Edit, Finding, Fix, Rule, Step};
 pub use heap::{
     FunctionHover, FunctionStats, Heap, HeapOptions, Hint, HintKind, Hover, LivePath, Phase, Picture,
-    PictureLink, PictureNode, PointerHover, Stats, Variant,
+    PictureLink, PictureNode, PointerHover, Variant,
 };
 pub use suppress::{is_suppressed, suppression};

@@ -20,7 +20,7 @@ pub use hover::{FunctionHover, Hover, LivePath, PointerHover};
 pub use live::Phase;
 pub use picture::{Picture, PictureLink, PictureNode};
 use rayon::prelude::*;
-pub use stats::{FunctionStats, Stats};
+pub use stats::FunctionStats;
 use subject::Subject;
 
 use super::{Cause, Degraded};

@@ -256,6 +256,8 @@ impl<'a> Paths<'a> {
                     slots,
                 );
             }
+            // The inside of a `FILE` is the C library's business.
+            Type::Record(key) if key.starts_with("_IO_") || key.starts_with("__") => {}
             Type::Record(key) => {
                 let Some(record) = self.world.program.record(self.function, *key) else { return };
                 let may_hold_links =

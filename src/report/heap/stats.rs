@@ -110,9 +110,11 @@ impl Counter<'_, '_> {
     fn own_counts(&self, at: &Followed) -> Counts {
         let (world, path) = (self.subject.world, &self.subject.paths[at.path]);
         let solution = &self.subject.reader.liveness.solutions[self.subject.body_id];
+        let reaches_pinned = world.effects[self.subject.body_id].reaches_pinned;
         let (is_live, is_live_in_lifetime) = if path.offset.is_some() {
             let is_read = |link: Target| {
-                world.is_pinned(link.object) || self.lifetime.link_uses(link).contains(Uses::USED)
+                (reaches_pinned && world.is_pinned(link.object))
+                    || self.lifetime.link_uses(link).contains(Uses::USED)
             };
             (self.live.link_uses(&at.links).contains(Uses::USED), at.links.valid().any(is_read))
         } else {
