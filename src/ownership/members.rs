@@ -2,7 +2,7 @@
 //!
 //! A member owns its block when the program only ever fills it with a new block that nothing else
 //! holds. Releasing the record without doing anything about such a member loses the block, unless
-//! some other function empties the member and so may have been called first.
+//! some other function that empties the member may have been called first.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,6 +15,7 @@ use super::repair::{Release, member_releaser};
 use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, MemberRef};
+use crate::source::Name;
 
 #[derive(Debug)]
 pub struct Neglect {
@@ -41,6 +42,12 @@ struct Habits {
     is_handled: bool,
 }
 
+impl Habits {
+    fn is_owner(&self) -> bool {
+        !self.fills.is_empty() && !self.is_doubtful
+    }
+}
+
 pub fn find_neglect(
     solution: &mut Solution,
     wanted: &[FuncId],
@@ -65,7 +72,7 @@ pub fn find_neglect(
     let mut found = Vec::new();
     for (function, release) in releases {
         for member in &release.neglected {
-            let Some(habits) = habits.get(member) else { continue };
+            let Some(habits) = habits.get(member).filter(|habits| habits.is_owner()) else { continue };
             let is_excused = match release.kind {
                 ReleaseKind::Whole => may_follow(solution, function, &habits.emptiers),
                 ReleaseKind::Shallow => habits.is_handled,
@@ -73,30 +80,24 @@ pub fn find_neglect(
                     habits.is_handled || found.iter().any(|other: &Neglect| other.fills == habits.fills)
                 }
             };
-            if habits.fills.is_empty() || habits.is_doubtful || is_excused {
+            if is_excused {
                 continue;
             }
             let record = &release.pointer.text;
-            let text = format!("{}->{}", bracketed(record), member.name);
-            let mut repair = None;
-            if let Some(point) =
-                release.point.filter(|_| !habits.is_handled && release.pointer.route.is_some())
-                && is_always_set(solution, function, *member, cancel)?
-            {
-                let releaser = member_releaser(solution, function, &habits.fills, cancel)?;
-                repair = releaser.map(|releaser| Release {
-                    spot: Spot::At(point),
-                    releaser,
-                    pointer: text.clone(),
-                    is_guarded: false,
-                });
-            }
+            let pointer = format!("{}->{}", bracketed(record), member.name);
+
+            let repair = match release.point.filter(|_| release.pointer.route.is_some()) {
+                Some(point) => safe_releaser(solution, function, *member, habits, cancel)?.map(|releaser| {
+                    Release { spot: Spot::At(point), releaser, pointer: pointer.clone(), is_guarded: false }
+                }),
+                None => None,
+            };
             found.push(Neglect {
                 function,
                 site: release.site,
                 is_released: release.kind != ReleaseKind::Members,
                 record: record.clone(),
-                member: text,
+                member: pointer,
                 fills: habits.fills.clone(),
                 repair,
             });
@@ -161,6 +162,20 @@ fn habits(
         }
     }
     all
+}
+
+/// What a destructor can pass the member to, if it always holds null or a block that nothing else does.
+fn safe_releaser(
+    solution: &mut Solution,
+    function: FuncId,
+    member: MemberRef,
+    habits: &Habits,
+    cancel: &Cancel,
+) -> Result<Option<Name>, Cancelled> {
+    if habits.is_handled || !is_always_set(solution, function, member, cancel)? {
+        return Ok(None);
+    }
+    member_releaser(solution, function, &habits.fills, cancel)
 }
 
 /// Whether every new record has the member set before other code sees it.

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHasher};
 
@@ -162,7 +162,8 @@ impl Solution {
             indices.entry(root).or_insert_with(|| graph.add_node(root));
         }
         let mut next = 0;
-        while let Some(caller) = graph.node_indices().nth(next) {
+        while next < graph.node_count() {
+            let caller = NodeIndex::new(next);
             next += 1;
             let id = graph[caller];
             let callees = self.dossier(id).outline.callees.iter();

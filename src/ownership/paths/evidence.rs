@@ -1,5 +1,7 @@
 //! What is noticed along the way, on any path: how each allocation and each member is treated.
 
+use std::mem::discriminant;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::Invocation;
@@ -53,15 +55,14 @@ struct Allocation {
 impl Evidence {
     fn add_use(&mut self, address: Address, kind: MemberUse) {
         if let Some(&member) = self.members.get(&address)
-            && !self.uses.iter().any(|&(known, how)| known == member && discriminates_alike(how, kind))
+            && !self
+                .uses
+                .iter()
+                .any(|&(known, how)| known == member && discriminant(&how) == discriminant(&kind))
         {
             self.uses.push((member, kind));
         }
     }
-}
-
-fn discriminates_alike(a: MemberUse, b: MemberUse) -> bool {
-    std::mem::discriminant(&a) == std::mem::discriminant(&b)
 }
 
 impl Machine<'_> {
