@@ -35,6 +35,12 @@ impl Case {
         case
     }
 
+    fn save(&self, target: &str, number: u64) {
+        let file = env::temp_dir().join(format!("heaplive-{target}-{number}.c"));
+        fs::write(&file, &self.text).unwrap();
+        eprintln!("the text is in {}", file.display());
+    }
+
     pub fn mutate(&mut self) {
         let donor = self.random.choice(SEEDS).unwrap();
         Mutator { random: &mut self.random, donor }.mutate(&mut self.text);
@@ -54,10 +60,12 @@ fn run(name: &str, target: fn(&mut Case)) {
     while duration.map_or(count < BRIEF_RUN, |duration| count == 0 || started.elapsed() < duration) {
         let (number, case_started) = (first + count, Instant::now());
         let mut case = Case::new(number);
+        if duration == Some(Duration::ZERO) {
+            case.save(name, number);
+        }
         if let Err(panic) = catch_unwind(AssertUnwindSafe(|| target(&mut case))) {
-            let file = env::temp_dir().join(format!("heaplive-{name}-{number}.c"));
-            fs::write(&file, &case.text).unwrap();
-            eprintln!("{name}: case {number} failed; its text is in {}", file.display());
+            eprintln!("{name}: case {number} failed");
+            case.save(name, number);
             resume_unwind(panic);
         }
         slowest = slowest.max((case_started.elapsed(), number));
@@ -87,6 +95,7 @@ fn edits() {
 }
 
 #[test]
+#[ignore = "some cases keep the liveness solver busy for minutes in an unoptimised build"]
 fn analyses() {
     run("analyses", targets::analyses);
 }

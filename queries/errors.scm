@@ -1,4 +1,4 @@
-; Why a tree cannot be used. The capture that starts first is reported, and `message` says what is wrong.
+; Words the first error in a tree. The first pattern that matches it gives the `message`.
 
 ((ERROR) @fault
   (#set! message "syntax error"))

@@ -18,6 +18,7 @@ use crate::source::Name;
 
 /// Recovery only serves to word the message, so it is cut short after this many of the parser's rounds.
 const RECOVERY_ROUNDS: u32 = 200;
+const DEEPEST_QUERY: u32 = 1000;
 /// Rendering erases names, so most declarations are one of a few texts. Up to this many bytes of
 /// them are remembered with their trees.
 const MEMO_BYTES: usize = 1 << 18;
@@ -111,11 +112,11 @@ impl Engine {
         let error = |(offset, message)| SyntaxError { token: rendering.token_at(offset), message };
         let tree = self.run(&rendering.text, old).map_err(|offset| error((offset, "syntax error")))?;
         if tree.root_node().has_error() {
-            return Err(error(first_fault(&ERRORS, &tree, &rendering.text)));
+            return Err(error(first_fault(&ERRORS, first_error(&tree), 0, &rendering.text)));
         }
         match flatten(&tree, rendering) {
             Some(entries) => Ok((tree, entries)),
-            None => Err(error(first_fault(&UNSUPPORTED, &tree, &rendering.text))),
+            None => Err(error(first_fault(&UNSUPPORTED, tree.root_node(), DEEPEST_QUERY, &rendering.text))),
         }
     }
 
@@ -195,11 +196,27 @@ fn query(source: &str) -> Query {
     Query::new(&LANGUAGE, source).expect("the built-in queries are well formed")
 }
 
-/// The offset and message of the query's earliest capture.
-fn first_fault(query: &'static Query, tree: &tree_sitter::Tree, text: &[u8]) -> (usize, &'static str) {
+/// A query must not look inside an error, where it takes quadratic time over the loose tokens.
+fn first_error(tree: &tree_sitter::Tree) -> tree_sitter::Node<'_> {
+    let mut node = tree.root_node();
+    while !node.is_error()
+        && let Some(child) = node.children(&mut node.walk()).find(|child| child.has_error())
+    {
+        node = child;
+    }
+    node
+}
+
+/// The offset and message of the query's earliest capture, at most `depth` levels below a node.
+fn first_fault(
+    query: &'static Query,
+    node: tree_sitter::Node,
+    depth: u32,
+    text: &[u8],
+) -> (usize, &'static str) {
     let mut cursor = QueryCursor::new();
-    cursor.set_max_start_depth(Some(1000));
-    let mut matches = cursor.matches(query, tree.root_node(), text);
+    cursor.set_max_start_depth(Some(depth));
+    let mut matches = cursor.matches(query, node, text);
     let mut faults = Vec::new();
     while let Some(found) = matches.next() {
         faults
@@ -207,7 +224,7 @@ fn first_fault(query: &'static Query, tree: &tree_sitter::Tree, text: &[u8]) -> 
     }
     let fault = faults.into_iter().min();
     let message = fault.and_then(|(_, pattern)| query.property_settings(pattern).first()?.value.as_deref());
-    (fault.map_or(0, |(offset, _)| offset), message.unwrap_or("syntax error"))
+    (fault.map_or(node.start_byte(), |(offset, _)| offset), message.unwrap_or("syntax error"))
 }
 
 fn kind(name: &str) -> Kind {

@@ -114,10 +114,16 @@ fn past_a_limit_the_flaw_names_it() {
 }
 
 #[test]
-fn types_that_cannot_exist_are_refused() {
+fn types_that_cannot_exist_are_flaws() {
     for body in ["struct { struct : 3; } s;", "enum const e;", "int g(void)(int); g();", "int a[2](int);"] {
-        let flaw = flaw_of(body);
-        assert!(!flaw.guessed && !flaw.internal, "{body}");
+        assert!(!flaw_of(body).internal, "{body}");
+    }
+}
+
+#[test]
+fn a_mistake_under_deep_nesting_is_found() {
+    for open in ["(", "({ g(", "a["] {
+        assert!(!flaw_of(&open.repeat(20_000)).guessed, "{open}");
     }
 }
 

@@ -82,7 +82,9 @@ impl Lowerer<'_> {
             Kind::Leaf => (declared.name, declared.span) = (node.name(), self.token_span(node)),
             Kind::PointerDeclarator => declared.ty = pointer_to(inner).into(),
             Kind::ArrayDeclarator | Kind::FunctionDeclarator if matches!(inner, Type::Function(_)) => {
-                return refuse(self.span(node), "a function can be neither an element nor a result");
+                self.guess(self.span(node), || "a function can be neither an element nor a result".into());
+                declared.ty = Type::Unknown.into();
+                return self.derive(declared, node);
             }
             Kind::ArrayDeclarator => {
                 let length = node.children().find(|&child| !is_declarator(child, node));

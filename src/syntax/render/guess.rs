@@ -5,7 +5,7 @@ use super::{Context, Keyword, Meaning, Renderer};
 use crate::preprocess::{TokenFlags, TokenKind};
 
 /// In tokens. Looking no further keeps nested calls linear.
-const LONGEST_MACRO_USE: usize = 1024;
+const LONGEST_MACRO_USE: usize = 192;
 
 impl Renderer<'_> {
     pub(super) fn note_macro(&mut self) {
