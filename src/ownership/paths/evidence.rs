@@ -242,6 +242,16 @@ impl Machine<'_> {
             allocation.outlives |= flags.contains(Flags::MOVED);
         }
         self.evidence.released.insert(object);
+        // A function that releases a block after the record that holds it has gone its own way had only lent it.
+        let marks = state.heap.marks_of(object);
+        if let Some(allocated) = marks.allocated.filter(|_| marks.status == Status::Unowned) {
+            let filled = MemberUse::Filled(self.site(allocated));
+            self.evidence
+                .uses
+                .iter_mut()
+                .filter(|(_, kind)| *kind == filled)
+                .for_each(|(_, kind)| *kind = MemberUse::Borrowed);
+        }
         if let Some(origin) = self.origin(object) {
             self.evidence.handled.insert(origin);
             if !self.evidence.emptied.contains(&origin) {

@@ -217,7 +217,7 @@ impl Machine<'_> {
         let mut others = named.map(|(_, value)| value).chain(state.heap.pointers().map(|(_, value)| value));
         let is_saved = others.any(|value| self.terms.object(value.sym) == block);
         drop(others);
-        if !is_saved && self.is_null(state, cell.value) {
+        if !is_saved && self.is_null(state, cell.value) && self.load(state, address, true).sym == block {
             self.add_leak(state, block, Loss::FailedResize, cell.site, marks.allocated);
             // So that no caller reports it again.
             state.heap.marks.entry(block).flags.remove(Flags::NOT_MOVED);

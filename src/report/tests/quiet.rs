@@ -189,3 +189,34 @@ fn a_destructor_of_very_many_members_forgets_none() {
         void f(void) {{ struct s *s = malloc(sizeof *s); if (!s) return; {fills} s_free(s); }}"
     ));
 }
+
+#[test]
+fn a_member_that_is_only_lent_to_a_record_is_not_its_destructors() {
+    check(
+        "struct job { char *input, *shared; };
+        void submit(struct job *), wait_for_all(void);
+        void finish(struct job *job) { free(job->input); free(job); }
+        void run(void) {
+            char *shared = malloc(8);
+            struct job *job = calloc(1, sizeof *job);
+            job->shared = shared;
+            submit(job);
+            wait_for_all();
+            free(shared);
+        }",
+    );
+}
+
+#[test]
+fn a_block_that_is_released_after_a_failed_realloc_is_not_lost() {
+    check(
+        "struct tile { int *data; };
+        void complain(struct tile *);
+        int grow(struct tile *t) {
+            int *data = realloc(t->data, 99);
+            if (!data) { complain(t); free(t->data); t->data = NULL; return 0; }
+            t->data = data;
+            return 1;
+        }",
+    );
+}
