@@ -7,6 +7,7 @@ use super::args::{ProjectFlags, Variant};
 use super::sources::{Sources, shown_path};
 use super::{Error, Status, terminal};
 use crate::budget::{Cancel, Cancelled};
+use crate::ir::FuncId;
 use crate::ownership::Ownership;
 use crate::report::{self, Heap, HeapOptions};
 use crate::source::{FileId, Location, Text};
@@ -77,14 +78,17 @@ impl Project {
         self.snapshot.text(file).cloned()
     }
 
-    /// How many selected function definitions were read. One in a header counts once.
+    /// How many definitions were read, counted as a compiler would: one in a header counts for each unit
+    /// that has a copy, and one in a system header for each selected unit that uses it.
     pub fn function_count(&self) -> usize {
         let program = &self.snapshot.program;
-        let definitions = program.function_ids().map(|id| program.definition(id));
-        let selected =
-            definitions.filter(|definition| !definition.system && self.selects(definition.location));
-        let distinct = selected.map(|definition| (definition.location, definition.function.name));
-        distinct.collect::<rustc_hash::FxHashSet<_>>().len()
+        let counts = |&id: &FuncId| match program.definition(id) {
+            used if used.system => {
+                used.function.flaw.is_none() && self.snapshot.selects(program.unit(id).file)
+            }
+            own => self.selects(own.location),
+        };
+        program.function_ids().filter(counts).count()
     }
 
     pub fn analyse_ownership(&mut self) {
