@@ -2,6 +2,7 @@
 
 mod support;
 
+mod bad_input;
 mod check_command;
 mod command_line;
 mod heap_commands;
