@@ -1,7 +1,8 @@
 //! Why a hint holds, and where its thing was last used.
 
+use super::HintKind;
 use super::claims::Claim;
-use super::{Approach, HintKind};
+use super::news::Approach;
 use crate::alias::{Op, OpId, Root};
 use crate::liveness::Fate;
 use crate::report::heap::subject::{Spot, Subject};
