@@ -1,10 +1,12 @@
 //! The two switches that give the paper's older variants. The product uses neither.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::graph::{Draft, Field, GraphId, Site, Sites, Uses};
 use super::transfer::Transfer;
-use crate::alias::{OpId, Root, Target, Targets, View};
+use crate::alias::{ObjectId, Offset, OpId, Root, Target, Targets, View};
 
 /// A link of the abstract heap, as a node of an alias graph.
 struct HeapLink {
@@ -29,23 +31,29 @@ impl Transfer<'_, '_> {
 
     /// Adds the link aliases of every live path, to be propagated like the rest.
     fn add_aliases(&mut self, view: View) {
-        let mut live: FxHashMap<_, Vec<(Target, Uses)>> = FxHashMap::default();
+        let mut live: FxHashMap<ObjectId, BTreeMap<Offset, Uses>> = FxHashMap::default();
         for (link, graph) in self.live_links(view, |_| true) {
-            live.entry(link.object).or_default().push((link, self.solver.graphs[graph].uses() & Uses::TEST));
+            let uses = self.solver.graphs[graph].uses() & Uses::TEST;
+            *live.entry(link.object).or_default().entry(link.offset).or_default() |= uses;
         }
+        let live_in = |object| live.get(&object).into_iter().flatten();
         let uses = |link: Target| {
-            let met = live.get(&link.object).into_iter().flatten().filter(|(live, _)| live.meets(link));
+            let met = live_in(link.object).filter(|(offset, _)| offset.meets(link.offset));
             met.fold(Uses::empty(), |all, (_, uses)| all | *uses)
         };
-        let live_offsets =
-            |target: Target| live.get(&target.object).into_iter().flatten().map(|(link, _)| link.offset);
+        let live_offsets = |target: Target| {
+            live_in(target.object).map(|(offset, _)| *offset).filter(|offset| offset.as_exact().is_some())
+        };
         let body = view.world.body(self.body);
         let variables = body.regs.ids().filter(|&reg| body.regs[reg].var.is_some()).map(Root::Reg);
         let globals: Vec<_> =
             self.state.roots().map(|entry| entry.0).filter(|root| root.reg().is_none()).collect();
         for root in variables.chain(globals) {
             let (first, links) = heap_below(&view.targets(root), view, live_offsets);
-            self.solver.walker.work += links.iter().map(|link| 1 + link.below.len()).sum::<usize>();
+            self.solver.walker.work += links
+                .iter()
+                .map(|link| 1 + link.below.len() + live_in(link.link.object).count())
+                .sum::<usize>();
             if let Some(graph) = self.alias_graph(&first, &links, uses) {
                 self.generate(root, graph);
             }
@@ -85,7 +93,7 @@ impl Transfer<'_, '_> {
 }
 
 /// The links in the targets, and all links that can be reached from them.
-fn heap_below<Offsets: Iterator<Item = crate::alias::Offset>>(
+fn heap_below<Offsets: Iterator<Item = Offset>>(
     targets: &Targets,
     view: View,
     live_offsets: impl Fn(Target) -> Offsets,
