@@ -95,7 +95,6 @@ fn edits() {
 }
 
 #[test]
-#[ignore = "some cases keep the liveness solver busy for minutes in an unoptimised build"]
 fn analyses() {
     run("analyses", targets::analyses);
 }

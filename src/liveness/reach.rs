@@ -46,8 +46,8 @@ impl Walker {
         let mut seen = FxHashSet::default();
         while let Some((node, target)) = pending.pop() {
             self.work += 1;
-            // No edge enters the root, so it needs no record.
-            if node != Graph::ROOT && !seen.insert((node, target)) {
+            // A root with everything live below it leads back to itself, so it needs a record too.
+            if !seen.insert((node, target)) {
                 continue;
             }
             if target.object.is_private() || target.object.is_inert() || view.world.is_pinned(target.object) {

@@ -162,6 +162,13 @@ fn arguments_may_be_evaluated_in_any_order() {
 }
 
 #[test]
+fn a_private_ring_may_be_given_away() {
+    let ring = "struct ring { struct ring *next; char *text; }; void unknown(void *);";
+    let make = "struct ring *ring = xcalloc(sizeof *ring); ring->next = ring; ring->text = box->text;";
+    keeps_alive(ring, make, "unknown(ring);");
+}
+
+#[test]
 fn a_cleanup_function_uses_its_variable() {
     keeps_alive(
         "static void show(struct box **b) { puts((*b)->text); }",
