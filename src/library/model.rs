@@ -89,6 +89,8 @@ pub enum Returns {
 pub enum Failure {
     Null,
     Negative,
+    /// A count, of which zero means that there is nothing to release.
+    NotPositive,
     NonZero,
 }
 
@@ -113,6 +115,14 @@ impl Model {
     pub fn returns_pointer(&self) -> bool {
         self.returns != Returns::Number
             || self.params.iter().any(|effects| effects.contains(&Effect::Advance))
+    }
+
+    /// Whether the argument is a value for a `printf` format, or a `va_list` of them, that the program
+    /// can read back.
+    pub fn prints(&self, argument: usize) -> bool {
+        self.name.contains("printf")
+            && !matches!(self.name, "printf" | "vprintf")
+            && argument + usize::from(self.rest.is_none()) >= self.params.len()
     }
 
     /// A call with another number of arguments is to some other function of the same name.

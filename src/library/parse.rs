@@ -41,6 +41,7 @@ fn model(text: &'static str) -> Option<Model> {
             "quiet" => model.quiet = true,
             "fails:null" => model.failure = Some(Failure::Null),
             "fails:negative" => model.failure = Some(Failure::Negative),
+            "fails:not-positive" => model.failure = Some(Failure::NotPositive),
             "fails:nonzero" => model.failure = Some(Failure::NonZero),
             "exits" => model.control = Control::Exits,
             "exits-unless-zero" => model.control = Control::ExitsUnlessZero,

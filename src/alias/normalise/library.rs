@@ -46,11 +46,7 @@ pub fn expand(draft: &mut Draft, model: &Model, args: &[Argument], result: Optio
         if effects.is_empty() {
             call.draft.emit(Op::Touch(value));
         }
-        if model.quiet
-            && position >= model.params.len()
-            && effects == [Effect::Touch]
-            && argument.may_be_read_back
-        {
+        if argument.may_be_read_back && model.prints(position) {
             call.draft.emit(Op::Escape(value));
         }
         for &effect in effects {

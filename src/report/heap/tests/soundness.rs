@@ -71,6 +71,11 @@ fn pointers_travel_as_numbers_and_bytes() {
         "char printed[32]; void *back; sprintf(printed, \"%p\", (void *)box->text);",
         "sscanf(printed, \"%p\", &back); puts(back);",
     );
+    keeps_alive(
+        "",
+        "FILE *file = tmpfile(); void *back; fprintf(file, \"%p\", (void *)box->text);",
+        "rewind(file); fscanf(file, \"%p\", &back); puts(back);",
+    );
 }
 
 #[test]
