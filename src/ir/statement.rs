@@ -145,6 +145,8 @@ pub struct Call {
     pub arg_spans: Vec<Span>,
     /// What the first argument points to before any conversion to `void *`.
     pub first_pointee: Option<Type>,
+    /// The argument that is written as a `printf` format with a `%s`, if variable arguments follow it.
+    pub format: Option<u8>,
     /// A compiler may run it before calls and loads that precede it in the same expression, as
     /// gcc runs `h` first in `f(g(p), p->x, h(p))`.
     pub is_unordered: bool,

@@ -1,6 +1,6 @@
 //! Which functions a pointer may call. All instances of a record's member count as one place.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::layout::Layout;
@@ -8,7 +8,7 @@ use crate::ir::{Global, Initial, MemberRef, Type, UnitId, VarId};
 use crate::source::Name;
 
 /// A pointer with more origins than these is a dispatch, not a hook.
-const MAX_FUNCTIONS: usize = 4;
+const MAX_FUNCTIONS: usize = 6;
 const MAX_SLOTS: usize = 48;
 
 /// A place that holds a pointer to a function.
@@ -57,6 +57,7 @@ impl Hooks {
     pub fn candidates(&self, slot: Slot) -> Option<Candidates> {
         let mut found = Candidates { functions: SmallVec::new(), is_open: false };
         let mut slots: SmallVec<[Slot; 8]> = SmallVec::from_slice(&[slot]);
+        let mut names = FxHashSet::default();
         let mut next = 0;
         while let Some(slot) = slots.get(next) {
             next += 1;
@@ -65,13 +66,15 @@ impl Hooks {
             for &(source, unit) in sources.into_iter().flatten() {
                 match source {
                     Source::Function(name) if !found.functions.contains(&(name, unit)) => {
-                        found.functions.push((name, unit))
+                        found.functions.push((name, unit));
+                        names.insert(name);
                     }
                     Source::Slot(slot) if !slots.contains(&slot) => slots.push(slot),
                     Source::Unknown => found.is_open = true,
                     Source::Function(_) | Source::Slot(_) => {}
                 }
-                if found.functions.len() > MAX_FUNCTIONS || slots.len() > MAX_SLOTS {
+
+                if names.len() > MAX_FUNCTIONS || slots.len() > MAX_SLOTS {
                     return None;
                 }
             }

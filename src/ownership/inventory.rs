@@ -77,6 +77,10 @@ impl Inventory {
         Self { units: files.into_iter().map(numbered).collect() }
     }
 
+    pub fn outlines(&self) -> impl Iterator<Item = &Outline> + Clone {
+        self.units.iter().flat_map(|(_, file)| &file.dossiers).map(|dossier| &dossier.outline)
+    }
+
     pub fn files(&self) -> impl Iterator<Item = (UnitId, &UnitFile)> {
         self.units.entries().map(|(id, (_, file))| (id, &**file))
     }

@@ -11,6 +11,7 @@ use super::domain::Role;
 use super::hooks::{Hooks, Slot};
 use super::inventory::Inventory;
 use super::paths::Target;
+use super::votes::Votes;
 use crate::ir::{Attributes, Callee, FuncId, Program, UnitId};
 use crate::library::{self, Control, Effect, Model, Returns};
 use crate::source::Name;
@@ -35,7 +36,7 @@ pub enum Choice {
 pub struct Linker {
     configured: FxHashMap<Name, Choice>,
     hooks: Hooks,
-
+    pub votes: Votes,
     presumed_allocators: FxHashSet<Name>,
 }
 
@@ -57,11 +58,17 @@ impl Linker {
                 hooks.add(unit, &dossier.outline.flows);
             }
         }
+        let votes = Votes::new(inventory.outlines());
         let configured = conventions
             .attributes()
             .into_iter()
             .map(|(name, declared)| (name, declared.choice(name, Effect::Touch)));
-        Self { configured: configured.collect(), hooks, presumed_allocators: presumed_allocators(inventory) }
+        Self {
+            configured: configured.collect(),
+            hooks,
+            presumed_allocators: presumed_allocators(inventory, &votes),
+            votes,
+        }
     }
 
     pub fn link(&self, program: &Program, caller: FuncId, callee: Callee) -> Link {
@@ -119,22 +126,23 @@ impl Linker {
     }
 }
 
-/// The functions whose result at least half of their callers pass to `free`. A few callers prove
-/// nothing: the name may be a getter, or a macro such as `container_of` from a missing header.
-fn presumed_allocators(inventory: &Inventory) -> FxHashSet<Name> {
-    let outlines = || inventory.files().flat_map(|(_, file)| &file.dossiers).map(|dossier| &dossier.outline);
-    let mut votes: FxHashMap<Name, i32> = FxHashMap::default();
-    for &name in outlines().flat_map(|outline| &outline.freed_results) {
-        *votes.entry(name).or_default() += 2;
+/// The functions whose result is passed to `free` by half of their callers, or by most of those that
+/// hold it. A few callers prove nothing: the name may be a getter, or a macro such as `container_of`
+/// from a missing header.
+fn presumed_allocators(inventory: &Inventory, votes: &Votes) -> FxHashSet<Name> {
+    let mut margins: FxHashMap<Name, i32> = FxHashMap::default();
+    for &name in inventory.outlines().flat_map(|outline| &outline.freed_results) {
+        *margins.entry(name).or_default() += 2;
     }
-    for callee in outlines().flat_map(|outline| &outline.callees) {
+    for callee in inventory.outlines().flat_map(|outline| &outline.callees) {
         if let Callee::Named(name) = callee
-            && let Some(votes) = votes.get_mut(name)
+            && let Some(margin) = margins.get_mut(name)
         {
-            *votes -= 1;
+            *margin -= 1;
         }
     }
-    votes.into_iter().filter(|&(_, votes)| votes >= 0).map(|(name, _)| name).collect()
+    let allocators = margins.into_iter().filter(|&(name, margin)| margin >= 0 || votes.is_allocator(name));
+    allocators.map(|(name, _)| name).collect()
 }
 
 /// Of several definitions, as in a project of several programs, those in the nearest folder.
@@ -210,4 +218,16 @@ pub fn role(target: &Target) -> Option<Role> {
     let allocates = matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed).then_some(Role::Allocates);
     let aborts = (model.control == Control::Exits).then_some(Role::Aborts);
     model.params.iter().enumerate().find_map(role).or(allocates).or(aborts)
+}
+
+/// Whether a call keeps, releases, changes and returns no pointer that its arguments lead to.
+pub fn only_borrows(target: &Target) -> bool {
+    let reads = |model: &Model| {
+        model.returns == Returns::Number
+            && model.params.iter().chain(&model.rest).flatten().all(|&effect| effect == Effect::Touch)
+    };
+    match target {
+        Target::Summary(summary) => summary.only_borrows(),
+        _ => target.model().is_some_and(reads),
+    }
 }

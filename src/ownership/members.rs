@@ -74,7 +74,11 @@ pub fn find_neglect(
         for member in &release.neglected {
             let Some(habits) = habits.get(member).filter(|habits| habits.is_owner()) else { continue };
             let is_excused = match release.kind {
-                ReleaseKind::Whole => may_follow(solution, function, &habits.emptiers),
+                ReleaseKind::Whole => {
+                    let mut emptiers = habits.emptiers.clone();
+                    emptiers.retain(|&emptier| !repeats(solution, function, emptier, member.record));
+                    may_follow(solution, function, &emptiers)
+                }
                 ReleaseKind::Shallow => habits.is_handled,
                 ReleaseKind::Members => {
                     habits.is_handled || found.iter().any(|other: &Neglect| other.fills == habits.fills)
@@ -104,6 +108,22 @@ pub fn find_neglect(
         }
     }
     Ok(found)
+}
+
+/// Whether a function releases several members that an emptier does too, and so does not rely on it.
+fn repeats(solution: &Solution, function: FuncId, emptier: FuncId, record: Name) -> bool {
+    let released = |id| {
+        let uses = solution.analysis(id).into_iter().flat_map(|analysis| &analysis.members.uses);
+        uses.filter(move |(member, kind)| {
+            member.record == record && matches!(kind, MemberUse::Emptied | MemberUse::Managed)
+        })
+        .map(|&(member, _)| member)
+    };
+    let calls_it =
+        solution.dossier(function).outline.link(Callee::Named(solution.program.function(emptier).name));
+    function != emptier
+        && calls_it.is_none()
+        && released(function).filter(|&member| released(emptier).any(|other| other == member)).count() >= 2
 }
 
 /// Whether a function may be meant to run after one of these: it calls one, something calls both,

@@ -12,12 +12,14 @@ mod hooks;
 mod inventory;
 mod layout;
 mod link;
+mod loans;
 mod members;
 mod outline;
 mod paths;
 mod repair;
 mod schedule;
 mod solution;
+mod votes;
 
 pub use analyser::{Ownership, distinct_definitions};
 pub use analysis::{Defect, DefectKind, Shortfall, Site, StackCandidate, Turn, TurnKind};

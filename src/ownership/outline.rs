@@ -1,10 +1,12 @@
 //! What one pass over a function's statements shows: whom it calls, and what others may need it for.
 
 use indexmap::IndexSet;
+use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::hooks::{Flow, Slot, Source};
 use super::layout::pointed_record;
+use super::loans::{Loan, loans};
 use crate::ir::{
     Access, Base, Call, Callee, Function, MemberRef, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
@@ -17,6 +19,11 @@ pub struct Outline {
     pub callees: IndexSet<Callee, FxBuildHasher>,
     /// How it moves pointers to functions.
     pub flows: Vec<Flow>,
+    /// Callees from which no path leads to its exit, as `die` and the calls that prepare for it.
+    pub fatal_callees: FxHashSet<Callee>,
+    /// Functions that it passes a `printf` format to, with the format's position.
+    pub formatters: Vec<(Name, u8)>,
+    pub loans: Vec<Loan>,
     /// Functions whose result it passes to `free`.
     pub freed_results: FxHashSet<Name>,
     /// The pointer members that it reads, writes or takes the address of.
@@ -35,6 +42,8 @@ impl Outline {
         for statement in function.statements() {
             outline.add(function, &statement.kind);
         }
+        outline.loans = loans(function);
+        outline.fatal_callees = fatal_callees(function);
         outline.records = function
             .vars
             .iter()
@@ -86,6 +95,7 @@ impl Outline {
             self.add_assignment(function, result, Source::Unknown);
         }
         let Callee::Named(callee) = call.callee else { return };
+        self.formatters.extend(call.format.map(|position| (callee, position)));
         for (position, &argument) in call.args.iter().enumerate() {
             self.add_flow(function, Some(Slot::Argument(callee, position as u32)), argument);
             if let Operand::Function(name) = argument
@@ -120,6 +130,29 @@ pub fn sounds_like_destructor(name: Name) -> bool {
     ];
     let name = name.to_lowercase();
     WORDS.iter().any(|word| name.contains(word))
+}
+
+fn fatal_callees(function: &Function) -> FxHashSet<Callee> {
+    let cfg = &function.cfg;
+    let mut search = Dfs::new(Reversed(cfg), function.exit);
+    while search.next(Reversed(cfg)).is_some() {}
+    let callees = |returns: bool| {
+        let leads_to_exit = &search.discovered;
+        let blocks = cfg.node_indices().filter(move |block| leads_to_exit.contains(block.index()) == returns);
+        blocks.flat_map(|block| &cfg[block].statements).filter_map(|statement| match &statement.kind {
+            StatementKind::Call(call) => Some(call.callee),
+            _ => None,
+        })
+    };
+    // In an endless loop, as a server's, every call would count.
+    let returns = search.discovered.contains(function.entry.index());
+    let mut fatal: FxHashSet<Callee> = callees(false).filter(|_| returns).collect();
+    if !fatal.is_empty() {
+        for callee in callees(true) {
+            fatal.remove(&callee);
+        }
+    }
+    fatal
 }
 
 fn is_function_pointer(function: &Function, var: VarId) -> bool {

@@ -1,23 +1,25 @@
 //! The analyses of one revision of a program, made on demand.
 
-use std::hash::Hasher;
+use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::Conventions;
 use super::analysis::{Analysis, Shortfall, Site};
 use super::inventory::{Dossier, Inventory};
 use super::layout::Layout;
-use super::link::{Choice, Link, Linker, role};
+use super::link::{Choice, Link, Linker, only_borrows, role};
 use super::paths::{Context, Target, analyse};
 use super::schedule::components;
+use super::votes::Reputation;
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{FuncId, Idx, Program};
+use crate::ir::{Callee, FuncId, Idx, Program};
 use crate::source::{Location, Name};
 
 /// A trace follows calls this far down.
@@ -33,6 +35,8 @@ pub struct Solution {
 
 struct Node {
     links: Vec<Link>,
+    /// One for each link.
+    reputations: Vec<Reputation>,
     component: u32,
     /// In its component.
     position: u32,
@@ -128,7 +132,8 @@ impl Solution {
 
     /// Links the functions that are new, and sorts their versions into levels that need only earlier ones.
     fn schedule(&mut self, roots: impl IntoIterator<Item = FuncId>) -> Vec<Vec<Version>> {
-        let graph = self.link(roots);
+        let mut graph = self.link(roots);
+        self.cut_fatal_cycles(&mut graph);
         let mut levels: Vec<Vec<Version>> = Vec::new();
         let mut level_of: FxHashMap<Version, usize> = FxHashMap::default();
         for component in components(&graph) {
@@ -154,6 +159,32 @@ impl Solution {
         levels
     }
 
+    /// Everything calls `die`, which calls much in turn, and would so make one cycle of a whole program.
+    /// A call that closes a cycle on the way to such an end is left unknown.
+    fn cut_fatal_cycles(&mut self, graph: &mut DiGraph<FuncId, ()>) {
+        let mut cut = FxHashSet::default();
+        for members in kosaraju_scc(&*graph).into_iter().filter(|members| members.len() > 1) {
+            let cycle: FxHashSet<FuncId> = members.iter().map(|&member| graph[member]).collect();
+            for &id in &cycle {
+                let outline = &self.inventory.dossier(&self.program, id).outline;
+                let Some(node) = &mut self.nodes[id.index()] else { continue };
+                for (callee, link) in outline.callees.iter().zip(&mut node.links) {
+                    if outline.fatal_callees.contains(callee)
+                        && link.functions().any(|to| cycle.contains(&to))
+                    {
+                        link.choices.clear();
+                        cut.insert(id);
+                    }
+                }
+            }
+        }
+        graph.retain_edges(|graph, edge| {
+            let (from, to) = graph.edge_endpoints(edge).expect("the edge is in the graph");
+            let mut callees = self.node(graph[from]).links.iter().flat_map(Link::functions);
+            !cut.contains(&graph[from]) || callees.any(|callee| callee == graph[to])
+        });
+    }
+
     /// The call graph of the functions that are reached for the first time.
     fn link(&mut self, roots: impl IntoIterator<Item = FuncId>) -> DiGraph<FuncId, ()> {
         let mut graph = DiGraph::new();
@@ -175,8 +206,19 @@ impl Solution {
                     graph.add_edge(caller, callee, ());
                 }
             }
-            self.nodes[id.index()] =
-                Some(Box::new(Node { links, component: 0, position: 0, analyses: [None, None] }));
+            let outline = &self.dossier(id).outline;
+            let reputation = |&callee| match callee {
+                Callee::Named(name) => self.linker.votes.reputation(name, outline),
+                Callee::Pointer(_) => Reputation::default(),
+            };
+            let reputations = outline.callees.iter().map(reputation).collect();
+            self.nodes[id.index()] = Some(Box::new(Node {
+                links,
+                reputations,
+                component: 0,
+                position: 0,
+                analyses: [None, None],
+            }));
         }
         graph
     }
@@ -200,7 +242,7 @@ impl Solution {
     /// Where a call may reach several functions, any stands for all if they do the same job.
     fn resolve_in(&self, link: &Link, seen: impl Fn(FuncId) -> Option<Version>) -> Resolved {
         let unknown = Resolved { target: Target::Unknown, fingerprint: 0, source: None };
-        let mut choices = link.choices.iter().map(|choice| match choice {
+        let resolve = |choice: &Choice| match choice {
             Choice::Model(target, fingerprint) => {
                 Some(Resolved { target: target.clone(), fingerprint: *fingerprint, source: None })
             }
@@ -209,7 +251,8 @@ impl Solution {
                 let target = Target::Summary(Arc::clone(analysis.summary.as_ref()?));
                 Some(Resolved { target, fingerprint: analysis.fingerprint, source: seen(*id) })
             }
-        });
+        };
+        let mut choices = link.choices.iter().map(resolve);
         let Some(first) = choices.next().flatten() else { return unknown };
         if link.choices.len() == 1 && !link.is_open {
             return first;
@@ -219,7 +262,14 @@ impl Solution {
             other.fingerprint == first.fingerprint || (job.is_some() && role(&other.target) == job)
         };
         let is_uniform = choices.all(|other| other.is_some_and(agrees));
-        if is_uniform && (job.is_some() || !link.is_open) { first } else { unknown }
+        let borrows = |choice| resolve(choice).is_some_and(|resolved| only_borrows(&resolved.target));
+        if is_uniform && (job.is_some() || !link.is_open) {
+            first
+        } else if !link.is_open && link.choices.iter().all(borrows) {
+            Resolved { target: Target::Borrower, fingerprint: 1, source: None }
+        } else {
+            unknown
+        }
     }
 
     /// What a link does when all that it reaches is covered.
@@ -236,6 +286,7 @@ impl Solution {
 
     fn fingerprint_of_inputs(&self, version: Version) -> u64 {
         let mut hasher = FxHasher::default();
+        self.node(version.0).reputations.hash(&mut hasher);
         self.callees(version).for_each(|callee| hasher.write_u64(callee.fingerprint));
         hasher.finish()
     }
@@ -261,10 +312,12 @@ impl Solution {
     fn isolate_version<T>(&self, version: Version, run: impl FnOnce(Context) -> T) -> Result<T, String> {
         let id = version.0;
         let targets: Vec<Target> = self.callees(version).map(|callee| callee.target).collect();
+
         let context = Context {
             function: self.program.function(id),
             outline: &self.dossier(id).outline,
             targets: &targets,
+            reputations: &self.node(id).reputations,
             layout: Layout::of_function(&self.program, id),
             unit: self.program.unit(id),
             shared_globals: &self.inventory.file(self.program.unit_id(id)).shared_globals,

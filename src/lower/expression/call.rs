@@ -7,6 +7,7 @@ use crate::library::{self, Control, Model};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::lower::types::{INT, LONG, function_returning, is_aggregate, pointer_to};
+use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
 use crate::syntax::{Kind, Node, is_shouted};
 
@@ -28,7 +29,11 @@ impl Lowerer<'_> {
             None => self.value(callee)?,
         };
         let values = self.arguments(arguments.children(), since)?;
-        let result = self.call_value(function, values, span)?;
+        let is_format = |argument: Node| {
+            argument.tokens().iter().any(|token| token.kind == TokenKind::String && token.text.contains("%s"))
+        };
+        let format = arguments.children().position(is_format).filter(|_| values.len() > 1);
+        let result = self.call_with_format(function, values, format, span)?;
         if undeclared.is_some_and(|name| is_shouted(&name)) && result.ty == Type::Unknown {
             arguments.children().for_each(|argument| self.overwrite_by_macro(argument, &result));
         }
@@ -81,6 +86,16 @@ impl Lowerer<'_> {
         arguments: Vec<(Value, Span)>,
         span: Span,
     ) -> Outcome<Value> {
+        self.call_with_format(function, arguments, None, span)
+    }
+
+    fn call_with_format(
+        &mut self,
+        function: Value,
+        arguments: Vec<(Value, Span)>,
+        format: Option<usize>,
+        span: Span,
+    ) -> Outcome<Value> {
         let unknown = Signature { result: Type::Unknown, params: None, variadic: false };
         let signature = match function.ty.pointee().unwrap_or(&function.ty) {
             Type::Function(signature) => signature,
@@ -92,12 +107,17 @@ impl Lowerer<'_> {
             _ => Callee::Pointer(self.register(&function, span)),
         };
         let first_pointee = arguments.first().and_then(|(first, _)| first.ty.pointee().cloned());
+        let is_last_named = |&position: &usize| {
+            signature.params.as_ref().is_none_or(|params| signature.variadic && params.len() == position + 1)
+        };
+        let format = format.filter(is_last_named).filter(|_| !is_aggregate(&signature.result));
         let mut call = Call {
             result: None,
             callee,
             args: Vec::new(),
             arg_spans: Vec::new(),
             first_pointee,
+            format: format.and_then(|position| position.try_into().ok()),
             is_unordered: self.is_unordered,
         };
         let result = self.result_of(&signature.result, &mut call, span);

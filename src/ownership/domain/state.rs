@@ -136,11 +136,17 @@ bitflags! {
         const ON_TRIAL = 1 << 7;
         /// The call that released it might as well not have, for all that the caller knows.
         const DOUBTFUL = 1 << 8;
-
         /// It is a member that a callee has moved.
- const RELAYED = 1 << 9;
+        const RELAYED = 1 << 9;
+        /// It exists only if an input is null, or if it is an empty buffer, which nothing suggests.
+        const CONJECTURED = 1 << 10;
+        /// The call that left it in memory might as well not have, and the function has not used it since.
+        const UNSEEN = 1 << 11;
+        /// It came from `realloc`, as a buffer that has a length and a capacity beside it does.
+        const GROWN = 1 << 12;
 
-const EXPOSURE = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();
+        const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits();
+        const EXPOSURE = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();
     }
 }
 

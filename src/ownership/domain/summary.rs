@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::{Flags, Heap, Range, Status, Sym, Term, Value};
+use super::{Cell, Flags, Heap, Marks, Range, Status, Sym, Term, Value};
 use crate::ir::IdxVec;
 
 /// Holds no position, so an edit that changes no behaviour leaves it equal and disturbs no caller.
@@ -101,6 +101,49 @@ impl Summary {
                     .any(|(_, marks)| marks.status != Status::Unowned || !marks.flags.is_empty())
         };
         self.cases.iter().any(|case| changes(&case.heap))
+    }
+
+    /// Whether it does no more to what its arguments lead to than read it, and write numbers in them.
+    pub fn only_borrows(&self) -> bool {
+        let is_given = |sym| self.mentions(sym, &|term| matches!(term, Term::Param(_) | Term::VarArgs));
+        let is_number = |sym| {
+            matches!(
+                self.terms[sym],
+                Term::Binary(..) | Term::Compare(..) | Term::Loaded { is_pointer: false, .. }
+            )
+        };
+        let is_harmless = |case: &Case| {
+            let keeps_marks = |(sym, marks): (Sym, Marks)| {
+                !is_given(sym) || (marks.status == Status::Unowned && Flags::SCRIBBLED.contains(marks.flags))
+            };
+            let keeps_cell = |(address, cell): (Value, Cell)| match cell.is_pointer {
+                true => !is_given(address.sym) && !is_given(cell.value.sym),
+                false => !is_given(address.sym) || self.param(self.object(address.sym)).is_some(),
+            };
+            case.heap.marks.iter().all(keeps_marks)
+                && case.heap.cells.iter().all(keeps_cell)
+                && case.heap.zeros.iter().all(|zeros| !is_given(zeros.base))
+                && case.result.is_none_or(|result| is_number(result.sym) || !is_given(result.sym))
+        };
+        self.cases.iter().all(is_harmless)
+    }
+
+    fn mentions(&self, sym: Sym, test: &impl Fn(Term) -> bool) -> bool {
+        let term = self.terms[sym];
+        test(term) || term.parts().into_iter().any(|part| part != Sym::ZERO && self.mentions(part, test))
+    }
+
+    /// Whether a value is one that the function lost track of, and that nothing of its caller's leads to.
+    pub fn is_obscure(&self, case: &Case, sym: Sym) -> bool {
+        matches!(self.terms[sym], Term::Unknown(_) | Term::Either(..) | Term::Block(_))
+            && !case.heap.owns(sym)
+            && !self.mentions(sym, &|term| matches!(term, Term::Param(_)))
+            && case.heap.pointers().all(|(_, value)| value.sym != sym)
+    }
+
+    /// Whether a symbol is a number in a global variable.
+    pub fn is_global_flag(&self, sym: Sym) -> bool {
+        matches!(self.terms[sym], Term::Loaded { base, is_pointer: false, .. } if matches!(self.terms[base], Term::Global(_)))
     }
 
     pub fn role(&self) -> Option<Role> {

@@ -110,7 +110,17 @@ impl Machine<'_> {
         let is_named = |object| {
             matches!(self.terms.get(object), Term::Static | Term::Global(_) | Term::Local(_) | Term::Block(_))
         };
-        let differs = |one, other| is_private(one) && (is_named(other) || self.terms.is_input(other));
+        // No load can yield a block that is not in memory, and no unknown code one that it never saw.
+        let is_unrelated = |one, other| match self.terms.get(other) {
+            Term::Unknown(_) => state.heap.owns(one),
+            Term::Loaded { is_pointer: true, .. } | Term::Either(..) => {
+                state.heap.owns(one) && !self.is_in_memory(state, one) && !self.derives_from(other, one)
+            }
+            _ => false,
+        };
+        let differs = |one, other| {
+            is_private(one) && (is_named(other) || self.terms.is_input(other) || is_unrelated(one, other))
+        };
         if from != to && a != Range::ZERO && b != Range::ZERO {
             if differs(from, to) || (is_named(from) && is_named(to)) {
                 return APART;
@@ -212,6 +222,7 @@ impl Machine<'_> {
                 state.heap.marks.remove(value.sym);
             }
             (Term::Element { .. }, Some(0)) => self.nullify(state, value.sym),
+            _ if range.high() <= 0 && known.high() > 0 => self.doubt_buffers_beside(state, value.sym),
             _ => {}
         }
         state.heap.ranges.insert(value.sym, narrowed);

@@ -2,7 +2,7 @@
 
 use super::call::Invocation;
 use super::machine::{Machine, Target};
-use crate::ir::{Callee, Operand, Type};
+use crate::ir::{Callee, Operand, Type, VarId};
 use crate::library::{Effect, Model, Releaser, Returns};
 use crate::ownership::domain::{Cell, Flags, Range, SiteId, State, Sym, Term, Value};
 
@@ -124,12 +124,26 @@ impl Machine<'_> {
         effect: Flags,
     ) {
         let argument = invocation.args[position];
-        if self.points_to(invocation, position, |ty| matches!(ty, Type::Int { .. })) {
+        let is_cast = match self.terms.get(argument.sym) {
+            Term::Local(var) => {
+                matches!(self.context.function.vars[var].ty, Type::Pointer(_))
+                    || (argument.offset == 0 && effect == Flags::CLOBBERED && self.starts_with_no_text(var))
+            }
+            _ => false,
+        };
+        if !is_cast && self.points_to(invocation, position, |ty| matches!(ty, Type::Int { .. })) {
             self.touch(state, invocation, position, argument);
         } else {
             self.note_handover(argument);
             self.expose(state, argument.sym, effect);
         }
+    }
+
+    /// Whether a `char *` to a variable's start must be meant for the whole struct.
+    fn starts_with_no_text(&self, var: VarId) -> bool {
+        let Type::Record(key) = self.context.function.vars[var].ty else { return false };
+        let first = self.context.layout.record(key).and_then(|record| record.members.first());
+        first.is_some_and(|member| !matches!(member.ty, Type::Array { .. }))
     }
 
     fn copy_argument(

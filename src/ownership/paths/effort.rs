@@ -54,7 +54,7 @@ impl Effort {
         let statements: usize =
             context.function.cfg.node_weights().map(|block| block.statements.len() + 1).sum();
         let budget = Budget::new(BUDGET.steps(statements as u64));
-        Self { budget, manages_memory: context.targets.iter().any(manages_memory), spent: 0, progress: 0 }
+        Self { budget, manages_memory: context.manages_memory(), spent: 0, progress: 0 }
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), OverBudget> {
@@ -109,6 +109,13 @@ impl Effort {
     /// Whether further exact turns of a loop have become too costly.
     pub fn is_pressed(&self) -> bool {
         self.pace() != Pace::Thorough
+    }
+}
+
+impl Context<'_> {
+    /// Whether anything that the function calls allocates or releases.
+    pub fn manages_memory(&self) -> bool {
+        self.targets.iter().any(manages_memory)
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::Invocation;
 use super::machine::Machine;
-use crate::ir::{CompareOp, MemberRef, VarId};
+use crate::ir::{CompareOp, MemberRef, Type, VarId};
 use crate::library::Releaser;
 use crate::ownership::analysis::{
     Defect, DefectKind, Expression, MemberFacts, MemberUse, RecordRelease, ReleaseKind, Site, StackCandidate,
@@ -174,7 +174,8 @@ impl Machine<'_> {
         let other = other_holders.next().map(|(other, _)| other);
         drop(other_holders);
         match marks.allocated.filter(|_| marks.status == Status::Owned && value == object.into()) {
-            Some(site) if other.is_none() => {
+            // A block from before a loop would fill the member of a record in each turn.
+            Some(site) if other.is_none() && site >= self.loop_start => {
                 self.evidence.add_use(address, MemberUse::Filled(self.site(site)))
             }
             _ => self.evidence.add_use(address, MemberUse::Borrowed),
@@ -260,6 +261,17 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether a record was made elsewhere.
+    fn is_foreign(&self, object: Sym) -> bool {
+        match self.terms.get(object) {
+            Term::Param(_) | Term::Loaded { .. } => true,
+            Term::Either(_, left, right) => {
+                [left, right].into_iter().all(|part| part == Sym::ZERO || self.is_foreign(part))
+            }
+            _ => false,
+        }
+    }
+
     /// An argument itself is released; `is_raw` when the callee knows nothing of its members.
     pub fn note_direct_release(
         &mut self,
@@ -275,8 +287,7 @@ impl Machine<'_> {
         {
             allocation.releasers.push(callee);
         }
-        let is_foreign =
-            matches!(self.terms.get(object), Term::Param(_) | Term::Loaded { .. } | Term::Either(..));
+        let is_foreign = self.is_foreign(object);
         let site = self.site(invocation.site);
         if !is_raw || !is_foreign || self.is_null(state, pointer) {
             return;
@@ -290,7 +301,14 @@ impl Machine<'_> {
         let Some(expression) = self.expression_for(state, pointer) else { return };
         // A record that is reached through several others may well be a special one.
         let is_near = expression.text.matches("->").count() <= 1;
-        let Some(record) = expression.record.filter(|_| is_near) else { return };
+        // After a cast, the name may go by the wrong type; the argument's own type does not.
+        let agrees = |record| match invocation.call.first_pointee {
+            Some(ref pointee) if invocation.args.len() == 1 && *pointee != Type::Void => {
+                *pointee == Type::Record(record)
+            }
+            _ => !expression.text.contains("]."),
+        };
+        let Some(record) = expression.record.filter(|&record| is_near && agrees(record)) else { return };
         let mut members = self.pointer_members(record);
         members.retain(|member| {
             let value = self.load(state, pointer.plus(member.offset), true);

@@ -95,7 +95,13 @@ impl Explorer<'_, '_> {
     fn run(&mut self, steps: &[Step], within: Option<&Loop>, depth: usize) -> Result<(), OverBudget> {
         steps.iter().try_for_each(|step| match step {
             Step::Block(block) => self.run_block(*block, within),
-            Step::Loop(inner) => self.run_loop(inner, depth),
+            Step::Loop(inner) => {
+                let start = self.machine.next_site();
+                let outer = std::mem::replace(&mut self.machine.loop_start, start);
+                self.run_loop(inner, depth)?;
+                self.machine.loop_start = outer;
+                Ok(())
+            }
         })
     }
 
@@ -119,7 +125,10 @@ impl Explorer<'_, '_> {
             }
         }
         if !states.is_empty() {
-            let is_hasty = self.effort.turns(depth).is_hasty;
+            // A block that one turn leaves in a variable is what the next may overwrite.
+            let is_hasty = self.effort.turns(depth).is_hasty
+                && !(depth == 0
+                    && states.iter().any(|state| self.machine.holds_block_since(state, first_site)));
             self.merge(&mut states)?;
             for state in &mut states {
                 if is_hasty {

@@ -23,6 +23,7 @@ impl Machine<'_> {
             self.begin_step();
             self.simplify(state);
         }
+        self.doubt_stub_result(&mut states);
         let mut sites: Vec<SiteId> = states.iter().flat_map(|state| sites_in(&state.heap)).collect();
         sites.sort();
         sites.dedup();
@@ -61,6 +62,21 @@ impl Machine<'_> {
             size_param,
         };
         (summary, exporter.sites.into_iter().map(|id| self.site(id)).collect())
+    }
+
+    /// Where a missing header decides what is compiled, a function that always gives one answer is likely
+    /// the stub that says "not supported". Believing it would cut its callers short.
+    fn doubt_stub_result(&mut self, states: &mut [State]) {
+        let function = self.context.function;
+        let Some(result) = function.result.filter(|_| function.flaw.is_some()) else { return };
+        let answer = |state: &State| state.registers.get(result)?.constant();
+        if states.iter().all(|state| {
+            answer(state).is_some() && answer(state) == answer(&states[0]) && !state.heap.owns_any()
+        }) {
+            for state in states {
+                state.registers.insert(result, self.unknown());
+            }
+        }
     }
 }
 

@@ -3,7 +3,10 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::machine::Machine;
-use crate::ownership::domain::{Flags, State, Status, Sym, Term, Terms, Value};
+use crate::ownership::domain::{Address, Cell, Flags, State, Status, Sym, Term, Terms, Value};
+
+/// How many of the numbers written in a parameter's object are remembered to have changed.
+const MAX_RENEWED: usize = 4;
 
 /// Objects, each with what is to be done to it.
 type Exposures = SmallVec<[(Sym, Flags); 8]>;
@@ -78,6 +81,12 @@ impl Machine<'_> {
         if clobbers || (scribbles && !self.terms.is_input(object)) {
             marks.epoch = self.step;
         }
+        // Without its cell, a number that was written would go back to what it was on entry.
+        let is_written = |(address, cell): (Address, Cell)| (!cell.is_pointer).then_some(address);
+        let renewed: SmallVec<[Address; 4]> = match scribbles && self.terms.is_param(object) {
+            true => state.heap.cells_at(object).filter_map(is_written).take(MAX_RENEWED).collect(),
+            false => SmallVec::new(),
+        };
         let terms = &self.terms;
         state.heap.cells.retain(|address, cell| {
             let holder = terms.object(address.sym);
@@ -93,6 +102,17 @@ impl Machine<'_> {
         if scribbles {
             state.heap.zeros.retain(|zeros| terms.object(zeros.base) != object);
         }
+        for address in renewed {
+            state.heap.cells.insert(address, Cell { value: self.unknown(), is_pointer: false, site: None });
+        }
+    }
+
+    /// An input's numbers keep their names when it is scribbled on. If it is known to have changed, what
+    /// was learnt of them must go.
+    pub fn forget_numbers(&self, state: &mut State, object: Sym) {
+        state.heap.ranges.retain(|sym, _| {
+            !matches!(self.terms.get(sym), Term::Loaded { base, is_pointer: false, .. } if base == object)
+        });
     }
 
     /// The known objects that `object` may be, with what an effect on it means for each.
@@ -180,11 +200,20 @@ impl Machine<'_> {
         self.expose_all(state, exposures);
         let released: SmallVec<[Sym; 8]> = state.heap.with_status(Status::Released).collect();
         for object in released {
-            if self.terms.is_global(object)
+            if self.is_stale_release(state, object) {
+                state.heap.marks.remove(object);
+            } else if self.terms.is_global(object)
                 || self.terms.holders(object).any(|holder| state.heap.has_flag(holder, Flags::ESCAPED))
             {
                 self.detach(state, object);
             }
         }
+    }
+
+    /// A block in a global that some callee has released is no longer news, unless a pointer to it is held.
+    fn is_stale_release(&self, state: &State, object: Sym) -> bool {
+        self.terms.is_global(object)
+            && state.heap.marks_of(object).released.is_some_and(|site| self.site(site).inside.is_some())
+            && state.held_values().all(|value| self.terms.object(value.sym) != object)
     }
 }

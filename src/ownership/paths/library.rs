@@ -110,6 +110,7 @@ impl Machine<'_> {
         let success = match failure {
             Some(Failure::Null) => Range::NON_ZERO,
             Some(Failure::Negative) => Range::NON_NEGATIVE,
+            Some(Failure::NotPositive) => Range::POSITIVE,
             Some(Failure::NonZero) => Range::ZERO,
             None => Range::ANY,
         };
@@ -135,6 +136,7 @@ impl Machine<'_> {
         match failure {
             Failure::Null => true,
             Failure::Negative => self.restrict(state, result, Range::exactly(-1)),
+            Failure::NotPositive => self.restrict(state, result, Range::between(-1, 0)),
             Failure::NonZero => self.restrict(state, result, Range::NON_ZERO),
         }
     }
@@ -159,7 +161,11 @@ impl Machine<'_> {
                 block
             }
             Returns::ArgumentOrFresh(position) if self.is_null(state, argument(position)) => {
-                self.allocate_for(state, invocation, "free")
+                let block = self.allocate_for(state, invocation, "free");
+                if argument(position) != Value::NULL {
+                    self.doubt_allocation(state, block, argument(position));
+                }
+                block
             }
             Returns::Argument(position) if !may_be_null => argument(position),
             Returns::Argument(position) | Returns::ArgumentOrFresh(position) | Returns::Within(position) => {
@@ -199,6 +205,7 @@ impl Machine<'_> {
         // Moving the contents needs the new block, and an effect cannot see the result.
         if let Some(position) = position_of(model, |effect| effect == Effect::Resize) {
             self.resize(state, invocation.args[position], block, invocation.site);
+            state.heap.marks.entry(block.sym).flags |= Flags::GROWN;
         }
         block
     }

@@ -7,7 +7,7 @@ use super::machine::{EventKind, Machine};
 use crate::ir::VarId;
 use crate::ownership::analysis::{Defect, DefectKind, Leak, Turn};
 use crate::ownership::domain::{
-    Address, Cell, Dropped, Flags, Holder, Loss, SiteId, State, Status, Sym, Term, Value,
+    Address, Dropped, Flags, Holder, Loss, SiteId, State, Status, Sym, Term, Value,
 };
 use crate::source::Span;
 
@@ -104,12 +104,13 @@ impl Machine<'_> {
             lost.iter().map(|&block| (is_member(block), block)).collect();
         outermost_first.sort();
         for &(_, block) in &outermost_first {
-            if state.heap.owns(block) && (!at_exit || state.heap.has_flag(block, Flags::ABANDONED)) {
+            let is_proven = !state.heap.marks_of(block).flags.intersects(Flags::UNPROVEN);
+            if state.heap.owns(block)
+                && is_proven
+                && (!at_exit || state.heap.has_flag(block, Flags::ABANDONED))
+            {
                 self.report_leak(state, block);
-                self.escape(state, block.into());
             }
-        }
-        for &block in lost {
             self.escape(state, block.into());
         }
     }
@@ -119,7 +120,7 @@ impl Machine<'_> {
         state.held_values().any(|value| self.derives_from(value.sym, block))
     }
 
-    fn derives_from(&self, pointer: Sym, block: Sym) -> bool {
+    pub fn derives_from(&self, pointer: Sym, block: Sym) -> bool {
         let from = |source| self.terms.object(source) == block || self.derives_from(source, block);
         match self.terms.get(self.terms.object(pointer)) {
             Term::Either(_, left, right) => from(left) || from(right),
@@ -205,7 +206,7 @@ impl Machine<'_> {
     }
 
     /// `s->buf = realloc(s->buf, n)` loses a block that the function never owned.
-    pub fn check_failed_resize(&mut self, state: &mut State, address: Address, cell: Cell) {
+    pub fn check_failed_resize(&mut self, state: &mut State, address: Address, stored: Value) {
         let is_overwritten = |object| match self.terms.get(object) {
             Term::Loaded { base, offset, .. } => address == Address { sym: base, offset },
             _ => false,
@@ -217,8 +218,8 @@ impl Machine<'_> {
         let mut others = named.map(|(_, value)| value).chain(state.heap.pointers().map(|(_, value)| value));
         let is_saved = others.any(|value| self.terms.object(value.sym) == block);
         drop(others);
-        if !is_saved && self.is_null(state, cell.value) && self.load(state, address, true).sym == block {
-            self.add_leak(state, block, Loss::FailedResize, cell.site, marks.allocated);
+        if !is_saved && self.is_null(state, stored) && self.load(state, address, true).sym == block {
+            self.add_leak(state, block, Loss::FailedResize, None, marks.allocated);
             // So that no caller reports it again.
             state.heap.marks.entry(block).flags.remove(Flags::NOT_MOVED);
             self.escape(state, block.into());

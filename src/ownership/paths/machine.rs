@@ -15,6 +15,7 @@ use crate::ownership::domain::{
 };
 use crate::ownership::layout::Layout;
 use crate::ownership::outline::Outline;
+use crate::ownership::votes::Reputation;
 use crate::source::{Name, Span};
 
 /// Everything that the analysis of a function depends on.
@@ -24,6 +25,8 @@ pub struct Context<'a> {
     pub outline: &'a Outline,
     /// One for each of `Outline::callees`.
     pub targets: &'a [Target],
+    /// As `targets`.
+    pub reputations: &'a [Reputation],
     pub layout: Layout<'a>,
     pub unit: &'a Unit,
     /// The unit's globals that other units can name too.
@@ -54,6 +57,8 @@ impl<'a> Context<'a> {
 pub enum Target {
     /// It may keep, change or release all that it can reach.
     Unknown,
+    /// One of several functions, which all leave the pointers in their arguments alone.
+    Borrower,
     Library(&'static Model),
     /// From attributes, the configuration, or the way the project uses it.
     Declared(Arc<Model>),
@@ -70,7 +75,7 @@ impl Target {
         match self {
             Self::Library(model) => Some(model),
             Self::Declared(model) => Some(model),
-            Self::Unknown | Self::Summary(_) => None,
+            Self::Unknown | Self::Borrower | Self::Summary(_) => None,
         }
     }
 }
@@ -122,6 +127,8 @@ pub struct Machine<'a> {
     pub ignores_result: bool,
     /// Steps of work beyond one a statement, not yet charged to the budget.
     pub work: usize,
+    /// The first site in the innermost loop that is being followed.
+    pub loop_start: SiteId,
     pub step: u32,
     births: u32,
     events: IdxVec<EventId, Event>,
@@ -147,6 +154,7 @@ impl<'a> Machine<'a> {
             point: None,
             ignores_result: false,
             work: 0,
+            loop_start: SiteId(0),
             step: 0,
             births: 0,
             events: IdxVec::default(),

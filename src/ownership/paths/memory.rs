@@ -60,7 +60,6 @@ impl Machine<'_> {
         }
         if cell.is_pointer {
             self.note_store(state, address, cell.value);
-            self.check_failed_resize(state, address, cell);
         }
         if let Some(old) = state.heap.cells.insert(address, cell) {
             self.drop_pointer(state, Holder::Cell(address), old.value, Loss::Overwritten, cell.site);
@@ -224,10 +223,19 @@ impl Machine<'_> {
         possible
     }
 
+    /// The function reads a pointer, and so believes that its block exists.
+    pub fn see(&self, state: &mut State, pointer: Value) {
+        let object = self.terms.object(pointer.sym);
+        if state.heap.has_flag(object, Flags::UNSEEN) {
+            state.heap.marks.entry(object).flags -= Flags::UNSEEN;
+        }
+    }
+
     /// Uses the block that a pointer points into, here or at a site of a callee.
     pub fn access(&mut self, state: &mut State, pointer: Value, site: Option<SiteId>) {
         let object = self.terms.object(pointer.sym);
         let marks = state.heap.marks_of(object);
+        self.see(state, pointer);
         if let (Status::Released, Some(released)) = (marks.status, marks.released) {
             let kind = DefectKind::UseAfterFree {
                 released: self.site(released),

@@ -5,6 +5,7 @@
 //! goes out of sight, or paths are blended, the block stops being owned: doubt is silence.
 
 mod arithmetic;
+mod binding;
 mod call;
 mod condition;
 mod effects;
@@ -23,7 +24,9 @@ mod memory;
 mod merge;
 mod naming;
 mod plan;
+mod reputation;
 mod rivals;
+mod shape;
 mod simplify;
 mod statement;
 mod trial;

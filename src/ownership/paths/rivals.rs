@@ -1,10 +1,15 @@
 //! When a caller cannot tell which case of a summary it is in, one case alone is no evidence.
 
-use super::call::Binding;
+use smallvec::SmallVec;
+
+use super::binding::Binding;
 use super::machine::Machine;
 use crate::ir::Type;
 use crate::ownership::analysis::TurnKind;
-use crate::ownership::domain::{Address, Case, Flags, Range, State, Status, Sym, Term};
+use crate::ownership::domain::{Address, Case, Flags, Range, State, Status, Sym, Term, Value};
+
+/// How many bytes from its pointer a buffer's length and capacity may be.
+const BUFFER_SPAN: u64 = 16;
 
 impl Machine<'_> {
     /// The other feasible cases that the result does not tell from this one.
@@ -14,6 +19,40 @@ impl Machine<'_> {
             !std::ptr::eq(other, case)
                 && (ignores_result || other.result_range.meet(case.result_range).is_some())
         })
+    }
+
+    /// Unless the caller knows better, a release that a global flag may turn off, as at exit, happens, and
+    /// a block is not resized to nothing.
+    pub fn drop_unlikely_cases(&self, binding: &mut Binding) {
+        let summary = binding.summary;
+        let releases_argument = |case: &&Case| {
+            let is_real =
+                |sym| summary.param(sym).is_some() && case.heap.ranges.get(sym) != Some(Range::ZERO);
+            case.heap.with_status(Status::Released).any(is_real)
+        };
+        let is_idle = |case: &Case| {
+            case.result.is_none()
+                && case.heap.cells.len() == 0
+                && case.heap.with_status(Status::Released).next().is_none()
+                && case.heap.ranges.iter().any(|(sym, _)| summary.is_global_flag(sym))
+        };
+        if binding.feasible.iter().any(releases_argument) {
+            binding.feasible.retain(|case| !is_idle(case));
+        }
+        let moves = |case: &Case, sym| summary.param(sym).is_some() && case.heap.has_flag(sym, Flags::MOVED);
+        let moved = binding
+            .feasible
+            .iter()
+            .find_map(|case| case.heap.with_status(Status::Released).find(|&sym| moves(case, sym)));
+        if let Some(block) = moved {
+            let has_no_size =
+                |(sym, range)| sym != block && summary.param(sym).is_some() && range == Range::ZERO;
+            binding.feasible.retain(|case| {
+                moves(case, block)
+                    || case.heap.marks_of(block).status != Status::Released
+                    || !case.heap.ranges.iter().any(has_no_size)
+            });
+        }
     }
 
     /// Whether the case needs a pointer to be null, which the caller has no reason to think it is.
@@ -29,6 +68,74 @@ impl Machine<'_> {
             range == Range::ZERO && is_pointer(sym) && !self.is_null(state, binding.values[sym])
         };
         binding.feasible.len() > 1 && case.heap.ranges.iter().any(is_guess)
+    }
+
+    /// An argument that the case needs to be null, and that is not written as such.
+    pub fn needs_null_argument(&self, binding: &Binding, case: &Case) -> Option<Value> {
+        case.heap.ranges.iter().filter(|&(_, range)| range == Range::ZERO).find_map(|(sym, _)| {
+            let argument = *binding.invocation.call.args.get(binding.summary.param(sym)? as usize)?;
+            let value = binding.values[sym];
+            (self.has_type(argument, Type::may_be_pointer) && value != Value::NULL).then_some(value)
+        })
+    }
+
+    /// A block that exists only if some pointer is null is no leak until a caller makes that so.
+    pub fn doubt_allocation(&mut self, state: &mut State, block: Value, null: Value) {
+        if !self.terms.is_input(null.sym) {
+            self.escape(state, block);
+        } else if state.heap.owns(block.sym) {
+            state.heap.marks.entry(block.sym).flags |= Flags::CONJECTURED;
+        }
+    }
+
+    /// Whether a block that the case leaves in memory is absent from a case that looks the same. The link
+    /// between a result and an out-parameter is often lost to blending.
+    pub fn is_optional(&self, binding: &Binding, case: &Case, block: Sym) -> bool {
+        let summary = binding.summary;
+        let mut holders = case.heap.pointers().filter(|(_, value)| summary.object(value.sym) == block);
+        let Some((slot, _)) = holders.find(|(slot, _)| !case.heap.owns(summary.object(slot.sym))) else {
+            return false;
+        };
+        // A struct that is returned by value says itself whether it has a block.
+        let is_result = match self.terms.get(binding.values[slot.sym].sym) {
+            Term::Local(var) => self.context.function.vars[var].name.is_none(),
+            _ => false,
+        };
+        let is_replacement = case.heap.marks.iter().any(|(_, marks)| marks.flags.contains(Flags::MOVED));
+        let fills = |rival: &Case| {
+            rival.heap.cells.get(slot).is_some_and(|cell| rival.heap.owns(summary.object(cell.value.sym)))
+        };
+        case.heap.blended
+            && !self.ignores_result
+            && !is_result
+            && !is_replacement
+            && self.rivals(binding, case).any(|rival| !fills(rival))
+    }
+
+    /// Programs take an empty buffer to have no block. A path on which a number beside the block
+    /// turns out to be zero is no evidence against that.
+    pub fn doubt_buffers_beside(&self, state: &mut State, zero: Sym) {
+        if !state.heap.marks.iter().any(|(_, marks)| marks.flags.contains(Flags::GROWN)) {
+            return;
+        }
+        let origin = match self.terms.get(zero) {
+            Term::Loaded { base, offset, is_pointer: false, .. } => Some(Address { sym: base, offset }),
+            _ => None,
+        };
+        let cells = state.heap.cells.iter().filter(|(_, cell)| !cell.is_pointer && cell.value.sym == zero);
+        let numbers: SmallVec<[Address; 2]> = cells.map(|(address, _)| address).chain(origin).collect();
+        let is_beside = |slot: Address| {
+            numbers
+                .iter()
+                .any(|number| number.sym == slot.sym && number.offset.abs_diff(slot.offset) <= BUFFER_SPAN)
+        };
+        let buffers: SmallVec<[Sym; 2]> = (state.heap.pointers())
+            .filter(|&(slot, value)| is_beside(slot) && state.heap.has_flag(value.sym, Flags::GROWN))
+            .map(|(_, value)| value.sym)
+            .collect();
+        for buffer in buffers {
+            state.heap.marks.entry(buffer).flags |= Flags::CONJECTURED;
+        }
     }
 
     /// Gives up the blocks that this case leaves alone but, for all the caller knows, the call takes.
@@ -49,7 +156,10 @@ impl Machine<'_> {
             if is_vague && self.rivals(binding, case).any(|rival| rival.heap.has_flag(sym, Flags::SPILLED)) {
                 self.expose(state, value.sym, Flags::SPILLED);
             }
-            if !state.heap.owns(self.terms.object(value.sym)) || summary.takes(case, sym) {
+            if !state.heap.owns(self.terms.object(value.sym))
+                || summary.takes(case, sym)
+                || binding.is_lent(sym)
+            {
                 continue;
             }
             if self.may_be_taken(state, binding, case, sym, guesses_null) {
@@ -86,10 +196,27 @@ impl Machine<'_> {
             self.ignores_result && summary.param(input).is_some() && summary.cases.iter().any(releases);
         // Code that ignores running out of memory does not care what that loses.
         let is_careless = self.ignores_result && state.heap.lacked_memory;
-        self.rivals(binding, case).any(|rival| releases(rival) || (case.heap.blended && keeps(rival)))
+        // A container that may copy or adopt, by a flag that the caller cannot see, is taken to adopt.
+        let blocks = |case: &Case| case.heap.with_status(Status::Owned).count();
+        let is_vague = |rival: &Case| case.heap.blended || blocks(case) > blocks(rival);
+        self.rivals(binding, case).any(|rival| releases(rival) || (is_vague(rival) && keeps(rival)))
             || (guesses_null && binding.feasible.iter().any(|other| releases(other) || keeps(other)))
             || (case.heap.blended && is_destructor)
+            || self.drops_uncounted_reference(state, binding, case, input)
+            || (case.heap.blended
+                && is_replaced
+                && state.heap.has_flag(binding.values[input].sym, Flags::GROWN))
             || (is_careless && summary.cases.iter().any(keeps))
+    }
+
+    /// Whether a case counts the input's references down from a number that the caller does not know.
+    fn drops_uncounted_reference(&self, state: &State, binding: &Binding, case: &Case, input: Sym) -> bool {
+        case.heap.cells_at(input).any(|(Address { offset, .. }, cell)| {
+            let count = Term::Loaded { base: input, offset, epoch: 0, is_pointer: false };
+            cell.value.offset == -1
+                && binding.summary.terms[cell.value.sym] == count
+                && self.range(state, binding.values[cell.value.sym]).constant().is_none()
+        })
     }
 
     /// Whether a case that the caller cannot tell from this one leaves the input unreleased.

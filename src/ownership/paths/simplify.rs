@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::machine::Machine;
+use crate::ir::Type;
 use crate::ownership::domain::{Address, Cell, Flags, Marks, State, Status, Sym, Term, Value};
 
 #[derive(Clone, Copy)]
@@ -49,6 +50,22 @@ impl Machine<'_> {
                 self.run_unknown_code(state);
                 state.heap.ranges.retain(|sym, _| !self.terms.is_global(sym));
             }
+            self.forget_private_statics(state);
+        }
+    }
+
+    /// What a function's own `static` numbers hold tells its callers nothing, unless blocks depend on it.
+    fn forget_private_statics(&mut self, state: &mut State) {
+        let function = self.context.function;
+        let is_private = |sym| match self.terms.get(sym) {
+            Term::Global(global) => function.statics.iter().any(|own| own.name == global.name),
+            _ => false,
+        };
+        if function.statics.iter().all(|own| matches!(own.ty, Type::Int { .. } | Type::Bool))
+            && !self.context.manages_memory()
+        {
+            state.heap.cells.retain(|address, _| !is_private(address.sym));
+            state.heap.ranges.retain(|sym, _| !self.terms.holder(sym).is_some_and(is_private));
         }
     }
 
@@ -103,11 +120,11 @@ impl Machine<'_> {
             {
                 marks.flags -= Flags::EXPOSURE;
             }
-            marks.flags -= Flags::ABANDONED | Flags::DOUBTFUL;
+            marks.flags -= Flags::ABANDONED | Flags::DOUBTFUL | Flags::UNPROVEN;
             marks.epoch = 0;
             if marks.status == Status::Unowned {
                 marks.released = None;
-                marks.flags -= Flags::MOVED | Flags::RELAYED;
+                marks.flags -= Flags::MOVED | Flags::RELAYED | Flags::GROWN;
                 marks.allocated = marks.allocated.filter(|_| marks.flags.contains(Flags::NOT_MOVED));
             }
             marks.used = marks.used.filter(|_| self.terms.depth(object) <= 2);

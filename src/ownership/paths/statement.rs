@@ -38,6 +38,7 @@ impl Machine<'_> {
                 match access {
                     Access::Pointer => {
                         self.note_member(address, place.member);
+                        self.check_failed_resize(state, address, value);
                         self.store_pointer(state, address, value);
                     }
                     _ => {
@@ -146,7 +147,7 @@ impl Machine<'_> {
                 let value = self.operand(state, operand);
                 self.binary(state, BinaryOp::Subtract, from, value)
             }
-            Rvalue::Binary(op, left, right) => self.evaluate_binary(state, op, [left, right]),
+            Rvalue::Binary(op, left, right) => self.evaluate_binary(state, op, [left, right], target),
             Rvalue::Compare(op, left, right) => self.evaluate_comparison(state, op, [left, right]),
             Rvalue::VaStart => self.terms.intern(Term::VarArgs).into(),
             Rvalue::VaArg(list) if self.context.function.vars[target].ty.may_be_pointer() => {
@@ -161,6 +162,7 @@ impl Machine<'_> {
     /// A member that was tested before unknown code ran is taken to be as null as it was then.
     fn load_pointer(&mut self, state: &mut State, address: Address) -> Value {
         let value = self.load(state, address, true);
+        self.see(state, value);
         if let Term::Loaded { base, offset, epoch: 1.., is_pointer } = self.terms.get(value.sym)
             && let Some(initial) = self.terms.find(Term::Loaded { base, offset, epoch: 0, is_pointer })
             && state.heap.ranges.get(initial) == Some(Range::NON_ZERO)
@@ -172,8 +174,23 @@ impl Machine<'_> {
         value
     }
 
-    fn evaluate_binary(&mut self, state: &mut State, op: BinaryOp, operands: [Operand; 2]) -> Value {
+    fn evaluate_binary(
+        &mut self,
+        state: &mut State,
+        op: BinaryOp,
+        operands: [Operand; 2],
+        target: VarId,
+    ) -> Value {
         let [left, right] = operands.map(|operand| self.operand(state, operand));
+        let is_huge =
+            left.constant().is_some_and(|left| left < 0) && self.is_unsigned([Operand::Var(target); 2]);
+        if is_huge
+            && matches!(op, BinaryOp::Subtract | BinaryOp::Divide)
+            && self.range(state, right).constant().is_none()
+        {
+            // `SIZE_MAX - length` guards against overflow. As a signed term it would prove `length` negative.
+            return self.unknown();
+        }
         if self.has_type(operands[0], Type::may_be_pointer) && left.sym == right.sym && left != right {
             // The difference of two pointers counts elements, not bytes.
             return self.unknown();

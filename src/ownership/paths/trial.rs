@@ -117,10 +117,16 @@ impl Machine<'_> {
             args,
             arg_spans: Vec::new(),
             first_pointee: None,
+            format: None,
         };
         let site = self.call_site(Some(insertion.releaser), None, insertion.target.sites());
-        let invocation =
-            Invocation { call: &call, callee: Some(insertion.releaser), args: smallvec![pointer], site };
+        let invocation = Invocation {
+            call: &call,
+            callee: Some(insertion.releaser),
+            args: smallvec![pointer],
+            site,
+            reputation: Default::default(),
+        };
         let mut after = Vec::new();
         if self.invoke(&mut state, &invocation, &insertion.target, &mut after) {
             after.push(state);

@@ -96,6 +96,15 @@ impl Machine<'_> {
         vague
     }
 
+    pub fn holds_block_since(&self, state: &State, start: SiteId) -> bool {
+        state.registers.iter().any(|(_, value)| {
+            let marks = state.heap.marks_of(value.sym);
+            marks.status == Status::Owned
+                && marks.allocated >= Some(start)
+                && !self.is_in_memory(state, value.sym)
+        })
+    }
+
     /// The blocks that only registers held before a loop, and that memory holds after any one turn.
     pub fn stored_by_every_turn(&self, before: &[State], after: &[State]) -> Vec<Sym> {
         let owned = before.iter().flat_map(|state| {
@@ -115,7 +124,7 @@ impl Machine<'_> {
         }
     }
 
-    fn is_in_memory(&self, state: &State, block: Sym) -> bool {
+    pub fn is_in_memory(&self, state: &State, block: Sym) -> bool {
         state.heap.pointers().any(|(_, value)| self.terms.object(value.sym) == block)
     }
 
@@ -163,7 +172,12 @@ impl Machine<'_> {
         let mut effects = self.sweeps.split_off(first_sweep);
         let shown: FxHashSet<_> = exits.iter().flat_map(|exit| self.disposals(exit)).collect();
         let matters = |object| self.terms.is_input(object) || exits.iter().any(|exit| exit.heap.owns(object));
-        let disposals = abandoned.iter().flat_map(|state| self.disposals(state));
+        // A buffer that a later turn would have moved is as good as its successor.
+        let is_moved =
+            |state: &State, object| !self.terms.is_input(object) && state.heap.has_flag(object, Flags::MOVED);
+        let disposals = abandoned
+            .iter()
+            .flat_map(|state| self.disposals(state).filter(move |&(object, _)| !is_moved(state, object)));
         effects.extend(disposals.filter(|disposal| !shown.contains(disposal) && matters(disposal.0)));
         effects.sort_by_key(|&(object, effect)| (object, effect.bits()));
         effects.dedup();

@@ -3,6 +3,8 @@
 
 mod adoption;
 mod advice;
+mod beliefs;
+mod buffers;
 mod contracts;
 mod fixes;
 mod programs;

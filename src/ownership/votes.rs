@@ -1,0 +1,106 @@
+//! Learns what a function does with blocks from what its callers do next.
+//!
+//! A caller that goes on to release a block, on every path, believes that it was given the block and
+//! that no call since has taken it. That is evidence where a callee is unknown, or hard to follow.
+
+use rustc_hash::FxHashMap;
+
+use super::loans::{Fate, Loan, Role};
+use super::outline::Outline;
+use crate::source::Name;
+
+/// How many callers that always release a block outweigh one that never does, for a caller that
+/// releases it somewhere itself, and for one that does not.
+const AGREEING_VOTES: u32 = 3;
+const OVERRULING_VOTES: u32 = 6;
+
+/// What a caller may take for granted about a callee, whatever is known of its body.
+#[derive(Clone, Copy, Debug, Default, Hash)]
+pub struct Reputation {
+    /// The position of its `printf` format.
+    pub format: Option<u8>,
+    /// A bit for each argument that it does not keep.
+    borrowed: u16,
+    /// A bit for each argument through which it hands over a block.
+    filled: u16,
+    /// Its result is the caller's to release.
+    pub allocates: bool,
+}
+
+impl Reputation {
+    pub fn borrows(self, position: usize) -> bool {
+        position < u16::BITS as usize && self.borrowed & 1 << position != 0
+    }
+
+    pub fn outputs(self) -> impl Iterator<Item = usize> {
+        (0..(u16::BITS - self.filled.leading_zeros()) as usize)
+            .filter(move |position| self.filled & 1 << position != 0)
+    }
+
+    pub fn prints(self, position: usize) -> bool {
+        self.format.is_some_and(|format| position >= format.into())
+    }
+}
+
+/// The evidence of a whole program.
+#[derive(Default)]
+pub struct Votes {
+    formats: FxHashMap<Name, u8>,
+    /// For each callee and position, the number of calls with each fate.
+    fates: FxHashMap<Name, FxHashMap<Role, [u32; 3]>>,
+}
+
+impl Votes {
+    pub fn new<'a>(outlines: impl Iterator<Item = &'a Outline> + Clone) -> Self {
+        let mut votes = Self::default();
+        votes.formats.extend(outlines.clone().flat_map(|outline| outline.formatters.iter().copied()));
+        let loans = outlines.flat_map(|outline| &outline.loans);
+        let is_argument = |loan: &&Loan| matches!(loan.role, Role::Argument(_));
+        loans.clone().filter(|loan| !is_argument(loan)).for_each(|loan| votes.count(loan));
+        for loan in loans.filter(is_argument) {
+            // Nobody releases what a getter returns, which says nothing of those that it is passed to.
+            let [always, sometimes, never] = votes.tally(loan.origin);
+            if 3 * (always + sometimes) >= never {
+                votes.count(loan);
+            }
+        }
+        votes
+    }
+
+    fn tally(&self, (callee, role): (Name, Role)) -> [u32; 3] {
+        self.fates.get(&callee).and_then(|roles| roles.get(&role)).copied().unwrap_or_default()
+    }
+
+    fn count(&mut self, loan: &Loan) {
+        self.fates.entry(loan.callee).or_default().entry(loan.role).or_default()[loan.fate as usize] += 1;
+    }
+
+    /// Whether most of those who hold a function's result release it.
+    pub fn is_allocator(&self, callee: Name) -> bool {
+        let [always, sometimes, never] = self.tally((callee, Role::Result));
+        always + sometimes >= 2.max(2 * never)
+    }
+
+    pub fn reputation(&self, callee: Name, caller: &Outline) -> Reputation {
+        let mut reputation =
+            Reputation { format: self.formats.get(&callee).copied(), ..Reputation::default() };
+        for (&role, &[always, sometimes, never]) in self.fates.get(&callee).into_iter().flatten() {
+            let own = caller.loans.iter().filter(|loan| (loan.callee, loan.role) == (callee, role));
+            let agrees = own.clone().next().is_some() && own.clone().all(|loan| loan.fate != Fate::Never);
+            let needed = if agrees { 1.max(AGREEING_VOTES * never) } else { OVERRULING_VOTES * never.max(1) };
+
+            match role {
+                // A function that takes its argument on success has callers that release it sometimes.
+                Role::Argument(position) => {
+                    reputation.borrowed |= u16::from(always >= needed.max(sometimes)) << position
+                }
+                Role::Result => reputation.allocates = agrees && always >= needed.max(2),
+                // Its callers release nothing when it fails.
+                Role::Output(position) => {
+                    reputation.filled |= u16::from(agrees && always + sometimes >= needed.max(3)) << position
+                }
+            }
+        }
+        reputation
+    }
+}
