@@ -89,7 +89,7 @@ impl Machine<'_> {
     }
 
     /// Whether a block that the case leaves in memory is absent from a case that looks the same. The link
-    /// between a result and an out-parameter is often lost to blending.
+    /// between an out-parameter and a result, or a buffer and its capacity, is often lost to blending.
     pub fn is_optional(&self, binding: &Binding, case: &Case, block: Sym) -> bool {
         let summary = binding.summary;
         let mut holders = case.heap.pointers().filter(|(_, value)| summary.object(value.sym) == block);
@@ -105,8 +105,8 @@ impl Machine<'_> {
         let fills = |rival: &Case| {
             rival.heap.cells.get(slot).is_some_and(|cell| rival.heap.owns(summary.object(cell.value.sym)))
         };
-        case.heap.blended
-            && !self.ignores_result
+        let is_vague = case.result_range.constant().is_none() || case.heap.has_flag(block, Flags::GROWN);
+        case.heap.blended && is_vague && !self.ignores_result
             && !is_result
             && !is_replacement
             && self.rivals(binding, case).any(|rival| !fills(rival))

@@ -196,3 +196,24 @@ fn scandir_allocates_only_when_it_finds_something() {
         }",
     );
 }
+
+#[test]
+fn a_callee_that_fails_after_filling_an_out_parameter_hands_it_over() {
+    check(
+        "static int digits(const char *s, char **out) {
+            size_t n = 0;
+            if (!*s) return -1;
+            *out = calloc(strlen(s) + 1, 1);
+            if (!*out) return -1;
+            while (*s >= '0' && *s <= '9') (*out)[n++] = *s++;
+            return *s ? -1 : 0;
+        }
+        int f(const char *s) {
+            char *number;
+            if (digits(s, &number) < 0)
+                return 1; /* expect: leak */
+            free(number);
+            return 0;
+        }",
+    );
+}
