@@ -7,21 +7,18 @@ use super::excerpt::{self, Mark};
 use super::sources::Sources;
 use super::terminal::{count, printable};
 use super::{Error, Outcome, check, json, project};
-use crate::report::{self, Degraded, Hint};
+use crate::report::Hint;
 
 pub fn run(flags: &Hints) -> Result<Outcome, Error> {
     let projects = project::load(&flags.selection.paths, &flags.project)?;
-    let (mut hints, mut degraded, mut functions) = (Vec::new(), Vec::<Degraded>::new(), 0);
+    let (mut hints, mut degraded, mut functions) = (Vec::new(), Vec::new(), 0);
     for project in projects.iter() {
         let selected = |location| project.selects(location);
         let heap = project.analyse_heap(Variant::D);
         hints.extend(heap.hints(selected).into_iter().filter(|hint| flags.all || hint.notable));
-        degraded.extend(report::flawed(&project.snapshot.program, selected));
-        degraded.extend(heap.degraded(selected));
+        degraded.extend(project.degraded(&heap));
         functions += project.function_count();
     }
-    degraded.sort();
-    degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
 
     let sources = project::sources(projects);
     let output = match flags.format {

@@ -32,7 +32,7 @@ struct Statement<'a> {
 }
 
 #[derive(Serialize)]
-struct Coverage<'a> {
+pub struct Coverage<'a> {
     functions: usize,
     degraded: Vec<Degraded<'a>>,
 }
@@ -108,7 +108,7 @@ fn finding<'a>(finding: &'a report::Finding, sources: &Sources) -> Finding<'a> {
     }
 }
 
-fn coverage<'a>(functions: usize, degraded: &'a [report::Degraded], sources: &Sources) -> Coverage<'a> {
+pub fn coverage<'a>(functions: usize, degraded: &'a [report::Degraded], sources: &Sources) -> Coverage<'a> {
     let degraded = degraded.iter().map(|degraded| {
         let Place { file, line, .. } = sources.start(degraded.location);
         let cause = match degraded.cause {

@@ -111,6 +111,16 @@ impl Project {
         to_the_end(|cancel| Heap::analyse(program, options, cancel, terminal::progress("Analysing")))
     }
 
+    /// The selected functions that this analysis had to approximate, each once.
+    pub fn degraded(&self, heap: &Heap) -> Vec<report::Degraded> {
+        let selected = |location| self.selects(location);
+        let mut degraded = heap.degraded(selected);
+        degraded.extend(report::flawed(&self.snapshot.program, selected));
+        degraded.sort();
+        degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
+        degraded
+    }
+
     /// The warning as `file:line: message`.
     pub fn describe(&self, warning: &Warning) -> String {
         let line = warning.line.map(|line| format!(":{line}"));

@@ -5,11 +5,19 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::args::{Format, Stats, Variant};
+use super::project::Project;
 use super::sources::Sources;
 use super::terminal::{self, count, printable};
-use super::{Error, Outcome, json, project};
+use super::{Error, Outcome, check, json, project};
 use crate::report::FunctionStats;
 use crate::system;
+
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(flatten)]
+    table: Table,
+    coverage: json::Coverage<'a>,
+}
 
 #[derive(Serialize)]
 struct Table {
@@ -48,17 +56,24 @@ pub fn run(flags: &Stats) -> Result<Outcome, Error> {
     let projects = project::load(&flags.selection.paths, &flags.project)?;
     let sources = project::sources(projects);
     let (variant, depth) = (flags.measure.variant, flags.measure.depth);
+    let mut degraded = Vec::new();
     let mut table = Table { variant, depth, objects: 0, total: Counts::default(), functions: Vec::new() };
     for project in projects.iter() {
-        let stats = project.analyse_heap(variant).stats(|location| project.selects(location), depth.into());
+        let heap = project.analyse_heap(variant);
+        let stats = heap.stats(|location| project.selects(location), depth.into());
+        degraded.extend(project.degraded(&heap));
         table.objects += stats.objects;
         table.functions.extend(stats.functions.iter().map(|function| Row::new(function, &sources)));
     }
     table.total = table.functions.iter().fold(Counts::default(), |total, row| total.plus(row.counts));
     report_cost(started);
     let output = match flags.format {
-        Format::Text => table.render(),
-        Format::Json => json::pretty(&table),
+        Format::Text => table.render() + &check::coverage(&degraded, &sources),
+        Format::Json => {
+            let coverage =
+                json::coverage(projects.iter().map(Project::function_count).sum(), &degraded, &sources);
+            json::pretty(&Report { table, coverage })
+        }
     };
     Ok(Outcome { output, status: project::status(projects) })
 }

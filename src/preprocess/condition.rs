@@ -1,7 +1,7 @@
 //! Evaluates the condition of an `#if`.
 
 use super::reader::Reader;
-use super::{Failure, Limit, ProblemKind, Token, TokenFlags, TokenKind};
+use super::{Failure, Limit, ProblemKind, Token, TokenFlags, TokenKind, literal};
 use crate::source::{Name, Span};
 
 impl Reader<'_, '_> {
@@ -224,49 +224,11 @@ fn shift_left(value: Value, by: i128) -> Value {
 }
 
 fn integer(text: &str) -> Option<Value> {
-    let text = text.to_ascii_lowercase().replace('\'', "");
-    let number = text.trim_end_matches(['u', 'l']);
-    let number = number.strip_suffix("wb").map_or(number, |number| number.trim_end_matches('u'));
-    let (digits, radix) = match number.as_bytes() {
-        [b'0', b'x', ..] => (&number[2..], 16),
-        [b'0', b'b', ..] => (&number[2..], 2),
-        [b'0', ..] => (number, 8),
-        _ => (number, 10),
-    };
-    let bits = u64::from_str_radix(digits, radix).ok()?;
-    Some(Value { bits, unsigned: text[number.len()..].contains('u') || i64::try_from(bits).is_err() })
+    let literal::Integer { value, is_unsigned, .. } = literal::integer(text)?;
+    Some(Value { bits: value, unsigned: is_unsigned || i64::try_from(value).is_err() })
 }
 
 fn character(text: &str) -> Option<Value> {
-    let (prefix, quoted) = text.split_once('\'')?;
-    let mut rest = quoted.strip_suffix('\'')?;
-    let mut codes = Vec::new();
-    while !rest.is_empty() {
-        codes.push(character_code(&mut rest)?);
-    }
-    Some(match (prefix, &codes[..]) {
-        ("", &[code]) => Value::signed(code as i8),
-        ("", _) => Value::signed(codes.iter().fold(0, |all, code| all << 8 | code & 0xff) as i32),
-        ("L", _) => Value::signed(*codes.last()? as i32),
-        _ => Value { bits: (*codes.last()?).into(), unsigned: true },
-    })
-}
-
-/// Takes one character or escape sequence off the front of `text`.
-fn character_code(text: &mut &str) -> Option<u32> {
-    let mut characters = text.chars();
-    let first = characters.next()?;
-    let escaped = characters.as_str();
-    let (digits, radix, most) = match if first == '\\' { characters.next() } else { None } {
-        Some('0'..='7') => (escaped, 8, 3),
-        Some('x' | 'u' | 'U') => (characters.as_str(), 16, 8),
-        other => {
-            *text = characters.as_str();
-            let control = |letter| "abtnvfr".find(letter).map(|index| 7 + index as u32);
-            return Some(other.map_or(first.into(), |letter| control(letter).unwrap_or(letter.into())));
-        }
-    };
-    let length = digits.chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
-    *text = &digits[length..];
-    u32::from_str_radix(&digits[..length], radix).ok()
+    let (value, prefix) = literal::character(text)?;
+    Some(Value { bits: value as u64, unsigned: !matches!(prefix, "" | "L") })
 }

@@ -8,6 +8,7 @@ mod fallback;
 mod features;
 mod history;
 mod lexer;
+pub mod literal;
 mod macros;
 mod names;
 mod pragma;

@@ -80,6 +80,12 @@ fn stats_counts_paths_and_keeps_its_cost_out_of_the_table() {
 }
 
 #[test]
+fn stats_lists_the_functions_that_it_approximates() {
+    let folder = Folder::new(&[("a.c", "int broken(void) { return +* ; ) }\n")]);
+    assert_eq!(folder.json("stats")["coverage"]["degraded"][0]["function"], "broken");
+}
+
+#[test]
 fn output_is_the_same_for_any_number_of_jobs() {
     let folder = Folder::new(&[("main.c", LIST)]);
     for index in 0..12 {

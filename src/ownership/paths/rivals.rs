@@ -106,7 +106,9 @@ impl Machine<'_> {
             rival.heap.cells.get(slot).is_some_and(|cell| rival.heap.owns(summary.object(cell.value.sym)))
         };
         let is_vague = case.result_range.constant().is_none() || case.heap.has_flag(block, Flags::GROWN);
-        case.heap.blended && is_vague && !self.ignores_result
+        case.heap.blended
+            && is_vague
+            && !self.ignores_result
             && !is_result
             && !is_replacement
             && self.rivals(binding, case).any(|rival| !fills(rival))
