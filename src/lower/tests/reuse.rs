@@ -78,3 +78,14 @@ fn a_change_beyond_a_body_needs_the_whole_unit() {
         assert!(replace(&lowered, definition).is_none(), "{definition}");
     }
 }
+
+#[test]
+fn a_large_unit_has_read_the_declarations_that_an_edit_may_need() {
+    let source = |body: &str| {
+        format!("#include <string.h>\nint f(void) {{{body}}}\nchar t[] = {{{}}};", "0,".repeat(100_000))
+    };
+    let edited = snippet(&source("return strlen(0);"));
+    let at = |text: &str| edited.tokens.iter().rposition(|token| token.text == text).unwrap();
+    let definition = &edited.tokens[at("f") - 1..at("char")];
+    assert!(lower(&source(""), None).replace_function(0, definition).is_some());
+}

@@ -8,6 +8,10 @@ use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{FileId, Location, Name};
 use crate::syntax::{Item, ItemKind, Modifiers, Outline, Outliner, Tokens};
 
+/// An edit that mentions an unread name has the unit read again. With more tokens than this that takes too
+/// long, while reading every declaration at once adds little.
+const LARGE_UNIT: usize = 200_000;
+
 pub struct Selection {
     /// In order.
     pub items: Vec<(Item, Outline)>,
@@ -33,6 +37,10 @@ pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> 
         if !is_system(own(item)) && (matters(item.kind, outline) || is_whole(item)) {
             pending.push(index);
         }
+    }
+    if tokens.len() > LARGE_UNIT {
+        let is_declaration = |&index: &u32| items[index as usize].kind == ItemKind::Declaration;
+        pending.extend(declaring.values().filter(|items| items.iter().all(is_declaration)).flatten());
     }
     let mut is_selected = vec![false; items.len()];
     while let Some(index) = pending.pop() {
