@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::Conventions;
-use super::domain::Role;
+use super::domain::{Flags, Role, Status};
 use super::hooks::{Hooks, Slot};
 use super::inventory::Inventory;
 use super::paths::Target;
@@ -230,4 +230,28 @@ pub fn only_borrows(target: &Target) -> bool {
         Target::Summary(summary) => summary.only_borrows(),
         _ => target.model().is_some_and(reads),
     }
+}
+
+/// Whether a call does more with what an argument points to than release it.
+pub fn releases_members(target: &Target) -> bool {
+    let Target::Summary(summary) = target else { return false };
+    let is_member = |sym| summary.param(sym).is_none() && summary.is_given(sym);
+    summary.cases.iter().flat_map(|case| case.heap.marks.iter()).any(|(sym, marks)| {
+        marks.flags.contains(Flags::SPILLED) || (marks.status == Status::Released && is_member(sym))
+    })
+}
+
+/// One of several destructors, which may each release other members.
+pub fn some_destructor(position: u32) -> Target {
+    let mut params = vec![vec![Effect::Keep]; position as usize];
+    params.push(vec![Effect::ReadBytes, Effect::Release("free")]);
+    Target::Declared(Arc::new(Model {
+        name: "destructor",
+        params,
+        rest: Some(vec![Effect::Keep]),
+        returns: Returns::Unknown,
+        failure: None,
+        control: Control::Returns,
+        quiet: false,
+    }))
 }

@@ -109,7 +109,14 @@ fn raw_releasers(solution: &Solution, id: FuncId, allocated: Site) -> Vec<Name> 
     let link = last.callee.map(|callee| {
         solution.linker.link_name(&solution.program, solution.program.unit_id(last.function), callee)
     });
-    if let Some(model) = link.map(|link| solution.resolve(&link).target).as_ref().and_then(Target::model) {
+    // What came from a hook must go back through its partner, whatever the hook calls in turn.
+    let is_hooked = frames.iter().any(|frame| frame.callee.is_none());
+    if let Some(model) = link
+        .filter(|_| !is_hooked)
+        .map(|link| solution.resolve(&link).target)
+        .as_ref()
+        .and_then(Target::model)
+    {
         let stored = model.params.iter().flatten().find_map(|effect| {
             if let Effect::StoreFresh(releaser) = effect { Some(*releaser) } else { None }
         });

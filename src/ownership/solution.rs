@@ -12,9 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::Conventions;
 use super::analysis::{Analysis, Shortfall, Site};
+use super::domain::Role;
 use super::inventory::{Dossier, Inventory};
 use super::layout::Layout;
-use super::link::{Choice, Link, Linker, only_borrows, role};
+use super::link::{Choice, Link, Linker, only_borrows, releases_members, role, some_destructor};
 use super::paths::{Context, Target, analyse};
 use super::schedule::components;
 use super::votes::Reputation;
@@ -263,7 +264,13 @@ impl Solution {
         };
         let is_uniform = choices.all(|other| other.is_some_and(agrees));
         let borrows = |choice| resolve(choice).is_some_and(|resolved| only_borrows(&resolved.target));
-        if is_uniform && (job.is_some() || !link.is_open) {
+        let releases_more =
+            |choice| resolve(choice).is_some_and(|resolved| releases_members(&resolved.target));
+        if let Some(Role::Releases(position)) =
+            job.filter(|_| is_uniform && link.choices.iter().any(releases_more))
+        {
+            Resolved { target: some_destructor(position), fingerprint: 2 + u64::from(position), source: None }
+        } else if is_uniform && (job.is_some() || !link.is_open) {
             first
         } else if !link.is_open && link.choices.iter().all(borrows) {
             Resolved { target: Target::Borrower, fingerprint: 1, source: None }

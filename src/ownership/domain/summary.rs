@@ -105,7 +105,7 @@ impl Summary {
 
     /// Whether it does no more to what its arguments lead to than read it, and write numbers in them.
     pub fn only_borrows(&self) -> bool {
-        let is_given = |sym| self.mentions(sym, &|term| matches!(term, Term::Param(_) | Term::VarArgs));
+        let is_given = |sym| self.is_given(sym);
         let is_number = |sym| {
             matches!(
                 self.terms[sym],
@@ -126,6 +126,11 @@ impl Summary {
                 && case.result.is_none_or(|result| is_number(result.sym) || !is_given(result.sym))
         };
         self.cases.iter().all(is_harmless)
+    }
+
+    /// Whether a symbol is an argument, or is computed from one.
+    pub fn is_given(&self, sym: Sym) -> bool {
+        self.mentions(sym, &|term| matches!(term, Term::Param(_) | Term::VarArgs))
     }
 
     fn mentions(&self, sym: Sym, test: &impl Fn(Term) -> bool) -> bool {

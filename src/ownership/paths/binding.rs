@@ -49,6 +49,10 @@ impl Machine<'_> {
                 .all(|(sym, range)| self.range(state, binding.values[sym]).meet(range).is_some())
         };
         binding.feasible = summary.cases.iter().filter(may_hold).collect();
+        if misreads_a_count(&binding) {
+            self.call_unknown(state, invocation);
+            return true;
+        }
         self.drop_unlikely_cases(&mut binding);
         self.note_call(state, invocation, summary);
         let is_open = |case: &&Case| {
@@ -304,4 +308,26 @@ fn is_aliased(binding: &Binding, case: &Case, written: Address) -> bool {
     let is_alias = |other: Address| other != written && binding.value(other) == binding.value(written);
     let value_at = |address| case.heap.cells.get(address).map(|cell| binding.value(cell.value));
     case.heap.pointers().any(|(other, _)| is_alias(other) && value_at(other) != value_at(written))
+}
+
+/// Whether a callee that releases something changes a number under one name and reads it under another,
+/// as a setter does with a reference count when the new value is the old one.
+fn misreads_a_count(binding: &Binding) -> bool {
+    let summary = binding.summary;
+    let is_read_otherwise = |written: Address| {
+        summary.terms.iter().any(|&term| match term {
+            Term::Loaded { base, offset, is_pointer: false, .. } => {
+                base != written.sym && binding.values[base].plus(offset) == binding.value(written)
+            }
+            _ => false,
+        })
+    };
+    let mut cells = binding.feasible.iter().flat_map(|case| case.heap.cells.iter());
+    summary.released().next().is_some()
+        && cells.any(|(address, cell)| {
+            cell.value.offset == 1
+                && !cell.is_pointer
+                && binding.value(address).sym > Sym::STATIC
+                && is_read_otherwise(address)
+        })
 }

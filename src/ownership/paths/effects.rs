@@ -52,7 +52,11 @@ impl Machine<'_> {
                 return Some(self.somewhere_in(argument, 0));
             }
             Effect::Remember if self.is_buffer_slot(invocation, model, position) => {
-                self.store_fresh(state, invocation, argument, "free")
+                // A site of its own keeps the buffer apart from the stream.
+                self.begin_step();
+                let invocation =
+                    Invocation { site: self.here(), args: invocation.args.clone(), ..*invocation };
+                self.store_fresh(state, &invocation, argument, "free");
             }
             Effect::Keep | Effect::Remember => self.escape_argument(state, invocation, position),
             Effect::StoreFresh(releaser) => self.store_fresh(state, invocation, argument, releaser),

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::machine::{Machine, Target};
 use crate::ir::{Storage, VarId};
 use crate::library::Control;
-use crate::ownership::domain::{Flags, Loss, State, Status, Sym, Term};
+use crate::ownership::domain::{Flags, Loss, State, Status, Sym, Term, Value};
 
 impl Machine<'_> {
     pub fn leave(&mut self, state: &mut State, var: VarId) {
@@ -67,11 +67,15 @@ impl Machine<'_> {
             self.note_outliving(state, block);
             self.note_unset_members(state, block);
         }
-        let flags = state
-            .held_values()
-            .map(|value| state.heap.marks_of(self.terms.object(value.sym)).flags)
-            .collect();
-        self.note_touch_of_trial_block(flags);
+        for (block, marks) in
+            state.heap.marks.iter().filter(|(_, marks)| marks.flags.contains(Flags::ON_TRIAL))
+        {
+            let leads_to_it =
+                |value: Value| self.terms.object(value.sym) == block || self.derives_from(value.sym, block);
+            if state.held_values().any(leads_to_it) {
+                self.note_touch_of_trial_block(marks.flags);
+            }
+        }
     }
 
     /// A `longjmp` abandons the frame, unless the function may be where it lands.

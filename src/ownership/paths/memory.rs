@@ -285,7 +285,7 @@ impl Machine<'_> {
 
     /// Whether a pointer was stored through one that was read from the object, as unlinking it from a
     /// list does. That store may have replaced any other pointer to the object.
-    fn has_written_neighbours(&self, state: &State, object: Sym) -> bool {
+    pub fn has_written_neighbours(&self, state: &State, object: Sym) -> bool {
         state
             .heap
             .pointers()
@@ -319,6 +319,7 @@ impl Machine<'_> {
             let is_private = state.heap.marks_of(holder).status != Status::Unowned
                 || (self.terms.is_local(holder) && !state.heap.has_flag(holder, Flags::ESCAPED));
             if !is_private {
+                self.note_touch_of_trial_block(state.heap.marks_of(object).flags);
                 let value = self.unknown();
                 state.heap.cells.insert(address, Cell { value, is_pointer: true, site: None });
             }

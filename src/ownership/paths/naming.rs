@@ -73,6 +73,8 @@ impl Machine<'_> {
             Term::Local(var) => (self.spell_variable(var, object.into())?, true),
             Term::Global(global) => {
                 let (name, ty) = self.context.describe_global(global);
+                // Another function's `static` is called `function.variable.number`.
+                let name = name.split('.').nth(1).unwrap_or(&name);
                 (
                     Spelling { text: name.to_string(), ty: ty.cloned(), route: None, value: object.into() },
                     true,

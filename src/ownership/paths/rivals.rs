@@ -114,10 +114,10 @@ impl Machine<'_> {
             && self.rivals(binding, case).any(|rival| !fills(rival))
     }
 
-    /// Programs take an empty buffer to have no block. A path on which a number beside the block
+    /// Programs take an empty buffer to have no block, and an empty array no elements. A path on which a number beside the block
     /// turns out to be zero is no evidence against that.
     pub fn doubt_buffers_beside(&self, state: &mut State, zero: Sym) {
-        if !state.heap.marks.iter().any(|(_, marks)| marks.flags.contains(Flags::GROWN)) {
+        if !state.heap.owns_any() {
             return;
         }
         let origin = match self.terms.get(zero) {
@@ -131,10 +131,14 @@ impl Machine<'_> {
                 .iter()
                 .any(|number| number.sym == slot.sym && number.offset.abs_diff(slot.offset) <= BUFFER_SPAN)
         };
-        let buffers: SmallVec<[Sym; 2]> = (state.heap.pointers())
-            .filter(|&(slot, value)| is_beside(slot) && state.heap.has_flag(value.sym, Flags::GROWN))
-            .map(|(_, value)| value.sym)
-            .collect();
+        let mut buffers: SmallVec<[Sym; 4]> = SmallVec::new();
+        for (_, buffer) in state.heap.pointers().filter(|&(slot, _)| is_beside(slot)) {
+            buffers.extend(state.heap.has_flag(buffer.sym, Flags::GROWN).then_some(buffer.sym));
+            let elements = (state.heap.pointers())
+                .filter(|(slot, _)| slot.sym != buffer.sym && self.terms.object(slot.sym) == buffer.sym);
+            buffers
+                .extend(elements.map(|(_, element)| element.sym).filter(|&element| state.heap.owns(element)));
+        }
         for buffer in buffers {
             state.heap.marks.entry(buffer).flags |= Flags::CONJECTURED;
         }

@@ -107,7 +107,8 @@ impl Machine<'_> {
             }
         }
         let is_start = pointer.offset == 0 || matches!(insertion.target, Target::Summary(_));
-        (state.heap.owns(pointer.sym) && is_start).then_some(())?;
+        (state.heap.owns(pointer.sym) && is_start && !self.has_written_neighbours(&state, pointer.sym))
+            .then_some(())?;
         let before: SmallVec<[Sym; 8]> = state.heap.with_status(Status::Released).collect();
         let args = vec![Operand::Opaque];
         let call = Call {

@@ -217,3 +217,33 @@ fn a_callee_that_fails_after_filling_an_out_parameter_hands_it_over() {
         }",
     );
 }
+
+#[test]
+fn one_of_several_destructors_may_release_any_member() {
+    check(
+        "struct shape { void (*destroy)(struct shape *); };
+        struct label { struct shape base; char *text; };
+        static void dot_destroy(struct shape *s) { free(s); }
+        static void label_destroy(struct shape *s) { free(((struct label *)s)->text); free(s); }
+        void dot(struct shape *s) { s->destroy = dot_destroy; }
+        static struct shape *label(void) {
+            struct label *l = malloc(sizeof *l);
+            if (!l) abort();
+            l->text = malloc(8);
+            l->base.destroy = label_destroy;
+            return &l->base;
+        }
+        void f(void) { struct shape *s = label(); s->destroy(s); }",
+    );
+}
+
+#[test]
+fn a_counting_setter_may_be_given_the_value_that_it_holds() {
+    check(
+        "struct node { int count; struct node *child; };
+        static struct node *make(void) { struct node *n = calloc(1, sizeof *n); if (!n) abort(); n->count = 1; return n; }
+        static void drop(struct node *n) { if (!n || --n->count) return; drop(n->child); free(n); }
+        static void set(struct node *n, struct node *child) { child->count++; drop(n->child); n->child = child; }
+        void f(void) { struct node *n = make(), *c = make(); set(n, c); set(n, c); drop(c); drop(n); }",
+    );
+}

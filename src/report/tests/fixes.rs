@@ -100,3 +100,26 @@ fn no_release_is_offered_where_some_path_would_be_harmed() {
     check_fix("void f(void) { char *p = strdup(\"ab\") + 1; puts(p); }");
     check_fix("char *kept; void f(int a) { char *p = malloc(1); a ? kept = p : 0; }");
 }
+
+#[test]
+fn a_block_that_the_caller_can_reach_is_not_released_under_it() {
+    check_fix("void f(char **out, char **words) { for (; *words; words++) { *out = strdup(*words); } }");
+}
+
+#[test]
+fn the_buffer_of_a_memory_stream_is_not_closed_like_the_stream() {
+    check_fix(
+        "void f(void) { char *b; size_t n; FILE *s = open_memstream(&b, &n); if (!s) return; fclose(s); puts(b);« free(b);» }",
+    );
+}
+
+#[test]
+fn a_block_from_a_hook_is_not_passed_to_free() {
+    check_fix(
+        "struct pool { void *(*get)(int *, size_t); void (*put)(int *, void *); int live; };
+        static void *get(int *live, size_t size) { ++*live; return malloc(size); }
+        static void put(int *live, void *block) { --*live; free(block); }
+        struct pool pool = { get, put, 0 };
+        void f(int early) { char *p = pool.get(&pool.live, 8); if (early) return; pool.put(&pool.live, p); }",
+    );
+}

@@ -6,7 +6,7 @@ use super::HintKind;
 use super::claims::{Claim, Claims, Truth};
 use crate::alias::{Op, OpId, Root, Target, Targets};
 use crate::ir::PointKind;
-use crate::liveness::{Anticipated, Uses};
+use crate::liveness::{Anticipated, Fate, Uses};
 use crate::report::heap::live::Explorer;
 use crate::report::heap::paths::PathId;
 use crate::report::heap::subject::{Spot, Subject};
@@ -62,7 +62,11 @@ impl Subject<'_> {
                     Some(Truth::Fails) if claim.may_dangle => {
                         return self.was_just_followed(earlier, point, approach, claim);
                     }
-                    Some(Truth::Fails) => return !self.may_release(&approach.ops, claim.path),
+                    // What is certain to be freed later was not freed here, though it may have been resized.
+                    Some(Truth::Fails) => {
+                        return matches!(claim.fate, Some((Fate::Freed, _)))
+                            || !self.may_release(&approach.ops, claim.path);
+                    }
                     None if !claim.may_dangle && self.is_set_in(&approach.ops, point, claim) => {
                         return !self.may_release(&approach.ops, claim.path);
                     }

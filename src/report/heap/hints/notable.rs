@@ -40,6 +40,7 @@ impl Subject<'_> {
             };
             notable[index] = self.is_about_the_heap(spot, claim)
                 && !self.is_below_dead_link(claim, all)
+                && !self.was_just_cleared(spot, claim)
                 && self.keeps_waiting(spot, claim, announced);
             covered.extend(notable[index].then_some(identity));
         }
@@ -62,6 +63,21 @@ impl Subject<'_> {
             view.shared(targets).iter().any(|name| self.world.points_to.objects[name.object].is_heap())
         };
         claim.kind != HintKind::Dead || is_heap(&claim.at.value)
+    }
+
+    /// A link that the call before the point has set, while freeing something, has been seen to.
+    fn was_just_cleared(&self, spot: Spot, claim: &Claim) -> bool {
+        let (world, id) = (self.world, self.body_id);
+        let Some(view) = world.after(id, spot.op).filter(|_| claim.kind == HintKind::Dead) else {
+            return false;
+        };
+        let (links, run) = (view.shared(&claim.at.links), &self.body.runs[self.body.run_of(spot.op)]);
+        let statement = (run.ops.start..spot.op.0).rev().map(OpId);
+        statement.take_while(|&op| !matches!(self.body.ops[op], Op::Point(_))).any(|op| {
+            matches!(self.body.ops[op], Op::Call(_))
+                && world.may_define(id, op, &links)
+                && world.called(id, op).any(|effects| !effects.frees.is_empty())
+        })
     }
 
     /// The hint about the link above says it all.

@@ -431,3 +431,35 @@ fn a_block_is_reclaimable_in_a_callee_that_runs_many_times() {
         }"#,
     );
 }
+
+#[test]
+fn a_line_buffer_is_reclaimable_after_the_last_read() {
+    check(
+        r#"
+        int main(void) {
+            char *line = NULL;
+            size_t size = 0, count = 0;
+            while (getline(&line, &size, stdin) > 0) {
+                count++;
+            }
+            //@ hint: reclaimable line
+            printf("%zu\n", count);
+            free(line);
+        }"#,
+    );
+}
+
+#[test]
+fn a_link_that_a_destructor_has_just_reset_is_not_worth_a_glance() {
+    check(
+        r#"
+        struct text { char *bytes; };
+        static void reset(struct text *text) { free(text->bytes); text->bytes = malloc(1); }
+        int main(void) {
+            struct text text = { NULL };
+            reset(&text);
+            //@ quiet: dead text.bytes
+            puts("done");
+        }"#,
+    );
+}
