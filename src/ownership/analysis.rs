@@ -126,6 +126,8 @@ pub struct MemberFacts {
 pub enum MemberUse {
     /// It becomes the only holder of a block that was allocated here.
     Filled(Site),
+    /// It is filled in a record that is new.
+    Born,
     /// It is given a pointer that something else may own.
     Borrowed,
     /// Its pointer is copied to somewhere that may outlive it.
@@ -143,6 +145,8 @@ pub enum ReleaseKind {
     Shallow,
     /// The record itself stays, but the function is named as a destructor is, and releases other members.
     Members,
+    /// The record was found by a search, and stays. The member gets a new block, and its old one is never read.
+    Replaced,
 }
 
 /// A record that the function did not allocate comes to its end, and these members of it are left.

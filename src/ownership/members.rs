@@ -22,7 +22,7 @@ pub struct Neglect {
     pub function: FuncId,
     /// Where the record is released, or else the name of the function that releases its other members.
     pub site: Site,
-    pub is_released: bool,
+    pub kind: ReleaseKind,
     /// How the source names the record's address, and the member.
     pub record: String,
     pub member: String,
@@ -80,6 +80,7 @@ pub fn find_neglect(
                     may_follow(solution, function, &emptiers)
                 }
                 ReleaseKind::Shallow => habits.is_handled,
+                ReleaseKind::Replaced => !habits.is_handled || !habits.emptiers.is_empty(),
                 ReleaseKind::Members => {
                     habits.is_handled || found.iter().any(|other: &Neglect| other.fills == habits.fills)
                 }
@@ -99,7 +100,7 @@ pub fn find_neglect(
             found.push(Neglect {
                 function,
                 site: release.site,
-                is_released: release.kind != ReleaseKind::Members,
+                kind: release.kind,
                 record: record.clone(),
                 member: pointer,
                 fills: habits.fills.clone(),
@@ -169,6 +170,7 @@ fn habits(
             let habits = all.entry(member).or_default();
             match kind {
                 MemberUse::Filled(site) => habits.fills.push((id, site)),
+                MemberUse::Born => {}
                 MemberUse::Borrowed => habits.is_doubtful = true,
                 MemberUse::Shared | MemberUse::Managed => habits.is_handled = true,
                 MemberUse::Emptied => {

@@ -22,7 +22,7 @@ mod solution;
 mod votes;
 
 pub use analyser::{Ownership, distinct_definitions};
-pub use analysis::{Defect, DefectKind, Shortfall, Site, StackCandidate, Turn, TurnKind};
+pub use analysis::{Defect, DefectKind, ReleaseKind, Shortfall, Site, StackCandidate, Turn, TurnKind};
 pub use contract::{Clause, Duty, When};
 pub use conventions::{AllocatorPair, Argument, Conventions};
 pub use domain::Loss;

@@ -28,6 +28,8 @@ pub struct Outline {
     pub freed_results: FxHashSet<Name>,
     /// The pointer members that it reads, writes or takes the address of.
     pub members: IndexSet<MemberRef, FxBuildHasher>,
+    /// Those that it does more with than write.
+    pub read_members: FxHashSet<MemberRef>,
     /// The records that its variables point to.
     pub records: IndexSet<Name, FxBuildHasher>,
 }
@@ -71,11 +73,11 @@ impl Outline {
                 };
                 source.into_iter().for_each(|source| self.add_assignment(function, var, source));
                 match *rvalue {
-                    Rvalue::Load(place, Access::Pointer) => self.members.extend(place.member),
+                    Rvalue::Load(place, Access::Pointer) => self.add_read(place),
                     Rvalue::Address(place)
                         if function.vars[var].ty.pointee().is_some_and(Type::may_be_pointer) =>
                     {
-                        self.members.extend(place.member);
+                        self.add_read(place)
                     }
                     _ => {}
                 }
@@ -87,6 +89,11 @@ impl Outline {
             StatementKind::Call(ref call) => self.add_call(function, call),
             _ => {}
         }
+    }
+
+    fn add_read(&mut self, place: Place) {
+        self.members.extend(place.member);
+        self.read_members.extend(place.member);
     }
 
     fn add_call(&mut self, function: &Function, call: &Call) {

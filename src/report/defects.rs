@@ -8,7 +8,7 @@ use super::release::release_fix;
 use super::trace::Narrator;
 use super::{Finding, Fix, Rule, Step, is_suppressed};
 use crate::ir::FuncId;
-use crate::ownership::{Defect, DefectKind, Loss, Neglect, Ownership, Release, StackCandidate};
+use crate::ownership::{Defect, DefectKind, Loss, Neglect, Ownership, Release, ReleaseKind, StackCandidate};
 use crate::source::{FileId, Location, Span, Text};
 
 /// How many other allocations or exits a trace lists.
@@ -70,16 +70,19 @@ impl Reporter<'_> {
 
     fn add_neglect(&mut self, neglect: &Neglect) {
         let Neglect { function, site, record, member, .. } = neglect;
-        let (message, event) = if neglect.is_released {
-            (
+        let (message, event) = match neglect.kind {
+            ReleaseKind::Whole | ReleaseKind::Shallow => (
                 format!("`{member}` leaks when `{record}` is released"),
                 format!("`{record}` is released, but `{member}` is not"),
-            )
-        } else {
-            (
+            ),
+            ReleaseKind::Members => (
                 format!("`{member}` is never released"),
                 format!("other members of `{record}` are released here, but `{member}` is not"),
-            )
+            ),
+            ReleaseKind::Replaced => (
+                format!("`{member}` leaks when it is overwritten"),
+                format!("`{member}` gets a new block, but its old one is not released"),
+            ),
         };
         let mut finding = self.finding(*function, site.span, Rule::Leak, message);
         for &(filler, site) in neglect.fills.iter().take(MAX_ALTERNATIVES) {

@@ -6,14 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::Invocation;
 use super::machine::Machine;
-use crate::ir::{CompareOp, MemberRef, Type, VarId};
+use crate::ir::{MemberRef, VarId};
 use crate::library::Releaser;
 use crate::ownership::analysis::{
-    Defect, DefectKind, Expression, MemberFacts, MemberUse, RecordRelease, ReleaseKind, Site, StackCandidate,
+    Defect, DefectKind, Expression, MemberUse, RecordRelease, Site, StackCandidate,
 };
 use crate::ownership::domain::{Address, Flags, SiteId, State, Status, Summary, Sym, Term, Value};
 use crate::ownership::layout::{Scalar, pointed_record};
-use crate::ownership::outline::sounds_like_destructor;
 use crate::source::Name;
 
 /// The largest block that is suggested for the stack.
@@ -23,21 +22,22 @@ const MAX_MEMBERS: usize = 256;
 #[derive(Default)]
 pub struct Evidence {
     allocations: FxHashMap<Site, Allocation>,
-    members: FxHashMap<Address, MemberRef>,
+    pub members: FxHashMap<Address, MemberRef>,
     /// The cells that vague pointers were read from, which their terms do not say.
     vague_origins: FxHashMap<Sym, Address>,
-    uses: Vec<(MemberRef, MemberUse)>,
-    unset: Vec<(Name, i64)>,
+    pub uses: Vec<(MemberRef, MemberUse)>,
+    pub unset: Vec<(Name, i64)>,
     /// Cells whose pointer was released, exposed, copied to memory or overwritten.
-    handled: FxHashSet<Address>,
+    pub handled: FxHashSet<Address>,
     /// Cells whose pointer was released.
-    emptied: Vec<Address>,
+    pub emptied: Vec<Address>,
     /// Cells that were given a pointer other than null.
-    refilled: FxHashSet<Address>,
-    released: FxHashSet<Sym>,
-    exposed: FxHashSet<Sym>,
+    pub refilled: FxHashSet<Address>,
+    pub released: FxHashSet<Sym>,
+    pub exposed: FxHashSet<Sym>,
+    pub replacements: Vec<RecordRelease>,
     /// With the record's address, and the members that were not known to be null.
-    releases: Vec<(RecordRelease, Value, Vec<Scalar>)>,
+    pub releases: Vec<(RecordRelease, Value, Vec<Scalar>)>,
 }
 
 #[derive(Default)]
@@ -53,7 +53,7 @@ struct Allocation {
 }
 
 impl Evidence {
-    fn add_use(&mut self, address: Address, kind: MemberUse) {
+    pub fn add_use(&mut self, address: Address, kind: MemberUse) {
         if let Some(&member) = self.members.get(&address)
             && !self
                 .uses
@@ -176,7 +176,10 @@ impl Machine<'_> {
         match marks.allocated.filter(|_| marks.status == Status::Owned && value == object.into()) {
             // A block from before a loop would fill the member of a record in each turn.
             Some(site) if other.is_none() && site >= self.loop_start => {
-                self.evidence.add_use(address, MemberUse::Filled(self.site(site)))
+                self.evidence.add_use(address, MemberUse::Filled(self.site(site)));
+                if state.heap.owns(address.sym) {
+                    self.evidence.add_use(address, MemberUse::Born);
+                }
             }
             _ => self.evidence.add_use(address, MemberUse::Borrowed),
         }
@@ -232,7 +235,7 @@ impl Machine<'_> {
         }
     }
 
-    fn pointer_members(&self, record: Name) -> Vec<Scalar> {
+    pub fn pointer_members(&self, record: Name) -> Vec<Scalar> {
         self.context.layout.pointer_members(record).take(MAX_MEMBERS).collect()
     }
 
@@ -261,133 +264,12 @@ impl Machine<'_> {
         }
     }
 
-    /// Whether a record was made elsewhere.
-    fn is_foreign(&self, object: Sym) -> bool {
-        match self.terms.get(object) {
-            Term::Param(_) | Term::Loaded { .. } => true,
-            Term::Either(_, left, right) => {
-                [left, right].into_iter().all(|part| part == Sym::ZERO || self.is_foreign(part))
-            }
-            _ => false,
-        }
-    }
-
-    /// An argument itself is released; `is_raw` when the callee knows nothing of its members.
-    pub fn note_direct_release(
-        &mut self,
-        state: &State,
-        invocation: &Invocation,
-        pointer: Value,
-        is_raw: bool,
-    ) {
-        let object = self.terms.object(pointer.sym);
+    pub fn note_releaser(&mut self, state: &State, invocation: &Invocation, object: Sym) {
         if let (Some(callee), [_], Some(allocation)) =
             (invocation.callee, &invocation.args[..], self.allocation_of(state, object))
             && !allocation.releasers.contains(&callee)
         {
             allocation.releasers.push(callee);
-        }
-        let is_foreign = self.is_foreign(object);
-        let site = self.site(invocation.site);
-        if !is_raw || !is_foreign || self.is_null(state, pointer) {
-            return;
-        }
-        let is_set = self.decide(state, CompareOp::NotEqual, pointer, Value::NULL) == Some(true)
-            || state.heap.marks_of(object).used.is_some();
-        if let Some((known, ..)) = self.evidence.releases.iter_mut().find(|(known, ..)| known.site == site) {
-            known.point = known.point.filter(|_| is_set || !self.terms.is_input(object));
-            return;
-        }
-        let Some(expression) = self.expression_for(state, pointer) else { return };
-        // A record that is reached through several others may well be a special one.
-        let is_near = expression.text.matches("->").count() <= 1;
-        // After a cast, the name may go by the wrong type; the argument's own type does not.
-        let agrees = |record| match invocation.call.first_pointee {
-            Some(ref pointee) if invocation.args.len() == 1 && *pointee != Type::Void => {
-                *pointee == Type::Record(record)
-            }
-            _ => !expression.text.contains("]."),
-        };
-        let Some(record) = expression.record.filter(|&record| is_near && agrees(record)) else { return };
-        let mut members = self.pointer_members(record);
-        members.retain(|member| {
-            let value = self.load(state, pointer.plus(member.offset), true);
-            !self.is_null(state, value)
-        });
-        let point = self
-            .point
-            .filter(|&point| is_set && self.context.function.points[point].span.start == self.span.start);
-        let release = RecordRelease {
-            site,
-            pointer: expression,
-            neglected: Vec::new(),
-            kind: if self.terms.is_param(object) { ReleaseKind::Shallow } else { ReleaseKind::Whole },
-            point,
-        };
-        self.evidence.releases.push((release, pointer, members));
-    }
-
-    /// A function such as `config_clear` ends its only parameter's record without releasing it.
-    fn note_teardown(&mut self) -> Option<()> {
-        let function = self.context.function;
-        let &[param] = &function.params[..] else { return None };
-        let (object, record) = (self.terms.find(Term::Param(0))?, pointed_record(&function.vars[param].ty)?);
-        let evidence = &self.evidence;
-        let only_empties = evidence.emptied.iter().any(|cell| cell.sym == object)
-            && evidence.refilled.iter().all(|cell| cell.sym != object);
-        if only_empties && !evidence.released.contains(&object) && sounds_like_destructor(function.name) {
-            let pointer = Expression {
-                text: function.vars[param].name?.to_string(),
-                route: None,
-                record: Some(record),
-            };
-            let site = Site { span: function.name_span, callee: None, inside: None };
-            let release = RecordRelease {
-                site,
-                pointer,
-                neglected: Vec::new(),
-                kind: ReleaseKind::Members,
-                point: None,
-            };
-            self.evidence.releases.push((release, object.into(), self.pointer_members(record)));
-        }
-        Some(())
-    }
-
-    pub fn member_facts(&mut self) -> MemberFacts {
-        self.note_teardown();
-        let evidence = &mut self.evidence;
-        for origin in std::mem::take(&mut evidence.emptied) {
-            let is_managed = evidence.refilled.contains(&origin)
-                || evidence.released.contains(&self.terms.object(origin.sym));
-            evidence.add_use(origin, if is_managed { MemberUse::Managed } else { MemberUse::Emptied });
-        }
-        let handled_members: FxHashSet<MemberRef> =
-            evidence.handled.iter().filter_map(|cell| evidence.members.get(cell)).copied().collect();
-        let mut releases = Vec::new();
-        for (mut release, record, members) in std::mem::take(&mut evidence.releases) {
-            let is_handled = |member: &&Scalar| {
-                evidence.handled.contains(&record.plus(member.offset))
-                    || member.member.is_some_and(|member| handled_members.contains(&member))
-            };
-            release.neglected = members
-                .iter()
-                .filter(|member| !is_handled(member))
-                .filter_map(|member| member.member)
-                .collect();
-            if release.kind == ReleaseKind::Shallow && release.neglected.len() < members.len() {
-                release.kind = ReleaseKind::Whole;
-            }
-            let is_exposed = release.kind != ReleaseKind::Members
-                && evidence.exposed.contains(&self.terms.object(record.sym));
-            if !release.neglected.is_empty() && !is_exposed {
-                releases.push(release);
-            }
-        }
-        MemberFacts {
-            uses: std::mem::take(&mut evidence.uses),
-            releases,
-            unset: std::mem::take(&mut evidence.unset),
         }
     }
 

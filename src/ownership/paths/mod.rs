@@ -23,6 +23,7 @@ mod machine;
 mod memory;
 mod merge;
 mod naming;
+mod neglect;
 mod plan;
 mod reputation;
 mod rivals;

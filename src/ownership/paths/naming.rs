@@ -38,6 +38,14 @@ impl Machine<'_> {
         Some(spelling.into_expression(exact))
     }
 
+    /// A variable that holds this very pointer, as one to this type.
+    pub fn variable_for(&self, state: &State, pointer: Value, pointee: &Type) -> Option<Expression> {
+        let mut holders = state.registers.iter().filter(|&(var, value)| {
+            value == pointer && self.context.function.vars[var].ty.pointee() == Some(pointee)
+        });
+        holders.find_map(|(var, value)| Some(self.spell_variable(var, value)?.into_expression(true)))
+    }
+
     fn spell(&self, state: &State, pointer: Value, loads: usize) -> Option<Spelling> {
         let object = self.terms.object(pointer.sym);
         let dropped = state.dropped.iter().map(|dropped| (dropped.holder, dropped.value));

@@ -39,6 +39,7 @@ impl Machine<'_> {
                     Access::Pointer => {
                         self.note_member(address, place.member);
                         self.check_failed_resize(state, address, value);
+                        self.note_replacement(state, address, place.member, value);
                         self.store_pointer(state, address, value);
                     }
                     _ => {

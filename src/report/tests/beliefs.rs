@@ -247,3 +247,40 @@ fn a_counting_setter_may_be_given_the_value_that_it_holds() {
         void f(void) { struct node *n = make(), *c = make(); set(n, c); set(n, c); drop(c); drop(n); }",
     );
 }
+
+#[test]
+fn a_member_of_a_record_that_a_search_finds_is_already_filled() {
+    let table = "struct entry { int key; char *value; struct entry *next; } *buckets[16];
+        void drop(struct entry *e) { free(e->value); free(e); }
+        void put(int key, const char *value) {
+            for (struct entry *e = buckets[key & 15]; e; e = e->next)
+                if (e->key == key) {
+                    e->value = strdup(value); /* expect: leak */
+                    return;
+                }
+            struct entry *e = malloc(sizeof *e);
+            if (!e) abort();
+            e->key = key;
+            e->value = strdup(value);
+            e->next = buckets[key & 15];
+            buckets[key & 15] = e;
+        }";
+    check(table);
+    check(&table.replace(
+        "e->value = strdup(value); /* expect: leak */",
+        "free(e->value); e->value = strdup(value);",
+    ));
+}
+
+#[test]
+fn a_destructor_answers_for_the_type_that_it_casts_to() {
+    check(
+        "struct shape { int kind; };
+        struct label { struct shape base; char *text; };
+        struct shape *label(void) { struct label *l = malloc(sizeof *l); if (!l) abort(); l->text = malloc(8); return &l->base; }
+        void label_destroy(struct shape *s) {
+            struct label *l = (struct label *)s;
+            free(l); /* expect: leak */
+        }",
+    );
+}
