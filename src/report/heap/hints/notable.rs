@@ -4,13 +4,16 @@ use rustc_hash::FxHashSet;
 
 use super::HintKind;
 use super::claims::{Claim, Claims, Truth};
-use crate::alias::{Call, ObjectId, Op, OpId, Root, Targets};
+use crate::alias::{Body, Call, ObjectId, Op, OpId, Root, Targets};
+use crate::ir::PointKind;
 use crate::liveness::Uses;
 use crate::report::heap::paths::PathId;
 use crate::report::heap::subject::{Spot, Subject};
 
 /// Statements searched for something that takes time.
 const LOOKAHEAD: usize = 300;
+/// Statements searched for the test that leads into a branch.
+const LOOKBEHIND: usize = 4;
 
 type Announced = FxHashSet<(OpId, (PathId, HintKind))>;
 
@@ -40,6 +43,8 @@ impl Subject<'_> {
             };
             notable[index] = self.is_about_the_heap(spot, claim)
                 && !self.is_below_dead_link(claim, all)
+                && !self.is_spare_local(claim, all)
+                && !self.starts_error_branch(spot)
                 && !self.was_just_cleared(spot, claim)
                 && self.keeps_waiting(spot, claim, announced);
             covered.extend(notable[index].then_some(identity));
@@ -78,6 +83,39 @@ impl Subject<'_> {
                 && world.may_define(id, op, &links)
                 && world.called(id, op).any(|effects| !effects.frees.is_empty())
         })
+    }
+
+    /// A member of a local struct is as dull as a local variable, unless its block can go too.
+    fn is_spare_local(&self, claim: &Claim, all: &Claims) -> bool {
+        let path = &self.paths[claim.path];
+        claim.kind == HintKind::Dead
+            && path.parent.is_none()
+            && path.root.reg().is_some()
+            && all.truth((claim.path, HintKind::Reclaimable)) != Some(Truth::Holds)
+    }
+
+    /// Whether the point opens a branch that complains at once, or that a failed allocation leads to.
+    fn starts_error_branch(&self, spot: Spot) -> bool {
+        let ops = || self.body.runs[self.body.run_of(spot.op)].op_ids();
+        let is_call = |&op: &OpId| matches!(self.body.ops[op], Op::Foreign(_) | Op::Call(_));
+        let complains = || {
+            let first = ops().filter(|&op| op > spot.op).find(is_call);
+            first.is_some_and(|op| matches!(self.body.ops[op], Op::Foreign(_)) && self.reports_error(op))
+        };
+        let lacks_memory = |op: OpId| match (&self.body.ops[op], self.world.before(self.body_id, op)) {
+            (&Op::Assume { reg, null: true }, Some(view)) => {
+                let targets = view.targets(Root::Reg(reg));
+                targets.valid().next().is_some() && targets.valid().all(|block| block.object.is_newest())
+            }
+            _ => false,
+        };
+        let way_in = std::iter::successors(Some(spot.op), |&op| match self.body.neighbours(op, false)[..] {
+            [earlier] if !matches!(self.body.ops[earlier], Op::Point(_)) => Some(earlier),
+            _ => None,
+        });
+        spot.point.kind == PointKind::BlockStart
+            && self.body.run_of(spot.op) != Body::ENTRY
+            && (complains() || way_in.take(LOOKBEHIND).any(lacks_memory))
     }
 
     /// The hint about the link above says it all.
@@ -171,7 +209,9 @@ impl Subject<'_> {
     fn is_done_with(&mut self, id: OpId, claim: &Claim) -> bool {
         let (world, op) = (self.world, &self.body.ops[id]);
         let path = &self.paths[claim.path];
-        if claim.fate.is_some_and(|(_, end)| end == id)
+        let is_in_statement_of =
+            |end: OpId| id <= end && (id.0..end.0).all(|op| !matches!(self.body.ops[OpId(op)], Op::Point(_)));
+        if claim.fate.is_some_and(|(_, end)| is_in_statement_of(end))
             || (op.assigned().is_some() && op.assigned() == path.root.reg())
         {
             return true;

@@ -463,3 +463,31 @@ fn a_link_that_a_destructor_has_just_reset_is_not_worth_a_glance() {
         }"#,
     );
 }
+
+#[test]
+fn branches_that_give_up_and_copies_in_local_structs_are_not_worth_a_glance() {
+    check(
+        r#"
+        struct view { char *bytes; };
+        int main(int argc, char **argv) {
+            char *text = xcalloc(9), *more = malloc(9);
+            if (!more) {
+                //@ quiet: reclaimable text
+                remove(argv[1]);
+                free(text);
+                return 1;
+            }
+            if (argc > 2) {
+                fputs("usage", stderr);
+                remove(argv[1]);
+                free(text);
+                return 2;
+            }
+            struct view view = { text };
+            puts(view.bytes);
+            //@ quiet: dead view.bytes
+            puts(text);
+            free(text);
+        }"#,
+    );
+}
