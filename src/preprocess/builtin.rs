@@ -76,10 +76,13 @@ impl Reader<'_, '_> {
                 let line = i64::from(self.header.source.text.line_number(name.span.start)) + 1;
                 Token { flags: TokenFlags::LINE_NUMBER, ..number(line + self.cursor.line_shift) }
             }
-            Builtin::File => match self.cursor.presumed_name {
-                Some(literal) => token(&literal, TokenKind::String),
-                None => string(&path(name.file)),
-            },
+            Builtin::File => {
+                self.state.history.uses_file_name = true;
+                match self.cursor.presumed_name {
+                    Some(literal) => token(&literal, TokenKind::String),
+                    None => string(&path(name.file)),
+                }
+            }
             Builtin::FileName => string(&name.file.path().file_name().unwrap_or_default().to_string_lossy()),
             Builtin::BaseFile => {
                 self.state.reusable = false;

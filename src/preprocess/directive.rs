@@ -178,6 +178,7 @@ impl Reader<'_, '_> {
         self.cursor.line_shift = i64::from(number) - next_line;
         if let Some(file) = file.filter(|file| file.kind == TokenKind::String) {
             self.cursor.presumed_name = Some(file.text);
+            self.state.history.renames_file |= self.depth == 0;
         }
     }
 }

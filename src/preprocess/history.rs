@@ -16,6 +16,9 @@ pub struct History {
     changes: Vec<(u32, Arc<[Binding]>)>,
     /// The last offset in the main file at which a line number decides a name or a conditional.
     pub(super) last_line_dependence: Option<u32>,
+    /// A `#line` in the main file gives it another name, which is not recorded.
+    pub(super) renames_file: bool,
+    pub(super) uses_file_name: bool,
 }
 
 impl History {
@@ -48,7 +51,7 @@ impl History {
         let new_span = Span::new(span.start, shift(span.end));
         let (_, before) = self.expand(old, span, files, cancel)?;
         let (tokens, after) = self.expand(new, new_span, files, cancel)?;
-        if !before.writes().eq(after.writes()) {
+        if !before.writes().eq(after.writes()) || (self.renames_file && after.uses_file_name) {
             return None;
         }
         let later_dependence = self.last_line_dependence.filter(|&offset| offset >= span.start);
@@ -63,7 +66,11 @@ impl History {
         let changes = earlier.chain(after.changes).chain(later).collect();
         Some((
             tokens,
-            Self { changes, last_line_dependence: later_dependence.map(shift).or(self.last_line_dependence) },
+            Self {
+                changes,
+                last_line_dependence: later_dependence.map(shift).or(self.last_line_dependence),
+                ..*self
+            },
         ))
     }
 

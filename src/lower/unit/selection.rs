@@ -28,13 +28,13 @@ pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> 
     let outlines: Vec<_> = items.iter().map(|item| outliner.outline(head(own(item), item.kind))).collect();
     let mut declaring: FxHashMap<Name, SmallVec<[u32; 2]>> = FxHashMap::default();
     let mut pending = Vec::new();
-    let is_whole =
-        |item: &Item| matches!(item.kind, ItemKind::Function { .. }) && is_wanted(own(item)[0].file);
+    // What a file declares itself is always read, so that no edit of a body changes which of it is.
+    let is_own = |item: &Item| is_wanted(own(item)[0].file);
     for (index, (item, outline)) in (0..).zip(items.iter().zip(&outlines)) {
         for &at in outline.declarators.iter().chain(&outline.others) {
             declaring.entry(own(item)[at].text).or_default().push(index);
         }
-        if !is_system(own(item)) && (matters(item.kind, outline) || is_whole(item)) {
+        if !is_system(own(item)) && (matters(item.kind, outline) || is_own(item)) {
             pending.push(index);
         }
     }

@@ -183,6 +183,25 @@ fn other_edits_keep_the_functions_that_they_do_not_affect() {
 }
 
 #[test]
+fn an_edited_function_equals_a_fresh_one_after_a_line_directive_or_a_broken_type() {
+    for (start, before, after) in [
+        ("#line 9 \"other.c\"\n", "return 0;", "return sizeof __FILE__;"),
+        ("typedef union { int += x; } Broken;\n", "Broken *b;", "return 0;"),
+    ] {
+        let text = |body| format!("{start}int f(void) {{ {body} }}\n");
+        let mut workspace = fixture::workspace(&[("test.c", &text(before))]);
+        fixture::snapshot(&mut workspace);
+        fixture::edit(&mut workspace, "test.c", &text(after));
+        let [edited, fresh] =
+            [fixture::snapshot(&mut workspace), fixture::snippet(&text(after))].map(|snapshot| {
+                let unit = snapshot.program.units.first().unwrap();
+                (crate::lower::dump(unit, true), unit.unread_mentions.clone())
+            });
+        assert_eq!(edited, fresh);
+    }
+}
+
+#[test]
 fn old_versions_are_freed() {
     let mut workspace = fixture::workspace(&FILES);
     let first = fixture::snapshot(&mut workspace);
