@@ -55,14 +55,19 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
     Ok(Outcome { output, status })
 }
 
+/// Keeps the list sorted, with each function once, though several projects may share it.
+pub fn add_degraded(all: &mut Vec<Degraded>, more: Vec<Degraded>) {
+    all.extend(more);
+    all.sort();
+    all.dedup_by_key(|degraded| (degraded.location, degraded.function));
+}
+
 impl Results {
     fn add(&mut self, other: Self) {
         self.findings.extend(other.findings);
         self.findings.sort();
         self.findings.dedup();
-        self.degraded.extend(other.degraded);
-        self.degraded.sort();
-        self.degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
+        add_degraded(&mut self.degraded, other.degraded);
         self.functions += other.functions;
     }
 

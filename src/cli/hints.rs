@@ -16,7 +16,7 @@ pub fn run(flags: &Hints) -> Result<Outcome, Error> {
         let selected = |location| project.selects(location);
         let heap = project.analyse_heap(Variant::D);
         hints.extend(heap.hints(selected).into_iter().filter(|hint| flags.all || hint.notable));
-        degraded.extend(project.degraded(&heap));
+        check::add_degraded(&mut degraded, project.degraded(&heap));
         functions += project.function_count();
     }
 

@@ -111,13 +111,12 @@ impl Project {
         to_the_end(|cancel| Heap::analyse(program, options, cancel, terminal::progress("Analysing")))
     }
 
-    /// The selected functions that this analysis had to approximate, each once.
+    /// The selected functions that this analysis had to approximate.
     pub fn degraded(&self, heap: &Heap) -> Vec<report::Degraded> {
         let selected = |location| self.selects(location);
         let mut degraded = heap.degraded(selected);
         degraded.extend(report::flawed(&self.snapshot.program, selected));
-        degraded.sort();
-        degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
+
         degraded
     }
 

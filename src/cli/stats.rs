@@ -61,7 +61,7 @@ pub fn run(flags: &Stats) -> Result<Outcome, Error> {
     for project in projects.iter() {
         let heap = project.analyse_heap(variant);
         let stats = heap.stats(|location| project.selects(location), depth.into());
-        degraded.extend(project.degraded(&heap));
+        check::add_degraded(&mut degraded, project.degraded(&heap));
         table.objects += stats.objects;
         table.functions.extend(stats.functions.iter().map(|function| Row::new(function, &sources)));
     }

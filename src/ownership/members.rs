@@ -111,6 +111,10 @@ pub fn find_neglect(
     Ok(found)
 }
 
+fn calls(solution: &Solution, caller: FuncId, callee: FuncId) -> bool {
+    solution.dossier(caller).outline.link(Callee::Named(solution.program.function(callee).name)).is_some()
+}
+
 /// Whether a function releases several members that an emptier does too, and so does not rely on it.
 fn repeats(solution: &Solution, function: FuncId, emptier: FuncId, record: Name) -> bool {
     let released = |id| {
@@ -120,10 +124,9 @@ fn repeats(solution: &Solution, function: FuncId, emptier: FuncId, record: Name)
         })
         .map(|&(member, _)| member)
     };
-    let calls_it =
-        solution.dossier(function).outline.link(Callee::Named(solution.program.function(emptier).name));
+
     function != emptier
-        && calls_it.is_none()
+        && !calls(solution, function, emptier)
         && released(function).filter(|&member| released(emptier).any(|other| other == member)).count() >= 2
 }
 
@@ -131,13 +134,17 @@ fn repeats(solution: &Solution, function: FuncId, emptier: FuncId, record: Name)
 /// or one is a destructor too.
 fn may_follow(solution: &Solution, function: FuncId, emptiers: &[FuncId]) -> bool {
     let name = |id| solution.program.function(id).name;
-    let calls = |caller, callee| solution.dossier(caller).outline.link(Callee::Named(name(callee))).is_some();
-    let calls_emptier = |caller| emptiers.iter().any(|&emptier| caller == emptier || calls(caller, emptier));
+
+    let calls_emptier =
+        |caller| emptiers.iter().any(|&emptier| caller == emptier || calls(solution, caller, emptier));
     !emptiers.is_empty()
         && (!sounds_like_destructor(name(function))
             || emptiers.iter().any(|&emptier| sounds_like_destructor(name(emptier)))
             || calls_emptier(function)
-            || solution.program.function_ids().any(|caller| calls(caller, function) && calls_emptier(caller)))
+            || solution
+                .program
+                .function_ids()
+                .any(|caller| calls(solution, caller, function) && calls_emptier(caller)))
 }
 
 /// Analyses the functions whose outline passes a test.

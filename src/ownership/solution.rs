@@ -9,6 +9,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use smallvec::SmallVec;
 
 use super::Conventions;
 use super::analysis::{Analysis, Shortfall, Site};
@@ -253,29 +254,30 @@ impl Solution {
                 Some(Resolved { target, fingerprint: analysis.fingerprint, source: seen(*id) })
             }
         };
-        let mut choices = link.choices.iter().map(resolve);
-        let Some(first) = choices.next().flatten() else { return unknown };
-        if link.choices.len() == 1 && !link.is_open {
-            return first;
+        let Some(mut choices) = link.choices.iter().map(resolve).collect::<Option<SmallVec<[_; 1]>>>() else {
+            return unknown;
+        };
+        let Some((first, others)) = choices.split_first() else { return unknown };
+        if others.is_empty() && !link.is_open {
+            return choices.remove(0);
         }
         let job = role(&first.target);
-        let agrees = |other: Resolved| {
+        let agrees = |other: &Resolved| {
             other.fingerprint == first.fingerprint || (job.is_some() && role(&other.target) == job)
         };
-        let is_uniform = choices.all(|other| other.is_some_and(agrees));
-        let borrows = |choice| resolve(choice).is_some_and(|resolved| only_borrows(&resolved.target));
-        let releases_more =
-            |choice| resolve(choice).is_some_and(|resolved| releases_members(&resolved.target));
-        if let Some(Role::Releases(position)) =
-            job.filter(|_| is_uniform && link.choices.iter().any(releases_more))
-        {
-            Resolved { target: some_destructor(position), fingerprint: 2 + u64::from(position), source: None }
-        } else if is_uniform && (job.is_some() || !link.is_open) {
-            first
-        } else if !link.is_open && link.choices.iter().all(borrows) {
-            Resolved { target: Target::Borrower, fingerprint: 1, source: None }
-        } else {
-            unknown
+        let is_uniform = others.iter().all(agrees);
+        let targets = || choices.iter().map(|choice| &choice.target);
+        match job {
+            Some(Role::Releases(position)) if is_uniform && targets().any(releases_members) => Resolved {
+                target: some_destructor(position),
+                fingerprint: 2 + u64::from(position),
+                source: None,
+            },
+            _ if is_uniform && (job.is_some() || !link.is_open) => choices.remove(0),
+            _ if !link.is_open && targets().all(only_borrows) => {
+                Resolved { target: Target::Borrower, fingerprint: 1, source: None }
+            }
+            _ => unknown,
         }
     }
 

@@ -134,8 +134,7 @@ impl Summary {
     }
 
     fn mentions(&self, sym: Sym, test: &impl Fn(Term) -> bool) -> bool {
-        let term = self.terms[sym];
-        test(term) || term.parts().into_iter().any(|part| part != Sym::ZERO && self.mentions(part, test))
+        self.terms[sym].mentions(&|part| self.terms[part], test)
     }
 
     /// Whether a value is one that the function lost track of, and that nothing of its caller's leads to.

@@ -113,6 +113,11 @@ impl Term {
         }
     }
 
+    /// Whether it, or any term that it is made of, passes a test. `get` gives each symbol's term.
+    pub fn mentions(self, get: &impl Fn(Sym) -> Self, test: &impl Fn(Self) -> bool) -> bool {
+        test(self) || self.parts().into_iter().any(|part| part != Sym::ZERO && get(part).mentions(get, test))
+    }
+
     /// The symbols that it is made of, padded with `Sym::ZERO`.
     pub fn parts(self) -> [Sym; 2] {
         match self {

@@ -95,18 +95,13 @@ impl Explorer<'_, '_> {
     fn run(&mut self, steps: &[Step], within: Option<&Loop>, depth: usize) -> Result<(), OverBudget> {
         steps.iter().try_for_each(|step| match step {
             Step::Block(block) => self.run_block(*block, within),
-            Step::Loop(inner) => {
-                let start = self.machine.next_site();
-                let outer = std::mem::replace(&mut self.machine.loop_start, start);
-                self.run_loop(inner, depth)?;
-                self.machine.loop_start = outer;
-                Ok(())
-            }
+            Step::Loop(inner) => self.run_loop(inner, depth),
         })
     }
 
     fn run_loop(&mut self, this: &Loop, depth: usize) -> Result<(), OverBudget> {
         let (first_sweep, first_site) = (self.machine.sweeps.len(), self.machine.next_site());
+        let outer_start = std::mem::replace(&mut self.machine.loop_start, first_site);
         let already_out: Vec<usize> =
             this.exits.iter().map(|exit| self.waiting[exit.index()].len()).collect();
         let mut states = std::mem::take(&mut self.waiting[this.head.index()]);
@@ -155,6 +150,7 @@ impl Explorer<'_, '_> {
         for (exit, mut states) in this.exits.iter().zip(left) {
             self.waiting[exit.index()].append(&mut states);
         }
+        self.machine.loop_start = outer_start;
         Ok(())
     }
 

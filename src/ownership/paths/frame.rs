@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::machine::{Machine, Target};
 use crate::ir::{Storage, VarId};
 use crate::library::Control;
-use crate::ownership::domain::{Flags, Loss, State, Status, Sym, Term, Value};
+use crate::ownership::domain::{Flags, Loss, State, Status, Sym, Term};
 
 impl Machine<'_> {
     pub fn leave(&mut self, state: &mut State, var: VarId) {
@@ -27,16 +27,17 @@ impl Machine<'_> {
         state.heap.marks.remove(object);
     }
 
+    /// Whether an object is a local that has no name in the source.
+    pub fn is_temporary(&self, object: Sym) -> bool {
+        matches!(self.terms.get(object), Term::Local(var) if self.context.function.vars[var].name.is_none())
+    }
+
     /// A struct that was passed or returned by value has no scope; it ends with its statement.
     pub fn discard_struct_temporaries(&mut self, state: &mut State) {
-        let is_temporary = |object| match self.terms.get(object) {
-            Term::Local(var) => self.context.function.vars[var].name.is_none(),
-            _ => false,
-        };
         let is_pointed_to = |object| state.held_values().any(|value| self.terms.object(value.sym) == object);
         let holders = state.heap.pointers().map(|(address, _)| address.sym);
         let dead: SmallVec<[Sym; 4]> =
-            holders.filter(|&object| is_temporary(object) && !is_pointed_to(object)).collect();
+            holders.filter(|&object| self.is_temporary(object) && !is_pointed_to(object)).collect();
         for object in dead {
             self.end_local(state, object, Loss::Discarded);
         }
@@ -70,9 +71,7 @@ impl Machine<'_> {
         for (block, marks) in
             state.heap.marks.iter().filter(|(_, marks)| marks.flags.contains(Flags::ON_TRIAL))
         {
-            let leads_to_it =
-                |value: Value| self.terms.object(value.sym) == block || self.derives_from(value.sym, block);
-            if state.held_values().any(leads_to_it) {
+            if state.held_values().any(|value| self.may_point_into(value.sym, block)) {
                 self.note_touch_of_trial_block(marks.flags);
             }
         }

@@ -120,10 +120,15 @@ impl Machine<'_> {
         state.held_values().any(|value| self.derives_from(value.sym, block))
     }
 
+    pub fn may_point_into(&self, pointer: Sym, block: Sym) -> bool {
+        self.terms.object(pointer) == block || self.derives_from(pointer, block)
+    }
+
     pub fn derives_from(&self, pointer: Sym, block: Sym) -> bool {
-        let from = |source| self.terms.object(source) == block || self.derives_from(source, block);
         match self.terms.get(self.terms.object(pointer)) {
-            Term::Either(_, left, right) => from(left) || from(right),
+            Term::Either(_, left, right) => {
+                self.may_point_into(left, block) || self.may_point_into(right, block)
+            }
             Term::Loaded { base, is_pointer: true, .. } => self.derives_from(base, block),
             _ => false,
         }

@@ -97,10 +97,7 @@ impl Machine<'_> {
             return false;
         };
         // A struct that is returned by value says itself whether it has a block.
-        let is_result = match self.terms.get(binding.values[slot.sym].sym) {
-            Term::Local(var) => self.context.function.vars[var].name.is_none(),
-            _ => false,
-        };
+        let is_result = self.is_temporary(binding.values[slot.sym].sym);
         let is_replacement = case.heap.marks.iter().any(|(_, marks)| marks.flags.contains(Flags::MOVED));
         let fills = |rival: &Case| {
             rival.heap.cells.get(slot).is_some_and(|cell| rival.heap.owns(summary.object(cell.value.sym)))
@@ -114,8 +111,8 @@ impl Machine<'_> {
             && self.rivals(binding, case).any(|rival| !fills(rival))
     }
 
-    /// Programs take an empty buffer to have no block, and an empty array no elements. A path on which a number beside the block
-    /// turns out to be zero is no evidence against that.
+    /// Programs take an empty buffer to have no block, and an empty array no elements. A path on which a
+    /// number beside the block turns out to be zero is no evidence against that.
     pub fn doubt_buffers_beside(&self, state: &mut State, zero: Sym) {
         if !state.heap.owns_any() {
             return;

@@ -35,7 +35,7 @@ impl Machine<'_> {
         let mut contexts: SmallVec<[Sym; 8]> = escaped.map(|(object, _)| object).collect();
         contexts.sort();
         contexts.dedup();
-        for state in exits {
+        for state in exits.iter_mut() {
             for &context in &contexts {
                 if state.heap.cells_at(context).next().is_some()
                     || state.heap.has_flag(context, Flags::ESCAPED)
@@ -50,20 +50,22 @@ impl Machine<'_> {
                 self.run_unknown_code(state);
                 state.heap.ranges.retain(|sym, _| !self.terms.is_global(sym));
             }
-            self.forget_private_statics(state);
         }
+        self.forget_private_statics(exits);
     }
 
     /// What a function's own `static` numbers hold tells its callers nothing, unless blocks depend on it.
-    fn forget_private_statics(&mut self, state: &mut State) {
+    fn forget_private_statics(&self, exits: &mut [State]) {
         let function = self.context.function;
+        let are_numbers = function.statics.iter().all(|own| matches!(own.ty, Type::Int { .. } | Type::Bool));
+        if function.statics.is_empty() || !are_numbers || self.context.manages_memory() {
+            return;
+        }
         let is_private = |sym| match self.terms.get(sym) {
             Term::Global(global) => function.statics.iter().any(|own| own.name == global.name),
             _ => false,
         };
-        if function.statics.iter().all(|own| matches!(own.ty, Type::Int { .. } | Type::Bool))
-            && !self.context.manages_memory()
-        {
+        for state in exits {
             state.heap.cells.retain(|address, _| !is_private(address.sym));
             state.heap.ranges.retain(|sym, _| !self.terms.holder(sym).is_some_and(is_private));
         }
@@ -190,8 +192,6 @@ impl Machine<'_> {
     }
 
     fn mentions_call(&self, sym: Sym) -> bool {
-        let term = self.terms.get(sym);
-        matches!(term, Term::Applied(..))
-            || term.parts().into_iter().any(|part| part != Sym::ZERO && self.mentions_call(part))
+        self.terms.get(sym).mentions(&|part| self.terms.get(part), &|term| matches!(term, Term::Applied(..)))
     }
 }

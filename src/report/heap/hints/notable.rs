@@ -76,9 +76,8 @@ impl Subject<'_> {
         let Some(view) = world.after(id, spot.op).filter(|_| claim.kind == HintKind::Dead) else {
             return false;
         };
-        let (links, run) = (view.shared(&claim.at.links), &self.body.runs[self.body.run_of(spot.op)]);
-        let statement = (run.ops.start..spot.op.0).rev().map(OpId);
-        statement.take_while(|&op| !matches!(self.body.ops[op], Op::Point(_))).any(|op| {
+        let links = view.shared(&claim.at.links);
+        self.since_last_point(spot.op).any(|op| {
             matches!(self.body.ops[op], Op::Call(_))
                 && world.may_define(id, op, &links)
                 && world.called(id, op).any(|effects| !effects.frees.is_empty())
@@ -155,14 +154,15 @@ impl Subject<'_> {
         }
     }
 
+    /// What comes before `end` in its run, back to the last point, nearest first.
+    fn since_last_point(&self, end: OpId) -> impl Iterator<Item = OpId> {
+        let run = &self.body.runs[self.body.run_of(end)];
+        (run.ops.start..end.0).rev().map(OpId).take_while(|&op| !matches!(self.body.ops[op], Op::Point(_)))
+    }
+
     /// A branch that prints a complaint and cleans up has not kept anything waiting.
     fn reports_error(&self, call: OpId) -> bool {
-        let run = &self.body.runs[self.body.run_of(call)];
-        let statement = (run.ops.start..call.0)
-            .rev()
-            .map(|op| &self.body.ops[OpId(op)])
-            .take_while(|op| !matches!(op, Op::Point(_)));
-        statement.flat_map(Op::bases).any(|base| match base {
+        self.since_last_point(call).flat_map(|op| self.body.ops[op].bases()).any(|base| match base {
             Root::Object(object) => {
                 self.world.global_name(object).is_some_and(|name| name.contains("stderr"))
             }
