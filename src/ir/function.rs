@@ -2,7 +2,9 @@
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Attributes, Global, Guard, IdxVec, Linkage, Records, Statement, Type, index_type};
+use super::{
+    Attributes, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type, Unseen, index_type,
+};
 use crate::source::{Name, Span};
 
 index_type!(pub struct VarId);
@@ -35,6 +37,10 @@ pub struct Function {
     /// Empty.
     pub exit: BlockId,
     pub flaw: Option<Flaw>,
+    pub unseen: Vec<Unseen>,
+    /// Each conditional that lies in the definition, from its `#if` to its `#endif`. Two places are in
+    /// the same branches if the same of these hold them, as only one branch of each is active.
+    pub conditionals: Vec<Span>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,6 +53,8 @@ pub struct Var {
     /// `None` for a temporary.
     pub name: Option<Name>,
     pub ty: Type,
+    /// A temporary has none.
+    pub qualifiers: Qualifiers,
     pub storage: Storage,
     /// Where its name is declared.
     pub span: Span,

@@ -3,17 +3,21 @@
 mod function;
 mod index;
 mod program;
+mod qualifiers;
 mod statement;
 mod types;
 mod unit;
+mod unseen;
 
 pub use function::{Block, BlockId, Cfg, Flaw, Function, Point, PointId, PointKind, Storage, Var, VarId};
 pub(crate) use index::index_type;
 pub use index::{Idx, IdxVec};
 pub use program::{FuncId, Program, UnitId};
+pub use qualifiers::Qualifiers;
 pub use statement::{
     Access, Base, BinaryOp, Call, Callee, CompareOp, Guard, MemberRef, Operand, Place, Rvalue, Statement,
     StatementKind, UnaryOp,
 };
 pub use types::{Member, POINTER_SIZE, Record, Records, Signature, Type};
 pub use unit::{Attributes, Definition, Global, Initial, Linkage, Prototype, Unit};
+pub use unseen::{Unseen, UnseenCause};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Qualifiers;
 use crate::source::Name;
 
 pub const POINTER_SIZE: u32 = 8;
@@ -60,6 +61,7 @@ pub struct Member {
     /// `None` for an anonymous struct or union, or an unnamed bit-field.
     pub name: Option<Name>,
     pub ty: Type,
+    pub qualifiers: Qualifiers,
     /// In bytes; for a bit-field, that of its first byte.
     pub offset: u64,
     pub bit_width: Option<u8>,

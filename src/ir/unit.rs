@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Function, Records, Type};
+use super::{Function, Qualifiers, Records, Type};
 use crate::preprocess::MacroNames;
 use crate::source::{FileId, Location, Name, Span};
 
@@ -24,6 +24,11 @@ pub struct Unit {
     pub lacks_headers: bool,
     /// Identifiers in file-scope text that could not be read, which may have taken their addresses.
     pub unread_mentions: Arc<Vec<Name>>,
+    /// Identifiers that the project's inactive functions and initialisers use, and those in arguments
+    /// that a macro drops outside any function. Sorted.
+    pub inactive_mentions: Arc<Vec<Name>>,
+    /// Whether the real build lays types out as `Type` and `Record` do. If not, nothing can be proved.
+    pub exact_layout: bool,
 }
 
 /// A function and where it stands today.
@@ -48,6 +53,7 @@ pub enum Linkage {
 pub struct Global {
     pub name: Name,
     pub ty: Type,
+    pub qualifiers: Qualifiers,
     pub linkage: Linkage,
     /// False for an `extern` declaration.
     pub defined: bool,
@@ -70,6 +76,9 @@ pub enum Initial {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Prototype {
     pub ty: Type,
+    /// Of each parameter. Empty if no declaration lists the parameters itself.
+    pub parameters: Vec<Qualifiers>,
+    pub result: Qualifiers,
     pub attributes: Attributes,
     /// Declared by a system header: its definition is not part of the project.
     pub system: bool,

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::ir::{
-    Block, BlockId, Cfg, Guard, Idx, Rvalue, Statement, StatementKind, Storage, Type, Var, VarId,
+    Block, BlockId, Cfg, Guard, Idx, Qualifiers, Rvalue, Statement, StatementKind, Storage, Type, Var, VarId,
 };
 use crate::source::Span;
 
@@ -40,7 +40,7 @@ impl Graph {
     }
 
     pub fn temporary(&mut self, ty: Type, storage: Storage, span: Span) -> VarId {
-        self.add_var(Var { name: None, ty, storage, span, outer: None })
+        self.add_var(Var { name: None, ty, qualifiers: Qualifiers::NONE, storage, span, outer: None })
     }
 
     pub fn is_reachable(&self) -> bool {

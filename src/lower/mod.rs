@@ -17,6 +17,7 @@ mod symbols;
 pub mod tests;
 mod types;
 mod unit;
+mod unseen;
 
 pub use dump::dump;
 pub use unit::{Lowered, lower_unit};

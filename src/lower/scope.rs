@@ -8,14 +8,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::types::{Layout, Qualified};
 use crate::ir::{Global, Linkage, Prototype, Type, VarId};
 use crate::source::Name;
-use crate::syntax::{Modifiers, Scoped};
+use crate::syntax::Scoped;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
     Typedef(Qualified),
     /// An enumerator or a `constexpr` integer. Its value may be unknown.
     Constant(Option<i64>, Type),
-    Local(VarId, Modifiers),
+    Local(VarId),
     /// A variable with static storage, under this name.
     Global(Name, Qualified),
     /// Its type is in `Scope::prototypes`.

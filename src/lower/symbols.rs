@@ -4,7 +4,7 @@ use super::attributes::{Traits, merge};
 use super::expression::Lvalue;
 use super::lowerer::{Lowerer, Outcome, refuse};
 use super::scope::Symbol;
-use super::types::{Declared, Qualified, Specified};
+use super::types::{Declared, Qualified, Specified, innermost_element};
 use crate::ir::{Base, Global, Linkage, Prototype, Storage, Type};
 use crate::source::{Name, Span};
 use crate::syntax::{Kind, Modifiers, Node};
@@ -32,8 +32,9 @@ impl Lowerer<'_> {
             };
             let mut declared = self.declared(&specified, declarator)?;
             if let Some(value) = initialiser.filter(|_| specified.is_inferred) {
-                let inferred = self.unevaluated(|this| this.value(value))?.ty;
-                declared.ty = Qualified { ty: inferred, ..declared.ty };
+                let inferred = self.unevaluated(|this| this.value(value))?;
+                declared.ty.qualifiers |= inferred.pointee.pointer();
+                declared.ty.ty = inferred.ty;
             }
             let Some(name) = declared.name else { return refuse(declared.span, "a name is missing") };
             self.declare(name, declared, &specified, initialiser)?;
@@ -87,8 +88,8 @@ impl Lowerer<'_> {
     pub fn declare_name(&mut self, name: Name, symbol: Symbol, span: Span) {
         if self.function.is_some() {
             match &symbol {
-                Symbol::Global(key, ty) => self.add_named(name, ty.ty.clone(), Storage::Global(*key), span),
-                _ => self.add_named(name, Type::Void, Storage::Hidden, span),
+                Symbol::Global(key, ty) => self.add_named(name, ty.clone(), Storage::Global(*key), span),
+                _ => self.add_named(name, Type::Void.into(), Storage::Hidden, span),
             };
         }
         self.scope.symbols.declare(name, symbol);
@@ -99,7 +100,9 @@ impl Lowerer<'_> {
         let is_internal = was_internal || (modifiers.contains(Modifiers::STATIC) && self.function.is_none());
         let mut prototype = Prototype {
             ty: declared.ty.ty.clone(),
+            parameters: declared.parameters.iter().map(|parameter| parameter.ty.qualifiers).collect(),
             attributes: declared.traits.function.clone(),
+            result: declared.ty.qualifiers.pointee(),
             system: self.in_system_header,
         };
         if let Some(earlier) = self.prototype(name) {
@@ -107,6 +110,9 @@ impl Lowerer<'_> {
             prototype.system |= earlier.system;
             if matches!(&earlier.ty, Type::Function(signature) if signature.params.is_some()) {
                 prototype.ty = earlier.ty.clone();
+            }
+            if prototype.parameters.is_empty() {
+                prototype.parameters.clone_from(&earlier.parameters);
             }
         }
         self.scope.prototypes.insert(name, prototype);
@@ -192,10 +198,11 @@ fn variable(name: Name, ty: &Qualified, traits: &Traits) -> Global {
     Global {
         name,
         ty: ty.ty.clone(),
+        qualifiers: ty.qualifiers,
         linkage: Linkage::Internal,
         defined: true,
-        constant: ty.qualifiers.contains(Modifiers::CONST),
-        exposed: traits.exposed || traits.function.weak || ty.qualifiers.contains(Modifiers::VOLATILE),
+        constant: ty.qualifiers.is_const() && *innermost_element(&ty.ty) != Type::Unknown,
+        exposed: traits.exposed || traits.function.weak || ty.qualifiers.is_volatile(),
         initial: Vec::new(),
     }
 }

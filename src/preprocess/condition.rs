@@ -9,7 +9,9 @@ impl Reader<'_, '_> {
     pub fn condition(&mut self, span: Span) -> Result<bool, Failure> {
         let line = self.rest_of_line()?;
         let mut unknown_call = None;
+        let asides = self.state.asides.len();
         let tokens = self.isolated(&line, |reader| reader.expand_condition(&mut unknown_call))?;
+        self.state.asides.truncate(asides);
         if let Some(name) = unknown_call {
             self.report(span, ProblemKind::UnknownTest(name));
             return Ok(false);

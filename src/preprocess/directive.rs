@@ -19,12 +19,12 @@ impl Reader<'_, '_> {
             "define" => self.define(span)?,
             "undef" => {
                 if let Some(name) = self.macro_name(span) {
-                    self.state.macros.set(name, None);
+                    self.redefine(name, None);
                 }
             }
             "include" | "include_next" | "import" => self.include_directive(name.text, span)?,
             "if" | "ifdef" | "ifndef" => self.open_conditional(name.text, span)?,
-            "elif" | "elifdef" | "elifndef" | "else" | "endif" => self.close_branch(name.text, span),
+            "elif" | "elifdef" | "elifndef" | "else" | "endif" => self.close_branch(name.text, span)?,
             "line" => {
                 let line = self.rest_of_line()?;
                 let operands = self.expand_all(&line)?;
@@ -52,7 +52,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn macro_name(&mut self, span: Span) -> Option<Name> {
+    pub fn macro_name(&mut self, span: Span) -> Option<Name> {
         let name = self.lexer.token_in_line().filter(|name| name.kind == TokenKind::Identifier);
         if name.is_none() {
             self.malformed(span, "this directive needs a macro's name".into());
@@ -64,11 +64,19 @@ impl Reader<'_, '_> {
         let Some(name) = self.macro_name(span) else { return Ok(()) };
         let line = self.rest_of_line()?;
         match Macro::parse(&line) {
-            Ok(definition) => self.state.macros.set(name, Some(Arc::new(definition))),
+            Ok(definition) => self.redefine(name, Some(Arc::new(definition))),
             Err(fault) => self.malformed(span, format!("the macro `{name}` is not defined, as {fault}")),
         }
         self.expansion.recycle(line);
         Ok(())
+    }
+
+    /// The system's headers have no rivals to keep, and so need not read what they define.
+    fn redefine(&mut self, name: Name, definition: Option<Arc<Macro>>) {
+        match self.cursor.system {
+            true => self.state.macros.set(name, definition),
+            false => self.state.macros.set_active(name, definition),
+        }
     }
 
     fn include_directive(&mut self, directive: Name, span: Span) -> Result<(), Failure> {
@@ -111,62 +119,6 @@ impl Reader<'_, '_> {
             once: false,
             location: self.locate(span),
         })
-    }
-
-    fn open_conditional(&mut self, mut directive: Name, mut span: Span) -> Result<(), Failure> {
-        self.cursor.conditionals.push(span);
-        while !self.branch_is_taken(directive, span)? {
-            let Some(next) = self.skip_branch() else { break };
-            (directive, span) = next;
-            if directive == "endif" {
-                self.cursor.conditionals.pop();
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn branch_is_taken(&mut self, directive: Name, span: Span) -> Result<bool, Failure> {
-        Ok(match directive.as_str() {
-            "else" => true,
-            "if" | "elif" => self.condition(span)?,
-            test => {
-                let Some(name) = self.macro_name(span) else { return Ok(false) };
-                let negated = test.ends_with("ndef");
-                let is_guard = negated && self.is_guard(name);
-                negated
-                    != if is_guard { self.state.macros.get(name).is_some() } else { self.is_defined(name) }
-            }
-        })
-    }
-
-    /// Ends the branch that was taken, and skips those that follow it.
-    fn close_branch(&mut self, mut directive: Name, span: Span) {
-        if self.cursor.conditionals.is_empty() {
-            return self.malformed(span, format!("this `#{directive}` has no `#if`"));
-        }
-        while directive != "endif" {
-            let Some((next, _)) = self.skip_branch() else { return };
-            directive = next;
-        }
-        self.cursor.conditionals.pop();
-    }
-
-    /// Skips through the name of the directive that ends the current branch.
-    fn skip_branch(&mut self) -> Option<(Name, Span)> {
-        let mut depth = 0_usize;
-        loop {
-            let hash = self.lexer.next_directive()?;
-            let Some(name) = self.lexer.token_in_line() else { continue };
-            match name.text.as_str() {
-                "if" | "ifdef" | "ifndef" => depth += 1,
-                "endif" if depth > 0 => depth -= 1,
-                "elif" | "elifdef" | "elifndef" | "else" | "endif" if depth == 0 => {
-                    return Some((name.text, Span::new(hash.span.start, name.span.end)));
-                }
-                _ => {}
-            }
-        }
     }
 
     fn set_line(&mut self, span: Span, number: Option<&Token>, file: Option<&Token>) {

@@ -184,12 +184,22 @@ impl Reader<'_, '_> {
 
     /// If `name` begins the use of a macro, reads the rest of the use and stacks its replacement.
     pub fn enter_macro(&mut self, name: Token) -> Result<bool, Failure> {
-        let Some(definition) = self.state.macros.get(name.text).cloned() else { return Ok(false) };
+        let Some(meaning) = self.state.macros.in_any_build(name.text) else { return Ok(false) };
+        let is_contested = matches!(**meaning, Macro::Contested { .. });
+        let is_outermost = self.expansion.contexts.is_empty();
+        let is_use = |reader: &mut Self, definition: &Macro| {
+            !matches!(definition, Macro::Function(..)) || reader.parenthesis_follows()
+        };
+        let definition = Macro::active(meaning).cloned().filter(|it| !is_contested || is_use(self, it));
+        let Some(definition) = definition else {
+            self.contest(name.text, &[], is_outermost);
+            return Ok(false);
+        };
         let (parameters, body) = match &*definition {
             Macro::Object(body) => (None, &**body),
             Macro::Function(parameters, body) => (Some(*parameters), &**body),
             Macro::Builtin(builtin) => (builtin.parameters(), &[][..]),
-            Macro::Saved(_) | Macro::Packing(_) | Macro::Once | Macro::Lacking(_) => return Ok(false),
+            _ => return Ok(false),
         };
         let mut arguments = Arguments::default();
         if let Some(parameters) = parameters {
@@ -202,6 +212,10 @@ impl Reader<'_, '_> {
                 self.reject_use(name, arguments);
                 return Ok(true);
             }
+        }
+
+        if is_contested {
+            self.contest(name.text, &arguments.tokens, is_outermost);
         }
 
         let mut replacement = self.expansion.buffer();

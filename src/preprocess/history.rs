@@ -3,10 +3,11 @@
 
 use std::sync::Arc;
 
+use super::aside::pair_conditionals;
 use super::reader::{Reader, State};
 use super::source::Cursor;
 use super::table::Binding;
-use super::{Files, Header, MacroNames, Source, Token, TokenFlags};
+use super::{Aside, Definitions, Files, Header, MacroNames, Source, Token, TokenFlags};
 use crate::budget::Cancel;
 use crate::source::Span;
 
@@ -19,6 +20,12 @@ pub struct History {
     /// A `#line` in the main file gives it another name, which is not recorded.
     pub(super) renames_file: bool,
     pub(super) uses_file_name: bool,
+}
+
+/// One function definition, expanded alone.
+pub struct Edited {
+    pub tokens: Vec<Token>,
+    pub asides: Vec<Aside>,
 }
 
 impl History {
@@ -36,6 +43,10 @@ impl History {
         MacroNames::new(self.changes.iter().map(|(_, writes)| writes.clone()).collect())
     }
 
+    pub(super) fn definitions(&self) -> Definitions {
+        Definitions::new(self.changes.iter().map(|(_, writes)| writes.clone()).collect())
+    }
+
     /// Expands a function definition again, after an edit that lies inside `span` of the `old` text.
     /// Gives its tokens and the history of the `new` text, or `None` if the edit may change how
     /// anything outside the definition is read.
@@ -46,11 +57,11 @@ impl History {
         span: Span,
         files: &dyn Files,
         cancel: &Cancel,
-    ) -> Option<(Vec<Token>, Self)> {
+    ) -> Option<(Edited, Self)> {
         let shift = |offset: u32| (offset as usize + new.text.len() - old.text.len()) as u32;
         let new_span = Span::new(span.start, shift(span.end));
         let (_, before) = self.expand(old, span, files, cancel)?;
-        let (tokens, after) = self.expand(new, new_span, files, cancel)?;
+        let (edited, after) = self.expand(new, new_span, files, cancel)?;
         if !before.writes().eq(after.writes()) || (self.renames_file && after.uses_file_name) {
             return None;
         }
@@ -65,7 +76,7 @@ impl History {
         let later = later.map(|(offset, writes)| (shift(*offset), writes.clone()));
         let changes = earlier.chain(after.changes).chain(later).collect();
         Some((
-            tokens,
+            edited,
             Self {
                 changes,
                 last_line_dependence: later_dependence.map(shift).or(self.last_line_dependence),
@@ -82,7 +93,7 @@ impl History {
         span: Span,
         files: &dyn Files,
         cancel: &Cancel,
-    ) -> Option<(Vec<Token>, Self)> {
+    ) -> Option<(Edited, Self)> {
         let mut state = State::new(source.file, files, cancel);
 
         for (_, writes) in self.changes.iter().take_while(|(offset, _)| *offset <= span.start) {
@@ -98,6 +109,7 @@ impl History {
         let contained = include.is_none() && cursor == Cursor { offset: span.end, ..start };
         let plain =
             state.problems.is_empty() && state.history.last_line_dependence.is_none() && state.reusable;
-        (closed && contained && plain).then_some((state.tokens, state.history))
+        let edited = Edited { tokens: state.tokens, asides: pair_conditionals(state.asides) };
+        (closed && contained && plain).then_some((edited, state.history))
     }
 }

@@ -14,6 +14,11 @@ pub enum Macro {
     Object(Box<[Piece]>),
     Function(Parameters, Box<[Piece]>),
     Builtin(Builtin),
+    /// A name that inactive code defines. `rival` is the latest such definition.
+    Contested {
+        active: Option<Arc<Macro>>,
+        rival: Arc<Macro>,
+    },
     /// What `#pragma push_macro` saved, and what it had saved before.
     Saved(Vec<Option<Arc<Macro>>>),
     /// The alignments that `#pragma pack` saved, and last the one in force.
@@ -72,6 +77,26 @@ impl Macro {
         Self::Object([Piece { kind, spaced: false, stringified: false, pasted: false }].into())
     }
 
+    /// The definition that this build has.
+    pub fn active(definition: &Arc<Self>) -> Option<&Arc<Self>> {
+        match &**definition {
+            Self::Contested { active, .. } => active.as_ref(),
+            _ => Some(definition),
+        }
+    }
+
+    pub fn body(&self) -> &[Piece] {
+        match self {
+            Self::Object(body) | Self::Function(_, body) => body,
+            _ => &[],
+        }
+    }
+
+    /// Whether it takes arguments, and puts none of them in its replacement.
+    pub fn ignores_arguments(&self) -> bool {
+        matches!(self, Self::Function(_, body) if body.iter().all(|it| matches!(it.kind, PieceKind::Token(..))))
+    }
+
     /// The body of an object-like macro, if that is one token.
     pub fn sole_token(&self) -> Option<Name> {
         let Self::Object(body) = self else { return None };
@@ -82,6 +107,28 @@ impl Macro {
     /// Whether `name`, standing alone, turns into something else.
     pub fn replaces_bare(&self, name: Name) -> bool {
         matches!(self, Self::Object(_)) && self.sole_token() != Some(name)
+    }
+}
+
+/// Marks the parameters that a replacement list has outside strings and the operands of `sizeof`.
+pub fn mark_evaluated(body: &[Piece], is_evaluated: &mut [bool]) {
+    // In an operand of `sizeof`, how many parentheses are open.
+    let mut measured = None;
+    for piece in body {
+        match (&piece.kind, measured) {
+            (PieceKind::Token(text, _), Some(depth)) => {
+                measured = match text.as_str() {
+                    "(" => Some(depth + 1),
+                    ")" => (depth > 1).then(|| depth - 1),
+                    "*" => measured,
+                    _ => measured.filter(|_| depth > 0),
+                }
+            }
+            (_, Some(depth)) => measured = measured.filter(|_| depth > 0),
+            (PieceKind::Token(text, _), None) => measured = (*text == "sizeof").then_some(0_usize),
+            (PieceKind::Parameter(index), None) => is_evaluated[*index] |= !piece.stringified,
+            (PieceKind::Optional(pieces), None) => mark_evaluated(pieces, is_evaluated),
+        }
     }
 }
 

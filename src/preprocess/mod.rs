@@ -1,7 +1,10 @@
 //! Tokens, macros, conditionals and includes, with a map back to the source.
 
+mod aside;
 mod builtin;
 mod condition;
+mod conditional;
+mod definitions;
 mod directive;
 mod expand;
 mod fallback;
@@ -23,6 +26,8 @@ mod token;
 mod unit;
 mod unknown;
 
+pub use aside::{Aside, AsideKind};
+pub use definitions::{Definitions, Reach};
 pub use fallback::{fallback_header, fallback_macros};
 pub use history::History;
 pub use names::MacroNames;
@@ -32,3 +37,6 @@ pub use source::{Files, Header, Include, Source};
 pub use tests::snippet;
 pub use token::{Token, TokenFlags, TokenKind};
 pub use unit::{Expanded, preprocess};
+
+/// The word that stands for an `#include` in inactive text.
+pub const INCLUDE: &str = "#include";

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
+use super::macros::Macro;
 use super::table::Binding;
 use crate::source::Name;
 
@@ -25,8 +26,9 @@ impl Deref for MacroNames {
     type Target = FxHashSet<Name>;
 
     fn deref(&self) -> &Self::Target {
-        let replaced =
-            |(name, definition): &Binding| definition.as_ref()?.replaces_bare(*name).then_some(*name);
+        let replaced = |(name, definition): &Binding| {
+            Macro::active(definition.as_ref()?)?.replaces_bare(*name).then_some(*name)
+        };
         self.names
             .get_or_init(|| self.definitions.iter().flat_map(|some| &**some).filter_map(replaced).collect())
     }

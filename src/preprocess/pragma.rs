@@ -5,8 +5,8 @@ use std::sync::{Arc, LazyLock};
 use super::lexer::Lexer;
 use super::macros::Macro;
 use super::reader::{Reader, STEPS_PER_CHANGE};
-use super::{Failure, Token, TokenKind};
-use crate::source::Name;
+use super::{AsideKind, Failure, Token, TokenKind};
+use crate::source::{Name, Span};
 
 /// How many packings, or definitions of one macro, can be pushed.
 const MOST_SAVED: usize = 100;
@@ -23,7 +23,12 @@ impl Reader<'_, '_> {
             ("push_macro" | "pop_macro", [_, name, _]) => {
                 self.move_macro(unquote(name).unwrap_or_default(), first.text == "push_macro");
             }
-            _ => return Ok(()),
+            _ => {
+                if let Some(kind) = aside_kind(words) {
+                    self.set_aside(kind, Span::new(self.site.0.start, self.lexer.offset()), rest);
+                }
+                return Ok(());
+            }
         }
         self.spend(STEPS_PER_CHANGE)
     }
@@ -83,6 +88,15 @@ impl Reader<'_, '_> {
             saved.push(macros.get(name).cloned());
         }
         macros.set(key, Some(Arc::new(Macro::Saved(saved))));
+    }
+}
+
+/// What a pragma is set aside as, if it says something that the tokens do not.
+pub fn aside_kind(words: &[Token]) -> Option<AsideKind> {
+    match words.first()?.text.as_str() {
+        "omp" | "acc" => Some(AsideKind::Parallel),
+        "weak" | "redefine_extname" => Some(AsideKind::Linkage),
+        _ => None,
     }
 }
 

@@ -5,7 +5,7 @@ use super::history::History;
 use super::lexer::Lexer;
 use super::source::{Cursor, Directive, Segment};
 use super::table::Table;
-use super::{Failure, Files, Header, Limit, Problem, ProblemKind, Token, TokenFlags, TokenKind};
+use super::{Aside, Failure, Files, Header, Limit, Problem, ProblemKind, Token, TokenFlags, TokenKind};
 use crate::budget::Cancel;
 use crate::source::{FileId, Location, Span};
 
@@ -28,6 +28,7 @@ pub struct State<'a> {
     pub cancel: &'a Cancel,
     pub macros: Table,
     pub tokens: Vec<Token>,
+    pub asides: Vec<Aside>,
     pub problems: Vec<Problem>,
     pub history: History,
     pub work: usize,
@@ -37,9 +38,9 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(main: FileId, files: &'a dyn Files, cancel: &'a Cancel) -> Self {
-        let (tokens, problems, history) = Default::default();
+        let (tokens, asides, problems, history) = Default::default();
         let macros = Table::new();
-        Self { main, files, cancel, macros, tokens, problems, history, work: 0, reusable: true }
+        Self { main, files, cancel, macros, tokens, asides, problems, history, work: 0, reusable: true }
     }
 
     pub fn report(&mut self, problem: Problem) {
@@ -112,7 +113,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
     /// Reads up to the end of the file, or through the next `#include`, which it returns.
     pub fn read_segment(mut self) -> Result<Option<Directive>, Failure> {
         while let Some(token) = self.file_token()? {
-            if token.kind == TokenKind::Identifier && self.state.macros.get(token.text).is_some() {
+            if token.kind == TokenKind::Identifier && self.state.macros.in_any_build(token.text).is_some() {
                 self.expand_outermost(token)?;
             } else {
                 self.emit(token)?;
@@ -129,8 +130,8 @@ impl<'a, 'unit> Reader<'a, 'unit> {
             self.malformed(Span::empty(start), "this comment has no `*/`".into());
         }
         if self.include.is_none() {
-            for span in std::mem::take(&mut self.cursor.conditionals) {
-                self.malformed(span, "this conditional has no `#endif`".into());
+            for open in std::mem::take(&mut self.cursor.conditionals) {
+                self.malformed(open.span, "this conditional has no `#endif`".into());
             }
         }
         Ok(self.include)
@@ -141,7 +142,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
         while self.include.is_none()
             && let Some(token) = self.lexer.token()
         {
-            if !(token.flags.contains(TokenFlags::LINE_START) && token.is("#")) {
+            if !token.begins_directive() {
                 return Ok(Some(token));
             }
             self.directive(token)?;
@@ -171,14 +172,17 @@ impl<'a, 'unit> Reader<'a, 'unit> {
     fn expand_outermost(&mut self, name: Token) -> Result<(), Failure> {
         self.site = (name.span, self.state.work);
         self.expansion.file_end = name.span.end;
+        let (first, first_aside) = (self.state.tokens.len(), self.state.asides.len());
         if !self.enter_macro(name)? {
-            return self.emit(name);
+            self.emit(name)?;
+            self.place_asides(first_aside, name.span, first);
+            return Ok(());
         }
-        let first = self.state.tokens.len();
         while let Some(token) = self.expanded_token()? {
             self.emit(token)?;
         }
         let span = Span::new(name.span.start, self.expansion.file_end);
+        self.place_asides(first_aside, span, first);
         let tokens = &mut self.state.tokens[first..];
         for token in tokens.iter_mut() {
             token.span = span;

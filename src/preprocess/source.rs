@@ -10,9 +10,10 @@ use std::sync::{Arc, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::conditional::Open;
 use super::table::{Binding, Table};
-use super::{Problem, Token};
-use crate::source::{FileId, Location, Name, Span, Text};
+use super::{Aside, Problem, Token};
+use crate::source::{FileId, Location, Name, Text};
 
 /// How many different results are kept for one segment.
 const VARIANTS: usize = 24;
@@ -59,7 +60,7 @@ pub struct Source {
 pub(super) struct Cursor {
     pub offset: u32,
     /// The conditionals that are open, each in the branch that was taken.
-    pub conditionals: SmallVec<[Span; 4]>,
+    pub conditionals: SmallVec<[Open; 4]>,
     pub system: bool,
     /// What `#line` added to line numbers.
     pub line_shift: i64,
@@ -83,6 +84,8 @@ pub(super) struct Segment {
     pub reads: Box<[Binding]>,
     pub writes: Arc<[Binding]>,
     pub tokens: Box<[Token]>,
+    /// Their tokens count from the segment's first.
+    pub asides: Box<[Aside]>,
     pub problems: Box<[Problem]>,
     /// Charged again at each reuse, so that limits do not depend on what happens to be remembered.
     pub work: usize,

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::expand::{Arguments, ExpandedArgument};
 use super::lexer::Lexer;
-use super::macros::{Parameters, Piece, PieceKind};
+use super::macros::{Parameters, Piece, PieceKind, mark_evaluated};
 use super::reader::{BYTES_PER_STEP, Reader};
 use super::{Failure, Token, TokenFlags, TokenKind};
 use crate::source::Name;
@@ -39,6 +39,13 @@ impl Reader<'_, '_> {
     ) -> Result<bool, Failure> {
         let count = parameters.map_or(0, |parameters| parameters.count);
         let variadic = parameters.filter(|parameters| parameters.variadic).map(|_| count - 1);
+        if count > 0 && !self.cursor.system {
+            let mut is_evaluated: SmallVec<[bool; 8]> = smallvec![false; count];
+            mark_evaluated(body, &mut is_evaluated);
+            for index in (0..count).filter(|&index| !is_evaluated[index]) {
+                self.drop_argument(arguments.get(index));
+            }
+        }
         let mut used = Use { name, arguments, variadic, expanded: smallvec![None; count] };
         let trailing_space = self.substitute_pieces(body, &mut used, output)?;
         used.expanded.into_iter().flatten().for_each(|argument| self.expansion.recycle(argument.tokens));

@@ -42,13 +42,35 @@ impl Table {
     }
 
     pub fn get(&mut self, name: Name) -> Option<&Arc<Macro>> {
+        Macro::active(self.in_any_build(name)?)
+    }
+
+    /// Like `get`, but a name that inactive code defines is `Macro::Contested`.
+    pub fn in_any_build(&mut self, name: Name) -> Option<&Arc<Macro>> {
         self.read(name)?.definition.as_ref()
+    }
+
+    /// Like `set`, but a contested name stays so.
+    pub fn set_active(&mut self, name: Name, active: Option<Arc<Macro>>) {
+        let definition = match self.in_any_build(name).map(Arc::as_ref) {
+            Some(Macro::Contested { rival, .. }) => {
+                Some(Arc::new(Macro::Contested { active, rival: rival.clone() }))
+            }
+            _ => active,
+        };
+        self.set(name, definition);
+    }
+
+    /// Notes a definition in inactive code.
+    pub fn add_rival(&mut self, name: Name, rival: Arc<Macro>) {
+        let active = self.get(name).cloned();
+        self.set(name, Some(Arc::new(Macro::Contested { active, rival })));
     }
 
     /// The definition, and whether it is being expanded.
     pub fn lookup(&mut self, name: Name) -> Option<(&Arc<Macro>, bool)> {
         let slot = self.read(name)?;
-        Some((slot.definition.as_ref()?, slot.expanding))
+        Some((Macro::active(slot.definition.as_ref()?)?, slot.expanding))
     }
 
     fn read(&mut self, name: Name) -> Option<&Slot> {

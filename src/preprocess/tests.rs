@@ -214,7 +214,8 @@ fn expand_edited(body: &str) -> Option<String> {
     let (old, new) = (source("test.c", &text("old")), source("test.c", &text(body)));
     let span = Span::new(12, old.text.rfind('}')? as u32 + 1);
     let history = snippet(&old.text).history;
-    let (tokens, _) = history.expand_edited(&old, &new, span, &Headers::default(), &Cancel::default())?;
+    let (super::history::Edited { tokens, .. }, _) =
+        history.expand_edited(&old, &new, span, &Headers::default(), &Cancel::default())?;
     Some(words(&tokens))
 }
 

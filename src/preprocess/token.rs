@@ -60,6 +60,10 @@ impl Token {
         self.kind == TokenKind::Punctuator && self.text.as_str() == punctuator
     }
 
+    pub(super) fn begins_directive(&self) -> bool {
+        self.flags.contains(TokenFlags::LINE_START) && self.is("#")
+    }
+
     pub(super) fn is_spaced(&self) -> bool {
         self.flags.intersects(TokenFlags::SPACING)
     }

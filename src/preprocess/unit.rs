@@ -2,17 +2,24 @@
 
 use std::sync::Arc;
 
+use super::aside::pair_conditionals;
 use super::history::History;
 use super::macros::Macro;
 use super::reader::{Reader, State};
 use super::source::{Cursor, Directive, Segment};
-use super::{Failure, Files, Header, Include, Limit, MacroNames, Problem, ProblemKind, Source, Token};
+use super::{
+    Aside, Definitions, Failure, Files, Header, Include, Limit, MacroNames, Problem, ProblemKind, Source,
+    Token,
+};
 use crate::budget::Cancel;
 use crate::source::FileId;
 
 pub struct Expanded {
     pub file: FileId,
     pub tokens: Vec<Token>,
+    /// In order of their first tokens.
+    pub asides: Vec<Aside>,
+    pub definitions: Arc<Definitions>,
     pub macro_names: Arc<MacroNames>,
     pub lacks_headers: bool,
     pub problems: Vec<Problem>,
@@ -36,9 +43,19 @@ pub fn preprocess(
     unit.read_file(&header(main), 0)?;
 
     let lacks_headers = unit.state.macros.lack().is_some();
-    let State { tokens, problems, history, .. } = unit.state;
+    let State { tokens, asides, problems, history, .. } = unit.state;
     let macro_names = Arc::new(history.macro_names());
-    Ok(Expanded { file: main.file, tokens, macro_names, lacks_headers, problems, history })
+    let (asides, definitions) = (pair_conditionals(asides), Arc::new(history.definitions()));
+    Ok(Expanded {
+        file: main.file,
+        tokens,
+        asides,
+        definitions,
+        macro_names,
+        lacks_headers,
+        problems,
+        history,
+    })
 }
 
 struct Unit<'a> {
@@ -77,6 +94,7 @@ impl Unit<'_> {
         {
             state.macros.replay(&segment.writes);
             state.history.record(self.main_offset, segment.writes.clone());
+            state.asides.extend(segment.asides.iter().map(|aside| aside.moved(0, state.tokens.len())));
             state.tokens.extend_from_slice(&segment.tokens);
             state.problems.extend_from_slice(&segment.problems);
             state.work += segment.work;
@@ -87,6 +105,7 @@ impl Unit<'_> {
         let start = cursor.clone();
         let (first_token, first_problem, work_before) =
             (state.tokens.len(), state.problems.len(), state.work);
+        let first_aside = state.asides.len();
         state.macros.record_reads();
         state.reusable = true;
         let include = Reader::new(state, header, cursor, depth).read_segment()?;
@@ -98,6 +117,7 @@ impl Unit<'_> {
                 reads: reads.into(),
                 writes,
                 tokens: state.tokens[first_token..].into(),
+                asides: state.asides[first_aside..].iter().map(|aside| aside.moved(first_token, 0)).collect(),
                 problems: state.problems[first_problem..].into(),
                 work: state.work - work_before,
                 end: cursor.clone(),

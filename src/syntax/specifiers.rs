@@ -7,8 +7,12 @@ use crate::source::Name;
 /// The specifiers of a declaration, or the qualifiers and attributes of one declarator.
 #[derive(Clone, Debug, Default)]
 pub struct Specifiers {
-    /// For a declarator, those after its last `*`.
+    /// For a declarator, those between its brackets, as in `a[const]`.
     pub modifiers: Modifiers,
+    /// For a declarator, the qualifiers after each `*`, up to the last that has any.
+    pub pointers: Vec<Modifiers>,
+    /// For a declarator, how many `*` it has.
+    pub(super) stars: usize,
     pub base: BaseType,
     pub attributes: Vec<Attribute>,
     /// Those that stand after `struct`, `union` or `enum`, or after the closing brace.

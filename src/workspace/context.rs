@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::flags::Flags;
 use super::store::Store;
+use super::target::Target;
 use super::toolchain::Toolchain;
 use super::tree::Tree;
 use super::unconfigured::Survey;
@@ -17,6 +18,8 @@ use crate::source::{FileId, Text};
 
 pub struct Context {
     pub flags: Flags,
+    /// By the flags, and by the compiler that gives the predefined macros.
+    pub target: Target,
     pub preludes: [Arc<Source>; 2],
     /// The search path. Quoted names are sought from its start, and angled ones from `first_angled`.
     folders: Vec<PathBuf>,
@@ -44,6 +47,7 @@ impl Context {
         let directives = Text::new(flags.macros.clone() + &flags.forced_includes);
         let command_line = Source::new(FileId::new(&tree.root.join("<command line>")), Arc::new(directives));
         Self {
+            target: flags.target.clone().and(Target::of_macros(&toolchain.predefined)),
             preludes: [toolchain.predefined, Arc::new(command_line)],
             first_angled: quoted.len(),
             first_system: quoted.len() + include.len(),

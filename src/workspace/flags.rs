@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::disk;
+use super::target::Target;
 
 /// Response files may name others, and so themselves.
 const MAX_RESPONSE_FILES: usize = 64;
@@ -25,6 +26,7 @@ pub struct Flags {
     pub forced_includes: String,
     /// The options that change the predefined macros.
     pub dialect: Vec<String>,
+    pub target: Target,
     /// Nothing says how the file is built, so a header that is not found is looked for in the project.
     pub guessed: bool,
 }
@@ -44,7 +46,9 @@ impl Flags {
     /// Adds a command's arguments, and returns the language that they name, if they do.
     pub fn read(&mut self, arguments: Vec<String>, folder: &Path) -> Option<Language> {
         let mut language = None;
-        let mut arguments = flatten(arguments, folder).into_iter();
+        let arguments = flatten(arguments, folder);
+        self.target = Target::of_command(&arguments);
+        let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
             let Some(option) = VALUED.split(' ').find(|option| argument.starts_with(option)) else {
                 self.switch(argument);

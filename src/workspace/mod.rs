@@ -14,6 +14,7 @@ mod load;
 mod root;
 mod snapshot;
 mod store;
+mod target;
 #[cfg(test)]
 mod tests;
 mod toolchain;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::context::Context;
 use super::inputs::{Finder, Inputs};
 use super::store::{Store, is_same};
+use super::target::Target;
 use super::{Error, Warning, WarningKind, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir;
@@ -150,8 +151,8 @@ impl Build<'_> {
                 (definition.location.file == old.file && span.start < edit.start && edit.end < span.end)
                     .then_some((index, span))
             })?;
-        let (tokens, history) = history.expand_edited(old, new, span, &self.finder, self.cancel)?;
-        let lowered = read.lowered.replace_function(index, &tokens)?;
+        let (edited, history) = history.expand_edited(old, new, span, &self.finder, self.cancel)?;
+        let lowered = read.lowered.replace_function(index, &edited.tokens, &edited.asides)?;
 
         let shift = |offset: u32| (offset as usize + new.text.len() - old.text.len()) as u32;
         let mut problems = read.problems.clone();
@@ -173,7 +174,10 @@ impl Build<'_> {
         };
         let is_adopted = |header| self.old.is_some_and(|old| old.adopted.contains(&header));
         let previous = self.old.and_then(|old| Some(&old.read.as_ref().ok()?.lowered));
-        let lowered = lower::lower_unit(&expanded, is_adopted, previous, self.cancel)?;
+        let mut lowered = lower::lower_unit(&expanded, is_adopted, previous, self.cancel)?;
+        if self.context.target != Target::Supported {
+            lowered.doubt_layout();
+        }
         Ok(Ok(Read { lowered, problems: expanded.problems, history: Some(expanded.history) }))
     }
 }

@@ -8,7 +8,7 @@ use crate::lower::lowerer::{Lowerer, Outcome};
 use crate::lower::scope::Symbol;
 use crate::lower::types::{Declared, Qualified, is_aggregate};
 use crate::source::{Name, Span};
-use crate::syntax::{Kind, Modifiers, Node};
+use crate::syntax::{Kind, Node};
 
 /// That a variable's address is taken shows only later. The body is then lowered again, with the
 /// variable in memory from the start, and with this type if it is a record that was not declared.
@@ -72,9 +72,16 @@ impl Lowerer<'_> {
     }
 
     /// Adds a name to the chain that `Function::scope` follows.
-    pub fn add_named(&mut self, name: Name, ty: Type, storage: Storage, span: Span) -> VarId {
-        let var =
-            self.graph.add_var(Var { name: Some(name), ty, storage, span, outer: self.frame.innermost });
+    pub fn add_named(&mut self, name: Name, ty: Qualified, storage: Storage, span: Span) -> VarId {
+        let Qualified { ty, qualifiers, .. } = ty;
+        let var = self.graph.add_var(Var {
+            name: Some(name),
+            ty,
+            qualifiers,
+            storage,
+            span,
+            outer: self.frame.innermost,
+        });
         self.frame.innermost = Some(var);
         var
     }
@@ -89,13 +96,13 @@ impl Lowerer<'_> {
         self.note_unknown(&ty.ty, span);
         let number = self.frame.locals.len();
         let placed = self.frame.placement.get(&number);
-        let is_shared = ty.qualifiers.intersects(Modifiers::VOLATILE | Modifiers::ATOMIC);
+        let is_shared = ty.qualifiers.is_volatile() || ty.qualifiers.is_atomic();
         let in_memory = placed.is_some() || is_shared || cleanup.is_some() || is_aggregate(&ty.ty);
         let storage = if in_memory { Storage::Memory } else { Storage::Register };
-        let var =
-            self.add_named(name, placed.cloned().flatten().unwrap_or_else(|| ty.ty.clone()), storage, span);
+        let held = placed.cloned().flatten().unwrap_or_else(|| ty.ty.clone());
+        let var = self.add_named(name, Qualified { ty: held, ..*ty }, storage, span);
         self.frame.locals.insert(var, Local { number, block: self.frame.block, cleanup });
-        self.scope.symbols.declare(name, Symbol::Local(var, ty.qualifiers));
+        self.scope.symbols.declare(name, Symbol::Local(var));
         var
     }
 

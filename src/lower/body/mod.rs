@@ -120,7 +120,7 @@ impl Lowerer<'_> {
             true => Repr::Object(Place { base: Base::Pointer(register), offset: 0, member: None }),
             false => Repr::Operand(Operand::Var(register)),
         };
-        Some((named?, Value { ty, repr }))
+        Some((named?, Value::of(ty, repr)))
     }
 
     fn finish(&mut self, head: &Head, result: Option<VarId>) -> Function {
@@ -151,6 +151,8 @@ impl Lowerer<'_> {
             entry,
             exit,
             flaw: None,
+            unseen: Vec::new(),
+            conditionals: Vec::new(),
         }
     }
 

@@ -82,14 +82,15 @@ impl Lowerer<'_> {
     }
 
     fn next_argument(&mut self, list: Node, ty: Node, span: Span) -> Outcome<Value> {
-        let (list, ty) = (self.value(list)?, self.type_of(ty)?.ty);
+        let (list, ty) = (self.value(list)?, self.type_of(ty)?);
+        let (pointee, ty) = (ty.qualifiers.pointee(), ty.ty);
         let next = Rvalue::VaArg(self.register(&list, span));
         if !is_aggregate(&ty) {
-            return Ok(self.compute(ty, next, span));
+            return Ok(self.compute(ty, next, span).pointing_to(pointee));
         }
         let address = self.compute(pointer_to(ty.clone()), next, span);
         let base = Base::Pointer(self.register(&address, span));
-        Ok(Value { ty, repr: Repr::Object(Place { base, offset: 0, member: None }) })
+        Ok(Value::of(ty, Repr::Object(Place { base, offset: 0, member: None })))
     }
 
     fn checked_arithmetic(&mut self, [left, right, result]: [Node; 3], span: Span) -> Outcome<Value> {

@@ -51,7 +51,7 @@ impl Lowerer<'_> {
     /// A macro that is not declared may assign to a variable that it is given.
     pub fn overwrite_by_macro(&mut self, argument: Node, result: &Value) {
         let name = argument.name().filter(|_| argument.kind() == Kind::Leaf);
-        if let Some(&Symbol::Local(var, _)) = name.and_then(|name| self.symbol(name))
+        if let Some(&Symbol::Local(var)) = name.and_then(|name| self.symbol(name))
             && let variable = self.local(var)
             && let Home::Register(_) = variable.home
         {
@@ -135,7 +135,8 @@ impl Lowerer<'_> {
             self.graph.suspend();
         }
         self.note_unknown(&signature.result, span);
-        Ok(result.map_or(Value::VOID, |var| self.read(self.local(var).into(), span)))
+        let pointee = function.pointee.pointee().pointee();
+        Ok(result.map_or(Value::VOID, |var| self.read(self.local(var).into(), span).pointing_to(pointee)))
     }
 
     fn result_of(&mut self, ty: &Type, call: &mut Call, span: Span) -> Option<VarId> {

@@ -109,8 +109,9 @@ impl Lowerer<'_> {
         self.graph.resume(branches.no);
         let other = self.value(otherwise)?;
         let ty = joined_type(&first, &other);
+        let pointee = first.pointee | other.pointee;
         let arms = [(first, branches.yes), (other, self.graph.suspend())];
-        Ok(self.select(arms, branches.constant, &ty, span))
+        Ok(self.select(arms, branches.constant, &ty, span).pointing_to(pointee))
     }
 
     /// Joins two flows, each of which has a value.

@@ -105,7 +105,7 @@ impl Lowerer<'_> {
             Repr::Object(place) => Repr::Address(place),
             repr => repr,
         };
-        Value { ty: to, repr }
+        Value { ty: to, repr, ..value }
     }
 
     /// A cast to a union, an argument for a transparent one, or a value whose type was guessed.
@@ -120,6 +120,6 @@ impl Lowerer<'_> {
         let base = Base::Local(self.graph.temporary(to.clone(), Storage::Memory, span));
         let first = Lvalue::at(base, value.ty.clone());
         self.write(&first, value, span);
-        Value { ty: to, repr: Repr::Object(self.place(&first, span)) }
+        Value::of(to, Repr::Object(self.place(&first, span)))
     }
 }

@@ -17,7 +17,7 @@ impl Lowerer<'_> {
             return self.type_name(node.parts::<1>()[0]);
         }
         Ok(match self.unevaluated(|this| this.expression(node))? {
-            Expression::Value(value) => value.ty.into(),
+            Expression::Value(value) => Qualified { qualifiers: value.pointee.pointer(), ..value.ty.into() },
             Expression::Object(object) => {
                 Qualified { ty: object.ty, qualifiers: object.qualifiers, alignment: None }
             }

@@ -19,8 +19,8 @@ pub use value::{Repr, Value};
 use super::attributes::Traits;
 use super::lowerer::{Lowerer, Outcome, refuse};
 use super::scope::Symbol;
-use super::types::{CHAR, INT, array_of, function_returning, pointer_to};
-use crate::ir::{Base, Operand, Storage, Type};
+use super::types::{CHAR, INT, Qualified, array_of, function_returning, pointer_to};
+use crate::ir::{Base, Operand, Qualifiers, Storage, Type};
 use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
 use crate::syntax::{Kind, Node, deeper, is_shouted};
@@ -130,14 +130,15 @@ impl Lowerer<'_> {
 
     pub fn identifier(&mut self, name: Name, span: Span) -> Expression {
         match self.symbol(name).cloned() {
-            Some(Symbol::Local(var, qualifiers)) => self.local(var).qualified(qualifiers).into(),
+            Some(Symbol::Local(var)) => self.local(var).into(),
             Some(Symbol::Global(key, ty)) => {
                 Lvalue::at(Base::Global(key), ty.ty).qualified(ty.qualifiers).into()
             }
             Some(Symbol::Constant(Some(value), ty)) => Value::new(ty, Operand::Int(value)).into(),
             Some(Symbol::Function(_)) => {
                 let ty = self.prototype(name).map_or_else(|| function_returning(INT), |it| it.ty.clone());
-                Lvalue::constant(Operand::Function(name), ty).into()
+                let result = self.prototype(name).map_or(Qualifiers::NONE, |it| it.result);
+                Lvalue::constant(Operand::Function(name), ty).qualified(result.pointer()).into()
             }
             Some(Symbol::Constant(None, _) | Symbol::Typedef(_)) => {
                 self.guess(span, || format!("the value of `{name}` is not known"));
@@ -171,13 +172,13 @@ impl Lowerer<'_> {
 
     fn cast(&mut self, node: Node) -> Outcome<Value> {
         let [ty, operand] = node.parts();
-        let ty = self.type_name(ty)?.ty;
+        let Qualified { ty, qualifiers, .. } = self.type_name(ty)?;
         if ty == Type::Void {
             self.effect(operand)?;
             return Ok(Value::VOID);
         }
         let value = self.value(operand)?;
-        Ok(self.convert(value, &ty, self.span(node)))
+        Ok(self.convert(value, &ty, self.span(node)).pointing_to(qualifiers.pointee()))
     }
 
     fn compound_literal(&mut self, node: Node) -> Outcome<Lvalue> {

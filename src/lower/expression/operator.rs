@@ -175,7 +175,8 @@ impl Lowerer<'_> {
             _ => {
                 let (base, index) = (self.register(&pointer, span), self.tested(index, span));
                 let stride = sign * self.stride(&element, span);
-                return self.compute(pointer.ty, Rvalue::Index { base, index, stride, length: None }, span);
+                let moved = Rvalue::Index { base, index, stride, length: None };
+                return self.compute(pointer.ty, moved, span).pointing_to(pointer.pointee);
             }
         };
         Value { repr, ..pointer }

@@ -4,11 +4,11 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use super::{Expression, Repr, Value};
-use crate::ir::{Base, MemberRef, Operand, Place, Rvalue, Storage, Type, VarId};
+use crate::ir::{Base, MemberRef, Operand, Place, Qualifiers, Rvalue, Storage, Type, VarId};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::types::{INT, Layout, is_character, pointer_to};
 use crate::source::{Name, Span};
-use crate::syntax::{Kind, Modifiers, Node};
+use crate::syntax::{Kind, Node};
 
 const UNKNOWN_RECORD: &str = "unknown.record";
 
@@ -16,7 +16,7 @@ const UNKNOWN_RECORD: &str = "unknown.record";
 pub struct Lvalue {
     pub ty: Type,
     pub home: Home,
-    pub qualifiers: Modifiers,
+    pub qualifiers: Qualifiers,
     /// It was reached by `*` or `[]`, not as a member or a variable.
     pub is_element: bool,
     /// It is a record's last member, so as an array it may be longer than declared.
@@ -44,7 +44,7 @@ pub struct Overlay {
 
 impl Lvalue {
     fn new(home: Home, ty: Type) -> Self {
-        let qualifiers = Modifiers::empty();
+        let qualifiers = Qualifiers::NONE;
         Self { ty, home, qualifiers, is_element: false, is_last: false, bit_field: None, overlay: None }
     }
 
@@ -56,7 +56,7 @@ impl Lvalue {
         Self::new(Home::Constant(address), ty)
     }
 
-    pub fn qualified(self, qualifiers: Modifiers) -> Self {
+    pub fn qualified(self, qualifiers: Qualifiers) -> Self {
         Self { qualifiers, ..self }
     }
 
@@ -108,13 +108,14 @@ impl Lowerer<'_> {
             Storage::Register => Lvalue::new(Home::Register(var), ty),
             _ => Lvalue::at(Base::Local(var), ty),
         }
+        .qualified(self.graph.var(var).qualifiers)
     }
 
     /// The object that an expression designates. A value that designates none is put in one.
     pub fn object(&mut self, node: Node) -> Outcome<Lvalue> {
         Ok(match self.expression(node)? {
             Expression::Object(object) => object,
-            Expression::Value(Value { ty, repr: Repr::Object(place) }) => {
+            Expression::Value(Value { ty, repr: Repr::Object(place), .. }) => {
                 Lvalue::new(Home::Memory(place), ty)
             }
             Expression::Value(value) => self.spill(value, self.span(node)),
@@ -140,7 +141,7 @@ impl Lowerer<'_> {
             Home::Constant(address) => Repr::Operand(address),
             _ => Repr::Address(self.place(object, Span::default())),
         };
-        Value { ty: pointer_to(object.ty.clone()), repr }
+        Value { ty: pointer_to(object.ty.clone()), repr, pointee: object.qualifiers }
     }
 
     pub fn address_of(&mut self, node: Node) -> Outcome<Value> {
@@ -166,7 +167,7 @@ impl Lowerer<'_> {
             Repr::Operand(address) if address.var().is_none() => Lvalue::constant(address, ty),
             _ => Lvalue::at(Base::Pointer(self.register(&pointer, span)), ty),
         };
-        Ok(Lvalue { is_element: true, ..object })
+        Ok(Lvalue { is_element: true, qualifiers: pointer.pointee, ..object })
     }
 
     pub(super) fn member(&mut self, node: Node) -> Outcome<Lvalue> {
@@ -217,7 +218,7 @@ impl Lowerer<'_> {
         let part = Lvalue {
             ty: member.ty.clone(),
             home: moved.home,
-            qualifiers: object.qualifiers | detail.qualifiers,
+            qualifiers: object.qualifiers.outermost() | member.qualifiers,
             is_element: false,
             is_last: record.is_union || index + 1 == record.members.len(),
             bit_field: detail.bytes,

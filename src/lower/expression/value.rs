@@ -2,11 +2,10 @@
 
 use super::place::Home;
 use super::{Expression, Lvalue};
-use crate::ir::{Access, Base, Operand, Place, Rvalue, StatementKind, Storage, Type, VarId};
+use crate::ir::{Access, Base, Operand, Place, Qualifiers, Rvalue, StatementKind, Storage, Type, VarId};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::types::{INT, is_aggregate, is_character, pointer_to};
 use crate::source::Span;
-use crate::syntax::Modifiers;
 
 /// The size of a record that is not declared: larger than any guessed offset.
 const GUESSED_SIZE: u64 = 1 << 24;
@@ -15,6 +14,8 @@ const GUESSED_SIZE: u64 = 1 << 24;
 pub struct Value {
     pub ty: Type,
     pub repr: Repr,
+    /// For a pointer, the qualifiers of what it points to.
+    pub pointee: Qualifiers,
 }
 
 /// Addresses are computed late, since most are at once followed to a member or folded away.
@@ -35,7 +36,15 @@ impl Value {
     pub const VOID: Self = Self::new(Type::Void, Operand::Opaque);
 
     pub const fn new(ty: Type, operand: Operand) -> Self {
-        Self { ty, repr: Repr::Operand(operand) }
+        Self::of(ty, Repr::Operand(operand))
+    }
+
+    pub const fn of(ty: Type, repr: Repr) -> Self {
+        Self { ty, repr, pointee: Qualifiers::NONE }
+    }
+
+    pub fn pointing_to(self, pointee: Qualifiers) -> Self {
+        Self { pointee, ..self }
     }
 
     pub const fn int(value: i64) -> Self {
@@ -86,9 +95,9 @@ impl Lowerer<'_> {
             Repr::Operand(operand) if operand.var().is_none() => value,
             Repr::Object(_) => {
                 let copy = self.spill(value.clone(), span);
-                Value { ty: value.ty, repr: Repr::Object(self.place(&copy, span)) }
+                Value::of(value.ty, Repr::Object(self.place(&copy, span)))
             }
-            repr => self.compute(value.ty, rvalue(repr), span),
+            repr => self.compute(value.ty, rvalue(repr), span).pointing_to(value.pointee),
         }
     }
 
@@ -112,18 +121,21 @@ impl Lowerer<'_> {
                 if is_character(element) && !self.unevaluated =>
             {
                 self.compute(Type::Pointer(element.clone()), Rvalue::Bytes(place), span)
+                    .pointing_to(object.qualifiers)
             }
             (Type::Array { element, .. }, _) => {
                 Value { ty: Type::Pointer(element.clone()), ..self.address(&object) }
             }
             (Type::Function(_), _) => self.address(&object),
             (Type::Void, _) => Value::VOID,
-            (Type::Record(_), _) => Value { repr: Repr::Object(self.place(&object, span)), ty: object.ty },
-            (_, Home::Register(var)) => Value::new(object.ty, Operand::Var(var)),
+            (Type::Record(_), _) => Value::of(object.ty.clone(), Repr::Object(self.place(&object, span))),
+            (_, Home::Register(var)) => {
+                Value::new(object.ty, Operand::Var(var)).pointing_to(object.qualifiers.pointee())
+            }
             _ => {
                 self.synchronise(&object, span);
                 let load = Rvalue::Load(self.place(&object, span), self.access(&object));
-                self.compute(object.ty, load, span)
+                self.compute(object.ty, load, span).pointing_to(object.qualifiers.pointee())
             }
         }
     }
@@ -134,7 +146,7 @@ impl Lowerer<'_> {
             return refuse(span, "this cannot be assigned to");
         }
         let value = self.convert(value, &object.ty, span);
-        Ok(self.write(object, value, span))
+        Ok(self.write(object, value, span).pointing_to(object.qualifiers.pointee()))
     }
 
     /// Stores a value that has the object's type.
@@ -151,7 +163,7 @@ impl Lowerer<'_> {
             (_, Repr::Object(from)) => {
                 let (to, size) = (self.place(object, span), self.copied_size(&object.ty, span));
                 self.emit(StatementKind::Copy { to, from, size }, span);
-                Value { ty: value.ty, repr: Repr::Object(to) }
+                Value::of(value.ty, Repr::Object(to))
             }
             _ => {
                 let (operand, access) = (self.operand(&value, span), self.access(object));
@@ -177,7 +189,7 @@ impl Lowerer<'_> {
     }
 
     fn synchronise(&mut self, object: &Lvalue, span: Span) {
-        if object.qualifiers.contains(Modifiers::ATOMIC) {
+        if object.qualifiers.is_atomic() {
             self.emit(StatementKind::Synchronise, span);
         }
     }

@@ -169,3 +169,71 @@ fn a_headers_inline_function_is_left_out_until_it_is_used_or_wanted() {
     };
     assert_eq!([names(false), names(true)], [("bc".into(), 1), ("abc".into(), 0)]);
 }
+
+#[test]
+fn qualifiers_are_kept_at_every_level() {
+    let unit = crate::lower::snippet(
+        "typedef char *const fixed; struct s { const char *volatile m; };
+         void f(char *a[const], const char *b) {
+             fixed c[2]; char *const *d; _Atomic(char *) e; __typeof__(*d) g; __typeof__(b + 1) h;
+             struct s *p; __typeof__(p->m) i; char *(*const j)(void); __auto_type k = d;
+         }",
+    );
+    let spelled = |qualifiers: crate::ir::Qualifiers| {
+        let levels = std::iter::successors(Some(qualifiers), |it| Some(it.pointee())).take(3);
+        let letter = |it: crate::ir::Qualifiers| match (it.is_const(), it.is_volatile(), it.is_atomic()) {
+            (true, ..) => 'c',
+            (_, true, _) => 'v',
+            (.., true) => 'a',
+            _ => '-',
+        };
+        levels.map(letter).collect::<String>()
+    };
+    let vars = unit.definitions[0].function.vars.iter();
+    let found: Vec<_> =
+        vars.filter_map(|var| Some(format!("{} {}", var.name?, spelled(var.qualifiers)))).collect();
+    assert_eq!(
+        found.join(", "),
+        "a c--, b -c-, c c--, d -c-, e a--, g c--, h -c-, p ---, i vc-, j c--, k -c-"
+    );
+    assert_eq!(spelled(unit.records[&"s".into()].members[0].qualifiers), "vc-");
+    assert_eq!(spelled(unit.prototypes[&"f".into()].parameters[1]), "-c-");
+}
+
+#[test]
+fn what_other_builds_run_is_recorded() {
+    let unit = crate::lower::snippet(
+        "#ifdef DEBUG
+         #define CHECK() verify(LIST)
+         void dump(void) { show(table); }
+         void declared(char *unused);
+         #else
+         #define CHECK()
+         #endif
+         #define LIST list
+         #define TRACE(x) (void)sizeof(x)
+         void f(int *a, int *b, int *c) {
+             CHECK();
+             TRACE(a->member);
+         #if 0
+             never;
+         #elif defined A
+             b;
+         #endif
+             _Pragma(\"omp task shared(c)\");
+         }",
+    );
+    let function = &unit.definitions[0].function;
+    let found =
+        function.unseen.iter().map(|it| (it.cause, it.names.iter().map(|name| name.as_str()).collect()));
+    use crate::ir::UnseenCause::{DroppedArgument, Inactive, OtherDefinition, Parallel};
+    let expected = [
+        (OtherDefinition, vec!["verify", "LIST", "list"]),
+        (DroppedArgument, vec!["a"]),
+        (Inactive, vec!["b"]),
+        (Parallel, vec!["task", "shared", "c"]),
+    ];
+    assert_eq!(found.collect::<Vec<(_, Vec<_>)>>(), expected);
+    assert_eq!(function.conditionals.len(), 1);
+    assert_eq!(*unit.inactive_mentions, ["show", "table"]);
+}

@@ -49,7 +49,7 @@ fn replace(old: &Lowered, definition: &str) -> Option<Lowered> {
         |span: crate::source::Span| (start..start + definition.len()).contains(&(span.start as usize));
     let tokens: Vec<_> =
         expanded.tokens.iter().filter(|it| it.file == expanded.file && is_inside(it.span)).copied().collect();
-    let new = old.replace_function(1, &tokens)?;
+    let new = old.replace_function(1, &tokens, &[])?;
     let fresh = lower(&edited, None);
     let locations =
         |lowered: &Lowered| lowered.unit().definitions.iter().map(|it| it.location).collect::<Vec<_>>();
@@ -87,5 +87,5 @@ fn a_large_unit_has_read_the_declarations_that_an_edit_may_need() {
     let edited = snippet(&source("return strlen(0);"));
     let at = |text: &str| edited.tokens.iter().rposition(|token| token.text == text).unwrap();
     let definition = &edited.tokens[at("f") - 1..at("char")];
-    assert!(lower(&source(""), None).replace_function(0, definition).is_some());
+    assert!(lower(&source(""), None).replace_function(0, definition, &[]).is_some());
 }

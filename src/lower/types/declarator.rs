@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{INT, Qualified, Specified, array_of, pointer_to};
-use crate::ir::{Signature, Type};
+use super::{INT, Qualified, Specified, array_of, pointer_to, qualifiers_of};
+use crate::ir::{Qualifiers, Signature, Type};
 use crate::lower::attributes::Traits;
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::source::{Name, Span};
-use crate::syntax::{BaseType, Kind, Modifiers, Node, deeper};
+use crate::syntax::{BaseType, Kind, Node, deeper};
 
 /// How many parts a type may have when written out in full, and how deep. Every layer may recurse over one.
 const LARGEST_TYPE: usize = 1000;
@@ -24,6 +24,8 @@ pub struct Declared {
     pub traits: Traits,
     /// For a function, those of its own list.
     pub parameters: Vec<Parameter>,
+    /// For a parameter written as an array, those of the pointer that it is.
+    bracketed: Qualifiers,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -48,22 +50,28 @@ impl Lowerer<'_> {
     }
 
     pub fn declared(&mut self, specified: &Specified, declarator: Option<Node>) -> Outcome<Declared> {
+        let written = declarator.and_then(Node::specifiers);
         let mut declared = Declared {
             name: None,
             span: declarator.map_or_else(Span::default, |node| self.span(node)),
             ty: specified.ty.clone(),
             traits: specified.traits.clone(),
             parameters: Vec::new(),
+            bracketed: written.map_or(Qualifiers::NONE, |written| qualifiers_of(written.modifiers)),
         };
         if let Some(node) = declarator {
             self.add_traits(&mut declared.traits, node)?;
         }
         resize(&mut declared.ty.ty, &declared.traits);
-        let qualifiers =
-            declarator.and_then(Node::specifiers).map_or_else(Modifiers::empty, |own| own.modifiers);
+        let mut pointers = written.iter().flat_map(|written| &written.pointers);
         let mut next = declarator;
         while let Some(node) = next {
             self.derive(&mut declared, node)?;
+            if node.kind() == Kind::PointerDeclarator
+                && let Some(&modifiers) = pointers.next()
+            {
+                declared.ty.qualifiers |= qualifiers_of(modifiers);
+            }
             next = node.child(0).filter(|&inner| is_declarator(inner, node));
             if !is_within_limits(&declared.ty.ty) {
                 let detail =
@@ -71,7 +79,6 @@ impl Lowerer<'_> {
                 return refuse(self.span(node), detail);
             }
         }
-        declared.ty.qualifiers |= qualifiers;
         Ok(declared)
     }
 
@@ -80,7 +87,7 @@ impl Lowerer<'_> {
         let inner = declared.ty.ty.clone();
         match node.kind() {
             Kind::Leaf => (declared.name, declared.span) = (node.name(), self.token_span(node)),
-            Kind::PointerDeclarator => declared.ty = pointer_to(inner).into(),
+            Kind::PointerDeclarator => declared.ty = declared.ty.derived(pointer_to(inner)),
             Kind::ArrayDeclarator | Kind::FunctionDeclarator if matches!(inner, Type::Function(_)) => {
                 self.guess(self.span(node), || "a function can be neither an element nor a result".into());
                 declared.ty = Type::Unknown.into();
@@ -95,7 +102,7 @@ impl Lowerer<'_> {
             Kind::FunctionDeclarator => {
                 let list = node.find(Kind::Parameters).expect("a function declarator has parameters");
                 let (signature, parameters) = self.signature(inner, list)?;
-                declared.ty = Type::Function(Arc::new(signature)).into();
+                declared.ty = declared.ty.derived(Type::Function(Arc::new(signature)));
                 declared.parameters = parameters;
             }
             _ => {}
@@ -145,10 +152,13 @@ impl Lowerer<'_> {
 }
 
 impl From<Declared> for Parameter {
-    fn from(Declared { name, span, ty, .. }: Declared) -> Self {
-        let ty = match ty.ty {
-            Type::Array { element, .. } => Type::Pointer(element).into(),
-            Type::Function(_) => pointer_to(ty.ty).into(),
+    fn from(Declared { name, span, ty, bracketed, .. }: Declared) -> Self {
+        let ty = match &ty.ty {
+            Type::Array { element, .. } => Qualified {
+                qualifiers: ty.qualifiers.pointer() | bracketed,
+                ..Type::Pointer(element.clone()).into()
+            },
+            Type::Function(_) => ty.derived(pointer_to(ty.ty.clone())),
             _ => ty,
         };
         Self { name, span, ty }

@@ -12,7 +12,6 @@ use crate::lower::attributes::Traits;
 use crate::lower::dump::TypeName;
 use crate::lower::lowerer::Lowerer;
 use crate::source::Name;
-use crate::syntax::Modifiers;
 
 /// Anything larger counts as being of unknown size, which keeps sums of offsets from overflowing.
 pub const LARGEST_OBJECT: u64 = 1 << 48;
@@ -37,7 +36,6 @@ pub struct Layout {
 
 #[derive(Clone, Copy, Hash)]
 pub struct Detail {
-    pub qualifiers: Modifiers,
     /// For a bit-field, how many bytes it touches.
     pub bytes: Option<u8>,
 }
@@ -99,9 +97,15 @@ impl Lowerer<'_> {
             record.align = record.align.max(align);
 
             let Declared { name, ty, .. } = field.declared;
-            let member = Member { name, ty: ty.ty, offset: bits.start / 8, bit_width: field.width };
+            let member = Member {
+                name,
+                ty: ty.ty,
+                qualifiers: ty.qualifiers,
+                offset: bits.start / 8,
+                bit_width: field.width,
+            };
             let bytes = field.width.map(|_| (bits.end.div_ceil(8) - member.offset) as u8);
-            layout.details.push(Detail { qualifiers: ty.qualifiers, bytes });
+            layout.details.push(Detail { bytes });
             self.index_member(&mut layout, &member, index, size);
             record.members.push(member);
         }
@@ -171,7 +175,8 @@ fn digest(record: &Record, layout: &Layout) -> u64 {
         .hash(&mut hasher);
     for member in &record.members {
         let name = member.name.map(|name| name.as_str());
-        (name, member.offset, member.bit_width, TypeName(&member.ty).to_string()).hash(&mut hasher);
+        (name, member.qualifiers, member.offset, member.bit_width, TypeName(&member.ty).to_string())
+            .hash(&mut hasher);
     }
     hasher.finish()
 }

@@ -12,7 +12,7 @@ pub use layout::Layout;
 pub use specifier::{Specified, predefined_type};
 
 use super::lowerer::Lowerer;
-use crate::ir::{POINTER_SIZE, Signature, Type};
+use crate::ir::{POINTER_SIZE, Qualifiers, Signature, Type};
 use crate::syntax::Modifiers;
 
 pub const CHAR: Type = Type::Int { size: 1, signed: true };
@@ -28,16 +28,34 @@ const VA_LIST_SIZE: u64 = 24;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Qualified {
     pub ty: Type,
-    /// For an array, those of its elements.
-    pub qualifiers: Modifiers,
+    pub qualifiers: Qualifiers,
     /// Where it is not the natural one.
     pub alignment: Option<u32>,
 }
 
 impl From<Type> for Qualified {
     fn from(ty: Type) -> Self {
-        Self { ty, qualifiers: Modifiers::empty(), alignment: None }
+        let qualifiers = if ty == Type::Unknown { Qualifiers::UNKNOWN } else { Qualifiers::NONE };
+        Self { ty, qualifiers, alignment: None }
     }
+}
+
+impl Qualified {
+    /// A pointer to this type, or a function that returns it.
+    fn derived(&self, ty: Type) -> Self {
+        Self { ty, qualifiers: self.qualifiers.pointer(), alignment: None }
+    }
+}
+
+/// The qualifiers among some keywords.
+fn qualifiers_of(modifiers: Modifiers) -> Qualifiers {
+    let keywords = [
+        (Modifiers::CONST, Qualifiers::CONST),
+        (Modifiers::VOLATILE, Qualifiers::VOLATILE),
+        (Modifiers::ATOMIC, Qualifiers::ATOMIC),
+    ];
+    let written = keywords.into_iter().filter(|&(keyword, _)| modifiers.contains(keyword));
+    written.fold(Qualifiers::NONE, |all, (_, qualifier)| all | qualifier)
 }
 
 pub fn pointer_to(ty: Type) -> Type {

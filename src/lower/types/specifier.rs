@@ -1,6 +1,6 @@
 //! The type that a declaration's specifiers name.
 
-use super::{CHAR, DOUBLE, INT, LONG, Qualified, SIZE, UNSIGNED, pointer_to};
+use super::{CHAR, DOUBLE, INT, LONG, Qualified, SIZE, UNSIGNED, pointer_to, qualifiers_of};
 use crate::ir::Type;
 use crate::lower::attributes::Traits;
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
@@ -22,7 +22,7 @@ impl Lowerer<'_> {
         let Some(specifiers) = node.specifiers() else { return refuse(self.span(node), "a type is missing") };
         let modifiers = specifiers.modifiers;
         let mut ty = self.base_type(specifiers, node)?;
-        ty.qualifiers |= modifiers & Modifiers::QUALIFIERS;
+        ty.qualifiers |= qualifiers_of(modifiers);
         if modifiers.contains(Modifiers::COMPLEX) {
             let part = self.size_of(&ty.ty).unwrap_or(8).min(16) as u32;
             ty = Qualified { ty: Type::Float { size: 2 * part }, alignment: Some(part.max(1)), ..ty };

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::selection::is_system;
 use super::{isolated, location_of};
-use crate::ir::{Attributes, Linkage, Prototype, Type};
+use crate::ir::{Attributes, Linkage, Prototype, Qualifiers, Type};
 use crate::lower::body::Head;
 use crate::lower::lowerer::{Lowerer, Outcome, Problem, refuse, span_within};
 use crate::lower::scope::{Scope, Symbol};
@@ -139,6 +139,8 @@ impl FileScope {
         let ty = function_returning(Type::Unknown);
         self.scope.prototypes.entry(name).or_insert(Prototype {
             ty,
+            parameters: Vec::new(),
+            result: Qualifiers::UNKNOWN,
             attributes: Attributes::default(),
             system: false,
         });

@@ -1,9 +1,9 @@
 //! Lowers one definition, and tells whether an earlier result still holds.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::FxHasher;
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::file_scope::{Fault, FileScope, Opening};
 use super::selection::mentioned;
@@ -12,7 +12,8 @@ use crate::ir::{Flaw, Function, Global, Prototype, Type};
 use crate::lower::body::Head;
 use crate::lower::lowerer::{Lowerer, Outcome, Problem, span_within};
 use crate::lower::scope::{Scope, Symbol};
-use crate::preprocess::{Token, TokenFlags};
+use crate::lower::unseen::Excerpt;
+use crate::preprocess::{AsideKind, Token, TokenFlags};
 use crate::source::Name;
 use crate::syntax::{Goal, History, Tokens, Tree};
 
@@ -23,6 +24,7 @@ pub struct LoweredFunction {
     pub opening: Opening,
     pub opening_digest: u64,
     tokens_digest: u64,
+    excerpts_digest: u64,
     /// The names and records whose meaning in the file it may depend on.
     uses: Box<[Name]>,
     uses_digest: u64,
@@ -41,13 +43,23 @@ struct Body {
 }
 
 impl LoweredFunction {
-    pub fn new(file: &FileScope, tokens: &[Token], opening: Opening, history: Option<&mut History>) -> Self {
-        let mentions = Tokens(&tokens[opening.body..]).names();
+    pub fn new(
+        file: &FileScope,
+        tokens: &[Token],
+        excerpts: &[Excerpt],
+        opening: Opening,
+        history: Option<&mut History>,
+    ) -> Self {
+        let mut mentions = Tokens(&tokens[opening.body..]).names();
+        mentions.extend(excerpts.iter().flat_map(Excerpt::names));
         let lowered = match &opening.fault {
             Some(fault) => Err(fault.clone()),
             None => isolated(|| lower_body(file, tokens, &opening, history, &mentions)),
         };
-        let body = lowered.unwrap_or_else(|fault| empty_body(file, tokens, &opening, fault, &mentions));
+        let mut body = lowered.unwrap_or_else(|fault| empty_body(file, tokens, &opening, fault, &mentions));
+        let is_conditional = |it: &&Excerpt| matches!(it.kind, AsideKind::Conditional | AsideKind::Settled);
+        body.function.conditionals = excerpts.iter().filter(is_conditional).map(|it| it.span).collect();
+        body.function.unseen = excerpts.iter().filter_map(Excerpt::unseen).collect();
         let builtins = tokens.iter().filter(|token| token.text.starts_with("__builtin_")).flat_map(mentioned);
         let uses: Box<[Name]> =
             mentions.into_iter().chain(builtins).chain(body.records).chain([opening.head.name]).collect();
@@ -57,15 +69,23 @@ impl LoweredFunction {
             opening_digest: tokens_digest(&tokens[..opening.body]),
             opening,
             tokens_digest: tokens_digest(tokens),
+            excerpts_digest: FxBuildHasher.hash_one(excerpts),
             uses_digest: uses_digest(file, &uses),
             uses,
         }
     }
 
     /// Whether lowering these tokens would give this result again.
-    pub fn is_current(&self, file: &FileScope, tokens: &[Token], opening: &Opening) -> bool {
+    pub fn is_current(
+        &self,
+        file: &FileScope,
+        tokens: &[Token],
+        excerpts: &[Excerpt],
+        opening: &Opening,
+    ) -> bool {
         self.opening == *opening
             && self.tokens_digest == tokens_digest(tokens)
+            && self.excerpts_digest == FxBuildHasher.hash_one(excerpts)
             && self.uses_digest == uses_digest(file, &self.uses)
     }
 }

@@ -14,9 +14,10 @@ use self::file_scope::{Fault, FileScope, Pending};
 use self::function::{LoweredFunction, tokens_digest};
 use self::selection::{is_system, mentioned, select};
 use super::lowerer::{Outcome, Problem};
+use super::unseen::{Excerpt, Inactive};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Definition, Unit};
-use crate::preprocess::{Expanded, Token};
+use crate::preprocess::{Aside, Definitions, Expanded, Token};
 use crate::source::{FileId, Location, Name, Span};
 use crate::syntax::{History, Item, ItemKind, Tokens, split};
 
@@ -35,6 +36,7 @@ struct Context {
     file: FileScope,
     /// Names with declarations that nothing has needed so far.
     unread: FxHashSet<Name>,
+    macros: Arc<Definitions>,
 }
 
 /// A function that is equal in tokens and context to one in `previous` keeps its `Arc`, unread.
@@ -48,38 +50,42 @@ pub fn lower_unit(
     cancel: &Cancel,
 ) -> Result<Lowered, Cancelled> {
     let tokens = &source.tokens;
-    let selection = select(tokens, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
+    let selection = select(source, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
     let mut file = FileScope { lacks_headers: source.lacks_headers, ..FileScope::default() };
     let mut pending = Vec::new();
-    for (item, outline) in &selection.items {
+    for (item, outline, excerpts) in &selection.items {
         cancel.check()?;
-        pending.extend(file.read(tokens, item, outline));
+        pending.extend(file.read(tokens, item, outline).map(|function| (function, excerpts)));
     }
     file.mark_exposed();
 
     let earlier = previous.iter().flat_map(|previous| &previous.functions);
     let earlier: FxHashMap<_, _> = earlier.map(|lowered| (lowered.function.name, lowered)).collect();
-    let lower = |Pending { tokens: range, opening, .. }: &Pending| {
+    let lower = |(Pending { tokens: range, opening, .. }, excerpts): &(Pending, &Vec<Excerpt>)| {
         cancel.check()?;
         let tokens = &tokens[range.clone()];
-        Ok(match earlier.get(&opening.head.name).filter(|it| it.is_current(&file, tokens, opening)) {
-            Some(&same) => same.clone(),
-            None => Arc::new(LoweredFunction::new(&file, tokens, opening.clone(), None)),
-        })
+        Ok(
+            match earlier.get(&opening.head.name).filter(|it| it.is_current(&file, tokens, excerpts, opening))
+            {
+                Some(&same) => same.clone(),
+                None => Arc::new(LoweredFunction::new(&file, tokens, excerpts, opening.clone(), None)),
+            },
+        )
     };
     let functions = pending.par_iter().map(lower).collect::<Result<Vec<_>, _>>()?;
 
-    let definitions = pending.iter().zip(&functions).map(|(pending, lowered)| Definition {
+    let definitions = pending.iter().zip(&functions).map(|((pending, _), lowered)| Definition {
         location: location_of(&tokens[pending.tokens.clone()]),
         system: is_system(&tokens[pending.tokens.clone()]),
         visible_globals: pending.visible_globals,
         function: lowered.function.clone(),
     });
-    let mut unit = assemble(source, &file, definitions.collect(), &functions);
+    let mut unit = assemble(source, &file, selection.inactive, definitions.collect(), &functions);
     if let Some(previous) = previous {
         share_tables(&mut unit, &previous.unit);
     }
-    let context = Some(Arc::new(Context { file, unread: selection.unread }));
+    let context =
+        Some(Arc::new(Context { file, unread: selection.unread, macros: source.definitions.clone() }));
     Ok(Lowered {
         unit: Arc::new(unit),
         functions,
@@ -92,6 +98,7 @@ pub fn lower_unit(
 fn assemble(
     source: &Expanded,
     file: &FileScope,
+    inactive: Inactive,
     definitions: Vec<Definition>,
     functions: &[Arc<LoweredFunction>],
 ) -> Unit {
@@ -101,6 +108,8 @@ fn assemble(
         globals.extend(externals.globals.iter().map(|global| (global.name, global.clone())));
         prototypes.extend(externals.prototypes.iter().cloned());
     }
+    let mut inactive_mentions: Vec<_> = inactive.mentions.into_iter().collect();
+    inactive_mentions.sort_unstable();
     Unit {
         file: source.file,
         definitions,
@@ -112,6 +121,8 @@ fn assemble(
         macro_names: source.macro_names.clone(),
         lacks_headers: source.lacks_headers,
         unread_mentions: Arc::new(file.unread_mentions.clone()),
+        inactive_mentions: Arc::new(inactive_mentions),
+        exact_layout: true,
     }
 }
 
@@ -126,6 +137,7 @@ fn share_tables(unit: &mut Unit, previous: &Unit) {
     share(&mut unit.prototypes, &previous.prototypes);
     share(&mut unit.records, &previous.records);
     share(&mut unit.unread_mentions, &previous.unread_mentions);
+    share(&mut unit.inactive_mentions, &previous.inactive_mentions);
 }
 
 impl Lowered {
@@ -138,6 +150,11 @@ impl Lowered {
         &self.skipped
     }
 
+    /// Marks the unit as one whose real build lays types out otherwise.
+    pub fn doubt_layout(&mut self) {
+        Arc::make_mut(&mut self.unit).exact_layout = false;
+    }
+
     /// Drops what only `replace_function` needs.
     pub fn shrink(&mut self) {
         (self.context, self.history) = (None, History::default());
@@ -145,18 +162,28 @@ impl Lowered {
 
     /// The unit with new tokens for one definition, and the later ones in its file moved to match.
     /// `None` when the change reaches beyond that function's body: the unit must be lowered again.
-    pub fn replace_function(&self, index: usize, tokens: &[Token]) -> Option<Self> {
+    pub fn replace_function(&self, index: usize, tokens: &[Token], asides: &[Aside]) -> Option<Self> {
         let (context, old) = (self.context.as_ref()?, self.functions.get(index)?);
         let body = old.opening.body;
         let is_same_head =
             is_one_definition(tokens, body) && tokens_digest(&tokens[..body]) == old.opening_digest;
-        if !is_same_head || tokens.iter().flat_map(mentioned).any(|name| context.unread.contains(&name)) {
+        if !is_same_head {
+            return None;
+        }
+        let excerpts = Excerpt::all_within(asides, &context.macros, 0..tokens.len(), location_of(tokens));
+        let words = tokens.iter().chain(excerpts.iter().flat_map(|excerpt| &excerpt.reach.tokens));
+        if words.flat_map(mentioned).any(|name| context.unread.contains(&name)) {
             return None;
         }
         let mut new = self.clone();
-        if !old.is_current(&context.file, tokens, &old.opening) {
-            let lowered =
-                LoweredFunction::new(&context.file, tokens, old.opening.clone(), Some(&mut new.history));
+        if !old.is_current(&context.file, tokens, &excerpts, &old.opening) {
+            let lowered = LoweredFunction::new(
+                &context.file,
+                tokens,
+                &excerpts,
+                old.opening.clone(),
+                Some(&mut new.history),
+            );
             new.functions[index] = Arc::new((lowered.externals == old.externals).then_some(lowered)?);
         }
         let definitions = &mut Arc::make_mut(&mut new.unit).definitions;

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::location_of;
-use crate::preprocess::{Token, TokenFlags, TokenKind};
+use crate::lower::unseen::{Excerpt, Inactive, asides_within};
+use crate::preprocess::{Expanded, Token, TokenFlags, TokenKind};
 use crate::source::{FileId, Location, Name};
 use crate::syntax::{Item, ItemKind, Modifiers, Outline, Outliner, Tokens};
 
@@ -13,8 +14,9 @@ use crate::syntax::{Item, ItemKind, Modifiers, Outline, Outliner, Tokens};
 const LARGE_UNIT: usize = 200_000;
 
 pub struct Selection {
-    /// In order.
-    pub items: Vec<(Item, Outline)>,
+    /// In order, each function with its asides.
+    pub items: Vec<(Item, Outline, Vec<Excerpt>)>,
+    pub inactive: Inactive,
     /// The names that the other items declare.
     pub unread: FxHashSet<Name>,
     /// The project's functions among the other items.
@@ -22,7 +24,8 @@ pub struct Selection {
 }
 
 /// The items that matter by themselves, and every declaration of a name that a selected item mentions.
-pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> bool) -> Selection {
+pub fn select(source: &Expanded, items: Vec<Item>, is_wanted: impl Fn(FileId) -> bool) -> Selection {
+    let tokens = &source.tokens;
     let own = |item: &Item| &tokens[item.tokens.clone()];
     let mut outliner = Outliner::default();
     let outlines: Vec<_> = items.iter().map(|item| outliner.outline(head(own(item), item.kind))).collect();
@@ -42,25 +45,65 @@ pub fn select(tokens: &[Token], items: Vec<Item>, is_wanted: impl Fn(FileId) -> 
         let is_declaration = |&index: &u32| items[index as usize].kind == ItemKind::Declaration;
         pending.extend(declaring.values().filter(|items| items.iter().all(is_declaration)).flatten());
     }
+    let inactive = outside_functions(source, &items);
+    pending.extend(inactive.mentions.iter().filter_map(|name| declaring.remove(name)).flatten());
+    let mut excerpts: Vec<Vec<Excerpt>> = items.iter().map(|_| Vec::new()).collect();
     let mut is_selected = vec![false; items.len()];
     while let Some(index) = pending.pop() {
         if !std::mem::replace(&mut is_selected[index as usize], true) {
-            let words =
-                own(&items[index as usize]).iter().filter(|token| token.kind == TokenKind::Identifier);
+            let (item, excerpts) = (&items[index as usize], &mut excerpts[index as usize]);
+            if matches!(item.kind, ItemKind::Function { .. }) {
+                let (range, origin) = (item.tokens.clone(), location_of(own(item)));
+                *excerpts = Excerpt::all_within(&source.asides, &source.definitions, range, origin);
+            }
+            let all = own(item).iter().chain(excerpts.iter().flat_map(|excerpt| &excerpt.reach.tokens));
+            let words = all.filter(|token| token.kind == TokenKind::Identifier);
             pending.extend(words.flat_map(mentioned).filter_map(|name| declaring.remove(&name)).flatten());
         }
     }
     declaring.retain(|_, items| items.iter().any(|&index| !is_selected[index as usize]));
-    let mut selection =
-        Selection { items: Vec::new(), unread: declaring.into_keys().collect(), skipped: Vec::new() };
-    for ((item, outline), is_selected) in items.into_iter().zip(outlines).zip(is_selected) {
+    let mut selection = Selection {
+        items: Vec::new(),
+        inactive,
+        unread: declaring.into_keys().collect(),
+        skipped: Vec::new(),
+    };
+    for (((item, outline), excerpts), is_selected) in
+        items.into_iter().zip(outlines).zip(excerpts).zip(is_selected)
+    {
         if is_selected {
-            selection.items.push((item, outline));
+            selection.items.push((item, outline, excerpts));
         } else if matches!(item.kind, ItemKind::Function { .. }) && !is_system(own(&item)) {
             selection.skipped.push(location_of(own(&item)));
         }
     }
     selection
+}
+
+/// Reads the asides that are not part of a function.
+fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
+    let mut inactive = Inactive::default();
+    for aside in &source.asides {
+        let item = items.get(items.partition_point(|item| item.tokens.end <= aside.tokens.start));
+        let holder = item.filter(|item| {
+            let origin = location_of(&source.tokens[item.tokens.clone()]);
+            asides_within(std::slice::from_ref(aside), item.tokens.clone(), origin).next().is_some()
+        });
+        match holder {
+            Some(Item { kind: ItemKind::Function { .. }, .. }) => {}
+            // Members, enumerators and parameters are declared there, and nothing is used.
+            Some(Item { kind: ItemKind::Declaration, tokens })
+                if aside.tokens.end < tokens.end && !has_value(&source.tokens[tokens.clone()]) => {}
+            Some(_) => inactive.add_whole(aside, &source.definitions),
+            None => inactive.add_items(aside, &source.definitions),
+        }
+    }
+    inactive
+}
+
+fn has_value(declaration: &[Token]) -> bool {
+    let tokens = Tokens(declaration);
+    tokens.outermost(0..declaration.len()).any(|at| tokens.text(at) == "=")
 }
 
 fn head(item: &[Token], kind: ItemKind) -> Tokens<'_> {

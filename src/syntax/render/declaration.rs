@@ -193,7 +193,8 @@ impl Renderer<'_> {
             self.expression(Until::Comma);
             while self.attribute(&mut found.attributes) {}
         }
-        let says_something = !found.modifiers.is_empty() || !found.attributes.is_empty();
+        let says_something =
+            !(found.modifiers.is_empty() && found.pointers.is_empty() && found.attributes.is_empty());
         if says_something && self.out.words.len() as u32 > word {
             self.out.specifiers.insert(word, found);
         }
@@ -225,11 +226,14 @@ impl Renderer<'_> {
         loop {
             match self.keyword() {
                 Some(Keyword::Modifier(qualifier)) if Modifiers::QUALIFIERS.contains(*qualifier) => {
-                    found.modifiers |= *qualifier;
+                    found.pointers.resize(found.stars, Modifiers::empty());
+                    if let Some(last) = found.pointers.last_mut() {
+                        *last |= *qualifier;
+                    }
                     self.at += 1;
                 }
                 Some(Keyword::Inert) => self.at += 1,
-                None if self.accept("*") => found.modifiers = Modifiers::empty(),
+                None if self.accept("*") => found.stars += 1,
                 None if self.is_macro_before_name() => self.skip_macro(),
                 _ if self.attribute(&mut found.attributes) => {}
                 _ => return,
@@ -255,7 +259,7 @@ impl Renderer<'_> {
         loop {
             match self.text() {
                 _ if self.attribute(&mut found.attributes) => {}
-                "[" => deeper(|| self.array_length()),
+                "[" => deeper(|| self.array_length(found)),
                 "(" => self.scoped(Self::parameters),
                 _ if self.keyword() == Some(&Keyword::Asm) => {
                     found.attributes.push(Attribute { name: "asm", arguments: self.skip_operand() });
@@ -271,9 +275,12 @@ impl Renderer<'_> {
         }
     }
 
-    fn array_length(&mut self) {
+    fn array_length(&mut self, found: &mut Specifiers) {
         self.emit("[");
-        while matches!(self.keyword(), Some(Keyword::Modifier(_) | Keyword::Inert)) {
+        while let Some(keyword @ (Keyword::Modifier(_) | Keyword::Inert)) = self.keyword() {
+            if let Keyword::Modifier(modifier) = keyword {
+                found.modifiers |= *modifier & Modifiers::QUALIFIERS;
+            }
             self.at += 1;
         }
         self.expression(Until::End);

@@ -1,0 +1,99 @@
+//! An aside as one top-level item sees it.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::{Unseen, UnseenCause};
+use crate::preprocess::{Aside, AsideKind, Definitions, Reach, Token, TokenKind};
+use crate::source::{Location, Name, Span};
+use crate::syntax::Tokens;
+
+/// Its places count from the start of the item.
+pub struct Excerpt {
+    pub kind: AsideKind,
+    pub span: Span,
+    /// The tokens that this build has there.
+    pub tokens: Range<usize>,
+    pub replaces: bool,
+    pub reach: Reach,
+}
+
+/// The asides that lie inside an item, and not before, after or around it.
+pub fn asides_within<'a>(
+    asides: &'a [Aside],
+    item: Range<usize>,
+    origin: Location,
+) -> impl Iterator<Item = &'a Aside> {
+    let from = asides.partition_point(|aside| aside.tokens.start < item.start);
+    let starting = asides[from..].iter().take_while(move |aside| aside.tokens.start < item.end);
+    starting.filter(move |aside| aside.tokens.start > item.start || is_inside(aside.location, origin))
+}
+
+fn is_inside(location: Location, origin: Location) -> bool {
+    location.file == origin.file
+        && origin.span.start <= location.span.start
+        && location.span.end <= origin.span.end
+}
+
+impl Excerpt {
+    pub fn all_within(
+        asides: &[Aside],
+        definitions: &Definitions,
+        item: Range<usize>,
+        origin: Location,
+    ) -> Vec<Self> {
+        let excerpt = |aside: &Aside| {
+            let relative = |offset: u32| offset.clamp(origin.span.start, origin.span.end) - origin.span.start;
+            let Location { file, span } = aside.location;
+            let span = if file == origin.file { span } else { Span::default() };
+            Some(Self {
+                kind: aside.kind,
+                span: Span::new(relative(span.start), relative(span.end)),
+                tokens: aside.tokens.start - item.start..aside.tokens.end.min(item.end) - item.start,
+                replaces: aside.replaces,
+                reach: definitions.reach(aside)?,
+            })
+        };
+        asides_within(asides, item.clone(), origin).filter_map(excerpt).collect()
+    }
+
+    pub fn names(&self) -> Vec<Name> {
+        used_names(&self.reach.tokens)
+    }
+
+    pub fn unseen(&self) -> Option<Unseen> {
+        let cause = match self.kind {
+            AsideKind::Conditional => UnseenCause::Inactive,
+            AsideKind::Dropped => UnseenCause::DroppedArgument,
+            AsideKind::Contested(_) => UnseenCause::OtherDefinition,
+            AsideKind::Parallel => UnseenCause::Parallel,
+            AsideKind::Settled | AsideKind::Linkage | AsideKind::Opening => return None,
+        };
+        Some(Unseen { span: self.span, names: self.names(), cause })
+    }
+}
+
+impl Hash for Excerpt {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.kind, self.span, &self.tokens, self.replaces, self.reach.written).hash(hasher);
+        for token in &self.reach.tokens {
+            (token.text, token.flags).hash(hasher);
+        }
+    }
+}
+
+/// The identifiers that may name a variable or a function, each once.
+pub fn used_names(text: &[Token]) -> Vec<Name> {
+    let (tokens, mut seen) = (Tokens(text), FxHashSet::default());
+    let is_used = |&at: &usize| {
+        text[at].kind == TokenKind::Identifier
+            && (at == 0 || !matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum"))
+    };
+    (0..text.len())
+        .filter(is_used)
+        .filter_map(|at| tokens.name(at))
+        .filter(|&name| seen.insert(name))
+        .collect()
+}

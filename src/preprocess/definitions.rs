@@ -1,0 +1,140 @@
+//! Every definition that a unit's macros have, in this build or another, and so all that text which is
+//! not expanded may come to.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::macros::{Macro, Piece, PieceKind};
+use super::table::Binding;
+use super::{Aside, AsideKind, Token, TokenFlags, TokenKind};
+use crate::source::{Name, Span};
+
+/// How many names are made by pasting, for one aside.
+const MAX_PASTED_NAMES: usize = 4096;
+
+/// The index is built only when asked for.
+#[derive(Default)]
+pub struct Definitions {
+    writes: Box<[Arc<[Binding]>]>,
+    by_name: OnceLock<FxHashMap<Name, Meanings>>,
+}
+
+#[derive(Default)]
+struct Meanings {
+    active: SmallVec<[Arc<Macro>; 1]>,
+    /// From inactive code.
+    rivals: Vec<Arc<Macro>>,
+}
+
+/// An aside's text, and after it every replacement list that it may come to, each after a `#`. The
+/// names of macros are flagged `EXPANDED`, and a parameter is spelled `0`.
+pub struct Reach {
+    pub tokens: Vec<Token>,
+    /// How many of the tokens are the aside's own.
+    pub written: usize,
+}
+
+impl Definitions {
+    pub(super) fn new(writes: Box<[Arc<[Binding]>]>) -> Self {
+        Self { writes, by_name: OnceLock::new() }
+    }
+
+    fn meanings(&self, name: Name) -> Option<&Meanings> {
+        self.by_name.get_or_init(|| self.index()).get(&name)
+    }
+
+    fn index(&self) -> FxHashMap<Name, Meanings> {
+        let writes = || self.writes.iter().flat_map(|some| &**some);
+        let mut by_name = FxHashMap::<Name, Meanings>::default();
+        by_name.reserve(writes().count());
+        for (name, definition) in writes() {
+            let Some(definition) = definition else { continue };
+            let meanings = by_name.entry(*name).or_default();
+            meanings.active.extend(Macro::active(definition).cloned());
+            if let Macro::Contested { rival, .. } = &**definition
+                && meanings.rivals.last() != Some(rival)
+            {
+                meanings.rivals.push(rival.clone());
+            }
+        }
+        by_name
+    }
+
+    /// The names that a macro puts for `name`, as a library's prefix does.
+    pub fn renamings(&self, name: Name) -> impl Iterator<Item = Name> {
+        self.meanings(name).into_iter().flat_map(Meanings::all).filter_map(|it| it.sole_token())
+    }
+
+    /// `None` for a contested macro whose other definitions are the same as the active one.
+    pub fn reach(&self, aside: &Aside) -> Option<Reach> {
+        let mut pending: Vec<&Macro> = Vec::new();
+        let mut text = &*aside.text;
+        if let AsideKind::Contested(name) = aside.kind {
+            let Meanings { active, rivals } = self.meanings(name)?;
+            let differs = |rival: &&Arc<Macro>| active.is_empty() || active.iter().any(|it| it != *rival);
+            pending.extend(rivals.iter().filter(differs).map(Arc::as_ref));
+            if pending.is_empty() {
+                return None;
+            }
+            if pending.iter().all(|rival| rival.ignores_arguments()) {
+                text = &[];
+            }
+        }
+        let (file, span) = (aside.location.file, Span::default());
+        let token = |text, kind| Token { text, kind, file, span, flags: TokenFlags::empty(), pack: 0 };
+        let mut tokens = text.to_vec();
+        let (mut seen, mut next, mut pasted) = (FxHashSet::default(), 0, 0);
+        loop {
+            for word in tokens[next..].iter_mut().filter(|token| token.kind == TokenKind::Identifier) {
+                let meanings = self.meanings(word.text);
+                word.flags.set(TokenFlags::EXPANDED, meanings.is_some());
+                if let Some(meanings) = meanings.filter(|_| seen.insert(word.text)) {
+                    pending.extend(meanings.all());
+                }
+            }
+            next = tokens.len();
+            let Some(definition) = pending.pop() else { return Some(Reach { tokens, written: text.len() }) };
+            tokens.push(token(Name::from("#"), TokenKind::Punctuator));
+            spell(definition.body(), &mut |text, kind| tokens.push(token(text, kind)));
+            for name in pastings(definition.body(), text).take(MAX_PASTED_NAMES - pasted) {
+                pasted += 1;
+                tokens.extend([token(name, TokenKind::Identifier), token(";".into(), TokenKind::Punctuator)]);
+            }
+        }
+    }
+}
+
+impl Meanings {
+    fn all(&self) -> impl Iterator<Item = &Macro> {
+        self.active.iter().chain(&self.rivals).map(Arc::as_ref)
+    }
+}
+
+fn spell(body: &[Piece], write: &mut impl FnMut(Name, TokenKind)) {
+    for piece in body {
+        match &piece.kind {
+            PieceKind::Token(text, kind) => write(*text, *kind),
+            PieceKind::Parameter(_) => write(Name::from("0"), TokenKind::Number),
+            PieceKind::Optional(pieces) => spell(pieces, write),
+        }
+    }
+}
+
+/// The names that `##` may make, when the parameters stand for some word of `text`.
+fn pastings<'a>(body: &'a [Piece], text: &'a [Token]) -> impl Iterator<Item = Name> + 'a {
+    let is_word = |piece: &Piece| matches!(piece.kind, PieceKind::Token(_, TokenKind::Identifier));
+    let chains =
+        body.chunk_by(|_, next| next.pasted).filter(move |it| it.len() > 1 && it.iter().any(is_word));
+    chains.flat_map(move |chain| {
+        let words = text.iter().filter(|word| matches!(word.kind, TokenKind::Identifier | TokenKind::Number));
+        words.map(move |word| {
+            let part = |piece: &Piece| match piece.kind {
+                PieceKind::Token(text, _) => text.as_str(),
+                _ => word.text.as_str(),
+            };
+            Name::from(&chain.iter().map(part).collect::<String>())
+        })
+    })
+}
