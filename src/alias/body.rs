@@ -36,6 +36,8 @@ pub struct Body {
     /// It reads or writes a global's numbers, for which no statement is kept.
     pub uses_global_data: bool,
     pub calls_setjmp: bool,
+    /// The arrays of numbers whose addresses it takes, each as the links that would overlap it.
+    pub number_arrays: Vec<(Root, Offset)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -105,6 +107,7 @@ pub enum Op {
     Clear {
         base: Root,
         size: u32,
+        with_zeros: bool,
     },
     /// Reads as numbers any link that starts at `offset`, which lets its value escape.
     ReadBytes {
@@ -123,8 +126,15 @@ pub enum Op {
         reg: Reg,
         null: bool,
     },
-    /// Accesses numbers in the block, or observes its address.
+    /// Reads or writes a number. `offset` is where a link that shared a byte with it would start.
+    Number {
+        base: Root,
+        offset: Offset,
+    },
+    /// A library accesses numbers somewhere in the block, unless the pointer is null.
     Touch(Root),
+    /// Compares or subtracts the address. A freed block's may come back, so this needs the block.
+    Observe(Root),
     /// Reads the block's links as well, and with `deep` accesses all that they reach.
     Inspect {
         base: Root,
@@ -254,10 +264,23 @@ impl Op {
             | Self::ReadBytes { base, .. }
             | Self::WriteBytes { base, .. }
             | Self::Inspect { base, .. }
-            | Self::Touch(base) => [Some(base), None],
+            | Self::Number { base, .. }
+            | Self::Touch(base)
+            | Self::Observe(base) => [Some(base), None],
             _ => [None, None],
         };
         bases.into_iter().flatten()
+    }
+
+    /// The pointers that it follows for certain, and that are therefore not null.
+    pub fn dereferenced(&self) -> impl Iterator<Item = Root> + use<> {
+        let is_certain = match *self {
+            Self::Load { offset, .. } | Self::Store { offset, .. } => offset.as_exact().is_some(),
+            Self::Copy { size, .. } => size.is_some(),
+            Self::Number { .. } | Self::Clear { .. } => true,
+            _ => false,
+        };
+        self.bases().filter(move |_| is_certain)
     }
 
     /// The links that it may change, other than in a callee.
@@ -265,7 +288,7 @@ impl Op {
         match *self {
             Self::Store { base, offset, .. } | Self::WriteBytes { base, offset } => Some((base, offset)),
             Self::Copy { to, size, .. } => Some((to, Offset::links_overlapping(size))),
-            Self::Clear { base, size } => Some((base, Offset::links_overlapping(Some(size)))),
+            Self::Clear { base, size, .. } => Some((base, Offset::links_overlapping(Some(size)))),
             _ => None,
         }
     }

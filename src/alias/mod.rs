@@ -15,7 +15,7 @@ mod target;
 mod world;
 
 pub use body::{Allocation, Body, BodyId, Call, Foreign, Op, OpId, Reg, Root, RunId};
-pub use effects::{Effects, Listed};
+pub use effects::{Effects, Hold, Listed};
 pub use flow::{Flow, Path, View};
 pub use normalise::Scope;
 pub use offset::Offset;

@@ -22,7 +22,7 @@ const INFINITY: i64 = 1 << 60;
 impl Offset {
     pub const ZERO: Self = Self { first: 0, last: 0, stride: 0 };
     pub const ANY: Self = Self { first: 0, last: ENDLESS, stride: 1 };
-    /// Somewhere in an array of characters. Bytes read or written there are not those of any link.
+    /// Somewhere in an array of characters or other numbers. Bytes read or written there are not those of any link.
     pub const TEXT: Self = Self { first: 0, last: ENDLESS, stride: 0 };
 
     pub fn exact(bytes: i64) -> Self {
@@ -56,6 +56,13 @@ impl Offset {
             }
             _ => Self::between(0, size.map_or(INFINITY, |size| i64::from(size) - 1), 0, 1),
         }
+    }
+
+    /// Where a link that shares a byte with the `size` bytes at `start` may start.
+    pub fn links_across(start: i64, size: Option<u64>) -> Self {
+        let last =
+            size.filter(|&size| size < FARTHEST as u64).map_or(INFINITY, |size| start + size as i64 - 1);
+        Self::between(start + 1 - i64::from(POINTER_SIZE), last, start, 1)
     }
 
     /// The offsets from `low` to `high` that differ from `member` by a multiple of `stride`.

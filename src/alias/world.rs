@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::call_graph::CallGraph;
 use super::normalise::{Normalised, Symbol};
 use super::points_to::PointsTo;
-use super::{Body, BodyId, Effects, Flow, ObjectId, Scope, Target, Targets, effects};
+use super::{Body, BodyId, Effects, Flow, ObjectId, OpId, Scope, Target, Targets, effects};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Idx, IdxVec, Program};
 use crate::source::Name;
@@ -17,6 +17,8 @@ pub struct World {
     pub code: Normalised,
     pub points_to: PointsTo,
     pub calls: CallGraph,
+    /// The calls that may reach each function.
+    pub callers: IdxVec<BodyId, Vec<(BodyId, OpId)>>,
     pub effects: IdxVec<BodyId, Effects>,
     pub flows: IdxVec<BodyId, Flow>,
     /// Whether there is a `setjmp` to jump to, and whether unseen callers' callees may jump there.
@@ -32,8 +34,16 @@ impl World {
             callees.map(|&callee| (id, callee)).collect::<Vec<_>>()
         };
         let calls = CallGraph::new(code.bodies.len(), code.bodies.entries().flat_map(callees));
+        let mut callers: IdxVec<BodyId, Vec<_>> = code.bodies.iter().map(|_| Vec::new()).collect();
+        for (id, body) in code.bodies.entries() {
+            for (op, _) in body.calls() {
+                for &callee in &points_to.callees(id, op).bodies {
+                    callers[callee].push((id, op));
+                }
+            }
+        }
         let (effects, flows, jumps) = Default::default();
-        let mut world = Self { program, code, points_to, calls, effects, flows, jumps };
+        let mut world = Self { program, code, points_to, calls, callers, effects, flows, jumps };
         effects::summarise(&mut world, cancel)?;
         let flow = |index| cancel.check().map(|()| Flow::solve(&world, BodyId::new(index)));
         let flows: Result<Vec<_>, _> = (0..world.code.bodies.len()).into_par_iter().map(flow).collect();

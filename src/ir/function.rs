@@ -84,6 +84,9 @@ pub struct Point {
     pub span: Span,
     /// The statement is the whole body of an `if`, an `else` or a loop, so another needs braces.
     pub unbraced: bool,
+    /// The statement follows a label or a `case`, which must have a statement after it.
+    pub labelled: bool,
+    pub is_declaration: bool,
     pub scope: Option<VarId>,
 }
 
@@ -113,6 +116,10 @@ pub struct Flaw {
 }
 
 impl Point {
+    pub fn new(kind: PointKind, span: Span) -> Self {
+        Self { kind, span, unbraced: false, labelled: false, is_declaration: false, scope: None }
+    }
+
     pub fn offset(&self) -> u32 {
         match self.kind {
             PointKind::Before => self.span.start,

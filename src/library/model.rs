@@ -101,6 +101,8 @@ pub enum Control {
     Exits,
     /// Ends the process unless its first argument is zero.
     ExitsUnlessZero,
+    /// May end the process or never return, as `exec` and `raise` may.
+    MayExit,
     /// `setjmp` and its kin.
     ReturnsTwice,
     /// `longjmp` and its kin.

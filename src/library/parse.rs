@@ -45,6 +45,7 @@ fn model(text: &'static str) -> Option<Model> {
             "fails:nonzero" => model.failure = Some(Failure::NonZero),
             "exits" => model.control = Control::Exits,
             "exits-unless-zero" => model.control = Control::ExitsUnlessZero,
+            "may-exit" => model.control = Control::MayExit,
             "returns-twice" => model.control = Control::ReturnsTwice,
             "jumps" => model.control = Control::Jumps,
             _ => model.returns = returns(word)?,

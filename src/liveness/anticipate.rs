@@ -6,10 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{GraphId, Uses};
+use super::graph::GraphId;
 use super::reader::Reader;
-use super::state::Holder;
-use crate::alias::{Body, BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, RunId, Target, Targets, View};
+use crate::alias::{Body, BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, RunId, View};
 use crate::budget::Budget;
 
 /// Statements looked at for one path. Beyond them nothing is claimed.
@@ -31,6 +30,8 @@ pub enum Fate {
 pub struct Anticipated {
     at_points: FxHashMap<OpId, Vec<(Fate, Path, OpId)>>,
     at_entry: Vec<(Fate, Path)>,
+    /// The statements that bring each fate about. Sorted.
+    ends: FxHashMap<(Fate, Path), Vec<OpId>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +39,7 @@ enum Event {
     /// The fate comes about.
     Meets,
     /// The program ends first, or the path turns out to be null, and nothing has been disturbed.
+    /// That shows that nothing uses the thing, and not that it can be released.
     Ends,
     Disturbs,
 }
@@ -61,6 +63,13 @@ struct Claim<'c> {
     first_events: FxHashMap<RunId, Option<Event>>,
     /// At the end of the entry run.
     holds_after_entry: bool,
+}
+
+impl Claim<'_> {
+    /// On a path that never gets to the destructor, the structure may be one that it cannot take.
+    fn may_end_first(&self) -> bool {
+        !matches!(self.fate, Fate::Destroyed(_))
+    }
 }
 
 impl Anticipated {
@@ -96,12 +105,18 @@ impl Anticipated {
             {
                 found.at_entry.push((fate, path.clone()));
             }
+            found.ends.insert((fate, path.clone()), ends);
         }
         found
     }
 
     pub fn at(&self, point: OpId) -> &[(Fate, Path, OpId)] {
         self.at_points.get(&point).map_or(&[], |fates| fates)
+    }
+
+    /// Sorted.
+    pub fn ends(&self, fate: Fate, path: &Path) -> &[OpId] {
+        self.ends.get(&(fate, path.clone())).map_or(&[], |ends| ends)
     }
 }
 
@@ -117,8 +132,10 @@ impl<'a> Search<'_, 'a> {
                 .collect(),
             Op::Free(block) => vec![(Fate::Freed, Path::of(block))],
             Op::Call(ref call) => {
-                let destruction =
-                    self.destruction(view, op, call).map(|(by, root)| (Fate::Destroyed(by), Path::of(root)));
+                let destruction = self
+                    .reader
+                    .destruction(view, op, call)
+                    .map(|(by, root)| (Fate::Destroyed(by), Path::of(root)));
                 self.fates_in_callee(op, call).into_iter().chain(destruction).collect()
             }
             _ => return Vec::new(),
@@ -126,8 +143,7 @@ impl<'a> Search<'_, 'a> {
         let is_named = |path: &Path| path.root.reg().is_none_or(|reg| self.body.regs[reg].var.is_some());
         let renamed = |(fate, path): (Fate, Path)| {
             let names = view.must_aliases(path.root).filter(is_named);
-            let paths =
-                names.filter_map(move |name| path.links.iter().try_fold(name, |name, &link| name.then(link)));
+            let paths = names.filter_map(move |name| name.along(&path.links));
             paths.filter(|path| path.shift == 0).map(move |path| (fate, path, op))
         };
         fates.into_iter().flat_map(renamed).collect()
@@ -159,39 +175,6 @@ impl<'a> Search<'_, 'a> {
         let fates =
             self.reader.fates_at_entry[&id].iter().filter(|(fate, _)| !matches!(fate, Fate::Destroyed(_)));
         fates.filter_map(renamed).collect()
-    }
-
-    /// A destructor takes one pointer to data, frees its block, and does nothing that could be noticed.
-    fn destruction(&mut self, view: View, op: OpId, call: &Call) -> Option<(BodyId, Root)> {
-        let callees = view.world.points_to.callees(self.id, op);
-        let (&[callee], &[Some(structure), ref others @ ..], false) =
-            (&callees.bodies[..], &call.args[..], callees.unknown)
-        else {
-            return None;
-        };
-        let is_constant =
-            |other: &Root| matches!(*other, Root::Object(object) if view.world.is_function(object));
-        if !others.iter().flatten().all(is_constant) {
-            return None;
-        }
-        let uses = self.reader.liveness.graphs[self.parameter_graph(callee)?].uses();
-        let frees = uses.contains(Uses::FREED | Uses::TOUCHED) && !uses.contains(Uses::EVERYTHING);
-        if !frees
-            || view.world.effects[callee].noisy
-            || view.world.effects[callee].may_jump
-            || call.result.is_some()
-        {
-            return None;
-        }
-        // One that only drops a reference leaves the structure to others.
-        let after = self.reader.live_after(self.id, op)?;
-        (!after.block_uses(&after.view.targets(structure)).contains(Uses::TOUCHED))
-            .then_some((callee, structure))
-    }
-
-    fn parameter_graph(&self, function: BodyId) -> Option<GraphId> {
-        let parameter = self.reader.world.body(function).parameter(0)?;
-        self.reader.liveness.solutions[function].lifetime.get(Holder::Reg(parameter))
     }
 
     fn points_where_certain(&mut self, claim: &mut Claim) -> Vec<OpId> {
@@ -254,6 +237,7 @@ impl<'a> Search<'_, 'a> {
             (None, None) => {
                 let successors = &self.body.runs[run].successors;
                 Some(run) != self.body.exit
+                    && (claim.may_end_first() || !successors.is_empty())
                     && claim.budget.spend(STEPS as usize / 100).is_ok()
                     && successors.iter().all(|&next| next > run && self.holds_into(claim, run, next, leading))
             }
@@ -305,7 +289,10 @@ impl<'a> Search<'_, 'a> {
         if claim.ends.binary_search(&id).is_ok() {
             return Some(Event::Meets);
         }
-        if op.assigned().is_some_and(|reg| Root::Reg(reg) == claim.path.root) || world.may_jump(self.id, id) {
+        if op.assigned().is_some_and(|reg| Root::Reg(reg) == claim.path.root)
+            || world.may_jump(self.id, id)
+            || (!claim.may_end_first() && (world.may_stop(self.id, id) || !world.may_continue(self.id, id)))
+        {
             return Some(Event::Disturbs);
         }
         // A null pointer has no block to free.
@@ -341,25 +328,26 @@ impl<'a> Search<'_, 'a> {
         };
         redirects
             || match claim.fate {
-                Fate::Overwritten => self.reader.may_read(view, id, &last_links(view, claim.path)),
+                Fate::Overwritten => {
+                    let last = claim.path.links.len().checked_sub(1);
+                    last.is_none_or(|last| {
+                        !is_beside(view, op, claim.path, last)
+                            && self.reader.may_read(view, id, &view.links_at(claim.path, last))
+                    })
+                }
                 Fate::Freed => self.reader.may_touch(view, id, &value),
                 Fate::Destroyed(destructor) => {
-                    let graph = self.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
-                    let structure: Targets =
-                        self.reader.reached([(graph, value)], view).blocks().map(|b| b.address()).collect();
-                    let is_heap = |name: Target| world.points_to.objects[name.object].is_block();
-                    let is_own = |&block: &Target| {
-                        !world.is_pinned(block.object) && view.shared_names(block).all(is_heap)
-                    };
-                    !structure.iter().all(is_own) || self.reader.may_touch(view, id, &structure)
+                    let graph = self.reader.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
+                    let structure = self.reader.own_blocks(graph, value, view);
+                    structure.is_none_or(|structure| self.reader.may_touch(view, id, &structure))
                 }
             }
     }
 }
 
-/// The links that a path's last field may be.
-fn last_links(view: View, path: &Path) -> Targets {
-    let mut parent = path.clone();
-    parent.shift = parent.links.pop().unwrap_or(0);
-    view.follow(&parent).1
+/// Whether a statement accesses a number that is certain to lie beside a path's link, in the same block.
+fn is_beside(view: View, op: &Op, path: &Path, position: usize) -> bool {
+    let Op::Number { base, offset } = *op else { return false };
+    let distance = view.distance_to(base, path, position);
+    distance.is_some_and(|distance| !offset.meets(Offset::exact(distance.into())))
 }

@@ -64,7 +64,9 @@ impl Solver<'_> {
                         self.graphs.prepend(Field::link(offset), Sites::NONE, GraphId::leaf(Uses::TEST)),
                     )]
                 }
-                Op::Touch(base) | Op::Store { base, .. } => vec![(base, GraphId::leaf(Uses::ACCESS))],
+                Op::Number { base, .. } | Op::Touch(base) | Op::Observe(base) | Op::Store { base, .. } => {
+                    vec![(base, GraphId::leaf(Uses::ACCESS))]
+                }
                 _ => op.bases().map(|base| (base, GraphId::EVERYTHING)).collect(),
             };
             let mut found = Collector::default();

@@ -68,6 +68,6 @@ impl Live<'_> {
 
     /// Whether a block may be gone already, by this function's doing or a caller's.
     pub fn may_be_freed(&self, block: ObjectId) -> bool {
-        self.view.may_have_freed(block) || (!block.is_private() && self.solution.freed_before.has(block))
+        self.solution.may_be_freed(self.view, block)
     }
 }

@@ -8,7 +8,8 @@
 //! | value contexts, bypassing and memoising | `context`, `calls`, `solver`, `callers` |
 //! | the older, greedy analysis | `greedy` |
 //!
-//! `anticipate` is not from the paper: it finds what is certain to be overwritten or freed.
+//! `anticipate` is not from the paper: it finds what is certain to be overwritten or freed. Nor is
+//! `proofs`, which shows that what is dead can also be acted on.
 
 mod anticipate;
 mod callers;
@@ -19,6 +20,7 @@ mod graph;
 mod greedy;
 mod live;
 mod needs;
+mod proofs;
 mod reach;
 mod reader;
 mod solution;
@@ -30,6 +32,7 @@ pub use anticipate::{Anticipated, Fate};
 pub use graph::{Graph, GraphId, NodeId, Uses};
 pub use live::Live;
 pub use needs::Needs;
+pub use proofs::{Outlook, Validity};
 pub use reader::Reader;
 pub use solution::{Liveness, Shortfall};
 pub use solver::Settings;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Field, Graph, GraphId, Graphs, NodeId, Uses};
-use crate::alias::{Offset, Target, View};
+use crate::alias::{ObjectId, Offset, Target, View};
 
 /// The walks that are remembered are dropped when they hold this many results.
 const MOST_REMEMBERED: usize = 2_000_000;
@@ -101,7 +101,7 @@ fn step(
     pending: &mut Vec<(NodeId, Target)>,
 ) {
     let uses = graph.node(node).uses;
-    if target.object.is_inert() {
+    if target.object.is_inert() && target.object != ObjectId::DATA {
         return;
     }
     if uses.intersects(Uses::TOUCHED | Uses::FREED) {

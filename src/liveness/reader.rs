@@ -11,7 +11,7 @@ use super::needs::{Collector, Needs};
 use super::reach::Walker;
 use super::solution::{Liveness, lifetime_of_call};
 use super::state::State;
-use crate::alias::{BodyId, Call, Foreign, Offset, Op, OpId, Path, Targets, View, World};
+use crate::alias::{BodyId, Call, Foreign, ObjectId, Offset, Op, OpId, Path, Targets, View, World};
 
 /// It remembers its answers, so each thread has its own.
 pub struct Reader<'a> {
@@ -50,6 +50,11 @@ impl<'a> Reader<'a> {
         Some(Live { view, state, solution, graphs, needs, outside: solution.outside(state) })
     }
 
+    /// Whether a block may be gone already.
+    pub fn may_be_freed(&self, view: View, block: ObjectId) -> bool {
+        self.liveness.solutions[view.body].may_be_freed(view, block)
+    }
+
     /// What the paths of some graphs reach from some targets.
     pub fn reached(&mut self, graphs: impl IntoIterator<Item = (GraphId, Targets)>, view: View) -> Needs {
         let mut found = Collector::default();
@@ -77,9 +82,13 @@ impl<'a> Reader<'a> {
             view.targets(base).plus(offset).iter().any(|&link| world.may_be_among(link, links))
         };
         match world.body(view.body).ops[id] {
-            Op::Load { base, offset, .. } | Op::ReadBytes { base, offset } => meets(base, offset),
+            Op::Load { base, offset, .. } | Op::ReadBytes { base, offset } | Op::Number { base, offset } => {
+                meets(base, offset)
+            }
             Op::Copy { from, size, .. } => meets(from, Offset::links_overlapping(size)),
             Op::Inspect { base, deep } => deep || meets(base, Offset::ANY),
+            // Nothing says which bytes of pinned memory are text under another type.
+            Op::Touch(base) => world.any_pinned(links) && meets(base, Offset::ANY),
             Op::Foreign(foreign) => foreign != Foreign::Quiet && world.any_pinned(links),
             Op::Call(ref call) => {
                 let footprint = self.footprint(view, id, call);

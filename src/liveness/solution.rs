@@ -6,7 +6,7 @@ use super::context::Context;
 use super::graph::{GraphId, Graphs};
 use super::needs::Needs;
 use super::state::{Holder, State};
-use crate::alias::{BodyId, Call, Listed, OpId, Root, View};
+use crate::alias::{BodyId, Call, Listed, ObjectId, OpId, Root, View};
 use crate::ir::IdxVec;
 
 /// Why a function's answers are coarser than they could be.
@@ -31,7 +31,7 @@ pub struct Solution {
     /// What the callers need that bypasses the function.
     pub(super) outside: Needs,
     /// What may have been freed before the function is entered.
-    pub freed_before: Listed,
+    pub(super) freed_before: Listed,
     /// The state just after each point, store and call. Sorted.
     pub(super) states: Vec<(OpId, Arc<State>)>,
     /// What is live at its entry on its own account: all that it reads within its lifetime.
@@ -43,6 +43,13 @@ pub struct Solution {
 impl Solution {
     pub(super) fn outside(&self, state: &State) -> Needs {
         if state.may_return() { self.outside.clone() } else { Needs::default() }
+    }
+
+    /// Whether a block may be gone already, by this function's doing or a caller's.
+    pub(super) fn may_be_freed(&self, view: View, block: ObjectId) -> bool {
+        // What callers free is not recorded once they need everything.
+        let by_caller = self.context.everything || self.freed_before.has(block);
+        view.may_have_freed(block) || (by_caller && !block.is_private())
     }
 
     pub fn after(&self, op: OpId) -> Option<&Arc<State>> {

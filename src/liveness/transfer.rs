@@ -41,7 +41,7 @@ impl Transfer<'_, '_> {
             }
             Op::Store { base, offset, value } => self.store(id, base, offset, value),
             Op::Copy { to, from, size } => self.copy(id, to, from, size),
-            Op::Clear { base, size } => {
+            Op::Clear { base, size, .. } => {
                 Offset::links_within(Some(size))
                     .into_iter()
                     .for_each(|window| self.kill_links(id, base, window));
@@ -62,7 +62,9 @@ impl Transfer<'_, '_> {
             Op::Inspect { base: value, deep: true } | Op::Escape(value) => {
                 self.generate(value, GraphId::EVERYTHING)
             }
-            Op::Touch(base) | Op::WriteBytes { base, .. } => self.generate(base, ACCESSED),
+            Op::Number { base, .. } | Op::Touch(base) | Op::Observe(base) | Op::WriteBytes { base, .. } => {
+                self.generate(base, ACCESSED)
+            }
             Op::Test(reg) => self.generate(Root::Reg(reg), GraphId::leaf(Uses::TEST)),
             Op::Free(block) => self.generate(block, GraphId::leaf(Uses::TEST | Uses::FREED)),
             Op::Call(ref call) => self.call(id, call),

@@ -1,6 +1,7 @@
 //! What a call of each function may do, callees included.
 
 mod holding;
+mod stopping;
 
 use fixedbitset::FixedBitSet;
 pub use holding::Hold;
@@ -27,6 +28,8 @@ pub struct Effects {
     pub noisy: bool,
     pub may_jump: bool,
     pub may_return: bool,
+    /// It may exit or run for ever, for another reason than lack of memory.
+    pub may_stop: bool,
     /// The runs from which it may.
     returning: FixedBitSet,
     /// Its result is null or a new block, to which nothing else points.
@@ -165,6 +168,10 @@ pub fn summarise(world: &mut World, cancel: &Cancel) -> Result<(), Cancelled> {
             world.effects[id].may_return = returning[Body::ENTRY.index()];
             world.effects[id].returning = returning;
         }
+        let may_stop = members.iter().any(|&id| stopping::may_stop(world, id));
+        for &id in &members {
+            world.effects[id].may_stop = may_stop;
+        }
         holding::summarise(world, &members, recursive);
     }
     world.jumps.possible = world.code.bodies.iter().any(|body| body.calls_setjmp);
@@ -205,7 +212,7 @@ fn own_effects(world: &World, id: BodyId, recursive: bool) -> Effects {
             defines.extend(links.iter().copied().filter(|link| outlives_call(link) && !link.is_text()));
         }
         effects.reaches_pinned |= op.bases().any(|base| world.any_pinned(&targets(base)));
-        effects.noisy |= op.operands().into_iter().any(|root| is_outside_state(world, root));
+        effects.noisy |= op.operands().into_iter().any(|root| is_outside_state(world, op, root));
         let calls_unseen = match *op {
             Op::Free(block) => {
                 effects.reaches_pinned |= world.any_pinned(&targets(block));
@@ -235,10 +242,20 @@ fn own_effects(world: &World, id: BodyId, recursive: bool) -> Effects {
     effects
 }
 
-fn is_outside_state(world: &World, root: Root) -> bool {
+/// Whether a statement's operand is unknown, or is a global. Only the read of a table of functions
+/// or texts that nothing changes is as good as a constant.
+fn is_outside_state(world: &World, op: &Op, root: Root) -> bool {
     let Root::Object(id) = root else { return false };
     let object = &world.points_to.objects[id];
-    id == ObjectId::UNKNOWN || (world.global_name(id).is_some() && (object.written || object.escaped))
+    let is_constant =
+        |target: &Target| target.object == ObjectId::LITERAL || world.is_function(target.object);
+    let reads_constant = || {
+        matches!(op, Op::Load { .. })
+            && !object.written
+            && object.cells.iter().all(|(_, targets)| targets.iter().all(is_constant))
+    };
+    matches!(id, ObjectId::UNKNOWN | ObjectId::FOREIGN)
+        || (world.global_name(id).is_some() && !reads_constant())
 }
 
 /// For each run, whether the function can return from its start.

@@ -50,6 +50,21 @@ impl Path {
         links.push(self.shift.checked_add(offset)?);
         Some(Self { root: self.root, links, shift: 0 })
     }
+
+    /// The value that is reached by following `links` from this one.
+    pub fn along(&self, links: &[i32]) -> Option<Self> {
+        links.iter().try_fold(self.clone(), |path, &link| path.then(link))
+    }
+
+    /// The value after its first `length` links.
+    pub fn prefix(&self, length: usize) -> Self {
+        Self { root: self.root, links: self.links[..length].into(), shift: 0 }
+    }
+
+    /// Whether it follows all of the other's links, and perhaps more.
+    pub fn starts_with(&self, other: &Self) -> bool {
+        self.root == other.root && self.links.starts_with(&other.links)
+    }
 }
 
 impl Name {

@@ -68,7 +68,7 @@ impl Step<'_> {
                 self.open(to);
                 self.overwrite(&self.targets(to).plus(Offset::links_overlapping(size)));
             }
-            Op::Clear { base, size } => self.clear(base, size),
+            Op::Clear { base, size, .. } => self.clear(base, size),
             Op::ReadBytes { base, offset } => {
                 let links = self.targets(base).plus(offset);
                 let private = links.iter().filter(|link| link.object.is_private() && !link.is_text());
@@ -86,7 +86,8 @@ impl Step<'_> {
             Op::Call(ref call) => self.call(op, call),
             Op::Foreign(Foreign::Quiet) => {}
             Op::Foreign(_) => self.aliases.facts.forget_crossing(|crossed| self.world.any_pinned(crossed)),
-            Op::Point(_) | Op::Test(_) | Op::Assume { .. } | Op::Touch(_) | Op::Inspect { .. } => {}
+            Op::Point(_) | Op::Test(_) | Op::Assume { .. } => {}
+            Op::Number { .. } | Op::Touch(_) | Op::Observe(_) | Op::Inspect { .. } => {}
         }
     }
 

@@ -64,6 +64,40 @@ impl View<'_> {
         (crossed, value.plus(Offset::exact(path.shift.into())))
     }
 
+    /// What the link at `position` in a path may be.
+    pub fn links_at(&self, path: &Path, position: usize) -> Targets {
+        self.follow(&path.prefix(position)).1.plus(Offset::exact(path.links[position].into()))
+    }
+
+    /// How far the link at `position` in a path lies from where `base` points, if that is certain.
+    pub fn distance_to(&self, base: Root, path: &Path, position: usize) -> Option<i32> {
+        let holder = path.prefix(position);
+        let named =
+            self.must_aliases(base).find(|name| name.root == holder.root && name.links == holder.links);
+        let in_same_object = || {
+            let (object, start) = self.world.certain(&self.targets(base))?;
+            let (other, holder_start) = self.world.certain(&self.follow(&holder).1)?;
+            start.checked_sub(holder_start).filter(|_| object == other)
+        };
+        path.links[position].checked_sub(named.map(|name| name.shift).or_else(in_same_object)?)
+    }
+
+    /// Whether some statement takes these bytes for a number.
+    pub fn may_be_number(&self, link: Target) -> bool {
+        self.shared_names(link)
+            .any(|name| self.world.points_to.objects[name.object].may_be_number_at(name.offset))
+    }
+
+    /// Whether the program keeps a pointer in these bytes, and nothing else.
+    pub fn is_link(&self, link: Target) -> bool {
+        let has_cell = |name: Target| {
+            let points_to = &self.world.points_to;
+            !points_to.objects[name.object].escaped && points_to.contents(name).next().is_some()
+        };
+        let holds_pointer = || link.object.is_private() && self.contents(link).valid().next().is_some();
+        !self.may_be_number(link) && (self.shared_names(link).all(has_cell) || holds_pointer())
+    }
+
     /// The names that other functions, and other statements, have for a place.
     pub fn shared_names(&self, target: Target) -> impl Iterator<Item = Target> + use<'_> {
         let site = target.object.private_site();

@@ -56,6 +56,14 @@ impl Draft {
         Root::Reg(to)
     }
 
+    /// A copy that is not certain to be the same pointer, so that following it proves nothing.
+    pub fn or_null(&mut self, from: Root) -> Root {
+        let to = self.temporary();
+        self.assign(to, None);
+        self.emit(Op::MaybeAssign { to, from, shift: Offset::ZERO });
+        Root::Reg(to)
+    }
+
     pub fn allocate(&mut self, kind: Allocation) -> Root {
         let to = self.temporary();
         self.emit(Op::Allocate { to, kind });
@@ -97,6 +105,13 @@ impl Draft {
     /// What follows is not reached from here.
     pub fn stop(&mut self) {
         self.current = self.new_run();
+    }
+
+    /// The program may end here, or go on.
+    pub fn maybe_stop(&mut self) {
+        let end = self.new_run();
+        self.connect(self.current, end);
+        self.continue_in_new_run();
     }
 
     pub fn mark_landing(&mut self) {

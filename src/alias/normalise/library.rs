@@ -109,7 +109,13 @@ impl Expansion<'_> {
             Effect::ReadBytes => self.draft.emit(Op::ReadBytes { base, offset: onward }),
             Effect::WriteBytes | Effect::Scan => self.draft.emit(Op::WriteBytes { base, offset: onward }),
             Effect::Fill => {
-                self.draft.emit(self.size().map_or(Op::Touch(base), |size| Op::Clear { base, size }))
+                // `memset` takes the byte between the block and the size, and `bzero` takes none.
+                let with_zeros = self.args.len() == 2 || self.argument(1).constant == Some(0);
+                self.draft.emit(self.size().map_or(Op::Touch(base), |size| Op::Clear {
+                    base,
+                    size,
+                    with_zeros,
+                }))
             }
             Effect::CopyFrom(source) => self.copy(base, argument, self.argument(source)),
             Effect::Shuffle => {
@@ -149,7 +155,10 @@ impl Expansion<'_> {
                 self.maybe_store(base, new, Offset::ZERO);
             }
             Effect::StoreWithin(source) => match self.argument(source).pointer {
-                Some(source) => self.maybe_store(base, source, Offset::ANY),
+                Some(source) => {
+                    let base = self.draft.or_null(base);
+                    self.maybe_store(base, source, Offset::ANY)
+                }
                 None => self.draft.emit(Op::Touch(base)),
             },
             Effect::StoreForeign => self.draft.emit(Op::Store { base, offset: onward, value: Some(FOREIGN) }),
@@ -229,6 +238,10 @@ impl Expansion<'_> {
         }
         if matches!(self.model.control, Control::Exits | Control::Jumps) {
             self.draft.stop();
+        } else if self.model.control == Control::MayExit
+            || (self.model.control == Control::ExitsUnlessZero && self.argument(0).constant != Some(0))
+        {
+            self.draft.maybe_stop();
         }
     }
 }

@@ -4,6 +4,7 @@ mod calls;
 mod entries;
 mod layout;
 mod library;
+mod numbers;
 mod statements;
 
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -2,9 +2,11 @@
 
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashMap;
 
 use super::Linker;
 use super::layout::Draft;
+use super::numbers::sizes_passed;
 use crate::alias::body::Register;
 use crate::alias::{Allocation, Body, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::ir::{
@@ -22,14 +24,16 @@ pub struct Normaliser<'l, 'a> {
     roots: IdxVec<VarId, Option<Root>>,
     /// What each pointer was declared to point to, before the casts in its expression.
     pointees: IdxVec<VarId, Option<&'a Type>>,
+    /// For each pointer that is passed to a call, the largest constant passed with it.
+    pub sizes_passed: FxHashMap<VarId, i64>,
 }
 
 pub fn normalise(linker: &mut Linker, id: FuncId) -> Body {
     let function = &**linker.program.function(id);
     let unit = linker.program.unit_id(id);
     let pointees = function.vars.iter().map(|var| var.ty.pointee()).collect();
-    let mut this =
-        Normaliser { linker, id, unit, function, draft: Draft::new(), roots: IdxVec::default(), pointees };
+    let (draft, roots, sizes_passed) = (Draft::new(), IdxVec::default(), sizes_passed(function));
+    let mut this = Normaliser { linker, id, unit, function, draft, roots, pointees, sizes_passed };
     this.draft.body.function = Some(id);
     this.declare_variables();
     if function.flaw.is_some() || this.may_call_a_macro() { this.opaque() } else { this.blocks() }
@@ -136,7 +140,11 @@ impl Normaliser<'_, '_> {
             }
             StatementKind::Zero { place, size } => {
                 let base = self.address(place);
-                self.draft.emit(Op::Clear { base, size: size.try_into().unwrap_or(u32::MAX) });
+                self.draft.emit(Op::Clear {
+                    base,
+                    size: size.try_into().unwrap_or(u32::MAX),
+                    with_zeros: true,
+                });
             }
             StatementKind::Call(ref call) => self.call(call),
             StatementKind::Assembly(ref operands) => {
@@ -161,8 +169,10 @@ impl Normaliser<'_, '_> {
                 (self.pointer_or_unknown(operand), Offset::ZERO)
             }
             Rvalue::Load(place, access) => return self.load(var, place, access),
-            Rvalue::Address(place) => (Some(self.base(place)), Offset::exact(place.offset)),
-            Rvalue::Bytes(place) => (Some(self.base(place)), Offset::TEXT),
+            Rvalue::Address(place) | Rvalue::Bytes(place) => {
+                let base = self.base(place);
+                (Some(base), self.shift_to(place, base, var))
+            }
             Rvalue::Index { base, stride, length, .. } => {
                 let shift = match length {
                     // An array of one is the old way to write a flexible array.
@@ -211,7 +221,7 @@ impl Normaliser<'_, '_> {
 
     fn load(&mut self, var: VarId, place: Place, access: Access) {
         let (base, offset) = (self.accessed(place), Offset::exact(place.offset));
-        match (access, self.reg(var)) {
+        match (self.as_declared(place, access), self.reg(var)) {
             (Access::Pointer, Some(to)) => return self.draft.emit(Op::Load { to, base, offset }),
             (Access::Pointer, None) => self.draft.emit(Op::ReadBytes { base, offset }),
             _ if base == Root::Object(ObjectId::DATA) => {}
@@ -219,7 +229,7 @@ impl Normaliser<'_, '_> {
                 let offset = offset.plus(Offset::links_overlapping(Some(size.into())));
                 self.draft.emit(Op::ReadBytes { base, offset });
             }
-            (Access::Number { .. }, _) => self.draft.emit(Op::Touch(base)),
+            (Access::Number { size, .. }, _) => self.number(base, place, size),
         }
         self.through_number(var, &[]);
     }
@@ -231,14 +241,19 @@ impl Normaliser<'_, '_> {
             return self.draft.emit(Op::Store { base, offset, value });
         }
         self.pointer(value).into_iter().for_each(|value| self.draft.emit(Op::Escape(value)));
-        match (access, value) {
+        match (self.as_declared(place, access), value) {
             _ if base == Root::Object(ObjectId::DATA) => {}
             (Access::Raw { size }, Operand::Var(_)) => {
                 let offset = offset.plus(Offset::links_overlapping(Some(size.into())));
                 self.draft.emit(Op::WriteBytes { base, offset });
             }
-            _ => self.draft.emit(Op::Touch(base)),
+            (Access::Raw { size } | Access::Number { size, .. }, _) => self.number(base, place, size),
+            (Access::Pointer, _) => {}
         }
+    }
+
+    fn number(&mut self, base: Root, place: Place, size: u8) {
+        self.draft.emit(Op::Number { base, offset: Offset::links_across(place.offset, Some(size.into())) });
     }
 
     fn null_tested(&self, left: Operand, right: Operand) -> Option<Reg> {
@@ -248,7 +263,6 @@ impl Normaliser<'_, '_> {
         }
     }
 
-    /// A freed block's address may come back, so comparing it with anything but null needs the block.
     fn compare(&mut self, left: Operand, right: Operand) {
         if let Some(reg) = self.null_tested(left, right) {
             return self.draft.emit(Op::Test(reg));
@@ -256,7 +270,7 @@ impl Normaliser<'_, '_> {
         for reg in
             [left, right].map(|operand| operand.var().and_then(|var| self.reg(var))).into_iter().flatten()
         {
-            self.draft.emit(Op::Touch(Root::Reg(reg)));
+            self.draft.emit(Op::Observe(Root::Reg(reg)));
         }
     }
 
@@ -291,14 +305,7 @@ impl Normaliser<'_, '_> {
         let original = match *value {
             _ if self.function.vars[var].name.is_some() => None,
             Rvalue::Use(Operand::Var(from)) | Rvalue::Index { base: from, .. } => self.pointees[from],
-            Rvalue::Address(Place { member: Some(member), .. }) => {
-                let members = self
-                    .linker
-                    .program
-                    .record(self.id, member.record)
-                    .map_or(&[][..], |record| &record.members);
-                members.iter().find(|found| found.name == Some(member.name)).map(|found| &found.ty)
-            }
+            Rvalue::Address(place) => self.member_at(place).map(|member| &member.ty),
             _ => None,
         };
         self.pointees[var] = original.or(self.pointees[var]);

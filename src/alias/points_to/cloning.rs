@@ -53,10 +53,8 @@ pub fn plan(code: &Normalised) -> Plan {
 /// Roughly the number of constraints.
 fn weight(body: &Body) -> usize {
     let is_free = |op: &&Op| {
-        matches!(
-            op,
-            Op::Point(_) | Op::Forget(_) | Op::Test(_) | Op::Assume { .. } | Op::Touch(_) | Op::Foreign(_)
-        )
+        matches!(op, Op::Point(_) | Op::Forget(_) | Op::Test(_) | Op::Assume { .. } | Op::Foreign(_))
+            || matches!(op, Op::Number { .. } | Op::Touch(_) | Op::Observe(_))
     };
     1 + body.ops.len() - body.ops.iter().filter(is_free).count()
 }

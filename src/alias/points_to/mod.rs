@@ -64,6 +64,8 @@ pub struct Object {
     /// Some statement stores a link in it.
     pub written: bool,
     pub cells: Vec<(Offset, Targets)>,
+    /// Where a link would share a byte with something that some statement takes for a number.
+    numbers: Vec<Offset>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -115,8 +117,17 @@ impl Object {
         matches!(self.kind, Kind::Allocated(kind, _) if kind != Allocation::Stack)
     }
 
+    pub fn may_be_number_at(&self, link: Offset) -> bool {
+        self.numbers.iter().any(|number| number.meets(link))
+    }
+
     pub fn is_handle(&self) -> bool {
         matches!(self.kind, Kind::Allocated(Allocation::Handle, _))
+    }
+
+    /// Whether all of its bytes start with a value, as those of a global or of `calloc` do.
+    pub fn starts_initialised(&self) -> bool {
+        matches!(self.kind, Kind::Named | Kind::Allocated(Allocation::Zeroed, _))
     }
 
     /// Whether `free` is what releases it.

@@ -3,8 +3,11 @@
 use super::solver::{NodeId, Solver};
 use super::{InstanceId, Kind, Object, PointsTo, Site};
 use crate::alias::normalise::{Normalised, Symbol};
-use crate::alias::{BodyId, ObjectId, Offset, Reg, Root, Target, Targets};
+use crate::alias::{BodyId, ObjectId, Offset, Op, Reg, Root, Target, Targets};
 use crate::ir::{Idx, IdxVec};
+
+/// An object with numbers at more offsets is taken to have them anywhere.
+const MAX_NUMBERS: usize = 256;
 
 impl Solver<'_> {
     pub fn into_results(self) -> PointsTo {
@@ -27,6 +30,7 @@ impl Solver<'_> {
             called_unseen: self.called_unseen,
         };
         results.pin(self.code);
+        results.find_numbers(self.code);
         let globals =
             self.code.symbols.entries().filter(|(_, symbol)| matches!(symbol, Symbol::Global { .. }));
         results.mark_reachable(globals.map(|(id, _)| id).collect(), |object| &mut object.globally_reachable);
@@ -67,6 +71,7 @@ impl Solver<'_> {
             single,
             written: memory.written,
             cells,
+            numbers: Vec::new(),
         }
     }
 
@@ -112,6 +117,28 @@ impl PointsTo {
             functions.extend(callees.filter(|&&callee| !std::mem::replace(&mut visited[callee], true)));
         }
         self.mark_reachable(objects, |object| &mut object.pinned);
+    }
+
+    fn find_numbers(&mut self, code: &Normalised) {
+        for (id, body) in code.bodies.entries() {
+            let accessed = body.ops.iter().filter_map(|op| match *op {
+                Op::Number { base, offset } => Some((base, offset)),
+                _ => None,
+            });
+            for (base, offset) in accessed.chain(body.number_arrays.iter().copied()) {
+                for target in
+                    self.targets(id, base).iter().filter(|it| !it.object.is_builtin() && !it.is_text())
+                {
+                    let (numbers, offset) =
+                        (&mut self.objects[target.object].numbers, target.offset.plus(offset));
+                    if numbers.len() == MAX_NUMBERS {
+                        *numbers = vec![Offset::ANY];
+                    } else if numbers.first() != Some(&Offset::ANY) && !numbers.contains(&offset) {
+                        numbers.push(offset);
+                    }
+                }
+            }
+        }
     }
 
     fn mark_reachable(&mut self, mut objects: Vec<ObjectId>, mark: fn(&mut Object) -> &mut bool) {

@@ -60,6 +60,8 @@ pub struct Frame {
     returns: Flow,
     /// Inside a statement expression, where no point lies.
     in_expression: bool,
+    /// The last statement to be started was a label.
+    after_label: bool,
 }
 
 impl Lowerer<'_> {

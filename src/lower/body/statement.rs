@@ -13,28 +13,33 @@ impl Lowerer<'_> {
     /// `unbraced`: it is the whole body of an `if`, an `else` or a loop.
     pub(super) fn statement(&mut self, node: Node, unbraced: bool) -> Outcome {
         self.spend(0, self.span(node))?;
+        let is_case =
+            matches!(node.kind(), Kind::Labelled | Kind::While) && matches!(node.text(), "case" | "default");
+        let labelled =
+            std::mem::replace(&mut self.frame.after_label, is_case || node.kind() == Kind::Labelled);
         deeper(|| match node.kind() {
-            Kind::Labelled | Kind::While if matches!(node.text(), "case" | "default") => {
-                self.case(node, unbraced)
-            }
+            _ if is_case => self.case(node, unbraced),
             Kind::Labelled => self.labelled(node, unbraced),
             Kind::Block if unbraced => self.block(node, true),
-            _ => self.between_points(node, unbraced),
+            _ => self.between_points(node, unbraced, labelled),
         })
     }
 
-    fn between_points(&mut self, node: Node, unbraced: bool) -> Outcome {
+    fn between_points(&mut self, node: Node, unbraced: bool, labelled: bool) -> Outcome {
         let tokens = node.tokens();
         let starts = tokens.first().is_some_and(|first| self.is_boundary(first, TokenFlags::EXPANSION_START));
         let ends = tokens.last().is_some_and(|last| self.is_boundary(last, TokenFlags::EXPANSION_END));
         // Braces can be put only around a whole statement.
         let is_whole = !unbraced || (starts && ends);
+        let is_declaration = is_declaration(node);
+        let point =
+            Point { unbraced, labelled, is_declaration, ..Point::new(PointKind::Before, self.span(node)) };
         if starts && is_whole {
-            self.point(PointKind::Before, self.span(node), unbraced);
+            self.point(point);
         }
         self.plain_statement(node)?;
         if ends && is_whole {
-            self.point(PointKind::After, self.span(node), unbraced);
+            self.point(Point { kind: PointKind::After, ..point });
         }
         Ok(())
     }
@@ -45,16 +50,16 @@ impl Lowerer<'_> {
         is_in_function && (!token.flags.contains(TokenFlags::EXPANDED) || token.flags.contains(side))
     }
 
-    fn point(&mut self, kind: PointKind, span: Span, unbraced: bool) {
+    fn point(&mut self, point: Point) {
         if self.graph.is_reachable() && !self.frame.in_expression {
-            let point = self.frame.points.push(Point { kind, span, unbraced, scope: self.frame.innermost });
-            self.emit(StatementKind::Point(point), span);
+            let id = self.frame.points.push(Point { scope: self.frame.innermost, ..point });
+            self.emit(StatementKind::Point(id), point.span);
         }
     }
 
     pub(super) fn block_start(&mut self, block: Node) {
         if block.token().is_some_and(|brace| self.is_boundary(brace, TokenFlags::EXPANSION_END)) {
-            self.point(PointKind::BlockStart, self.token_span(block), false);
+            self.point(Point::new(PointKind::BlockStart, self.token_span(block)));
         }
     }
 
@@ -66,7 +71,7 @@ impl Lowerer<'_> {
                 (Some(_), _) if is_assembly(node) => self.assembly(node),
                 (Some(expression), _) => self.effect(expression),
             },
-            Kind::Declaration | Kind::Record | Kind::Enum | Kind::SimpleType => self.declaration(node),
+            _ if is_declaration(node) => self.declaration(node),
             Kind::Block => self.block(node, true),
             Kind::If => self.if_statement(node),
             Kind::While if node.text() == "switch" => self.switch(node),
@@ -203,6 +208,10 @@ impl Lowerer<'_> {
         self.graph.join(continues);
         Ok(self.frame.breaks.pop().map(|target| target.flow).unwrap_or_default())
     }
+}
+
+fn is_declaration(statement: Node) -> bool {
+    matches!(statement.kind(), Kind::Declaration | Kind::Record | Kind::Enum | Kind::SimpleType)
 }
 
 fn is_assembly(statement: Node) -> bool {

@@ -5,6 +5,7 @@ mod declarations;
 mod execution;
 mod expressions;
 mod guesses;
+pub mod interpreter;
 pub mod invariants;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod layouts;

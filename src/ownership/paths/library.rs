@@ -48,7 +48,7 @@ impl Machine<'_> {
     fn returns_from(&mut self, state: &mut State, invocation: &Invocation, model: &Model) -> bool {
         let status = invocation.args.first().copied();
         let returns = match model.control {
-            Control::Returns | Control::ReturnsTwice => return true,
+            Control::Returns | Control::MayExit | Control::ReturnsTwice => return true,
             Control::ExitsUnlessZero => status.is_none_or(|status| self.restrict(state, status, Range::ZERO)),
             Control::Exits => false,
             Control::Jumps => {

@@ -117,12 +117,6 @@ impl Explorer<'_, '_> {
         Cursor { at, graph, nodes }
     }
 
-    pub fn cursor(&self, path: PathId) -> Cursor {
-        self.paths[path]
-            .parent
-            .map_or_else(|| self.root(path, self.live.state), |parent| self.child(&self.cursor(parent), path))
-    }
-
     pub fn children(&mut self, parent: &Cursor) -> Vec<Cursor> {
         let graph = &self.live.graphs[parent.graph];
         let strides = parent

@@ -1,7 +1,7 @@
 //! What liveness tells the user: hints, hovers, pictures, statistics and advice.
 
+mod actions;
 mod dead_store;
-mod fix;
 mod hints;
 mod hover;
 mod live;

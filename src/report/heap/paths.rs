@@ -5,7 +5,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::alias::{BodyId, ObjectId, Offset, Path, Reg, Root, Targets, View, World};
-use crate::ir::{FuncId, Global, IdxVec, POINTER_SIZE, PointId, Storage, Type, VarId, index_type};
+use crate::ir::{
+    FuncId, Global, IdxVec, POINTER_SIZE, PointId, Qualifiers, Storage, Type, VarId, index_type,
+};
 use crate::source::Name;
 
 /// Links of one type that are listed. A huge struct's later ones get no hints.
@@ -23,6 +25,7 @@ pub struct Spelled<'a> {
     /// The last step alone, such as `->next`.
     pub step: String,
     pub ty: &'a Type,
+    pub qualifiers: Qualifiers,
     /// Counting the variable.
     pub length: usize,
     pub is_local_variable: bool,
@@ -36,6 +39,7 @@ struct Slot<'a> {
     suffix: String,
     offset: Offset,
     ty: &'a Type,
+    qualifiers: Qualifiers,
     in_union: bool,
 }
 
@@ -106,13 +110,18 @@ impl<'a> Paths<'a> {
                 _ => self.regs.get(&id).copied().map(Root::Reg),
             };
             if let (Some(root), Some(name)) = (root, var.name) {
-                paths.extend(self.of_root(root, name, &var.ty, var.storage == Storage::Register).iter());
+                paths.extend(
+                    self.of_root(root, name, &var.ty, var.qualifiers, var.storage == Storage::Register)
+                        .iter(),
+                );
             }
         }
         for (global, object) in
             self.globals.clone().into_iter().filter(|(global, _)| !hidden.contains(&global.name))
         {
-            paths.extend(self.of_root(Root::Object(object), global.name, &global.ty, false).iter());
+            paths.extend(
+                self.of_root(Root::Object(object), global.name, &global.ty, global.qualifiers, false).iter(),
+            );
         }
         self.in_scope.entry(function.points[point].scope).or_insert(paths.into()).clone()
     }
@@ -124,11 +133,18 @@ impl<'a> Paths<'a> {
         self.world.code.global(program.unit_id(self.function), declared.find(|global| global.name == name)?)
     }
 
-    fn of_root(&mut self, root: Root, name: Name, ty: &'a Type, is_register: bool) -> Rc<[PathId]> {
+    fn of_root(
+        &mut self,
+        root: Root,
+        name: Name,
+        ty: &'a Type,
+        qualifiers: Qualifiers,
+        is_register: bool,
+    ) -> Rc<[PathId]> {
         if let Some(known) = self.of_root.get(&(root, name)) {
             return known.clone();
         }
-        let slots = if self.is_macro(name) { Vec::new() } else { self.slots(ty) };
+        let slots = if self.is_macro(name) { Vec::new() } else { self.slots(ty, qualifiers) };
         let spelled = slots.into_iter().map(|slot| Spelled {
             text: format!("{name}{}", slot.suffix),
             root,
@@ -137,6 +153,7 @@ impl<'a> Paths<'a> {
             is_local_variable: slot.suffix.is_empty() && root.reg().is_some(),
             step: slot.suffix,
             ty: slot.ty,
+            qualifiers: slot.qualifiers,
             length: 1,
             in_union: slot.in_union,
         });
@@ -150,7 +167,11 @@ impl<'a> Paths<'a> {
             return known.clone();
         }
         let parent = &self.all[id];
-        let slots = parent.ty.pointee().map(|pointee| self.slots(pointee)).unwrap_or_default();
+        let slots = parent
+            .ty
+            .pointee()
+            .map(|pointee| self.slots(pointee, parent.qualifiers.pointee()))
+            .unwrap_or_default();
         let elements = self.stride(id).filter(|_| as_array).map_or(Offset::ZERO, Offset::multiples);
         let base =
             if parent.text.starts_with('*') { format!("({})", parent.text) } else { parent.text.clone() };
@@ -168,6 +189,7 @@ impl<'a> Paths<'a> {
                 offset: Some(elements.plus(slot.offset)),
                 step,
                 ty: slot.ty,
+                qualifiers: slot.qualifiers,
                 length: parent.length + 1,
                 is_local_variable: false,
                 in_union: parent.in_union || slot.in_union,
@@ -231,10 +253,10 @@ impl<'a> Paths<'a> {
         }
     }
 
-    fn slots(&self, ty: &'a Type) -> Vec<Slot<'a>> {
+    fn slots(&self, ty: &'a Type, qualifiers: Qualifiers) -> Vec<Slot<'a>> {
         let mut slots = Vec::new();
         self.add_slots(
-            Slot { suffix: String::new(), offset: Offset::ZERO, ty, in_union: false },
+            Slot { suffix: String::new(), offset: Offset::ZERO, ty, qualifiers, in_union: false },
             0,
             &mut slots,
         );
@@ -271,7 +293,12 @@ impl<'a> Paths<'a> {
                         member.name.map_or_else(|| at.suffix.clone(), |name| format!("{}.{name}", at.suffix));
                     let offset = at.offset.plus(Offset::exact(member.offset as i64));
                     let in_union = at.in_union || record.is_union;
-                    self.add_slots(Slot { suffix, offset, ty: &member.ty, in_union }, depth + 1, slots);
+                    let qualifiers = member.qualifiers | at.qualifiers.outermost();
+                    self.add_slots(
+                        Slot { suffix, offset, ty: &member.ty, qualifiers, in_union },
+                        depth + 1,
+                        slots,
+                    );
                 }
             }
             _ => {}

@@ -1,9 +1,9 @@
-//! Which hints are true at one point. This is where a proof is required.
+//! Which links are dead at one point, and which blocks are not needed again.
 
 use rustc_hash::FxHashSet;
 
 use super::HintKind;
-use crate::alias::{ObjectId, Offset, OpId, Path, Root, Target, View};
+use crate::alias::{ObjectId, Offset, OpId, Path, Root, Target, Targets, View};
 use crate::ir::Type;
 use crate::liveness::{Fate, Live, Uses};
 use crate::report::heap::paths::{Followed, PathId, may_be_heap};
@@ -28,8 +28,6 @@ pub struct Claim {
     pub at: Followed,
     /// The statement that is certain to come first, if that is the proof or part of it.
     pub fate: Option<(Fate, OpId)>,
-    /// Some block of the same site as one on the path may have been freed, so the path may dangle.
-    pub may_dangle: bool,
 }
 
 /// Sorted by key.
@@ -117,18 +115,11 @@ impl Subject<'_> {
             let truth = if fate.is_some() || proved { Truth::Holds } else { Truth::Fails };
             let blocks =
                 if proved && fate.is_none() { self.blocks_needed(kind, at, live.view) } else { Vec::new() };
-            let may_be_gone = |block: &&ObjectId| **block == ObjectId::JUNK || live.may_be_freed(**block);
-            let doubtful: Vec<_> = blocks.iter().filter(may_be_gone).collect();
-            let is_gone = doubtful.iter().any(|block| block.is_private() || **block == ObjectId::JUNK);
+            let is_gone = blocks
+                .iter()
+                .any(|&block| block == ObjectId::JUNK || (block.is_private() && live.may_be_freed(block)));
             if fate.is_some() || !proved || (applies && !is_gone) {
-                claims.push(Claim {
-                    kind,
-                    path: at.path,
-                    truth,
-                    at: at.clone(),
-                    fate,
-                    may_dangle: !doubtful.is_empty(),
-                });
+                claims.push(Claim { kind, path: at.path, truth, at: at.clone(), fate });
             }
         };
         let path = &self.paths[at.path];
@@ -147,12 +138,7 @@ impl Subject<'_> {
         }
         let untouched = !live.block_uses(&at.value).contains(Uses::TOUCHED);
         let freed = fate(|fate| fate == Fate::Freed);
-        let is_block_start = |name: Target| {
-            name.offset == Offset::ZERO && self.world.points_to.objects[name.object].is_block()
-        };
-        let can_be_freed =
-            untouched && at.value.iter().flat_map(|&block| live.view.shared_names(block)).all(is_block_start);
-        add(HintKind::Reclaimable, freed, untouched, can_be_freed);
+        add(HintKind::Reclaimable, freed, untouched, untouched && is_block_start(&at.value, live.view));
 
         if let Some(destroyed) = fate(|fate| matches!(fate, Fate::Destroyed(_))) {
             add(HintKind::Idle, Some(destroyed), true, true);
@@ -160,7 +146,7 @@ impl Subject<'_> {
     }
 
     /// The blocks that must be there for a user to act on a hint: those on the way, and one to free.
-    pub(super) fn blocks_needed(&self, kind: HintKind, at: &Followed, view: View) -> Vec<ObjectId> {
+    fn blocks_needed(&self, kind: HintKind, at: &Followed, view: View) -> Vec<ObjectId> {
         let above = std::iter::successors(self.paths[at.path].parent, |&path| self.paths[path].parent);
         let own = (kind != HintKind::Dead).then(|| at.value.clone());
         let pointers = above.map(|path| self.paths.follow(path, view).value).chain(own);
@@ -168,6 +154,13 @@ impl Subject<'_> {
     }
 }
 
+/// Whether each target is the start of a block that `free` releases.
+pub(super) fn is_block_start(targets: &Targets, view: View) -> bool {
+    let is_start =
+        |name: Target| name.offset == Offset::ZERO && view.world.points_to.objects[name.object].is_block();
+    targets.iter().flat_map(|&block| view.shared_names(block)).all(is_start)
+}
+
 fn is_below(path: &Path, prefix: &Path) -> bool {
-    path.root == prefix.root && path.links.len() > prefix.links.len() && path.links.starts_with(&prefix.links)
+    path.starts_with(prefix) && path.links.len() > prefix.links.len()
 }

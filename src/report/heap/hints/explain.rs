@@ -14,11 +14,11 @@ const LOOKBACK: usize = 200;
 impl Subject<'_> {
     pub(super) fn why(&self, claim: &Claim) -> String {
         let path = &self.paths[claim.path].text;
+        let advice =
+            if self.paths[claim.path].qualifiers.is_const() { "" } else { " It can be set to NULL." };
         match (claim.kind, claim.fate) {
             (_, Some((Fate::Overwritten, _))) => {
-                format!(
-                    "On every path from here, `{path}` is overwritten before anything reads it. It can be set to NULL."
-                )
+                format!("On every path from here, `{path}` is overwritten before anything reads it.{advice}")
             }
             (_, Some((Fate::Freed, _))) => {
                 format!(
@@ -35,7 +35,7 @@ impl Subject<'_> {
             }
             (HintKind::Dead, None) => {
                 format!(
-                    "From here on, the value of `{path}` is never read, under this name or any other. It can be set to NULL."
+                    "From here on, the value of `{path}` is never read, under this name or any other.{advice}"
                 )
             }
             (HintKind::Reclaimable | HintKind::Idle, None) => format!(

@@ -1,5 +1,6 @@
 //! Hints. Each stands at the first point where it becomes true.
 
+mod actionable;
 mod claims;
 mod explain;
 mod news;
@@ -11,6 +12,7 @@ use super::Heap;
 use super::subject::{Spot, Subject};
 use crate::alias::OpId;
 use crate::ir::{FuncId, PointKind};
+use crate::liveness::Outlook;
 use crate::source::{Location, Name, Span};
 pub(super) use claims::Claim;
 use claims::Truth;
@@ -30,6 +32,15 @@ pub struct Hint {
     /// Plain text; code stands in backticks.
     pub why: String,
     pub last_use: Option<Location>,
+}
+
+/// A hint with its proof, from which its action is made.
+pub(super) struct Proved {
+    pub hint: Hint,
+    pub point: OpId,
+    pub claim: Claim,
+    /// Present if the proof rests on a fate.
+    pub outlook: Option<Outlook>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,7 +75,7 @@ impl Heap {
     /// Each unit's copy of a function has its own callers, and a hint must hold for them all.
     fn hints_in_all(&self, copies: &[FuncId]) -> Vec<Hint> {
         let of_copy = |&id: &FuncId| {
-            self.ask(id, |subject| subject.hints().into_iter().map(|(hint, _)| hint).collect())
+            self.ask(id, |subject| subject.hints().into_iter().map(|proved| proved.hint).collect())
         };
         let both = |mut hints: Vec<Hint>, others: Vec<Hint>| {
             hints.retain(|hint| others.binary_search_by(|other| other.key().cmp(&hint.key())).is_ok());
@@ -75,8 +86,8 @@ impl Heap {
 }
 
 impl Subject<'_> {
-    /// Sorted, each with the claim that it announces.
-    pub(super) fn hints(&mut self) -> Vec<(Hint, (OpId, Claim))> {
+    /// Sorted.
+    pub(super) fn hints(&mut self) -> Vec<Proved> {
         let spots: Vec<_> = self.spots().collect();
         let survey = self.survey(&spots);
         let mut news = Vec::new();
@@ -87,19 +98,22 @@ impl Subject<'_> {
             );
         }
         let announced: FxHashSet<_> = news.iter().map(|(spot, claim)| (spot.op, claim.key())).collect();
+        news.retain(|&(spot, claim)| self.is_actionable(spot, claim, &survey.anticipated));
         let mut hints = Vec::new();
         for here in news.chunk_by(|a, b| a.0.op == b.0.op) {
             let (spot, claims) = (here[0].0, here.iter().map(|(_, claim)| *claim).collect::<Vec<_>>());
             let notable = self.notable_among(spot, &claims, &survey.claims[&spot.op], &announced);
             for (claim, notable) in claims.into_iter().zip(notable) {
-                hints.push((
-                    self.hint(spot, claim, notable, &survey.approaches[&spot.op]),
-                    (spot.op, claim.clone()),
-                ));
+                hints.push(Proved {
+                    hint: self.hint(spot, claim, notable, &survey.approaches[&spot.op]),
+                    point: spot.op,
+                    claim: claim.clone(),
+                    outlook: self.outlook(spot, claim, &survey.anticipated),
+                });
             }
         }
-        hints.sort_by(|a, b| a.0.key().cmp(&b.0.key()));
-        hints.dedup_by(|a, b| a.0.key() == b.0.key());
+        hints.sort_by(|a, b| a.hint.key().cmp(&b.hint.key()));
+        hints.dedup_by(|a, b| a.hint.key() == b.hint.key());
         hints
     }
 

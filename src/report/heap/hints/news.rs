@@ -6,8 +6,7 @@ use super::HintKind;
 use super::claims::{Claim, Claims, Truth};
 use crate::alias::{Op, OpId, Root, Target, Targets};
 use crate::ir::PointKind;
-use crate::liveness::{Anticipated, Fate, Uses};
-use crate::report::heap::live::Explorer;
+use crate::liveness::{Anticipated, Fate};
 use crate::report::heap::paths::PathId;
 use crate::report::heap::subject::{Spot, Subject};
 
@@ -23,6 +22,7 @@ pub struct Approach {
 
 /// What is true at each point of a function.
 pub struct Survey {
+    pub anticipated: Anticipated,
     pub claims: FxHashMap<OpId, Claims>,
     pub approaches: FxHashMap<OpId, Approach>,
 }
@@ -35,7 +35,11 @@ impl Subject<'_> {
             .iter()
             .map(|&spot| (spot.op, self.claims(spot, &globals, anticipated.at(spot.op))))
             .collect();
-        Survey { claims, approaches: spots.iter().map(|spot| (spot.op, self.approach(spot.op))).collect() }
+        Survey {
+            anticipated,
+            claims,
+            approaches: spots.iter().map(|spot| (spot.op, self.approach(spot.op))).collect(),
+        }
     }
 
     fn approach(&mut self, point: OpId) -> Approach {
@@ -59,15 +63,12 @@ impl Subject<'_> {
                 match truth {
                     Some(Truth::Holds) if !takes_hints && seen.insert(earlier) => pending.push(earlier),
                     Some(Truth::Holds) => {}
-                    Some(Truth::Fails) if claim.may_dangle => {
-                        return self.was_just_followed(earlier, point, approach, claim);
-                    }
                     // What is certain to be freed later was not freed here, though it may have been resized.
                     Some(Truth::Fails) => {
                         return matches!(claim.fate, Some((Fate::Freed, _)))
                             || !self.may_release(&approach.ops, claim.path);
                     }
-                    None if !claim.may_dangle && self.is_set_in(&approach.ops, point, claim) => {
+                    None if self.is_set_in(&approach.ops, point, claim) => {
                         return !self.may_release(&approach.ops, claim.path);
                     }
                     None => {}
@@ -102,37 +103,6 @@ impl Subject<'_> {
                     })
                 }
             })
-    }
-
-    /// A correct program does not follow a pointer that dangles. So this one does not, if the statement
-    /// or loop that has just ended followed this very path, and freed nothing on it.
-    fn was_just_followed(&mut self, earlier: OpId, point: OpId, approach: &Approach, claim: &Claim) -> bool {
-        let Some(statement) =
-            self.spot(point).map(|spot| spot.point).filter(|point| point.kind == PointKind::After)
-        else {
-            return false;
-        };
-        let in_statement = self.body.ops.ids().filter(|&op| {
-            matches!(self.body.ops[op], Op::Free(_) | Op::Call(_))
-                && statement.span.contains(self.body.spans[op].start)
-        });
-        let needed = if claim.kind == HintKind::Dead { Uses::READ } else { Uses::TOUCHED };
-        let own_uses = |explorer: &mut Explorer| explorer.own_uses(&explorer.cursor(claim.path));
-        let uses = self.spot(earlier).and_then(|spot| self.explore(spot, own_uses)).unwrap_or_default();
-        let ends_loop =
-            approach.ops.iter().any(|&op| self.body.neighbours(op, false).iter().any(|&before| before >= op));
-        let frees_something_needed = in_statement
-            .chain(approach.ops.iter().copied())
-            .filter_map(|op| Some((op, self.world.before(self.body_id, op)?)))
-            .any(|(op, view)| {
-                let needed = self.blocks_needed(claim.kind, &self.paths.follow(claim.path, view), view);
-                needed.into_iter().any(|block| self.may_free(op, &Targets::one(block.address())))
-            });
-        uses.contains(needed)
-            && !uses.contains(Uses::EVERYTHING)
-            && (ends_loop || approach.ops.iter().any(|&op| self.may_use(op, claim)))
-            && !frees_something_needed
-            && !self.may_release(&approach.ops, claim.path)
     }
 
     /// A pointer to a block that was just freed is dead, but that is no news.

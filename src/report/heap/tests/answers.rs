@@ -1,7 +1,7 @@
-//! Hovers, highlights, pictures, fixes, advice and statistics.
+//! Hovers, highlights, pictures, advice and statistics.
 
-use super::{Case, PRELUDE};
-use crate::report::{Cause, Heap, HintKind, Hover, Phase, PointerHover, Variant};
+use super::Case;
+use crate::report::{Cause, Heap, Hover, Phase, PointerHover, Variant};
 use crate::source::Location;
 use crate::workspace::fixture;
 
@@ -37,17 +37,6 @@ impl Case {
 
     fn source(&self, location: Location) -> &str {
         &self.text[location.span.range()]
-    }
-
-    /// The text after acting on a hint, without the prelude.
-    fn fixed(&self, kind: HintKind, path: &str) -> Option<String> {
-        let heap = self.heap(Variant::D);
-        let hint = self.hints(&heap).into_iter().find(|hint| hint.kind == kind && hint.path == path).unwrap();
-        let mut text = self.text.clone();
-        for edit in heap.fix(&hint, &self.text)?.edits.iter().rev() {
-            text.replace_range(edit.location.span.range(), &edit.text);
-        }
-        Some(text[PRELUDE.len()..].into())
     }
 }
 
@@ -111,38 +100,6 @@ fn a_hint_links_to_the_last_use() {
     );
     let hint = case.hints(&case.heap(Variant::D)).into_iter().find(|hint| hint.notable).unwrap();
     assert_eq!(case.source(hint.last_use.unwrap()), "puts(p)");
-}
-
-#[test]
-fn freeing_earlier_moves_every_release_that_can_follow() {
-    let case = Case::new(
-        "int main(int n) {\n\tchar *p = strdup(\"a\");\n\tputs(p); // last\n\tif (n) {\n\t\tfree(p);\n\t\treturn 1;\n\t}\n\tputs(\"\");\n\tfree(p);\n}",
-    );
-    let fixed = "int main(int n) {\n\tchar *p = strdup(\"a\");\n\tputs(p); // last\n\tfree(p);\n\tif (n) {\n\t\treturn 1;\n\t}\n\tputs(\"\");\n}";
-    assert_eq!(case.fixed(HintKind::Reclaimable, "p").unwrap(), fixed);
-}
-
-#[test]
-fn a_release_that_other_paths_share_stays() {
-    let case = Case::new(
-        "int main(int n) { char *p = strdup(\"a\"); if (n) { puts(p); puts(\"\"); } else { puts(p); } free(p); }",
-    );
-    assert_eq!(case.fixed(HintKind::Reclaimable, "p"), None);
-}
-
-#[test]
-fn a_link_is_set_to_null_only_where_that_compiles_and_cannot_crash() {
-    let program = |parameter, first| {
-        Case::new(&format!(
-            "struct box {{ char *text; }};\nstatic void show(const struct box *b) {{ if (b) puts(b->text); }}\n\
-             static void run({parameter} *box) {{ {first} puts(\"\"); }}\n\
-             int main(void) {{ struct box *made = xcalloc(8); made->text = strdup(\"\"); run(made); }}"
-        ))
-    };
-    let fixed = program("struct box", "puts(box->text);").fixed(HintKind::Dead, "box->text").unwrap();
-    assert!(fixed.contains("puts(box->text); box->text = NULL; puts"));
-    assert_eq!(program("const struct box", "puts(box->text);").fixed(HintKind::Dead, "box->text"), None);
-    assert_eq!(program("struct box", "show(box);").fixed(HintKind::Dead, "box->text"), None);
 }
 
 #[test]

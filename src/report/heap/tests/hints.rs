@@ -175,7 +175,7 @@ fn a_field_of_every_node_of_a_list_dies_together() {
             while (word) { struct word *next = word->next; free(word->text); free(word); word = next; }
         }
         int main(int argc, char **argv) {
-            struct word *words = NULL;
+            struct word *words = push(NULL, "first");
             size_t total = 0;
             for (int i = 0; i < argc; i++) words = push(words, argv[i]);
             measure(words);

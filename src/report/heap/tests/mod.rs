@@ -5,6 +5,9 @@
 //! - `//@ no: KIND PATH` forbids that hint on the line above, and `never:` anywhere.
 //! - `//@ quiet: KIND PATH` forbids it among the default hints.
 
+mod acting;
+mod actionable;
+mod actions;
 mod answers;
 mod hints;
 mod random;
@@ -14,6 +17,7 @@ use std::sync::Arc;
 
 use super::{Heap, HeapOptions, Hint, Phase, Variant};
 use crate::budget::Cancel;
+use crate::report::{Cause, Edit, flawed};
 use crate::source::{Location, Span};
 use crate::workspace::{Snapshot, fixture};
 
@@ -63,10 +67,22 @@ impl Case {
         hints
     }
 
+    fn edited(&self, edits: &[Edit]) -> String {
+        let mut text = self.text.clone();
+        for edit in edits.iter().rev() {
+            text.replace_range(edit.location.span.range(), &edit.text);
+        }
+        text
+    }
+
     #[track_caller]
     fn check(&self) {
         let lines: Vec<_> = self.text.lines().map(|line| line.trim().strip_prefix("//@")).collect();
-        let hints = self.hints(&self.heap(Variant::D));
+        let heap = self.heap(Variant::D);
+        let hints = self.hints(&heap);
+        // Without this, a hint could be absent because the analysis gave up.
+        assert_eq!(heap.degraded(|_| true), []);
+        assert!(flawed(&self.snapshot.program, |_| true).iter().all(|it| it.cause != Cause::Internal));
         let given = |hint: &Hint| {
             (self.line_of(hint.location), format!("{} {}", hint.kind.code(), hint.path), hint.notable)
         };
@@ -115,6 +131,11 @@ impl Case {
             }
         }
     }
+}
+
+/// How many random programs to try. `HEAPLIVE_PROGRAMS` asks for a longer search.
+fn program_count(usual: u64) -> u64 {
+    std::env::var("HEAPLIVE_PROGRAMS").map_or(usual, |count| count.parse().unwrap())
 }
 
 #[track_caller]

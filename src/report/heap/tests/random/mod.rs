@@ -16,10 +16,8 @@ use crate::report::{Heap, HintKind, Phase, Variant};
 const RUNS: usize = 8;
 const DEPTH: usize = 3;
 
-/// `HEAPLIVE_PROGRAMS` asks for a longer search.
 fn programs(usual: u64) -> impl Iterator<Item = (fastrand::Rng, Program, Case)> {
-    let count = std::env::var("HEAPLIVE_PROGRAMS").map_or(usual, |count| count.parse().unwrap());
-    (0..count).map(|seed| {
+    (0..super::program_count(usual)).map(|seed| {
         let mut rng = fastrand::Rng::with_seed(seed);
         let program = Program::random(&mut rng);
         let case = Case::with_files(&program.text, &[]);

@@ -1,10 +1,8 @@
 //! Random programs must do the same as IR and as compiled by `cc`.
 
-mod machine;
-
 use fastrand::Rng;
 
-use self::machine::Machine;
+use super::interpreter::{self, Ending};
 use super::{lowered, output_of_cc};
 
 const PRELUDE: &str = "
@@ -86,7 +84,9 @@ fn random_programs_do_what_they_do_when_compiled() {
     let calls: String = (0..FUNCTIONS).map(|n| format!("show({}); show(f{n}());", MARK + n as i64)).collect();
     let source = format!("{PRELUDE}{}int main(void) {{ {calls} return 0; }}\n", functions.concat());
 
-    let ours = Machine::shown_by_main(&lowered(&source));
+    let run = interpreter::run(&lowered(&source), 0, u64::MAX);
+    assert_eq!(run.ending, Ending::Exit);
+    let ours = run.shown;
     let theirs = output_of_cc(&format!(
         "{source}int printf(const char *, ...); void show(long n) {{ printf(\"%ld\\n\", n); }}"
     ));

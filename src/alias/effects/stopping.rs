@@ -1,0 +1,75 @@
+//! Whether a call may never come back.
+//!
+//! An exit for lack of memory does not count. The allocation could have succeeded, so whatever is
+//! true of the state whenever the call returns is true of it on that path too.
+
+use fixedbitset::FixedBitSet;
+
+use crate::alias::{Allocation, Body, BodyId, Foreign, Offset, Op, OpId, Reg, Root, RunId, World};
+use crate::ir::Idx;
+
+/// Statements between an allocation and its test that are looked past.
+const MAX_DISTANCE: usize = 24;
+
+/// Callees outside the function's component are done already.
+pub fn may_stop(world: &World, id: BodyId) -> bool {
+    let body = world.body(id);
+    let mut seen = FixedBitSet::with_capacity(body.runs.len());
+    let mut pending = vec![Body::ENTRY];
+    while let Some(run) = pending.pop() {
+        if seen.put(run.index()) || lacks_memory(world, id, run) {
+            continue;
+        }
+        if !world.effects[id].returning[run.index()]
+            || body.runs[run].op_ids().any(|op| world.may_stop(id, op))
+        {
+            return true;
+        }
+        pending.extend(&body.runs[run].successors);
+    }
+    false
+}
+
+impl World {
+    /// Whether a statement may pass control to code that exits or runs for ever.
+    pub fn may_stop(&self, body: BodyId, op: OpId) -> bool {
+        match self.body(body).ops[op] {
+            Op::Foreign(foreign) => matches!(foreign, Foreign::Unknown | Foreign::Jump),
+            Op::Call(_) => {
+                self.points_to.callees(body, op).unknown || self.called(body, op).any(|it| it.may_stop)
+            }
+            _ => false,
+        }
+    }
+}
+
+/// Whether the run is entered only when an allocation has just failed.
+fn lacks_memory(world: &World, id: BodyId, run: RunId) -> bool {
+    let body = world.body(id);
+    body.runs[run].op_ids().next().is_some_and(|first| match body.ops[first] {
+        Op::Assume { reg, null: true } => is_just_allocated(world, id, first, reg),
+        _ => false,
+    })
+}
+
+fn is_just_allocated(world: &World, id: BodyId, mut at: OpId, mut reg: Reg) -> bool {
+    let body = world.body(id);
+    for _ in 0..MAX_DISTANCE {
+        let [earlier] = body.neighbours(at, false)[..] else { return false };
+        at = earlier;
+        match body.ops[at] {
+            ref op if op.assigned() != Some(reg) => {}
+            Op::Assign { from: Some(Root::Reg(from)), shift: Offset::ZERO, .. } => reg = from,
+            Op::Allocate { kind, .. } => {
+                return matches!(kind, Allocation::Uninitialised | Allocation::Zeroed);
+            }
+            Op::Call(_) => {
+                let callees = &world.points_to.callees(id, at).bodies;
+                let is_library = callees.iter().all(|&callee| world.body(callee).function.is_none());
+                return is_library && world.returns_fresh(id, at) && world.called(id, at).all(|it| !it.noisy);
+            }
+            _ => return false,
+        }
+    }
+    false
+}

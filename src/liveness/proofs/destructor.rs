@@ -1,0 +1,142 @@
+//! Calls that release and do nothing else, so that nobody can tell when they are made.
+
+use crate::alias::{Body, BodyId, Call, Op, OpId, Reg, Root, RunId, Target, Targets, View};
+use crate::ir::{self, Callee, Operand, StatementKind};
+use crate::liveness::graph::{GraphId, Uses};
+use crate::liveness::reader::Reader;
+use crate::liveness::state::Holder;
+
+/// Runs followed to show that a function does nothing with a null argument.
+const MAX_RUNS_FOR_NULL: usize = 32;
+
+impl<'a> Reader<'a> {
+    /// The destructor that a statement calls, and the structure that it is given.
+    ///
+    /// A destructor frees its argument's block. It touches only blocks of the heap that it reaches
+    /// from there, and that nothing unseen can reach.
+    pub(in crate::liveness) fn destruction(
+        &mut self,
+        view: View,
+        op: OpId,
+        call: &Call,
+    ) -> Option<(BodyId, Root)> {
+        let (callee, structure, graph) = self.quiet_release(view.body, op, call)?;
+        let touches = self.liveness.graphs[graph].uses().contains(Uses::TOUCHED);
+        if !touches || self.own_blocks(graph, view.targets(structure), view).is_none() {
+            return None;
+        }
+        // One that only drops a reference leaves the structure to others.
+        let after = self.live_after(view.body, op)?;
+        (!after.block_uses(&after.view.targets(structure)).contains(Uses::TOUCHED))
+            .then_some((callee, structure))
+    }
+
+    /// Whether a call does no more than `free` does.
+    pub fn only_frees(&self, body: BodyId, op: OpId, call: &Call) -> bool {
+        let release = self.quiet_release(body, op, call);
+        release.is_some_and(|(_, _, graph)| !self.liveness.graphs[graph].uses().contains(Uses::TOUCHED))
+    }
+
+    /// For a call by name that may free its first argument, and that depends on nothing else and has
+    /// no result, input or output: the callee, that argument, and the paths that are used below it.
+    fn quiet_release(&self, body: BodyId, op: OpId, call: &Call) -> Option<(BodyId, Root, GraphId)> {
+        let callees = self.world.points_to.callees(body, op);
+        let (&[callee], &[Some(block), ..], false) = (&callees.bodies[..], &call.args[..], callees.unknown)
+        else {
+            return None;
+        };
+        let (graph, effects) = (self.parameter_graph(callee)?, &self.world.effects[callee]);
+        let uses = self.liveness.graphs[graph].uses();
+        let frees = uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING);
+        let is_quiet = !effects.noisy && !effects.may_jump && !effects.may_stop;
+        (frees && is_quiet && self.constant_options(body, op).is_some()).then_some((callee, block, graph))
+    }
+
+    pub(in crate::liveness) fn parameter_graph(&self, function: BodyId) -> Option<GraphId> {
+        let parameter = self.world.body(function).parameter(0)?;
+        self.liveness.solutions[function].lifetime.get(Holder::Reg(parameter))
+    }
+
+    /// The blocks that a graph's paths touch or free, if all are in the heap and none is pinned.
+    pub(in crate::liveness) fn own_blocks(
+        &mut self,
+        graph: GraphId,
+        from: Targets,
+        view: View,
+    ) -> Option<Targets> {
+        let world = self.world;
+        let blocks: Targets =
+            self.reached([(graph, from)], view).blocks().map(|block| block.address()).collect();
+        let is_heap = |name: Target| world.points_to.objects[name.object].is_block();
+        let is_own =
+            |&block: &Target| !world.is_pinned(block.object) && view.shared_names(block).all(is_heap);
+        blocks.iter().all(is_own).then_some(blocks)
+    }
+
+    /// The arguments after the first, if all are constants, the call names its callee, and nothing
+    /// uses its result. Such a call means the same wherever it stands.
+    pub(super) fn constant_options(&self, body: BodyId, op: OpId) -> Option<&'a [Operand]> {
+        let (world, program) = (self.world, &self.world.program);
+        let &[callee] = &world.points_to.callees(body, op).bodies[..] else { return None };
+        let name = program.function(world.body(callee).function?).name;
+        let (function, span) = (program.function(world.body(body).function?), world.body(body).spans[op]);
+        // All the calls in a macro's expansion have one span.
+        let mut calls = function.statements().filter_map(|statement| match &statement.kind {
+            StatementKind::Call(call) if statement.span == span && call.callee == Callee::Named(name) => {
+                Some(call)
+            }
+            _ => None,
+        });
+        let call = calls.next().filter(|_| calls.next().is_none())?;
+        let options = call.args.get(1..)?;
+        let is_constant = |option: &Operand| matches!(option, Operand::Int(_) | Operand::Function(_));
+        let has_result = call.result.is_some_and(|result| is_used(function, result));
+        (options.iter().all(is_constant) && !has_result).then_some(options)
+    }
+
+    /// Whether a function returns at once, having done nothing, when its first argument is null.
+    pub fn accepts_null(&self, function: BodyId) -> bool {
+        let body = self.world.body(function);
+        let Some(parameter) = body.parameter(0) else { return false };
+        let mut pending: Vec<(RunId, Vec<Reg>)> = vec![(Body::ENTRY, vec![parameter])];
+        for _ in 0..MAX_RUNS_FOR_NULL {
+            let Some((run, mut nulls)) = pending.pop() else { return true };
+            let mut is_feasible = true;
+            for op in body.runs[run].op_ids() {
+                let is_null = |root: Root| root.reg().is_some_and(|reg| nulls.contains(&reg));
+                match body.ops[op] {
+                    Op::Assume { reg, null: false } if nulls.contains(&reg) => {
+                        is_feasible = false;
+                        break;
+                    }
+                    Op::Assign { to, from, shift }
+                        if from.is_none_or(is_null) && shift.as_exact() == Some(0) =>
+                    {
+                        nulls.push(to)
+                    }
+                    Op::Forget(reg) => nulls.retain(|&null| null != reg),
+                    Op::Free(block) if is_null(block) => {}
+                    Op::Point(_) | Op::Test(_) | Op::Assume { .. } => {}
+                    _ => return false,
+                }
+            }
+            let successors = &body.runs[run].successors;
+            if is_feasible && successors.is_empty() && body.exit != Some(run) {
+                return false;
+            }
+            pending.extend(successors.iter().filter(|_| is_feasible).map(|&next| (next, nulls.clone())));
+        }
+        pending.is_empty()
+    }
+}
+
+fn is_used(function: &ir::Function, var: ir::VarId) -> bool {
+    let mut is_used = function.vars[var].name.is_some() || function.result == Some(var);
+    for statement in function.statements() {
+        statement.kind.for_each_use(|used| is_used |= used == var);
+    }
+    for guard in function.cfg.edge_weights() {
+        guard.for_each_use(|used| is_used |= used == var);
+    }
+    is_used
+}

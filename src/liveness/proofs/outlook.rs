@@ -1,0 +1,77 @@
+//! The ways on from a point: how each ends, and whether one comes back to the point.
+
+use rustc_hash::FxHashSet;
+
+use crate::alias::{BodyId, Op, OpId, Path, Root, View};
+use crate::liveness::reader::Reader;
+
+/// How the ways from a point to a fate end.
+#[derive(Debug, Default)]
+pub struct Outlook {
+    /// The statements at which the fate comes about.
+    pub ends: Vec<OpId>,
+    /// The program may stop first, so the fate says nothing about the state at the point.
+    pub may_stop: bool,
+    /// The fate is skipped if the path is null.
+    pub is_guarded: bool,
+}
+
+impl Reader<'_> {
+    /// `ends` is sorted, and holds every statement that brings about a fate that is certain at `point`.
+    pub fn outlook(&self, id: BodyId, point: OpId, path: &Path, ends: &[OpId]) -> Outlook {
+        let (world, body) = (self.world, self.world.body(id));
+        let mut outlook = Outlook::default();
+        let (mut pending, mut seen) = (vec![(body.run_of(point), point.0 + 1)], FxHashSet::default());
+        'runs: while let Some((run, start)) = pending.pop() {
+            for op in (start..body.runs[run].ops.end).map(OpId) {
+                let Some(view) = world.before(id, op) else { continue 'runs };
+                outlook.may_stop |= world.may_stop(id, op);
+                if ends.binary_search(&op).is_ok() {
+                    outlook.ends.push(op);
+                    continue 'runs;
+                }
+                if let Op::Assume { reg, null: true } = body.ops[op]
+                    && view.must_aliases(Root::Reg(reg)).any(|name| name == *path)
+                {
+                    outlook.is_guarded = true;
+                    continue 'runs;
+                }
+            }
+            let successors = &body.runs[run].successors;
+            outlook.may_stop |= successors.is_empty();
+            pending.extend(
+                successors
+                    .iter()
+                    .filter(|&&next| seen.insert(next))
+                    .map(|&next| (next, body.runs[next].ops.start)),
+            );
+        }
+        outlook.ends.sort_unstable();
+        outlook.ends.dedup();
+        outlook
+    }
+
+    /// Whether all of these calls pass the same constants after their first argument.
+    pub fn have_same_options(&self, id: BodyId, calls: &[OpId]) -> bool {
+        calls.windows(2).all(|pair| self.constant_options(id, pair[0]) == self.constant_options(id, pair[1]))
+    }
+
+    /// Whether control may come back to a point without passing a statement for which `stops` holds.
+    pub fn comes_back(&self, id: BodyId, point: OpId, mut stops: impl FnMut(View, OpId) -> bool) -> bool {
+        let body = self.world.body(id);
+        if !body.runs[body.run_of(point)].in_loop {
+            return false;
+        }
+        let (mut pending, mut seen) = (body.neighbours(point, true), FxHashSet::default());
+        while let Some(op) = pending.pop() {
+            if op == point {
+                return true;
+            }
+            let is_open = body.runs[body.run_of(op)].in_loop && seen.insert(op);
+            if is_open && self.world.before(id, op).is_some_and(|view| !stops(view, op)) {
+                pending.extend(body.neighbours(op, true));
+            }
+        }
+        false
+    }
+}
