@@ -33,7 +33,11 @@ pub fn of_heaplive(subcommand: &str, database: &Path, root: &Path) -> Result<Cos
 
 /// Fails unless the exit status is one of `expected`.
 pub fn of(command: &mut Command, expected: &[i32]) -> Result<Cost> {
-    let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    with_output(command, Stdio::null(), expected)
+}
+
+pub fn with_output(command: &mut Command, output: Stdio, expected: &[i32]) -> Result<Cost> {
+    let child = command.stdout(output).stderr(Stdio::null()).spawn()?;
     match wait(child.id()) {
         Some((status, cost)) if expected.contains(&status) => Ok(cost),
         _ => Err(format!("{command:?} failed").into()),

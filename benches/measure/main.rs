@@ -4,6 +4,7 @@ mod compiler;
 #[path = "../../tests/suite/support/connection.rs"]
 mod connection;
 mod cost;
+mod diff;
 mod editing;
 mod generate;
 mod scaling;
@@ -36,6 +37,19 @@ enum Command {
         #[arg(long, default_value = "cc")]
         compiler: String,
     },
+    /// Shows which findings, hints and costs differ between an older binary and this one.
+    Diff {
+        old: PathBuf,
+        /// Folders in which to run both.
+        #[arg(required = true)]
+        projects: Vec<PathBuf>,
+        /// Run one command: "check", "check --advice", "hints" or "hints --all".
+        #[arg(long)]
+        only: Option<String>,
+        /// How many differences to list for each command.
+        #[arg(long, default_value_t = 20)]
+        show: usize,
+    },
     /// Runs `check` and `hints` on generated programs of growing size.
     Scaling {
         #[arg(default_values_t = scaling::SIZES)]
@@ -58,6 +72,9 @@ enum Command {
 fn main() -> Result<()> {
     match Arguments::parse().command {
         Some(Command::Compiler { database, compiler }) => compiler::compare(&database, &compiler),
+        Some(Command::Diff { old, projects, only, show }) => {
+            diff::compare(&old, &projects, only.as_deref(), show)
+        }
         Some(Command::Scaling { lines }) => scaling::measure(&lines),
         Some(Command::Editing { root, file, line, edits }) => editing::measure(&root, &file, line, edits),
         Some(Command::Generate { lines, folder }) => generate::program(lines, &folder).map(drop),
