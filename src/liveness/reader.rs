@@ -8,6 +8,7 @@ use super::anticipate::Fate;
 use super::graph::GraphId;
 use super::live::Live;
 use super::needs::{Collector, Needs};
+use super::proofs::Validity;
 use super::reach::Walker;
 use super::solution::{Liveness, lifetime_of_call};
 use super::state::State;
@@ -21,6 +22,7 @@ pub struct Reader<'a> {
     last: Option<(View<'a>, &'a Arc<State>, Needs)>,
     footprints: FxHashMap<(BodyId, OpId), Needs>,
     pub(super) fates_at_entry: FxHashMap<BodyId, Vec<(Fate, Path)>>,
+    pub(super) validity: FxHashMap<(BodyId, OpId, Path, Validity), bool>,
 }
 
 impl<'a> Reader<'a> {
@@ -32,6 +34,7 @@ impl<'a> Reader<'a> {
             last: None,
             footprints: FxHashMap::default(),
             fates_at_entry: FxHashMap::default(),
+            validity: FxHashMap::default(),
         }
     }
 

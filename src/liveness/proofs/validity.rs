@@ -57,17 +57,19 @@ struct Search<'a> {
 
 impl Reader<'_> {
     /// Whether a path's value is valid just after a statement. The path's prefixes are not checked.
-    pub fn is_valid(&self, body: BodyId, op: OpId, path: &Path, needs: Validity) -> bool {
-        [false, true].into_iter().any(|is_thorough| {
-            let (world, liveness, budget) = (self.world, self.liveness, Budget::new(MAX_STEPS));
-            let mut search = Search { world, liveness, budget, is_thorough, depth: 0 };
+    pub fn is_valid(&mut self, body: BodyId, op: OpId, path: &Path, needs: Validity) -> bool {
+        let (world, liveness) = (self.world, self.liveness);
+        let proves = |is_thorough| {
+            let mut search =
+                Search { world, liveness, budget: Budget::new(MAX_STEPS), is_thorough, depth: 0 };
             search.holds_for_all_callers(
                 body,
                 world.body(body).run_of(op),
                 op.0 + 1,
                 Goal::new(path.clone(), needs),
             )
-        })
+        };
+        *self.validity.entry((body, op, path.clone(), needs)).or_insert_with(|| proves(false) || proves(true))
     }
 }
 

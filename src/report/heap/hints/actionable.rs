@@ -8,7 +8,7 @@ use crate::report::heap::paths::PathId;
 use crate::report::heap::subject::{Spot, Subject};
 
 impl Subject<'_> {
-    pub(super) fn is_actionable(&self, spot: Spot, claim: &Claim, anticipated: &Anticipated) -> bool {
+    pub(super) fn is_actionable(&mut self, spot: Spot, claim: &Claim, anticipated: &Anticipated) -> bool {
         let Some(view) = self.world.after(self.body_id, spot.op) else { return false };
         let is_number = claim.at.links.valid().any(|link| view.may_be_number(link));
         if is_number || self.is_watched(claim.path) || !self.can_be_followed(spot, claim.path, view) {
@@ -44,7 +44,7 @@ impl Subject<'_> {
     }
 
     /// Whether the last link can be reached: each pointer on the way to it can be dereferenced.
-    fn can_be_followed(&self, spot: Spot, path: PathId, view: View) -> bool {
+    fn can_be_followed(&mut self, spot: Spot, path: PathId, view: View) -> bool {
         let Some(parent) = self.paths[path].parent else { return true };
         // A path through an array speaks only of the elements that there are.
         let needs = if self.paths.exact(path).is_some() {
@@ -57,7 +57,7 @@ impl Subject<'_> {
             && self.is_valid(spot, parent, needs)
     }
 
-    pub(in crate::report::heap) fn is_valid(&self, spot: Spot, path: PathId, needs: Validity) -> bool {
+    pub(in crate::report::heap) fn is_valid(&mut self, spot: Spot, path: PathId, needs: Validity) -> bool {
         match self.paths.exact(path) {
             Some(exact) => self.reader.is_valid(self.body_id, spot.op, &exact, needs),
             None => self.world.after(self.body_id, spot.op).is_some_and(|view| {
@@ -76,13 +76,13 @@ impl Subject<'_> {
     }
 
     /// Whether the pointer is null or the start of a block that is still there.
-    fn can_be_freed(&self, spot: Spot, claim: &Claim, view: View) -> bool {
+    fn can_be_freed(&mut self, spot: Spot, claim: &Claim, view: View) -> bool {
         is_block_start(&claim.at.value, view) && self.is_valid(spot, claim.path, Validity::NULL_OR_VALID)
     }
 
     /// Every way on passes the structure, unchanged, to the destructor, which therefore can take it.
     /// What is left is that the calls agree, and that no test for null is left behind.
-    fn can_be_destroyed(&self, spot: Spot, claim: &Claim, outlook: &Outlook) -> bool {
+    fn can_be_destroyed(&mut self, spot: Spot, claim: &Claim, outlook: &Outlook) -> bool {
         let Some((Fate::Destroyed(destructor), _)) = claim.fate else { return false };
         self.reader.have_same_options(self.body_id, &outlook.ends)
             && (!outlook.is_guarded
