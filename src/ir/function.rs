@@ -3,7 +3,8 @@
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{
-    Attributes, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type, Unseen, index_type,
+    AllBuilds, Attributes, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type, Unseen,
+    UnseenCode, index_type,
 };
 use crate::source::{Name, Span};
 
@@ -38,6 +39,8 @@ pub struct Function {
     pub exit: BlockId,
     pub flaw: Option<Flaw>,
     pub unseen: Vec<Unseen>,
+    /// `None` if every build has the control flow of `cfg`, and runs nothing else.
+    pub all_builds: Option<Box<AllBuilds>>,
     /// Each conditional that lies in the definition, from its `#if` to its `#endif`. Two places are in
     /// the same branches if the same of these hold them, as only one branch of each is active.
     pub conditionals: Vec<Span>,
@@ -87,6 +90,8 @@ pub struct Point {
     /// The statement follows a label or a `case`, which must have a statement after it.
     pub labelled: bool,
     pub is_declaration: bool,
+    /// False inside what another build arranges otherwise, or runs on many threads at once.
+    pub is_provable: bool,
     pub scope: Option<VarId>,
 }
 
@@ -117,7 +122,15 @@ pub struct Flaw {
 
 impl Point {
     pub fn new(kind: PointKind, span: Span) -> Self {
-        Self { kind, span, unbraced: false, labelled: false, is_declaration: false, scope: None }
+        Self {
+            kind,
+            span,
+            unbraced: false,
+            labelled: false,
+            is_declaration: false,
+            is_provable: true,
+            scope: None,
+        }
     }
 
     pub fn offset(&self) -> u32 {
@@ -132,6 +145,23 @@ impl Function {
     /// The named variables declared around a point, innermost first, hidden ones included.
     pub fn scope(&self, point: PointId) -> impl Iterator<Item = VarId> {
         std::iter::successors(self.points[point].scope, |&var| self.vars[var].outer)
+    }
+
+    /// The graph on which proofs are made, with its entry and exit.
+    pub fn cfg_of_all_builds(&self) -> (&Cfg, BlockId, BlockId) {
+        match &self.all_builds {
+            Some(all) => (&all.cfg, all.entry, all.exit),
+            None => (&self.cfg, self.entry, self.exit),
+        }
+    }
+
+    /// Like `statements`, with those that only another build reaches.
+    pub fn statements_of_all_builds(&self) -> impl Iterator<Item = &Statement> {
+        self.cfg_of_all_builds().0.node_weights().flat_map(|block| &block.statements)
+    }
+
+    pub fn unseen_code(&self) -> impl Iterator<Item = &UnseenCode> {
+        self.all_builds.iter().flat_map(|all| all.code.values())
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {

@@ -15,9 +15,9 @@ pub use index::{Idx, IdxVec};
 pub use program::{FuncId, Program, UnitId};
 pub use qualifiers::Qualifiers;
 pub use statement::{
-    Access, Base, BinaryOp, Call, Callee, CompareOp, Guard, MemberRef, Operand, Place, Rvalue, Statement,
-    StatementKind, UnaryOp,
+    Access, Base, BinaryOp, Call, Callee, CompareOp, Formatting, Guard, MemberRef, Operand, Place, Rvalue,
+    Statement, StatementKind, UnaryOp,
 };
 pub use types::{Member, POINTER_SIZE, Record, Records, Signature, Type};
 pub use unit::{Attributes, Definition, Global, Initial, Linkage, Prototype, Unit};
-pub use unseen::{Unseen, UnseenCause};
+pub use unseen::{AllBuilds, Conduct, Unseen, UnseenCause, UnseenCode};

@@ -67,6 +67,11 @@ impl Program {
         self.in_unit.get(&(unit, name)).or_else(|| self.exported.get(&name)).map_or(&[], |ids| ids)
     }
 
+    /// The definitions that other units can call by this name.
+    pub fn exported(&self, name: Name) -> &[FuncId] {
+        self.exported.get(&name).map_or(&[], |ids| ids)
+    }
+
     pub fn prototype(&self, unit: UnitId, name: Name) -> Option<&Prototype> {
         self.units[unit].prototypes.get(&name)
     }

@@ -33,7 +33,7 @@ pub enum StatementKind {
     Call(Box<Call>),
     /// Inline assembly. It may do anything with its operands; outputs are given by address.
     Assembly(Vec<Operand>),
-    /// An atomic operation or fence: other threads' writes may become visible.
+    /// An atomic operation, a fence or a `volatile` access: what other threads do may become visible.
     Synchronise,
     /// A named local comes into scope, not yet initialised. A jump may bypass this.
     Enter(VarId),
@@ -147,9 +147,29 @@ pub struct Call {
     pub first_pointee: Option<Type>,
     /// The argument that is written as a `printf` format with a `%s`, if variable arguments follow it.
     pub format: Option<u8>,
+    pub formatting: Formatting,
     /// A compiler may run it before calls and loads that precede it in the same expression, as
     /// gcc runs `h` first in `f(g(p), p->x, h(p))`.
     pub is_unordered: bool,
+}
+
+/// What a call does with its variable arguments, if the text before them is a `printf` format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Formatting {
+    /// A bit for each argument that may be printed as an address. The last stands for all the rest.
+    addresses: u64,
+    /// The format has a conversion that the C library does not define.
+    pub is_custom: bool,
+}
+
+impl Formatting {
+    pub fn add_address(&mut self, argument: usize) {
+        self.addresses |= 1 << argument.min(63);
+    }
+
+    pub fn may_print_address(self, argument: usize) -> bool {
+        self.addresses & (1 << argument.min(63)) != 0
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

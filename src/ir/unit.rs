@@ -25,9 +25,12 @@ pub struct Unit {
     /// Identifiers in file-scope text that could not be read, which may have taken their addresses.
     pub unread_mentions: Arc<Vec<Name>>,
     /// Identifiers that the project's inactive functions and initialisers use, and those in arguments
-    /// that a macro drops outside any function. Sorted.
+    /// that a macro drops outside any function, and the symbols in assembly and pragmas there. Sorted.
     pub inactive_mentions: Arc<Vec<Name>>,
-    /// Whether the real build lays types out as `Type` and `Record` do. If not, nothing can be proved.
+    /// Functions for which another build or the linker may put another definition, in this unit alone
+    /// or in every unit. Sorted.
+    pub replaceable: Arc<Vec<(Name, Linkage)>>,
+    /// Whether every real build has these types, laid out as `Record` says. If not, nothing can be proved.
     pub exact_layout: bool,
 }
 
@@ -43,7 +46,7 @@ pub struct Definition {
     pub function: Arc<Function>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Linkage {
     Internal,
     External,
@@ -101,6 +104,8 @@ pub struct Attributes {
     pub called_unseen: bool,
     /// Another definition may replace this one.
     pub weak: bool,
+    /// Declared `inline`: a call may go to an external definition in another unit instead.
+    pub inline: bool,
 }
 
 impl Definition {

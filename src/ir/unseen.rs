@@ -1,5 +1,8 @@
 //! Code that some build runs, and that a function's statements do not show as it runs.
 
+use std::collections::BTreeMap;
+
+use super::{BlockId, Cfg, VarId};
 use crate::source::{Name, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,4 +23,37 @@ pub enum UnseenCause {
     OtherDefinition,
     /// An OpenMP or OpenACC construct.
     Parallel,
+    /// Code that a constant condition rules out, where another build may have another constant.
+    ConstantCondition,
+}
+
+/// The control flow of every build at once: a function's own graph, with *detours* for what other
+/// builds run or skip. Proofs are made on it. It has only the points that this build reaches.
+#[derive(Debug)]
+pub struct AllBuilds {
+    pub cfg: Cfg,
+    pub entry: BlockId,
+    pub exit: BlockId,
+    /// What runs in these blocks, which have no statements.
+    pub code: BTreeMap<BlockId, UnseenCode>,
+}
+
+/// Code of which only the names are known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnseenCode {
+    pub span: Span,
+    pub locals: Vec<VarId>,
+    /// Globals and functions, and names that the unit does not declare.
+    pub names: Vec<Name>,
+    pub conduct: Conduct,
+}
+
+/// What unseen code may do with all that it reaches from its names, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Conduct {
+    Reads,
+    /// It also has input or output, or reads a variable that this build lacks.
+    ReadsNoisily,
+    /// It may keep, change or free it.
+    Anything,
 }

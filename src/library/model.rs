@@ -119,12 +119,12 @@ impl Model {
             || self.params.iter().any(|effects| effects.contains(&Effect::Advance))
     }
 
-    /// Whether the argument is a value for a `printf` format, or a `va_list` of them, that the program
-    /// can read back.
-    pub fn prints(&self, argument: usize) -> bool {
-        self.name.contains("printf")
-            && !matches!(self.name, "printf" | "vprintf")
-            && argument + usize::from(self.rest.is_none()) >= self.params.len()
+    /// Whether it takes a `printf` format.
+    pub fn formats(&self) -> bool {
+        let name = self.name.strip_prefix('v').unwrap_or(self.name);
+        name.contains("printf")
+            || name.contains("syslog")
+            || matches!(name, "err" | "errx" | "warn" | "warnx" | "error" | "error_at_line")
     }
 
     /// A call with another number of arguments is to some other function of the same name.

@@ -91,6 +91,7 @@ pub fn merge(function: &mut Attributes, other: &Attributes) {
     add_positions(&mut function.keeps, other.keeps.iter().copied());
     function.called_unseen |= other.called_unseen;
     function.weak |= other.weak;
+    function.inline |= other.inline;
 }
 
 fn add_positions(positions: &mut Vec<u8>, more: impl Iterator<Item = u8>) {

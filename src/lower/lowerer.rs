@@ -10,6 +10,7 @@ use super::body::Frame;
 use super::graph::Graph;
 use super::scope::{Scope, Symbol};
 use super::types::{Layout, predefined_type};
+use super::unseen::Plan;
 use crate::ir::{Global, Prototype, StatementKind};
 use crate::preprocess::{Token, TokenFlags};
 use crate::source::{Location, Name, Span};
@@ -47,6 +48,8 @@ pub struct Lowerer<'a> {
     pub in_system_header: bool,
     pub graph: Graph,
     pub frame: Frame,
+    /// Where other builds have the function's body otherwise.
+    pub plan: Option<&'a Plan>,
     /// Static locals, compound literals outside functions, and variables that nothing declares.
     pub statics: Vec<Global>,
     /// The first guess that was made.
@@ -74,6 +77,7 @@ impl<'a> Lowerer<'a> {
             in_system_header: false,
             graph: Graph::default(),
             frame: Frame::default(),
+            plan: None,
             statics: Vec::new(),
             guess: None,
             skipped_macro: false,

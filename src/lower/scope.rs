@@ -32,6 +32,8 @@ pub struct Scope {
     pub prototypes: IndexMap<Name, Prototype, FxBuildHasher>,
     /// What may be reached unseen, as the target of an `alias` attribute is.
     pub exposed: Vec<Name>,
+    /// The project's functions that the linker knows by another name.
+    pub relabelled: Vec<Name>,
 }
 
 impl Scope {

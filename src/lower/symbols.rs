@@ -105,6 +105,7 @@ impl Lowerer<'_> {
             result: declared.ty.qualifiers.pointee(),
             system: self.in_system_header,
         };
+        prototype.attributes.inline = modifiers.contains(Modifiers::INLINE);
         if let Some(earlier) = self.prototype(name) {
             merge(&mut prototype.attributes, &earlier.attributes);
             prototype.system |= earlier.system;
@@ -116,8 +117,19 @@ impl Lowerer<'_> {
             }
         }
         self.scope.prototypes.insert(name, prototype);
-        self.scope.exposed.extend(declared.traits.alias_of);
+        self.expose_alias(declared);
+        if declared.traits.alias_of.is_some() && !self.in_system_header {
+            self.scope.relabelled.push(name);
+        }
         self.declare_name(name, Symbol::Function(linkage(is_internal)), declared.span);
+    }
+
+    /// What an alias stands for may be used through it.
+    fn expose_alias(&mut self, declared: &Declared) {
+        match declared.traits.alias_of {
+            Some(target) if self.function.is_some() => self.use_symbols(vec![target], declared.span),
+            target => self.scope.exposed.extend(target),
+        }
     }
 
     fn declare_global(
@@ -140,7 +152,7 @@ impl Lowerer<'_> {
             global.exposed |= earlier.exposed;
             global.initial = earlier.initial;
         }
-        self.scope.exposed.extend(declared.traits.alias_of);
+        self.expose_alias(&declared);
         self.scope.globals.insert(name, global.clone());
         self.bind_static(name, &mut global, declared, value)?;
         self.scope.globals.insert(name, global);

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::lexer::Lexer;
 use super::macros::Macro;
-use super::pragma::aside_kind;
+use super::pragma::{aside_kind, unquote};
 use super::reader::Reader;
-use super::{AsideKind, Failure, Token, TokenKind};
+use super::source::Cursor;
+use super::{AsideKind, Failure, Include, Limit, Token, TokenKind};
 use crate::source::{Name, Span};
 
 /// A conditional whose active branch is being read.
@@ -103,7 +104,7 @@ impl Reader<'_, '_> {
             }
             ("if", ["defined", "__cplusplus", "||", "defined", "c_plusplus"]) => Some(false),
             ("ifndef", [name]) | ("if", ["!", "defined", name]) if defines_guard(ahead.clone(), name) => {
-                Some(self.state.macros.get(Name::from(*name)).is_none())
+                Some(self.state.macros.get(Name::from(name)).is_none())
             }
             _ => None,
         }
@@ -120,6 +121,10 @@ impl Reader<'_, '_> {
             return Ok(self.skip_branch());
         }
         self.lexer.skip_line();
+        self.pass_text(text)
+    }
+
+    fn pass_text(&mut self, text: &mut Vec<Token>) -> Result<Option<(Name, Span)>, Failure> {
         let mut depth = 0_usize;
         while let Some(token) = self.lexer.token() {
             if !token.begins_directive() {
@@ -162,7 +167,10 @@ impl Reader<'_, '_> {
                     self.state.macros.add_rival(defined.text, Arc::new(rival));
                 }
             }
-            ("include", _) => {
+            ("include", operand) => {
+                if let Some(name) = operand.first().and_then(unquote) {
+                    self.pass_header(Name::from(name), text)?;
+                }
                 text.extend([word(super::INCLUDE, TokenKind::Identifier), word(";", TokenKind::Punctuator)]);
             }
             _ => match aside_kind(&line) {
@@ -175,6 +183,23 @@ impl Reader<'_, '_> {
             },
         }
         self.expansion.recycle(line);
+        Ok(())
+    }
+
+    /// Adds one of the project's headers to the inactive text that includes it, once for each unit.
+    fn pass_header(&mut self, name: Name, text: &mut Vec<Token>) -> Result<(), Failure> {
+        self.state.reusable = false;
+        let include = Include { name, angled: false, from: self.header.source.file, after: None };
+        let Some(header) = self.state.files.find_inactive(&include).filter(|header| !header.system) else {
+            return Ok(());
+        };
+        let passed = Name::from(&format!("#passed {}", header.source.once_key));
+        let is_read =
+            [passed, header.source.once_key].into_iter().any(|key| self.state.macros.get(key).is_some());
+        if !is_read && self.depth < Limit::IncludeDepth.value() {
+            self.state.macros.set(passed, Some(Arc::new(Macro::Once)));
+            Reader::new(self.state, &header, &mut Cursor::default(), self.depth + 1).pass_text(text)?;
+        }
         Ok(())
     }
 

@@ -11,6 +11,9 @@ use super::table::Binding;
 use super::{Aside, AsideKind, Token, TokenFlags, TokenKind};
 use crate::source::{Name, Span};
 
+/// The word that stands for any parameter in a replacement list that is spelled out.
+pub const PARAMETER: &str = "#parameter";
+
 /// How many names are made by pasting, for one aside.
 const MAX_PASTED_NAMES: usize = 4096;
 
@@ -29,7 +32,7 @@ struct Meanings {
 }
 
 /// An aside's text, and after it every replacement list that it may come to, each after a `#`. The
-/// names of macros are flagged `EXPANDED`, and a parameter is spelled `0`.
+/// names of macros are flagged `NAMES_MACRO`, and a parameter is spelled as `PARAMETER`.
 pub struct Reach {
     pub tokens: Vec<Token>,
     /// How many of the tokens are the aside's own.
@@ -89,7 +92,7 @@ impl Definitions {
         loop {
             for word in tokens[next..].iter_mut().filter(|token| token.kind == TokenKind::Identifier) {
                 let meanings = self.meanings(word.text);
-                word.flags.set(TokenFlags::EXPANDED, meanings.is_some());
+                word.flags.set(TokenFlags::NAMES_MACRO, meanings.is_some());
                 if let Some(meanings) = meanings.filter(|_| seen.insert(word.text)) {
                     pending.extend(meanings.all());
                 }
@@ -116,7 +119,7 @@ fn spell(body: &[Piece], write: &mut impl FnMut(Name, TokenKind)) {
     for piece in body {
         match &piece.kind {
             PieceKind::Token(text, kind) => write(*text, *kind),
-            PieceKind::Parameter(_) => write(Name::from("0"), TokenKind::Number),
+            PieceKind::Parameter(_) => write(Name::from(PARAMETER), TokenKind::Invalid),
             PieceKind::Optional(pieces) => spell(pieces, write),
         }
     }

@@ -27,7 +27,7 @@ mod unit;
 mod unknown;
 
 pub use aside::{Aside, AsideKind};
-pub use definitions::{Definitions, Reach};
+pub use definitions::{Definitions, PARAMETER, Reach};
 pub use fallback::{fallback_header, fallback_macros};
 pub use history::History;
 pub use names::MacroNames;

@@ -101,7 +101,7 @@ pub fn aside_kind(words: &[Token]) -> Option<AsideKind> {
 }
 
 /// What stands between the quotes of a string literal.
-fn unquote(token: &Token) -> Option<&'static str> {
+pub fn unquote(token: &Token) -> Option<&'static str> {
     let (_, quoted) = token.text.as_str().split_once('"')?;
     quoted.strip_suffix('"').filter(|_| token.kind == TokenKind::String)
 }

@@ -22,6 +22,11 @@ const VARIANTS: usize = 24;
 pub trait Files {
     fn find(&self, include: &Include) -> Option<Header>;
 
+    /// Like `find`, for an `#include` that this build does not obey.
+    fn find_inactive(&self, include: &Include) -> Option<Header> {
+        self.find(include)
+    }
+
     /// The value that a missing `config.h` would give a macro. It must not depend on the unit.
     fn presume(&self, _name: Name) -> Option<u32> {
         None

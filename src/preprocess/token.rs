@@ -47,6 +47,8 @@ bitflags::bitflags! {
         /// Follows a conditional that tests a macro which a missing header may define, so a real
         /// build may have other code here.
         const DOUBTFUL = 1 << 8;
+        /// In text that is not expanded, a word that some build defines as a macro.
+        const NAMES_MACRO = 1 << 9;
     }
 }
 

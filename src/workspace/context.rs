@@ -20,6 +20,8 @@ pub struct Context {
     pub flags: Flags,
     /// By the flags, and by the compiler that gives the predefined macros.
     pub target: Target,
+    /// One for each of the flags' other builds.
+    pub other_builds: Vec<Context>,
     pub preludes: [Arc<Source>; 2],
     /// The search path. Quoted names are sought from its start, and angled ones from `first_angled`.
     folders: Vec<PathBuf>,
@@ -44,9 +46,11 @@ impl Context {
         let system = distinct(flags.system.iter().chain(standard).chain(&flags.after), &[]);
         // As in GCC, `-I` does not move a system folder forward.
         let (quoted, include) = (distinct(&flags.quoted, &system), distinct(&flags.include, &system));
-        let directives = Text::new(flags.macros.clone() + &flags.forced_includes);
+        let directives = Text::new(flags.directives());
         let command_line = Source::new(FileId::new(&tree.root.join("<command line>")), Arc::new(directives));
+        let other = |flags: &Flags| Self::new(flags.clone(), toolchain.clone(), tree.clone(), survey.clone());
         Self {
+            other_builds: flags.other_builds.iter().map(other).collect(),
             target: flags.target.clone().and(Target::of_macros(&toolchain.predefined)),
             preludes: [toolchain.predefined, Arc::new(command_line)],
             first_angled: quoted.len(),

@@ -27,6 +27,10 @@ pub struct Flags {
     /// The options that change the predefined macros.
     pub dialect: Vec<String>,
     pub target: Target,
+    /// The linker is told to take some symbols for others.
+    pub is_relinked: bool,
+    /// The database's other entries for the same file.
+    pub other_builds: Vec<Flags>,
     /// Nothing says how the file is built, so a header that is not found is looked for in the project.
     pub guessed: bool,
 }
@@ -62,6 +66,7 @@ impl Flags {
                 "-isystem" | "-external:I" | "-imsvc" => self.system.push(folder.join(value)),
                 "-idirafter" => self.after.push(folder.join(value)),
                 "-include" | "--include=" | "-imacros" | "-FI" => self.force_include(&value, folder),
+                "-Xlinker" => self.relink(&value),
                 "-D" => self.define(&value),
                 "-U" => self.macros += &format!("#undef {}\n", first_line(&value)),
                 "-x" if value == "c" || value == "c-header" => language = Some(Language::C),
@@ -70,6 +75,36 @@ impl Flags {
             }
         }
         language
+    }
+
+    /// Adds another entry for the same file. The file is read as the first says.
+    pub fn add_build(&mut self, other: Self) {
+        if other != *self && !self.other_builds.contains(&other) {
+            self.target = self.target.clone().and(other.target.clone());
+            self.other_builds.push(other);
+        }
+    }
+
+    /// What is read before the file. Other builds' macros stand in it as inactive code.
+    pub fn directives(&self) -> String {
+        let others = self
+            .other_builds
+            .iter()
+            .map(|other| format!("#ifdef __another_build__\n{}#endif\n", other.macros));
+        others.collect::<String>() + &self.macros + &self.forced_includes
+    }
+
+    /// Spells the linker's `--wrap` and `--defsym` as the pragma that means as much to the analysis.
+    fn relink(&mut self, options: &str) {
+        let mut words = options.split([',', '=']).peekable();
+        while let Some(word) = words.next() {
+            if matches!(word.trim_start_matches('-'), "wrap" | "defsym") {
+                self.is_relinked = true;
+                let symbols: Vec<_> =
+                    std::iter::from_fn(|| words.next_if(|word| !word.starts_with('-'))).collect();
+                self.macros += &format!("#pragma redefine_extname {}\n\n", first_line(&symbols.join(" ")));
+            }
+        }
     }
 
     /// `NAME` or `NAME=VALUE`.
@@ -88,6 +123,8 @@ impl Flags {
     fn switch(&mut self, option: String) {
         if option == "-nostdinc" {
             self.no_standard_folders = true;
+        } else if let Some(options) = option.strip_prefix("-Wl,") {
+            self.relink(options);
         } else if is_dialect(&option) {
             self.dialect.push(option);
         }

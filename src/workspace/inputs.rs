@@ -20,32 +20,55 @@ pub struct Finder<'a> {
     context: &'a Context,
     store: &'a Store,
     outcomes: RefCell<IndexMap<Include, Outcome, FxBuildHasher>>,
+    included: RefCell<FxHashSet<FileId>>,
 }
 
 pub struct Inputs {
     outcomes: Box<[(Include, Outcome)]>,
     /// The files that were included.
     pub headers: FxHashSet<FileId>,
-    /// Those of them whose names end in `.c`.
+    /// Those, and the files that only inactive code includes.
+    pub consulted: FxHashSet<FileId>,
+    /// The included files whose names end in `.c`.
     pub source_files: Vec<FileId>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(context: &'a Context, store: &'a Store) -> Self {
-        Self { context, store, outcomes: RefCell::default() }
+        Self { context, store, outcomes: RefCell::default(), included: RefCell::default() }
+    }
+
+    /// Whether another build of the file would have found the same files so far.
+    pub fn agrees_with(&self, other: &Context) -> bool {
+        let is_same = |(include, ours): (&Include, &Outcome)| match (ours, other.find(include, self.store)) {
+            // The place in the search path that `#include_next` goes on from means nothing in another.
+            (Ok(Some(ours)), Ok(Some(theirs))) if include.after.is_none() => {
+                ours.source.file == theirs.source.file
+            }
+            _ => true,
+        };
+        other.flags.forced_includes == self.context.flags.forced_includes
+            && self.outcomes.borrow().iter().all(is_same)
     }
 
     pub fn into_inputs(self) -> Inputs {
         let outcomes: Box<[_]> = self.outcomes.into_inner().into_iter().collect();
         let found = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()?.as_ref());
-        let headers: FxHashSet<_> = found.map(|header| header.source.file).collect();
+        let (consulted, headers) =
+            (found.map(|header| header.source.file).collect(), self.included.into_inner());
         let source_files = headers.iter().copied().filter(|file| is_c_file(file.path())).collect();
-        Inputs { outcomes, headers, source_files }
+        Inputs { outcomes, headers, consulted, source_files }
     }
 }
 
 impl Files for Finder<'_> {
     fn find(&self, include: &Include) -> Option<Header> {
+        let header = self.find_inactive(include)?;
+        self.included.borrow_mut().insert(header.source.file);
+        Some(header)
+    }
+
+    fn find_inactive(&self, include: &Include) -> Option<Header> {
         let mut outcomes = self.outcomes.borrow_mut();
         let outcome = outcomes
             .entry(*include)

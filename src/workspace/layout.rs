@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use indexmap::map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::config::{self, Config};
@@ -14,11 +16,8 @@ use super::store::Store;
 use super::toolchain::Toolchains;
 use super::tree::{Tree, shared_depth};
 use super::unconfigured::{Survey, build_macros};
-use super::{Error, Options, disk};
+use super::{Error, Options, disk, languages};
 use crate::source::FileId;
-
-/// The extensions of source files that may call C, and are not read.
-const OTHER_LANGUAGES: &str = "cc cpp cxx c++ C m mm s S asm cu y l";
 
 /// What the user asked to open.
 pub struct Request {
@@ -37,6 +36,8 @@ pub struct Layout {
     pub has_database: bool,
     /// Some of the project's code is left out, and may call the rest.
     pub has_unread_code: bool,
+    /// The tree's C files that the database leaves out.
+    pub unlisted: Vec<FileId>,
     /// Faults in what the user wrote for heaplive. They stop a command, but not the server.
     pub errors: Vec<Error>,
     pub warnings: Vec<Error>,
@@ -65,6 +66,7 @@ impl Layout {
             units: BTreeMap::new(),
             has_database: false,
             has_unread_code: !is_project,
+            unlisted: Vec::new(),
             errors,
             warnings: Vec::new(),
             tree: Arc::new(Tree::new(root.clone(), request.depth)),
@@ -86,9 +88,7 @@ impl Layout {
         if is_project && !layout.has_database {
             layout.read_default_flags();
         }
-        if !layout.has_database {
-            layout.add_tree(toolchains);
-        }
+        layout.read_tree(toolchains);
         layout
     }
 
@@ -122,14 +122,21 @@ impl Layout {
             self.warnings.push(Error::new(&path, format!("{cause}; generate it again")));
         }
         let mut missing = Vec::new();
+        let mut entries: IndexMap<FileId, Flags> = IndexMap::new();
         for Command { file, language, flags, .. } in commands {
             if language != Language::C || self.config.excludes(&file) {
                 self.has_unread_code = true;
             } else if let Some(file) = store.locate(&file) {
-                self.add_unit(file, flags, toolchains);
+                match entries.entry(file) {
+                    Entry::Occupied(first) => first.into_mut().add_build(flags),
+                    Entry::Vacant(entry) => _ = entry.insert(flags),
+                }
             } else {
                 missing.push(file);
             }
+        }
+        for (file, flags) in entries {
+            self.add_unit(file, flags, toolchains);
         }
         self.has_database = !self.units.is_empty();
         if let Some(first) = missing.first() {
@@ -153,21 +160,27 @@ impl Layout {
         }
     }
 
-    fn add_tree(&mut self, toolchains: &mut Toolchains) {
+    /// Takes the tree's C files for the units if there is no database, and looks for code that is not read.
+    fn read_tree(&mut self, toolchains: &mut Toolchains) {
         let flags = Flags { guessed: true, ..self.default_flags.clone() };
         for path in self.tree.clone().files() {
-            if is_c_file(&path) && !self.config.excludes(&path) {
+            let is_probe = || languages::is_probe(path.strip_prefix(&self.tree.root).unwrap_or(&path));
+            if !is_c_file(&path) {
+                self.has_unread_code = self.has_unread_code || (!is_probe() && languages::may_call_c(&path));
+            } else if self.config.excludes(&path) {
+                self.has_unread_code = true;
+            } else if !self.has_database {
                 self.add_unit(disk::file_id(&path), flags.clone(), toolchains);
-            } else if let Some(extension) = path.extension() {
-                self.has_unread_code |=
-                    extension == "c" || OTHER_LANGUAGES.split(' ').any(|other| extension == other);
+            } else if !is_probe() {
+                self.unlisted
+                    .extend(Some(disk::file_id(&path)).filter(|file| !self.units.contains_key(file)));
             }
         }
     }
 
-    /// A file that is listed twice is read as it is first listed.
     fn add_unit(&mut self, file: FileId, flags: Flags, toolchains: &mut Toolchains) {
         if !self.units.contains_key(&file) {
+            self.has_unread_code |= flags.is_relinked;
             let context = self.context(self.with_additions(flags), toolchains);
             self.units.insert(file, context);
         }
@@ -175,6 +188,7 @@ impl Layout {
 
     fn with_additions(&self, mut flags: Flags) -> Flags {
         flags.include.splice(..0, self.include.iter().cloned());
+        flags.other_builds = flags.other_builds.into_iter().map(|other| self.with_additions(other)).collect();
         self.defines.iter().for_each(|definition| flags.define(definition));
         flags
     }

@@ -60,6 +60,13 @@ impl Load<'_> {
         self.layout.units.keys().all(|&file| self.is_current(file))
     }
 
+    /// Whether the tree has a C file that the database does not list, and that no unit includes.
+    pub fn omits_source(&self) -> bool {
+        let listed = self.layout.units.keys().filter_map(|file| self.units.get(file));
+        let included: FxHashSet<_> = listed.flat_map(|unit| &unit.inputs.source_files).collect();
+        self.layout.unlisted.iter().any(|file| !included.contains(file))
+    }
+
     /// The current units, less those of files that make sense only where they are included.
     pub fn members(&self) -> Vec<(FileId, &Unit)> {
         let current = || self.units.iter().filter(|(file, unit)| unit.is_current(**file, self.store));

@@ -9,6 +9,7 @@ mod error;
 pub mod fixture;
 mod flags;
 mod inputs;
+mod languages;
 mod layout;
 mod load;
 mod root;
@@ -130,6 +131,7 @@ impl Workspace {
 
         let complete = load.is_whole();
         let members: Vec<_> = load.members().into_iter().map(|(_, unit)| unit).collect();
+        let has_unread_code = load.layout.has_unread_code || load.omits_source();
         let code: Vec<_> = members.iter().filter_map(|unit| unit.code().ok().cloned()).collect();
         let has_all_code = complete && code.len() == members.len();
         let mut warnings = warnings::of_units(members.into_iter(), store);
@@ -139,7 +141,7 @@ impl Workspace {
         if !code.iter().map(Arc::as_ptr).eq(program.units.iter().map(Arc::as_ptr)) {
             *program = Arc::new(Program::link(code));
         }
-        let closed = layout.config.closed.or(layout.has_unread_code.then_some(false));
+        let closed = layout.config.closed.or(has_unread_code.then_some(false));
         Ok(Arc::new(Snapshot {
             program: program.clone(),
             conventions: layout.config.conventions.clone(),
@@ -163,7 +165,7 @@ impl Workspace {
             self.check_disk();
         }
         if self.store.set_document(file, text) {
-            self.units.values_mut().for_each(|unit| unit.stale |= unit.inputs.headers.contains(&file));
+            self.units.values_mut().for_each(|unit| unit.stale |= unit.inputs.consulted.contains(&file));
         }
     }
 

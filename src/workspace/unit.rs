@@ -175,7 +175,8 @@ impl Build<'_> {
         let is_adopted = |header| self.old.is_some_and(|old| old.adopted.contains(&header));
         let previous = self.old.and_then(|old| Some(&old.read.as_ref().ok()?.lowered));
         let mut lowered = lower::lower_unit(&expanded, is_adopted, previous, self.cancel)?;
-        if self.context.target != Target::Supported {
+        let is_alike = self.context.other_builds.iter().all(|other| self.finder.agrees_with(other));
+        if self.context.target != Target::Supported || !is_alike {
             lowered.doubt_layout();
         }
         Ok(Ok(Read { lowered, problems: expanded.problems, history: Some(expanded.history) }))

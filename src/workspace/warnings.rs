@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::store::Store;
+use super::target::Target;
 use super::unit::Unit;
 use super::{Error, Warning, WarningKind};
 use crate::preprocess::{Limit, Problem, ProblemKind};
@@ -21,7 +22,9 @@ enum Cause {
 
 pub fn of_units<'a>(units: impl Iterator<Item = &'a Unit>, store: &Store) -> Vec<Warning> {
     let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut unproved = Vec::new();
     for unit in units {
+        unproved.extend(unit.code().ok().filter(|code| !code.exact_layout).map(|code| (code.file, unit)));
         warnings.extend(unit.code().err().cloned());
         let mut header_was_missing = false;
         for problem in unit.problems() {
@@ -38,7 +41,25 @@ pub fn of_units<'a>(units: impl Iterator<Item = &'a Unit>, store: &Store) -> Vec
             }
         }
     }
+    warnings.extend(no_proofs(&unproved));
     warnings
+}
+
+/// One warning for all the units whose types may not be as they were read.
+fn no_proofs(units: &[(FileId, &Unit)]) -> Option<Warning> {
+    let (file, unit) = units.first()?;
+    let cause = match &unit.context.target {
+        Target::Unsupported(sign) => format!(
+            "with {sign}, types may not be laid out as on a 64-bit Unix, the only layout that is supported"
+        ),
+        Target::Supported => "the database builds this file twice, with different headers".into(),
+    };
+    let files = match units.len() - 1 {
+        0 => "this file gets".into(),
+        others => format!("this file and {others} more get"),
+    };
+    let message = format!("{cause}, so {files} findings but no hints or other proofs");
+    Some(Error::new(file.path(), message).warning(WarningKind::Configuration))
 }
 
 fn describe(&Problem { location, ref kind }: &Problem, unit: &Unit, store: &Store) -> Warning {

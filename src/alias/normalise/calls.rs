@@ -2,10 +2,13 @@
 
 use super::library::{self, Argument};
 use super::statements::Normaliser;
-use crate::alias::{Call, Op, Root};
+use crate::alias::{Call, Foreign, Op, Root};
 use crate::ir::{self, Callee, Operand, Rvalue, StatementKind, Type};
-use crate::library::{Control, Effect};
+use crate::library::{Control, Model};
 use crate::source::Name;
+
+/// Besides those that have a model which says so. The C library does not declare them as such.
+const RETURNING_TWICE: [&str; 3] = ["getcontext", "swapcontext", "savectx"];
 
 impl<'a> Normaliser<'_, 'a> {
     pub fn call(&mut self, call: &ir::Call) {
@@ -13,6 +16,7 @@ impl<'a> Normaliser<'_, 'a> {
         let name = match call.callee {
             Callee::Named(name) => name,
             Callee::Pointer(var) => {
+                self.print_addresses(call);
                 let callee = self.pointer(Operand::Var(var)).unwrap_or(Root::UNKNOWN);
                 let args = call.args.iter().map(|&arg| self.pointer(arg)).collect();
                 return self.draft.emit(Op::Call(Box::new(Call {
@@ -23,10 +27,22 @@ impl<'a> Normaliser<'_, 'a> {
                 })));
             }
         };
-        if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
+        if self.linker.is_replaceable(self.unit, name) {
+            self.linker.function(self.unit, name);
+            let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
+            self.draft.unknown_code(given, result);
+        } else if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
+            self.print_addresses(call);
             self.call_definition(call, name, self.linker.program.function(definition));
-        } else if let Some(model) = self.linker.model(self.unit, name).filter(|m| m.accepts(call.args.len()))
+        } else if let Some(model) = self.linker.model(self.unit, name).filter(|model| describes(model, call))
         {
+            if model.formats() {
+                self.print_addresses(call);
+            }
+            if self.linker.shares_with_child && (model.control == Control::Exits || name.starts_with("exec"))
+            {
+                self.draft.emit(Op::Foreign(Foreign::Jump));
+            }
             let args: Vec<_> = call.args.iter().map(|&arg| self.argument(arg)).collect();
             library::expand(&mut self.draft, model, &args, result);
         } else {
@@ -41,6 +57,18 @@ impl<'a> Normaliser<'_, 'a> {
         }
         if self.returns_twice(name) {
             self.draft.mark_landing();
+        }
+    }
+
+    /// An address that is printed escapes, if the program may read it back.
+    fn print_addresses(&mut self, call: &ir::Call) {
+        for (position, &arg) in call.args.iter().enumerate() {
+            if self.linker.formats.are_read_back
+                && call.formatting.may_print_address(position)
+                && let Some(value) = self.pointer(arg)
+            {
+                self.draft.emit(Op::Escape(value));
+            }
         }
     }
 
@@ -75,7 +103,6 @@ impl<'a> Normaliser<'_, 'a> {
         let is_wide_number = |ty: &Type| matches!(ty, Type::Int { size: 2.., .. } | Type::Float { .. });
         Argument {
             pointer: self.pointer(operand),
-            may_be_read_back: self.linker.parses_addresses,
             constant: if let Operand::Int(value) = operand { value.try_into().ok() } else { None },
             points_to_numbers: self.original_pointee(operand).is_some_and(is_wide_number),
             points_to_numbers_or_text: self
@@ -85,7 +112,7 @@ impl<'a> Normaliser<'_, 'a> {
     }
 
     fn called_names(&self) -> impl Iterator<Item = Name> + use<'a> {
-        self.function.statements().filter_map(|statement| match &statement.kind {
+        self.function.statements_of_all_builds().filter_map(|statement| match &statement.kind {
             StatementKind::Call(call) => match call.callee {
                 Callee::Named(name) => Some(name),
                 Callee::Pointer(_) => None,
@@ -96,7 +123,7 @@ impl<'a> Normaliser<'_, 'a> {
 
     /// The functions that the body calls, or whose addresses it takes.
     pub fn named_functions(&self) -> Vec<Name> {
-        let operands = self.function.statements().flat_map(|statement| match &statement.kind {
+        let operands = self.function.statements_of_all_builds().flat_map(|statement| match &statement.kind {
             StatementKind::Assign(_, Rvalue::Use(value) | Rvalue::PointerToInt(value))
             | StatementKind::Store { value, .. } => std::slice::from_ref(value),
             StatementKind::Call(call) => &call.args,
@@ -108,13 +135,18 @@ impl<'a> Normaliser<'_, 'a> {
         self.called_names().chain(taken).collect()
     }
 
-    fn returns_twice(&self, name: Name) -> bool {
-        crate::library::model(name).is_some_and(|model| model.control == Control::ReturnsTwice)
+    pub fn unseen_names(&self) -> impl Iterator<Item = Name> + use<'a> {
+        self.function.unseen_code().flat_map(|code| &code.names).copied()
+    }
+
+    pub fn returns_twice(&self, name: Name) -> bool {
+        RETURNING_TWICE.contains(&name.as_str())
+            || crate::library::model(name).is_some_and(|model| model.control == Control::ReturnsTwice)
             || self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_twice)
     }
 
     pub fn calls_setjmp(&self) -> bool {
-        self.called_names().any(|name| self.returns_twice(name))
+        self.called_names().chain(self.unseen_names()).any(|name| self.returns_twice(name))
     }
 
     /// A missing header may define an undeclared name as a macro, which can use any variable.
@@ -129,23 +161,7 @@ impl<'a> Normaliser<'_, 'a> {
     }
 }
 
-/// Whether a function may make a pointer out of text, as `sscanf(text, "%p", &pointer)` does.
-pub fn parses_addresses(function: &ir::Function) -> bool {
-    let is_any_pointer = |arg: &Operand| {
-        let target = arg.var().and_then(|var| function.vars[var].ty.pointee());
-        target.and_then(Type::pointee).is_some_and(|ty| !matches!(ty, Type::Int { size: 1, .. }))
-    };
-    let (mut parses_numbers, mut makes_pointers) = (false, false);
-    for statement in function.statements() {
-        makes_pointers |= matches!(statement.kind, StatementKind::Assign(_, Rvalue::IntToPointer(_)));
-        let StatementKind::Call(call) = &statement.kind else { continue };
-        let Callee::Named(name) = call.callee else { continue };
-        let Some(model) = crate::library::model(name) else { continue };
-        for (position, arg) in call.args.iter().enumerate() {
-            let scans = model.effects(position).contains(&Effect::Scan);
-            parses_numbers |= scans || model.effects(position).contains(&Effect::StoreWithin(0));
-            makes_pointers |= scans && is_any_pointer(arg);
-        }
-    }
-    parses_numbers && makes_pointers
+/// A conversion that the library does not define may do anything with its argument.
+fn describes(model: &Model, call: &ir::Call) -> bool {
+    model.accepts(call.args.len()) && !(model.formats() && call.formatting.is_custom)
 }

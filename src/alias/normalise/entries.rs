@@ -34,8 +34,12 @@ impl Linker<'_> {
         for id in program.function_ids() {
             let (function, unit) = (program.function(id), program.unit_id(id));
             let is_exported = function.linkage == Linkage::External && !program.definition(id).system;
-            let replaces_library =
-                || program.prototype(unit, function.name).is_some_and(|prototype| prototype.system);
+            // The library, the compiler and the linker call the names that are theirs.
+            let replaces_library = || {
+                function.name.starts_with('_')
+                    || crate::library::model(function.name).is_some()
+                    || program.prototype(unit, function.name).is_some_and(|prototype| prototype.system)
+            };
             if is_exported && function.name == "main" {
                 let body = self.body(id);
                 self.output.mains.push(body);
@@ -46,7 +50,8 @@ impl Linker<'_> {
         }
         for (id, unit) in program.units.entries() {
             let exposed = unit.globals.iter().filter(|global| global.exposed && global.defined);
-            for name in unit.unread_mentions.iter().copied().chain(exposed.map(|global| global.name)) {
+            let mentions = unit.unread_mentions.iter().chain(&*unit.inactive_mentions);
+            for name in mentions.copied().chain(exposed.map(|global| global.name)) {
                 let object = self.mentioned(id, None, name);
                 self.output.exposed.extend(object);
             }

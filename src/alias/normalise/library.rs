@@ -10,8 +10,6 @@ pub struct Argument {
     pub constant: Option<u32>,
     /// Its type says so. A pointer copied there will be read as a number.
     pub points_to_numbers: bool,
-    /// The program turns text into pointers, so printing this one may pass it on.
-    pub may_be_read_back: bool,
     /// As `points_to_numbers`, but characters count too.
     pub points_to_numbers_or_text: bool,
 }
@@ -45,9 +43,6 @@ pub fn expand(draft: &mut Draft, model: &Model, args: &[Argument], result: Optio
         let effects = model.effects(position);
         if effects.is_empty() {
             call.draft.emit(Op::Touch(value));
-        }
-        if argument.may_be_read_back && model.prints(position) {
-            call.draft.emit(Op::Escape(value));
         }
         for &effect in effects {
             call.effect(effect, value, argument);

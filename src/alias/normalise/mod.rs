@@ -2,18 +2,52 @@
 
 mod calls;
 mod entries;
+mod formats;
 mod layout;
 mod library;
 mod numbers;
+mod replacement;
 mod statements;
+mod unseen;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::formats::Formats;
+use self::replacement::Replacements;
 use super::{Body, BodyId, ObjectId};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Type, UnitId};
 use crate::library::Model;
 use crate::source::Name;
+
+const BUILTIN_PREFIXES: [&str; 4] = ["__builtin_", "__sync_", "__atomic_", "__c11_atomic_"];
+
+/// The functions that load code, or find the program's own symbols by name.
+const LOADERS: [&str; 19] = [
+    "dlopen",
+    "dlmopen",
+    "dlsym",
+    "dlvsym",
+    "dlfunc",
+    "fdlopen",
+    "GetProcAddress",
+    "LoadLibraryA",
+    "LoadLibraryW",
+    "LoadLibraryExA",
+    "LoadLibraryExW",
+    "lt_dlopen",
+    "lt_dlopenext",
+    "lt_dlsym",
+    "g_module_open",
+    "g_module_symbol",
+    "gtk_builder_connect_signals",
+    "uv_dlopen",
+    "SDL_LoadObject",
+];
+
+fn finds_symbols(function: Name) -> bool {
+    LOADERS.contains(&function.as_str())
+}
 
 /// Which functions are read.
 #[derive(Clone, Copy, Debug)]
@@ -87,7 +121,12 @@ struct Linker<'a> {
     pending: Vec<Pending<'a>>,
     /// The program calls project code that is not here, or loads some as it runs.
     incomplete: bool,
-    parses_addresses: bool,
+    formats: Formats,
+    replacements: Replacements,
+    /// A child of `vfork` may run, whose end resumes its parent.
+    shares_with_child: bool,
+    /// The exported globals that some unit declares as holding no pointers.
+    declared_as_numbers: FxHashSet<Name>,
 }
 
 enum Pending<'a> {
@@ -108,12 +147,10 @@ impl<'a> Linker<'a> {
             exported: FxHashMap::default(),
             pending: Vec::new(),
             incomplete: false,
-            parses_addresses: match scope {
-                Scope::Whole { .. } => {
-                    program.function_ids().any(|id| calls::parses_addresses(program.function(id)))
-                }
-                Scope::Only(_) => true,
-            },
+            formats: Formats::new(program, matches!(scope, Scope::Whole { .. })),
+            replacements: Replacements::new(program),
+            shares_with_child: formats::is_declared(program, &["vfork"]),
+            declared_as_numbers: FxHashSet::default(),
         };
         linker.output.symbols = (0..=ObjectId::JUNK.0).map(|_| Symbol::Builtin).collect();
         if let Scope::Only(functions) = scope {
@@ -121,8 +158,13 @@ impl<'a> Linker<'a> {
             return linker;
         }
         for (id, unit) in program.units.entries() {
-            for global in unit.globals.iter().filter(|g| g.linkage == Linkage::External && g.defined) {
-                linker.exported.entry(global.name).or_default().push((id, global));
+            for global in unit.globals.iter().filter(|global| global.linkage == Linkage::External) {
+                if global.defined {
+                    linker.exported.entry(global.name).or_default().push((id, global));
+                }
+                if !linker.holds_pointers(id, None, &global.ty) {
+                    linker.declared_as_numbers.insert(global.name);
+                }
             }
         }
         linker
@@ -182,6 +224,15 @@ impl<'a> Linker<'a> {
     /// The address of a function.
     fn function(&mut self, unit: UnitId, name: Name) -> ObjectId {
         let definitions = self.program.functions_named(unit, name);
+        if self.is_replaceable(unit, name) {
+            for &id in definitions.iter().chain(self.program.exported(name)) {
+                if self.only.is_none() {
+                    self.expose_function(id);
+                }
+            }
+            self.incomplete |= definitions.is_empty() && self.lacks_source(unit, name);
+            return ObjectId::UNKNOWN;
+        }
         if !definitions.is_empty() {
             if self.only.as_ref().is_some_and(|only| definitions.iter().any(|id| !only.contains(id))) {
                 return ObjectId::UNKNOWN;
@@ -200,11 +251,19 @@ impl<'a> Linker<'a> {
 
     /// The model of a function that has no definition.
     fn model(&mut self, unit: UnitId, name: Name) -> Option<&'static Model> {
-        let model = crate::library::model(name);
+        self.incomplete |= self.lacks_source(unit, name);
+        crate::library::model(name).filter(|model| !(self.formats.are_extended && model.formats()))
+    }
+
+    /// Whether a function that has no definition is the project's, or brings in code that may call it.
+    fn lacks_source(&self, unit: UnitId, name: Name) -> bool {
         let is_system = self.program.prototype(unit, name).is_some_and(|prototype| prototype.system);
-        let is_builtin = name.starts_with("__");
-        self.incomplete |= (model.is_none() && !is_system && !is_builtin) || name == "dlopen";
-        model
+        let is_builtin = BUILTIN_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
+        (crate::library::model(name).is_none() && !is_system && !is_builtin) || finds_symbols(name)
+    }
+
+    fn is_replaceable(&self, unit: UnitId, name: Name) -> bool {
+        self.replacements.may_replace(self.program, unit, name)
     }
 
     fn declaration(&mut self, unit: UnitId, owner: Option<FuncId>, name: Name) -> Option<&'a Global> {
@@ -233,7 +292,9 @@ impl<'a> Linker<'a> {
             Linkage::Internal => vec![(unit, global)],
             Linkage::External => self.exported.get(&name).cloned().unwrap_or_default(),
         };
-        if definitions.is_empty() || global.exposed || self.only.is_some() {
+        let is_reinterpreted =
+            global.linkage == Linkage::External && self.declared_as_numbers.contains(&name);
+        if definitions.is_empty() || global.exposed || is_reinterpreted || self.only.is_some() {
             self.output.exposed.push(object);
         }
         if self.only.is_none() {
@@ -251,6 +312,7 @@ impl<'a> Linker<'a> {
         if let Some(&(unit, _)) = self.exported.get(&name).and_then(|definitions| definitions.first()) {
             return Some(self.global(unit, None, name));
         }
+        self.incomplete |= finds_symbols(name);
         (!self.program.functions_named(unit, name).is_empty()).then(|| self.function(unit, name))
     }
 

@@ -64,7 +64,7 @@ fn number_size(ty: &Type) -> Option<Option<u64>> {
 /// For each variable that is an argument, the largest positive constant among the others.
 pub fn sizes_passed(function: &Function) -> FxHashMap<VarId, i64> {
     let mut sizes = FxHashMap::default();
-    for statement in function.statements() {
+    for statement in function.statements_of_all_builds() {
         let StatementKind::Call(call) = &statement.kind else { continue };
         let constant = |arg: &Operand| if let Operand::Int(size @ 1..) = *arg { Some(size) } else { None };
         let Some(size) = call.args.iter().filter_map(constant).max() else { continue };

@@ -36,7 +36,8 @@ pub fn normalise(linker: &mut Linker, id: FuncId) -> Body {
     let mut this = Normaliser { linker, id, unit, function, draft, roots, pointees, sizes_passed };
     this.draft.body.function = Some(id);
     this.declare_variables();
-    if function.flaw.is_some() || this.may_call_a_macro() { this.opaque() } else { this.blocks() }
+    let is_exact = function.flaw.is_none() && this.linker.program.unit(id).exact_layout;
+    if !is_exact || this.may_call_a_macro() { this.opaque() } else { this.blocks() }
 }
 
 impl Normaliser<'_, '_> {
@@ -72,8 +73,9 @@ impl Normaliser<'_, '_> {
         names.extend(self.function.statics.iter().map(|global| global.name));
         if self.function.flaw.is_none() {
             names.extend(self.linker.program.unit(self.id).globals.iter().map(|global| global.name));
-            names.extend(self.named_functions());
+            names.extend(self.named_functions().into_iter().chain(self.unseen_names()));
         }
+        let names = self.with_included(&names);
         let named =
             names.into_iter().filter_map(|name| self.linker.mentioned(self.unit, Some(self.id), name));
         let mut given: Vec<_> = named.map(Root::Object).collect();
@@ -90,23 +92,26 @@ impl Normaliser<'_, '_> {
     }
 
     fn blocks(mut self) -> Body {
-        let cfg = &self.function.cfg;
+        let (cfg, entry, exit) = self.function.cfg_of_all_builds();
         self.draft.body.calls_setjmp = self.calls_setjmp();
         let starts: Vec<_> = cfg.node_indices().map(|_| self.draft.new_run()).collect();
-        self.draft.connect(self.draft.current, starts[self.function.entry.index()]);
+        self.draft.connect(self.draft.current, starts[entry.index()]);
         for block in cfg.node_indices() {
             self.draft.current = starts[block.index()];
+            if let Some(code) = self.function.all_builds.as_ref().and_then(|all| all.code.get(&block)) {
+                self.unseen(code);
+            }
             for statement in &cfg[block].statements {
                 self.draft.span = statement.span;
                 self.statement(&statement.kind);
             }
             self.branch(block, &starts);
         }
-        self.draft.finish(starts[self.function.exit.index()])
+        self.draft.finish(starts[exit.index()])
     }
 
     fn branch(&mut self, block: BlockId, starts: &[NodeIndex]) {
-        let edges = self.function.cfg.edges(block);
+        let edges = self.function.cfg_of_all_builds().0.edges(block);
         let mut compared = None;
         for edge in edges.clone() {
             if let Guard::Compare { left, right, span, .. } = *edge.weight()

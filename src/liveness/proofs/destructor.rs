@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
         let name = program.function(world.body(callee).function?).name;
         let (function, span) = (program.function(world.body(body).function?), world.body(body).spans[op]);
         // All the calls in a macro's expansion have one span.
-        let mut calls = function.statements().filter_map(|statement| match &statement.kind {
+        let mut calls = function.statements_of_all_builds().filter_map(|statement| match &statement.kind {
             StatementKind::Call(call) if statement.span == span && call.callee == Callee::Named(name) => {
                 Some(call)
             }
@@ -132,10 +132,10 @@ impl<'a> Reader<'a> {
 
 fn is_used(function: &ir::Function, var: ir::VarId) -> bool {
     let mut is_used = function.vars[var].name.is_some() || function.result == Some(var);
-    for statement in function.statements() {
+    for statement in function.statements_of_all_builds() {
         statement.kind.for_each_use(|used| is_used |= used == var);
     }
-    for guard in function.cfg.edge_weights() {
+    for guard in function.cfg_of_all_builds().0.edge_weights() {
         guard.for_each_use(|used| is_used |= used == var);
     }
     is_used

@@ -2,8 +2,10 @@
 
 use crate::ir::{Guard, Operand, StatementKind};
 use crate::lower::lowerer::{Lowerer, Outcome};
+use crate::lower::unseen::symbols_in;
 use crate::syntax::Node;
 
+const TEMPLATE: usize = 0;
 const OUTPUTS: usize = 1;
 const INPUTS: usize = 2;
 const LABELS: usize = 4;
@@ -14,7 +16,7 @@ impl Lowerer<'_> {
         let (tokens, span) = (node.all_tokens(), self.span(node));
         let open = (node.token_index()..node.range().end).find(|&at| tokens.text(at) == "(");
         let (mut operands, mut labels) = (Vec::new(), Vec::new());
-        let mut section = 0;
+        let (mut section, mut symbols) = (0, Vec::new());
         for at in tokens.outermost(open.map_or(0..0, |open| tokens.inside_group(open))) {
             match (section, tokens.text(at)) {
                 (_, ":") => section += 1,
@@ -23,10 +25,12 @@ impl Lowerer<'_> {
                     let read = |this: &mut Self, operand: Node| this.assembly_operand(operand, by_address);
                     operands.push(self.with_operand(node, tokens.inside_group(at), read)?);
                 }
+                (TEMPLATE, _) => symbols.extend(symbols_in(&tokens.0[at])),
                 (LABELS, _) => labels.extend(tokens.name(at)),
                 _ => {}
             }
         }
+        self.use_symbols(symbols, span);
         self.emit(StatementKind::Assembly(operands), span);
         for label in labels {
             let fork = self.graph.fork();

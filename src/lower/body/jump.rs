@@ -3,6 +3,7 @@
 use crate::ir::{BlockId, Guard, StatementKind, VarId};
 use crate::lower::graph::{Flow, merged};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
+use crate::lower::unseen::{Features, Scan};
 use crate::source::{Name, Span};
 use crate::syntax::{Kind, Node, Scoped};
 
@@ -26,6 +27,9 @@ pub struct Labels {
     pub by_name: Scoped<usize>,
     gotos: Vec<Goto>,
     computed: Flow,
+    /// The labels in unseen code, and the jumps from there, each to any label if it names none.
+    unseen: Vec<(Name, BlockId)>,
+    unseen_gotos: Vec<(Option<Name>, Flow)>,
 }
 
 struct Label {
@@ -114,12 +118,16 @@ impl Lowerer<'_> {
     /// Which scopes a `goto` leaves is known only once its label has been seen.
     pub(super) fn resolve_gotos(&mut self) -> Outcome {
         let labels = std::mem::take(&mut self.frame.labels);
+        let mut unseen_gotos = labels.unseen_gotos;
         for Goto { flow, label, scope, span } in labels.gotos {
             let Label { name, position, .. } = labels.all[label];
             let Some(position) = position else {
                 return refuse(span, format!("the label `{name}` is not defined"));
             };
             self.graph.resume(flow);
+            if labels.unseen.iter().any(|&(unseen, _)| unseen == name) {
+                unseen_gotos.push((Some(name), self.graph.detour()));
+            }
             self.leave_for(position, scope, span)?;
             self.graph.jump(position.start);
         }
@@ -128,6 +136,47 @@ impl Lowerer<'_> {
         for position in labels.all.iter().filter(|label| label.has_address).filter_map(|label| label.position)
         {
             self.graph.connect(dispatch.when(Guard::Always), position.start);
+        }
+        for &(_, start) in &labels.unseen {
+            self.graph.connect(dispatch.detour(), start);
+        }
+        let seen = labels.all.iter().filter_map(|label| Some((label.name, label.position?.start)));
+        for (wanted, flow) in unseen_gotos {
+            self.spend(labels.all.len() + labels.unseen.len(), Span::default())?;
+            for (name, start) in seen.clone().chain(labels.unseen.iter().copied()) {
+                if wanted.is_none_or(|wanted| wanted == name) {
+                    self.graph.connect(flow.clone(), start);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets another build's jumps come here. The flow is a detour.
+    pub(super) fn unseen_labels(&mut self, names: &[Name]) {
+        if !names.is_empty() {
+            let start = self.graph.label();
+            self.frame.labels.unseen.extend(names.iter().map(|&name| (name, start)));
+        }
+    }
+
+    /// Takes each way out that unseen code has, and goes on as if it took none.
+    pub(super) fn unseen_jumps(&mut self, scan: &Scan, span: Span) -> Outcome {
+        let anywhere = scan.has(Features::GOES_ANYWHERE).then_some(None);
+        for label in scan.gotos.iter().copied().map(Some).chain(anywhere) {
+            let detour = self.graph.detour();
+            self.frame.labels.unseen_gotos.push((label, detour));
+        }
+        for jump in [Features::RETURNS, Features::BREAKS, Features::CONTINUES] {
+            if scan.has(jump) {
+                let (detour, flow) = (self.graph.detour(), self.graph.suspend());
+                self.graph.resume(detour);
+                match jump {
+                    Features::RETURNS => self.leave_function(span)?,
+                    _ => self.leave_loop(jump == Features::BREAKS, span)?,
+                }
+                self.graph.resume(flow);
+            }
         }
         Ok(())
     }
@@ -154,9 +203,14 @@ impl Lowerer<'_> {
     pub(super) fn break_or_continue(&mut self, node: Node) -> Outcome {
         let span = self.span(node);
         let is_break = node.kind() == Kind::Break;
-        let Some(scope) = self.targets(is_break).last().map(|target| target.scope) else {
+        if self.targets(is_break).is_empty() {
             return refuse(span, format!("`{}` stands outside any loop", node.text()));
-        };
+        }
+        self.leave_loop(is_break, span)
+    }
+
+    fn leave_loop(&mut self, is_break: bool, span: Span) -> Outcome {
+        let Some(scope) = self.targets(is_break).last().map(|target| target.scope) else { return Ok(()) };
         self.leave_until(scope, span)?;
         let flow = self.graph.suspend();
         if let Some(target) = self.targets(is_break).last_mut() {

@@ -1,6 +1,7 @@
 //! A function's body: its parameters, variables and statements.
 
 mod assembly;
+mod detour;
 mod jump;
 mod local;
 mod statement;
@@ -8,6 +9,7 @@ mod switch;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::detour::Detours;
 use self::jump::{Labels, Target};
 use self::local::{Local, Placement};
 use self::switch::Switch;
@@ -17,6 +19,7 @@ use super::lowerer::{Lowerer, Outcome, Problem, refuse, span_within};
 use super::scope::Symbol;
 use super::types::{Parameter, is_aggregate, pointer_to};
 use crate::ir::{Base, Function, IdxVec, Linkage, Operand, Place, Point, PointId, Storage, Type, VarId};
+use crate::preprocess::Token;
 use crate::source::{Name, Span};
 use crate::syntax::Node;
 
@@ -58,6 +61,7 @@ pub struct Frame {
     continues: Vec<Target>,
     switches: Vec<Switch>,
     returns: Flow,
+    detours: Detours,
     /// Inside a statement expression, where no point lies.
     in_expression: bool,
     /// The last statement to be started was a label.
@@ -66,7 +70,7 @@ pub struct Frame {
 
 impl Lowerer<'_> {
     /// Without a body, the function does nothing but take its parameters.
-    pub fn function(&mut self, head: &Head, body: Option<Node>) -> Outcome<Function> {
+    pub fn function(&mut self, head: &Head, head_tokens: &[Token], body: Option<Node>) -> Outcome<Function> {
         self.function = Some(head.name);
         self.graph.label();
         let outermost = self.open_block();
@@ -77,8 +81,9 @@ impl Lowerer<'_> {
             for (parameter, value) in incoming.into_iter().flatten() {
                 self.receive(parameter, value);
             }
+            self.evaluate_sizes(head_tokens, head.name_span)?;
             self.block_start(body);
-            body.children().try_for_each(|statement| self.statement(statement, false))?;
+            self.statements(body)?;
             let brace = body.tokens().last().map_or(&[][..], std::slice::from_ref);
             self.leave_function(span_within(self.origin, brace))?;
         }
@@ -127,7 +132,7 @@ impl Lowerer<'_> {
 
     fn finish(&mut self, head: &Head, result: Option<VarId>) -> Function {
         let exit = self.graph.label();
-        let (cfg, entry, exit) = self.graph.finish(exit);
+        let ((cfg, entry, exit), all_builds) = self.graph.finish(exit);
         let is_internal =
             matches!(self.file.symbols.get(head.name), Some(Symbol::Function(Linkage::Internal)));
         let mut vars = std::mem::take(&mut self.graph.vars);
@@ -153,7 +158,8 @@ impl Lowerer<'_> {
             entry,
             exit,
             flaw: None,
-            unseen: Vec::new(),
+            unseen: std::mem::take(&mut self.frame.detours.found),
+            all_builds,
             conditionals: Vec::new(),
         }
     }

@@ -13,6 +13,9 @@ impl Lowerer<'_> {
     /// `unbraced`: it is the whole body of an `if`, an `else` or a loop.
     pub(super) fn statement(&mut self, node: Node, unbraced: bool) -> Outcome {
         self.spend(0, self.span(node))?;
+        if !unbraced {
+            self.cross(node.range().start)?;
+        }
         let is_case =
             matches!(node.kind(), Kind::Labelled | Kind::While) && matches!(node.text(), "case" | "default");
         let labelled =
@@ -35,9 +38,10 @@ impl Lowerer<'_> {
         let point =
             Point { unbraced, labelled, is_declaration, ..Point::new(PointKind::Before, self.span(node)) };
         if starts && is_whole {
-            self.point(point);
+            let is_provable = self.region_of(node).is_none_or(|region| !region.starts_early);
+            self.point(Point { is_provable, ..point });
         }
-        self.plain_statement(node)?;
+        self.in_all_builds(node, |this| this.plain_statement(node))?;
         if ends && is_whole {
             self.point(Point { kind: PointKind::After, ..point });
         }
@@ -52,7 +56,8 @@ impl Lowerer<'_> {
 
     fn point(&mut self, point: Point) {
         if self.graph.is_reachable() && !self.frame.in_expression {
-            let id = self.frame.points.push(Point { scope: self.frame.innermost, ..point });
+            let is_provable = point.is_provable && self.frame.detours.inexact == 0;
+            let id = self.frame.points.push(Point { is_provable, scope: self.frame.innermost, ..point });
             self.emit(StatementKind::Point(id), point.span);
         }
     }
@@ -95,8 +100,13 @@ impl Lowerer<'_> {
         if has_start {
             self.block_start(node);
         }
-        node.children().try_for_each(|statement| self.statement(statement, false))?;
+        self.statements(node)?;
         self.close_block(open, self.last_span(node))
+    }
+
+    pub(super) fn statements(&mut self, block: Node) -> Outcome {
+        block.children().try_for_each(|statement| self.statement(statement, false))?;
+        self.cross(block.range().end - 1)
     }
 
     pub(super) fn last_span(&self, node: Node) -> Span {
@@ -129,7 +139,8 @@ impl Lowerer<'_> {
 
     fn if_statement(&mut self, node: Node) -> Outcome {
         let [test, consequence] = node.parts();
-        let Branches { yes, no, .. } = self.condition(test)?;
+        let Branches { yes, no, constant } = self.test(test, Self::condition)?;
+        self.note_ruled_out(test, constant.and_then(|holds| node.child(if holds { 2 } else { 1 })));
         self.graph.resume(yes);
         self.statement(consequence, true)?;
         let done = self.graph.suspend();
@@ -144,14 +155,23 @@ impl Lowerer<'_> {
     fn while_loop(&mut self, node: Node) -> Outcome {
         let [test, body] = node.parts();
         let start = self.graph.label();
-        let Branches { yes, no, .. } =
-            if node.token().is_some() { self.condition(test)? } else { self.loop_macro(test)? };
+        let Branches { yes, no, .. } = if node.token().is_some() {
+            self.test(test, Self::loop_condition)?
+        } else {
+            self.loop_macro(test)?
+        };
         self.graph.resume(yes);
         let breaks = self.loop_body(body)?;
         self.graph.jump(start);
         self.graph.resume(no);
         self.graph.join(breaks);
         Ok(())
+    }
+
+    /// A loop that is endless in this build is taken to be so in all, as `while (TRUE)` is.
+    fn loop_condition(&mut self, test: Node) -> Outcome<Branches> {
+        let branches = self.branch_on(test)?;
+        Ok(if branches.constant == Some(true) { branches } else { self.vary(branches, test) })
     }
 
     /// The head of a loop such as `each(item, list)`, whose macro is not declared.
@@ -168,10 +188,12 @@ impl Lowerer<'_> {
     fn do_loop(&mut self, node: Node) -> Outcome {
         let [body, test] = node.parts();
         // `do ... while (0)` needs no block of its own.
-        let runs_once = test.tokens().len() == 3 && test.tokens()[1].text == "0";
+        let runs_once =
+            test.tokens().len() == 3 && test.tokens()[1].text == "0" && self.region_of(test).is_none();
         let start = (!runs_once).then(|| self.graph.label());
         let breaks = self.loop_body(body)?;
-        let Branches { yes, no, .. } = self.condition(test)?;
+        let Branches { yes, no, .. } =
+            self.test(test, if runs_once { Self::branch_on } else { Self::loop_condition })?;
         if let Some(start) = start {
             self.graph.connect(yes, start);
         }
@@ -183,16 +205,15 @@ impl Lowerer<'_> {
     fn for_loop(&mut self, node: Node) -> Outcome {
         let [first, test, step, body] = node.parts();
         let open = self.open_block();
-        if first.kind() == Kind::Declaration {
-            self.declaration(first)?
-        } else {
-            self.effect(first)?
-        }
+        self.in_all_builds(first, |this| match first.kind() {
+            Kind::Declaration => this.declaration(first),
+            _ => this.effect(first),
+        })?;
         let start = self.graph.label();
-        let Branches { yes, no, .. } = self.condition(test)?;
+        let Branches { yes, no, .. } = self.test(test, Self::loop_condition)?;
         self.graph.resume(yes);
         let breaks = self.loop_body(body)?;
-        self.effect(step)?;
+        self.in_all_builds(step, |this| this.effect(step))?;
         self.graph.jump(start);
         self.graph.resume(no);
         self.graph.join(breaks);

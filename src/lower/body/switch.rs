@@ -21,7 +21,7 @@ impl Lowerer<'_> {
     pub(super) fn switch(&mut self, node: Node) -> Outcome {
         let [test, body] = node.parts();
         let span = self.span(test.without_parentheses());
-        let tested = self.value(test)?;
+        let tested = self.in_all_builds(test, |this| this.value(test))?;
         let (value, ty) = (self.operand(&tested, span), promoted(&tested.ty));
         let dispatch = self.graph.fork();
         self.frame.switches.push(Switch { dispatch, value, ty, default: None, is_decided: false });
@@ -38,7 +38,8 @@ impl Lowerer<'_> {
             dispatch.when(if value.var().is_some() { Guard::Default { value, span } } else { Guard::Always })
         };
         match switch.default {
-            _ if switch.is_decided => {}
+            Some((start, _)) if switch.is_decided => self.graph.connect(dispatch.detour(), start),
+            None if switch.is_decided => self.graph.join(dispatch.detour()),
             Some((start, span)) => self.graph.connect(otherwise(span), start),
             None => self.graph.join(otherwise(span)),
         }
@@ -58,11 +59,19 @@ impl Lowerer<'_> {
         let switch = self.frame.switches.last_mut().expect("checked above");
         match bounds {
             None => switch.default = Some((self.graph.label(), span)),
-            Some(bounds) => self
-                .graph
-                .join(switch.guard(bounds, span).map(|it| switch.dispatch.when(it)).unwrap_or_default()),
+            Some(bounds) => match switch.guard(bounds, span) {
+                Some(guard) => self.graph.join(switch.dispatch.when(guard)),
+                None => self.graph.join(switch.dispatch.detour()),
+            },
         }
         self.statement(statement, unbraced)
+    }
+
+    /// Lets the innermost `switch` of another build come here.
+    pub(super) fn unseen_case(&mut self) {
+        if let Some(switch) = self.frame.switches.last() {
+            self.graph.join(switch.dispatch.detour());
+        }
     }
 
     /// `None` where a bound is not known.
@@ -77,7 +86,7 @@ impl Lowerer<'_> {
 }
 
 impl Switch {
-    /// `None` for a case that is never taken.
+    /// `None` for a case that this build never takes.
     fn guard(&mut self, bounds: Option<(i64, i64)>, span: Span) -> Option<Guard> {
         let bounds = bounds.map(|(low, high)| (wrap(low, &self.ty), wrap(high, &self.ty)));
         match (self.value, bounds.filter(|(low, high)| low <= high)) {

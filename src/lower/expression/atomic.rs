@@ -22,6 +22,7 @@ impl Lowerer<'_> {
             return Ok(Some(Value::new(INT, Operand::Opaque)));
         };
         let object = self.dereference(pointer.clone(), span)?;
+        let object = Lvalue { qualifiers: object.qualifiers.pointee().pointer(), ..object };
         let result = match (family, operation) {
             ("__atomic_", "load" | "store" | "exchange" | "compare_exchange") => {
                 self.atomic_by_address(operation, &object, rest, span)?

@@ -1,8 +1,9 @@
 //! Calls.
 
+use super::format::formatting;
 use super::place::Home;
 use super::{Expression, Repr, Value};
-use crate::ir::{Call, Callee, Operand, Signature, StatementKind, Storage, Type, VarId};
+use crate::ir::{Call, Callee, Formatting, Operand, Signature, StatementKind, Storage, Type, VarId};
 use crate::library::{self, Control, Model};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
@@ -33,7 +34,11 @@ impl Lowerer<'_> {
             argument.tokens().iter().any(|token| token.kind == TokenKind::String && token.text.contains("%s"))
         };
         let format = arguments.children().position(is_format).filter(|_| values.len() > 1);
-        let result = self.call_with_format(function, values, format, span)?;
+        let formatting = match function.ty.pointee() {
+            Some(Type::Function(signature)) => formatting(signature, arguments.children()),
+            _ => Formatting::default(),
+        };
+        let result = self.call_with_format(function, values, (format, formatting), span)?;
         if undeclared.is_some_and(|name| is_shouted(&name)) && result.ty == Type::Unknown {
             arguments.children().for_each(|argument| self.overwrite_by_macro(argument, &result));
         }
@@ -86,14 +91,14 @@ impl Lowerer<'_> {
         arguments: Vec<(Value, Span)>,
         span: Span,
     ) -> Outcome<Value> {
-        self.call_with_format(function, arguments, None, span)
+        self.call_with_format(function, arguments, Default::default(), span)
     }
 
     fn call_with_format(
         &mut self,
         function: Value,
         arguments: Vec<(Value, Span)>,
-        format: Option<usize>,
+        (format, formatting): (Option<usize>, Formatting),
         span: Span,
     ) -> Outcome<Value> {
         let unknown = Signature { result: Type::Unknown, params: None, variadic: false };
@@ -118,6 +123,7 @@ impl Lowerer<'_> {
             arg_spans: Vec::new(),
             first_pointee,
             format: format.and_then(|position| position.try_into().ok()),
+            formatting,
             is_unordered: self.is_unordered,
         };
         let result = self.result_of(&signature.result, &mut call, span);

@@ -34,10 +34,13 @@ pub fn is_logical(binary: Node) -> bool {
 
 impl Lowerer<'_> {
     pub fn condition(&mut self, node: Node) -> Outcome<Branches> {
-        deeper(|| self.branch_on(node.without_parentheses()))
+        let branches = deeper(|| self.branch_on(node))?;
+        Ok(self.vary(branches, node))
     }
 
-    fn branch_on(&mut self, node: Node) -> Outcome<Branches> {
+    /// Like `condition`, where a constant is the same in every build.
+    pub fn branch_on(&mut self, node: Node) -> Outcome<Branches> {
+        let node = node.without_parentheses();
         let span = self.span(node);
         let (op, (left, right)) = match (node.kind(), node.child(0), node.child(1)) {
             (Kind::Prefix, Some(operand), _) if node.text() == "!" => {
@@ -79,6 +82,7 @@ impl Lowerer<'_> {
         let [left, right] = node.parts();
         let is_or = left.following_text() == "||";
         let first = self.condition(left)?.negated_if(is_or);
+        self.note_ruled_out(left, Some(right).filter(|_| first.constant == Some(false)));
         self.graph.resume(first.yes);
         let second = self.condition(right)?.negated_if(is_or);
         let constant = first.constant.and_then(|holds| if holds { second.constant } else { Some(false) });
@@ -96,6 +100,7 @@ impl Lowerer<'_> {
         let (branches, first, otherwise) = match node.child(2) {
             Some(third) => {
                 let mut branches = self.condition(test)?;
+                self.note_ruled_out(test, branches.constant.map(|holds| if holds { third } else { second }));
                 self.graph.resume(std::mem::take(&mut branches.yes));
                 let value = self.value(second)?;
                 (Branches { yes: self.graph.suspend(), ..branches }, value, third)
@@ -103,7 +108,8 @@ impl Lowerer<'_> {
             None => {
                 let value = self.value(test)?;
                 let comparison = self.compare(CompareOp::NotEqual, value.clone(), Value::int(0), span);
-                (self.branch(comparison, self.span(test)), value, second)
+                let branches = self.branch(comparison, self.span(test));
+                (self.vary(branches, test), value, second)
             }
         };
         self.graph.resume(branches.no);
@@ -123,6 +129,9 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Value {
         let [(first, first_flow), (second, second_flow)] = arms;
+        // Another build may choose the other pointer. Its numbers do not matter.
+        let has_both = !first_flow.is_empty() && !second_flow.is_empty();
+        let constant = constant.filter(|_| !(has_both && (ty.may_be_pointer() || is_aggregate(ty))));
         if constant.is_some() || *ty == Type::Void {
             self.graph.resume(merged(first_flow, second_flow));
             return self.convert(if constant == Some(true) { first } else { second }, ty, span);

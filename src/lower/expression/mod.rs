@@ -5,6 +5,7 @@ mod builtin;
 mod call;
 mod condition;
 mod convert;
+mod format;
 mod literal;
 mod measure;
 mod operator;
@@ -13,7 +14,7 @@ mod value;
 
 pub use condition::Branches;
 pub use convert::{promoted, wrap};
-pub use place::{Lvalue, guessed_offset, unknown_record};
+pub use place::{Home, Lvalue, guessed_offset, unknown_record};
 pub use value::{Repr, Value};
 
 use super::attributes::Traits;

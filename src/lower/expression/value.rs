@@ -128,14 +128,19 @@ impl Lowerer<'_> {
             }
             (Type::Function(_), _) => self.address(&object),
             (Type::Void, _) => Value::VOID,
-            (Type::Record(_), _) => Value::of(object.ty.clone(), Repr::Object(self.place(&object, span))),
+            (Type::Record(_), _) => {
+                self.synchronise(&object, span);
+                Value::of(object.ty.clone(), Repr::Object(self.place(&object, span)))
+            }
             (_, Home::Register(var)) => {
                 Value::new(object.ty, Operand::Var(var)).pointing_to(object.qualifiers.pointee())
             }
             _ => {
                 self.synchronise(&object, span);
                 let load = Rvalue::Load(self.place(&object, span), self.access(&object));
-                self.compute(object.ty, load, span).pointing_to(object.qualifiers.pointee())
+                let value = self.compute(object.ty.clone(), load, span);
+                self.synchronise(&object, span);
+                value.pointing_to(object.qualifiers.pointee())
             }
         }
     }
@@ -162,12 +167,15 @@ impl Lowerer<'_> {
             }
             (_, Repr::Object(from)) => {
                 let (to, size) = (self.place(object, span), self.copied_size(&object.ty, span));
+                self.synchronise(object, span);
                 self.emit(StatementKind::Copy { to, from, size }, span);
+                self.synchronise(object, span);
                 Value::of(value.ty, Repr::Object(to))
             }
             _ => {
                 let (operand, access) = (self.operand(&value, span), self.access(object));
                 let place = self.place(object, span);
+                self.synchronise(object, span);
                 self.emit(StatementKind::Store { place, access, value: operand }, span);
                 self.synchronise(object, span);
                 Value::new(value.ty, if object.bit_field.is_some() { Operand::Opaque } else { operand })
@@ -188,8 +196,11 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Stands on both sides of an access by which a thread or a signal handler may be told something.
+    /// A `volatile` local is nearly always there for `setjmp`.
     fn synchronise(&mut self, object: &Lvalue, span: Span) {
-        if object.qualifiers.is_atomic() {
+        let is_local = matches!(object.home, Home::Memory(Place { base: Base::Local(_), .. }));
+        if object.qualifiers.is_atomic() || (object.qualifiers.is_volatile() && !is_local) {
             self.emit(StatementKind::Synchronise, span);
         }
     }

@@ -91,7 +91,7 @@ fn conditions_become_guards() {
         "if (!p || __builtin_expect(i < 3, 0)) use(0);",
         &["goto b1 if p != 0; goto b2 if p == 0; b1:; goto b2 if i < 3; goto b3 if i >= 3"],
     );
-    check_body("if (0 && i) use(p); while (sizeof i != 4) use(v);", &["b0:; goto b1; b1:; return"]);
+    check_body("if (0 && i) use(p); while (sizeof i != 4) use(v);", &["b0:; return"]);
     check_body("v = v ?: p;", &["goto b1 if v != 0; goto b2 if v == 0; b1:; %1 = v; goto b3; b2:; %1 = p"]);
 }
 
@@ -129,7 +129,7 @@ fn atomics_are_loads_and_stores_that_synchronise() {
     );
     check_body("__sync_fetch_and_sub(&p->n, 1);", &["%1 = [p .n]:4; %2 = Subtract %1, 1; [p .n]:4 = %2"]);
     check_body("__sync_bool_compare_and_swap(&p->next, 0, p);", &["b1:; [p+8 .next] = p"]);
-    check("_Atomic(int *) g; int *f(void) { return g; }", &["synchronise; %1 = [@g]"]);
+    check("_Atomic(int *) g; int *f(void) { return g; }", &["synchronise; %2 = [@g]; synchronise"]);
 }
 
 #[test]

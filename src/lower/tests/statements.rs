@@ -43,7 +43,7 @@ fn switches() {
     );
     check(
         "void g(int); void f(void) { switch (2) { case 1: g(1); case 2: g(2); break; default: g(3); } }",
-        &["b0:; goto b1; b1:; g(2); goto b2; b2:; return"],
+        &["b0:; g(2); return"],
     );
     check(
         "void g(int); void f(int n) { switch (n) case 1: g(1); g(2); }",

@@ -54,11 +54,20 @@ impl Lowerer<'_> {
                 integer((bits as u64).div_ceil(8).next_power_of_two() as u8)
             }
             BaseType::Named(name) => return Ok(self.named_type(*name, node)),
-            BaseType::Of(operand) => return self.with_operand(node, operand.clone(), Self::type_of),
+            BaseType::Of(operand) => return self.with_operand(node, operand.clone(), Self::type_of_operand),
             BaseType::Tagged if node.kind() == Kind::Enum => self.enumeration(node, specifiers)?,
             BaseType::Tagged => self.record(node, specifiers)?,
         };
         Ok(ty.into())
+    }
+
+    /// The operand of `typeof` is evaluated if its type has an array of variable length in it.
+    fn type_of_operand(&mut self, operand: Node) -> Outcome<Qualified> {
+        let ty = self.type_of(operand)?;
+        if operand.kind() != Kind::TypeName && !self.unevaluated && may_be_variably_modified(&ty.ty) {
+            self.effect(operand)?;
+        }
+        Ok(ty)
     }
 
     fn named_type(&mut self, name: Name, node: Node) -> Qualified {
@@ -70,6 +79,14 @@ impl Lowerer<'_> {
             Type::Unknown
         });
         ty.into()
+    }
+}
+
+fn may_be_variably_modified(ty: &Type) -> bool {
+    match ty {
+        Type::Array { length: None, .. } => true,
+        Type::Array { element: inner, .. } | Type::Pointer(inner) => may_be_variably_modified(inner),
+        _ => false,
     }
 }
 

@@ -31,6 +31,9 @@ impl Lowerer<'_> {
         for declaration in body.children() {
             deeper(|| self.unevaluated(|this| this.add_fields(&mut fields, declaration)))?;
         }
+        if !self.unevaluated {
+            self.evaluate_sizes(body.tokens(), self.span(node))?;
+        }
         let mut traits = Traits::default();
         self.add_attributes(&mut traits, &specifiers.tag_attributes, node)?;
         let pack = body.tokens().last().map(|brace| u32::from(brace.pack)).filter(|&pack| pack > 0);

@@ -20,6 +20,8 @@ pub struct FileScope {
     pub scope: Scope,
     pub lacks_headers: bool,
     pub unread_mentions: Vec<Name>,
+    /// Those that aliases and assembler names stand for, which another unit may define.
+    pub symbols: Vec<Name>,
 }
 
 /// A function whose body is still to be lowered.
@@ -80,6 +82,9 @@ impl FileScope {
             }
             if let Some(global) = self.scope.globals.get_mut(&name) {
                 global.exposed = true;
+            }
+            if self.scope.symbols.get(name).is_none() {
+                self.symbols.push(name);
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::ir::{Flaw, Function, Global, Prototype, Type};
 use crate::lower::body::Head;
 use crate::lower::lowerer::{Lowerer, Outcome, Problem, span_within};
 use crate::lower::scope::{Scope, Symbol};
-use crate::lower::unseen::Excerpt;
+use crate::lower::unseen::{Excerpt, Plan, used_names};
 use crate::preprocess::{AsideKind, Token, TokenFlags};
 use crate::source::Name;
 use crate::syntax::{Goal, History, Tokens, Tree};
@@ -23,6 +23,8 @@ pub struct LoweredFunction {
     pub externals: Externals,
     pub opening: Opening,
     pub opening_digest: u64,
+    /// A pragma in it speaks of the whole unit.
+    pub has_linkage_pragma: bool,
     tokens_digest: u64,
     excerpts_digest: u64,
     /// The names and records whose meaning in the file it may depend on.
@@ -51,15 +53,18 @@ impl LoweredFunction {
         history: Option<&mut History>,
     ) -> Self {
         let mut mentions = Tokens(&tokens[opening.body..]).names();
+        if tokens[..opening.body].iter().any(|token| token.text == "[") {
+            mentions.extend(used_names(&tokens[..opening.body]));
+        }
         mentions.extend(excerpts.iter().flat_map(Excerpt::names));
         let lowered = match &opening.fault {
             Some(fault) => Err(fault.clone()),
-            None => isolated(|| lower_body(file, tokens, &opening, history, &mentions)),
+            None => isolated(|| lower_body(file, tokens, excerpts, &opening, history, &mentions)),
         };
         let mut body = lowered.unwrap_or_else(|fault| empty_body(file, tokens, &opening, fault, &mentions));
         let is_conditional = |it: &&Excerpt| matches!(it.kind, AsideKind::Conditional | AsideKind::Settled);
         body.function.conditionals = excerpts.iter().filter(is_conditional).map(|it| it.span).collect();
-        body.function.unseen = excerpts.iter().filter_map(Excerpt::unseen).collect();
+        body.function.unseen.splice(..0, excerpts.iter().filter_map(Excerpt::unseen));
         let builtins = tokens.iter().filter(|token| token.text.starts_with("__builtin_")).flat_map(mentioned);
         let uses: Box<[Name]> =
             mentions.into_iter().chain(builtins).chain(body.records).chain([opening.head.name]).collect();
@@ -68,6 +73,7 @@ impl LoweredFunction {
             externals: body.externals,
             opening_digest: tokens_digest(&tokens[..opening.body]),
             opening,
+            has_linkage_pragma: excerpts.iter().any(|excerpt| excerpt.kind == AsideKind::Linkage),
             tokens_digest: tokens_digest(tokens),
             excerpts_digest: FxBuildHasher.hash_one(excerpts),
             uses_digest: uses_digest(file, &uses),
@@ -93,6 +99,7 @@ impl LoweredFunction {
 fn lower_body(
     file: &FileScope,
     tokens: &[Token],
+    excerpts: &[Excerpt],
     opening: &Opening,
     history: Option<&mut History>,
     mentions: &[Name],
@@ -103,14 +110,22 @@ fn lower_body(
     let tree = parser.parse_body(&opening.head, &tokens[opening.body..], history)?;
     let first_guess = opening.head.guess.clone().or(parser.guess).or_else(|| doubt(tokens));
     let skipped_macro = parser.skipped_macro;
+    let is_inert = |name: Name| match file.scope.symbols.get(name) {
+        Some(symbol) => matches!(symbol, Symbol::Typedef(_) | Symbol::Constant(..)),
+        None => name.starts_with("__"),
+    };
+    let body = tree.root().child(0);
+    let plan =
+        body.filter(|_| !excerpts.is_empty()).map(|body| Plan::new(body, opening.body, excerpts, &is_inert));
+    let plan = plan.transpose()?;
     let mut placement = Default::default();
     // Each round that asks for another has moved a variable to memory, and two nearly always suffice.
     loop {
         let mut scope = Scope::default();
         let mut lowerer = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
         (lowerer.guess, lowerer.skipped_macro) = (first_guess.clone(), skipped_macro);
-        lowerer.frame.placement = placement;
-        let mut function = lowerer.function(&opening.head, tree.root().child(0))?;
+        (lowerer.frame.placement, lowerer.plan) = (placement, plan.as_ref());
+        let mut function = lowerer.function(&opening.head, &tokens[..opening.body], body)?;
         if lowerer.frame.is_stale {
             placement = lowerer.frame.placement;
             continue;
@@ -151,7 +166,7 @@ fn empty_body(
 ) -> Body {
     let mut scope = Scope::default();
     let mut lowerer = Lowerer::new(&file.scope, &mut scope, location_of(tokens), file.lacks_headers);
-    let mut function = lowerer.function(&opening.head, None).expect("only a body can be refused");
+    let mut function = lowerer.function(&opening.head, &[], None).expect("only a body can be refused");
     function.flaw = Some(Flaw { internal: fault.is_internal, ..flaw(fault.problem, mentions) });
     // Any record may have been the cause.
     Body { function, externals: Externals::default(), records: file.scope.layouts.keys().copied().collect() }

@@ -16,8 +16,8 @@ use self::selection::{is_system, mentioned, select};
 use super::lowerer::{Outcome, Problem};
 use super::unseen::{Excerpt, Inactive};
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{Definition, Unit};
-use crate::preprocess::{Aside, Definitions, Expanded, Token};
+use crate::ir::{Definition, Linkage, Unit};
+use crate::preprocess::{Aside, AsideKind, Definitions, Expanded, Token};
 use crate::source::{FileId, Location, Name, Span};
 use crate::syntax::{History, Item, ItemKind, Tokens, split};
 
@@ -108,8 +108,6 @@ fn assemble(
         globals.extend(externals.globals.iter().map(|global| (global.name, global.clone())));
         prototypes.extend(externals.prototypes.iter().cloned());
     }
-    let mut inactive_mentions: Vec<_> = inactive.mentions.into_iter().collect();
-    inactive_mentions.sort_unstable();
     Unit {
         file: source.file,
         definitions,
@@ -121,9 +119,22 @@ fn assemble(
         macro_names: source.macro_names.clone(),
         lacks_headers: source.lacks_headers,
         unread_mentions: Arc::new(file.unread_mentions.clone()),
-        inactive_mentions: Arc::new(inactive_mentions),
+        inactive_mentions: sorted(inactive.mentions.into_iter().chain(file.symbols.iter().copied())),
+        replaceable: sorted(
+            inactive
+                .replaceable
+                .into_iter()
+                .chain(file.scope.relabelled.iter().map(|&name| (name, Linkage::Internal))),
+        ),
         exact_layout: true,
     }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Arc<Vec<T>> {
+    let mut items: Vec<_> = items.collect();
+    items.sort_unstable();
+    items.dedup();
+    Arc::new(items)
 }
 
 /// Lets later layers see by its address that a table has not changed.
@@ -138,6 +149,7 @@ fn share_tables(unit: &mut Unit, previous: &Unit) {
     share(&mut unit.records, &previous.records);
     share(&mut unit.unread_mentions, &previous.unread_mentions);
     share(&mut unit.inactive_mentions, &previous.inactive_mentions);
+    share(&mut unit.replaceable, &previous.replaceable);
 }
 
 impl Lowered {
@@ -167,7 +179,7 @@ impl Lowered {
         let body = old.opening.body;
         let is_same_head =
             is_one_definition(tokens, body) && tokens_digest(&tokens[..body]) == old.opening_digest;
-        if !is_same_head {
+        if !is_same_head || old.has_linkage_pragma || asides.iter().any(|it| it.kind == AsideKind::Linkage) {
             return None;
         }
         let excerpts = Excerpt::all_within(asides, &context.macros, 0..tokens.len(), location_of(tokens));

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::location_of;
-use crate::lower::unseen::{Excerpt, Inactive, asides_within};
-use crate::preprocess::{Expanded, Token, TokenFlags, TokenKind};
+use crate::lower::unseen::{Excerpt, Inactive, asides_within, used_names};
+use crate::preprocess::{AsideKind, Expanded, Token, TokenFlags, TokenKind};
 use crate::source::{FileId, Location, Name};
 use crate::syntax::{Item, ItemKind, Modifiers, Outline, Outliner, Tokens};
 
@@ -90,6 +90,7 @@ fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
             asides_within(std::slice::from_ref(aside), item.tokens.clone(), origin).next().is_some()
         });
         match holder {
+            _ if aside.kind == AsideKind::Linkage => inactive.add_symbols(aside, &source.definitions),
             Some(Item { kind: ItemKind::Function { .. }, .. }) => {}
             // Members, enumerators and parameters are declared there, and nothing is used.
             Some(Item { kind: ItemKind::Declaration, tokens })
@@ -97,6 +98,10 @@ fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
             Some(_) => inactive.add_whole(aside, &source.definitions),
             None => inactive.add_items(aside, &source.definitions),
         }
+    }
+    let items = items.iter().map(|item| &source.tokens[item.tokens.clone()]);
+    for assembly in items.filter(|item| item[0].text.trim_matches('_') == "asm" && !is_system(item)) {
+        inactive.mentions.extend(used_names(assembly));
     }
     inactive
 }

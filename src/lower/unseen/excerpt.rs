@@ -3,12 +3,10 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
-
+use super::used_names;
 use crate::ir::{Unseen, UnseenCause};
-use crate::preprocess::{Aside, AsideKind, Definitions, Reach, Token, TokenKind};
+use crate::preprocess::{Aside, AsideKind, Definitions, Reach};
 use crate::source::{Location, Name, Span};
-use crate::syntax::Tokens;
 
 /// Its places count from the start of the item.
 pub struct Excerpt {
@@ -21,14 +19,14 @@ pub struct Excerpt {
 }
 
 /// The asides that lie inside an item, and not before, after or around it.
-pub fn asides_within<'a>(
-    asides: &'a [Aside],
-    item: Range<usize>,
-    origin: Location,
-) -> impl Iterator<Item = &'a Aside> {
+pub fn asides_within(asides: &[Aside], item: Range<usize>, origin: Location) -> impl Iterator<Item = &Aside> {
     let from = asides.partition_point(|aside| aside.tokens.start < item.start);
     let starting = asides[from..].iter().take_while(move |aside| aside.tokens.start < item.end);
-    starting.filter(move |aside| aside.tokens.start > item.start || is_inside(aside.location, origin))
+    starting.filter(move |aside| {
+        aside.tokens.start > item.start
+            || (item.start + 1..item.end).contains(&aside.tokens.end)
+            || is_inside(aside.location, origin)
+    })
 }
 
 fn is_inside(location: Location, origin: Location) -> bool {
@@ -82,18 +80,4 @@ impl Hash for Excerpt {
             (token.text, token.flags).hash(hasher);
         }
     }
-}
-
-/// The identifiers that may name a variable or a function, each once.
-pub fn used_names(text: &[Token]) -> Vec<Name> {
-    let (tokens, mut seen) = (Tokens(text), FxHashSet::default());
-    let is_used = |&at: &usize| {
-        text[at].kind == TokenKind::Identifier
-            && (at == 0 || !matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum"))
-    };
-    (0..text.len())
-        .filter(is_used)
-        .filter_map(|at| tokens.name(at))
-        .filter(|&name| seen.insert(name))
-        .collect()
 }

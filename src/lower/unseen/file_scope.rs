@@ -2,15 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::excerpt::used_names;
+use super::used_names;
+use crate::ir::Linkage;
+use crate::library;
 use crate::preprocess::{Aside, AsideKind, Definitions, Token, TokenKind};
 use crate::source::Name;
-use crate::syntax::{ItemKind, Tokens, split};
+use crate::syntax::{ItemKind, Modifiers, Outliner, Tokens, split};
 
 #[derive(Default)]
 pub struct Inactive {
     /// What another build's functions and initialisers may use.
     pub mentions: FxHashSet<Name>,
+    /// The functions that another build, or the linker, may define otherwise.
+    pub replaceable: Vec<(Name, Linkage)>,
 }
 
 impl Inactive {
@@ -24,7 +28,10 @@ impl Inactive {
             for item in split(Tokens(branch)) {
                 let tokens = &branch[item.tokens];
                 match item.kind {
-                    ItemKind::Function { body, .. } => used.extend(&tokens[body..]),
+                    ItemKind::Function { head_end, body } => {
+                        self.add_definition(Tokens(&tokens[..head_end]), definitions);
+                        used.extend(&tokens[body..]);
+                    }
                     ItemKind::Declaration if only_declares(tokens) => {}
                     _ => used.extend(tokens),
                 }
@@ -32,6 +39,31 @@ impl Inactive {
         }
         if !used.is_empty() {
             self.add_whole(&Aside { text: used.into(), ..aside.clone() }, definitions);
+        }
+    }
+
+    fn add_definition(&mut self, head: Tokens, definitions: &Definitions) {
+        let outline = Outliner::default().outline(head);
+        let linkage =
+            if outline.modifiers.contains(Modifiers::STATIC) { Linkage::Internal } else { Linkage::External };
+        // A macro may stand before the name, or around it.
+        let opens =
+            |at: usize| head.text(at + 1) == "(" || (head.text(at + 1), head.text(at + 2)) == (")", "(");
+        for name in (0..head.0.len()).filter(|&at| opens(at)).filter_map(|at| head.name(at)) {
+            // Another build's copy of a library function is taken to do what the manual says.
+            let names =
+                definitions.renamings(name).chain([name]).filter(|&name| library::model(name).is_none());
+            self.replaceable.extend(names.map(|name| (name, linkage)));
+        }
+    }
+
+    /// Adds a pragma by which the linker may take any of its names for another.
+    pub fn add_symbols(&mut self, aside: &Aside, definitions: &Definitions) {
+        for name in used_names(&aside.text) {
+            for name in definitions.renamings(name).chain([name]) {
+                self.mentions.insert(name);
+                self.replaceable.push((name, Linkage::External));
+            }
         }
     }
 

@@ -112,6 +112,7 @@ impl Machine<'_> {
         let before: SmallVec<[Sym; 8]> = state.heap.with_status(Status::Released).collect();
         let args = vec![Operand::Opaque];
         let call = Call {
+            formatting: Default::default(),
             is_unordered: false,
             result: None,
             callee: Callee::Named(insertion.releaser),

@@ -47,6 +47,7 @@ impl Subject<'_> {
         // A store that is not a whole statement may be one that a macro makes for its other users.
         let statement = self
             .spots()
+            .filter(|spot| spot.point.is_provable)
             .find(|spot| spot.point.kind == PointKind::Before && spot.point.span.start == span.start)?;
         let names: Vec<_> =
             view.must_aliases(base).filter_map(|path| path.then(offset.as_exact()?)).collect();

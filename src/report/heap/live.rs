@@ -84,8 +84,11 @@ impl Heap {
 
     fn unread(&self, id: FuncId) -> NoAnswer {
         let function = self.program.function(id);
-        let detail =
-            function.flaw.as_ref().map_or("it uses names that nothing declares", |flaw| &flaw.detail);
+        let detail = match &function.flaw {
+            Some(flaw) => &flaw.detail,
+            None if self.program.unit(id).exact_layout => "it uses names that nothing declares",
+            None => "its build may lay types out otherwise",
+        };
         NoAnswer::Unread { function: function.name, detail: detail.into() }
     }
 }

@@ -1,6 +1,7 @@
 mod compiler;
 mod edits;
 mod projects;
+mod proofs;
 
 use std::fs;
 use std::path::PathBuf;

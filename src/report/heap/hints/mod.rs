@@ -98,7 +98,9 @@ impl Subject<'_> {
             );
         }
         let announced: FxHashSet<_> = news.iter().map(|(spot, claim)| (spot.op, claim.key())).collect();
-        news.retain(|&(spot, claim)| self.is_actionable(spot, claim, &survey.anticipated));
+        news.retain(|&(spot, claim)| {
+            spot.point.is_provable && self.is_actionable(spot, claim, &survey.anticipated)
+        });
         let mut hints = Vec::new();
         for here in news.chunk_by(|a, b| a.0.op == b.0.op) {
             let (spot, claims) = (here[0].0, here.iter().map(|(_, claim)| *claim).collect::<Vec<_>>());

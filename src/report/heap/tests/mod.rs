@@ -12,6 +12,7 @@ mod answers;
 mod hints;
 mod random;
 mod soundness;
+mod unseen;
 
 use std::sync::Arc;
 

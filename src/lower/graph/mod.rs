@@ -1,9 +1,14 @@
 //! Builds a control-flow graph. A block is made only when something is put in it or jumps back to it.
+//!
+//! An edge that only another build takes is a *detour*. The function's own graph leaves those out.
+
+mod finish;
 
 use smallvec::{SmallVec, smallvec};
 
 use crate::ir::{
-    Block, BlockId, Cfg, Guard, Idx, Qualifiers, Rvalue, Statement, StatementKind, Storage, Type, Var, VarId,
+    Block, BlockId, Guard, Idx, Qualifiers, Rvalue, Statement, StatementKind, Storage, Type, UnseenCode, Var,
+    VarId,
 };
 use crate::source::Span;
 
@@ -15,13 +20,23 @@ pub struct Exit {
     from: BlockId,
     /// `None` for a block's only exit, which lets the block simply go on.
     guard: Option<Guard>,
+    is_detour: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    from: BlockId,
+    to: BlockId,
+    guard: Guard,
+    is_detour: bool,
 }
 
 #[derive(Default)]
 pub struct Graph {
     pub vars: Vec<Var>,
     blocks: Vec<Block>,
-    edges: Vec<(BlockId, BlockId, Guard)>,
+    edges: Vec<Edge>,
+    unseen: Vec<(BlockId, UnseenCode)>,
     flow: Flow,
     /// Statements emitted, and other work that must stay bounded with them.
     pub size: usize,
@@ -59,7 +74,7 @@ impl Graph {
 
     /// Makes the statement that has just computed `temporary` assign `target` instead, if it can.
     pub fn redirect(&mut self, temporary: VarId, target: VarId) -> bool {
-        let [Exit { from, guard: None }] = self.flow[..] else { return false };
+        let [Exit { from, guard: None, .. }] = self.flow[..] else { return false };
         let (from_var, to_var) = (self.var(temporary), self.var(target));
         let is_alike =
             from_var.ty == to_var.ty || (from_var.ty.may_be_pointer() && to_var.ty.may_be_pointer());
@@ -78,7 +93,7 @@ impl Graph {
     pub fn current(&mut self) -> Option<BlockId> {
         match self.flow[..] {
             [] => None,
-            [Exit { from, guard: None }] => Some(from),
+            [Exit { from, guard: None, .. }] => Some(from),
             _ => Some(self.label()),
         }
     }
@@ -92,7 +107,7 @@ impl Graph {
     pub fn label(&mut self) -> BlockId {
         let block = self.new_block();
         self.jump(block);
-        self.flow = smallvec![Exit { from: block, guard: None }];
+        self.flow = smallvec![Exit { from: block, guard: None, is_detour: false }];
         block
     }
 
@@ -102,7 +117,33 @@ impl Graph {
     }
 
     pub fn connect(&mut self, flow: Flow, to: BlockId) {
-        self.edges.extend(flow.iter().map(|exit| (exit.from, to, exit.guard.unwrap_or(Guard::Always))));
+        let edge = |Exit { from, guard, is_detour }| Edge {
+            from,
+            to,
+            guard: guard.unwrap_or(Guard::Always),
+            is_detour,
+        };
+        self.edges.extend(flow.into_iter().map(edge));
+    }
+
+    /// A flow by which another build leaves from here. This build's flow goes on.
+    pub fn detour(&mut self) -> Flow {
+        if self.flow.len() > 1 {
+            self.label();
+        }
+        for exit in &mut self.flow {
+            exit.guard.get_or_insert(Guard::Always);
+        }
+        self.flow.iter().map(|&exit| Exit { is_detour: true, ..exit }).collect()
+    }
+
+    /// Runs unseen code, in a block of its own. The flow must be a detour.
+    pub fn emit_unseen(&mut self, code: UnseenCode) {
+        if self.is_reachable() {
+            let block = self.label();
+            self.unseen.push((block, code));
+            self.flow = Fork(Some(block)).detour();
+        }
     }
 
     /// Takes the flow away; what follows is unreachable.
@@ -126,38 +167,6 @@ impl Graph {
         self.flow.clear();
         Fork(block)
     }
-
-    /// The graph of the blocks that the first one reaches, with its entry and exit.
-    pub fn finish(&mut self, exit: BlockId) -> (Cfg, BlockId, BlockId) {
-        self.edges.sort_by_key(|&(from, ..)| from);
-        let mut is_kept = self.reached();
-        is_kept[exit.index()] = true;
-        let mut cfg = Cfg::with_capacity(self.blocks.len(), self.edges.len());
-        let mut keep = |(mut block, is_kept): (Block, bool)| {
-            block.statements.shrink_to_fit();
-            is_kept.then(|| cfg.add_node(block))
-        };
-        let renamed: Vec<_> = self.blocks.drain(..).zip(is_kept).map(&mut keep).collect();
-        for &(from, to, guard) in &self.edges {
-            if let (Some(from), Some(to)) = (renamed[from.index()], renamed[to.index()]) {
-                cfg.add_edge(from, to, guard);
-            }
-        }
-        (cfg, BlockId::new(0), renamed[exit.index()].expect("the exit is kept"))
-    }
-
-    fn reached(&self) -> Vec<bool> {
-        let mut reached = vec![false; self.blocks.len()];
-        let mut pending = vec![BlockId::new(0)];
-        while let Some(block) = pending.pop() {
-            if !std::mem::replace(&mut reached[block.index()], true) {
-                let first = self.edges.partition_point(|&(from, ..)| from < block);
-                pending
-                    .extend(self.edges[first..].iter().take_while(|edge| edge.0 == block).map(|edge| edge.1));
-            }
-        }
-        reached
-    }
 }
 
 /// A block that has ended, unless the code was unreachable.
@@ -166,7 +175,11 @@ pub struct Fork(Option<BlockId>);
 
 impl Fork {
     pub fn when(self, guard: Guard) -> Flow {
-        self.0.map(|from| Exit { from, guard: Some(guard) }).into_iter().collect()
+        self.0.map(|from| Exit { from, guard: Some(guard), is_detour: false }).into_iter().collect()
+    }
+
+    pub fn detour(self) -> Flow {
+        self.0.map(|from| Exit { from, guard: Some(Guard::Always), is_detour: true }).into_iter().collect()
     }
 }
 

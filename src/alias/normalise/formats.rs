@@ -1,0 +1,61 @@
+//! What the `printf` family may do with a pointer, besides reading text through it.
+
+use crate::ir::{Callee, Function, Operand, Program, Rvalue, StatementKind, Type};
+use crate::library::Effect;
+use crate::source::Name;
+
+const REGISTRARS: [&str; 4] = [
+    "register_printf_specifier",
+    "register_printf_function",
+    "register_printf_modifier",
+    "register_printf_type",
+];
+
+/// Facts about the whole program.
+#[derive(Clone, Copy)]
+pub struct Formats {
+    /// It may turn text into a pointer, so printing an address passes that on.
+    pub are_read_back: bool,
+    /// It may give a conversion a function of its own, which can follow the argument.
+    pub are_extended: bool,
+}
+
+impl Formats {
+    /// Unless `is_whole`, the answers hold whatever the bodies of functions say.
+    pub fn new(program: &Program, is_whole: bool) -> Self {
+        Self {
+            are_read_back: !is_whole
+                || program.function_ids().any(|id| may_parse_addresses(program.function(id))),
+            are_extended: is_declared(program, &REGISTRARS),
+        }
+    }
+}
+
+/// Whether some unit may refer to one of these functions.
+pub fn is_declared(program: &Program, functions: &[&str]) -> bool {
+    let mut names = functions.iter().map(|&name| Name::from(name));
+    names.any(|name| program.units.iter().any(|unit| unit.prototypes.contains_key(&name)))
+}
+
+/// Whether a function has a part in making a pointer out of text. The other parts may be anywhere.
+fn may_parse_addresses(function: &Function) -> bool {
+    let may_hold_address = |arg: &Operand| match arg.var().and_then(|var| function.vars[var].ty.pointee()) {
+        Some(Type::Pointer(pointee)) => !matches!(**pointee, Type::Int { size: 1, .. }),
+        target => matches!(target, Some(Type::Int { size: 8, signed: false })),
+    };
+    function.statements_of_all_builds().any(|statement| match &statement.kind {
+        StatementKind::Assign(_, Rvalue::IntToPointer(_)) => true,
+        StatementKind::Call(call)
+            if let Callee::Named(name) = call.callee
+                && let Some(model) = crate::library::model(name) =>
+        {
+            let scans =
+                |(position, arg)| model.effects(position).contains(&Effect::Scan) && may_hold_address(arg);
+            name.contains("strtou")
+                || name.contains("vsscanf")
+                || name.contains("vfscanf")
+                || call.args.iter().enumerate().any(scans)
+        }
+        _ => false,
+    })
+}

@@ -1,0 +1,94 @@
+//! What a project's files and commands let be proved.
+
+use super::{Project, Scope};
+use crate::budget::Cancel;
+use crate::report::{Heap, HeapOptions};
+
+const MAIN: &str = r#"#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include "hook.h"
+char *g;
+void hook(void) {}
+int main(void) { g = strdup("a"); puts(g); puts("wait"); hook(); SHOW(); return 0; }"#;
+
+/// A project whose database has these commands for `main.c`.
+fn project(commands: &[&str], others: &[(&str, &str)]) -> Project {
+    let entry = |command| format!(r#"{{"directory": "$ROOT", "file": "main.c", "command": "{command}"}}"#);
+    let database = format!("[{}]", commands.iter().map(entry).collect::<Vec<_>>().join(","));
+    let hook = "#ifndef SHOW\n#define SHOW() 0\n#endif";
+    let files =
+        [("compile_commands.json", &*database), ("main.c", MAIN), ("a/hook.h", hook), ("b/hook.h", "")];
+    Project::new(&[&files, others].concat())
+}
+
+/// Whether a hint stands before the wait.
+fn is_hinted(project: &mut Project) -> bool {
+    let snapshot = project.snapshot(Scope::Project);
+    let options = HeapOptions { closed: snapshot.closed, ..HeapOptions::default() };
+    let heap = Heap::analyse(snapshot.program.clone(), options, &Cancel::default(), |_, _| ()).unwrap();
+    assert!(heap.degraded(|_| true).is_empty());
+    heap.hints(|_| true)
+        .iter()
+        .any(|hint| hint.location.span.end as usize <= MAIN.find("puts(\"wait").unwrap())
+}
+
+#[test]
+fn code_that_is_not_read_makes_a_library() {
+    let callers =
+        ["other.c", "a.cpp", "a.hpp", "src/a.rs", "a.go", "a.zig", "a.F90", "a.sx", "a.y", "link.ld"];
+    for file in callers.map(|name| (name, "")).into_iter().chain([("a.py", "import ctypes")]) {
+        assert!(!is_hinted(&mut project(&["cc -Ia"], &[file])), "{file:?}");
+    }
+    let fragment = [("a/hook.h", "#include \"part.c\""), ("a/part.c", "#define SHOW()")];
+    let others =
+        [("a.py", "print(1)"), ("main.d", "main.o: main.c"), ("build/CMakeFiles/id.c", ""), ("a.txt", "")];
+    assert!(is_hinted(&mut project(&["cc -Ia"], &[&fragment[..], &others].concat())));
+}
+
+#[test]
+fn another_layout_gets_no_proofs_and_one_warning() {
+    for (commands, cause) in [
+        (&["cc -Ia -m32"][..], "`-m32`"),
+        (&["arm-none-eabi-gcc -Ia"], "`arm-none-eabi-gcc`"),
+        (&["cc -Ia", "cc -Ia -fshort-enums"], "`-fshort-enums`"),
+        (&["cc -Ia", "cc -Ib"], "different headers"),
+    ] {
+        let mut project = project(commands, &[]);
+        project.check_warning(&["main.c", cause, "no hints"]);
+        assert!(!is_hinted(&mut project), "{commands:?}");
+    }
+    let mut project = Project::new(&[("compile_flags.txt", "-m32"), ("a.c", ""), ("b.c", "")]);
+    project.check_warning(&["a.c", "and 1 more"]);
+}
+
+#[test]
+fn a_proof_holds_for_every_entry() {
+    assert!(is_hinted(&mut project(&["cc -Ia", "cc -Ia -Ib -DTRACE -fPIC"], &[])));
+    assert!(!is_hinted(&mut project(&["cc -Ia", "cc -Ia '-DSHOW()=puts(g)'"], &[])));
+}
+
+#[test]
+fn the_linker_may_be_told_to_call_another_function() {
+    assert!(is_hinted(&mut project(&["cc -Ia -Wl,--as-needed"], &[])));
+    for option in ["-Wl,--wrap=hook", "-Wl,-wrap,hook", "-Xlinker --defsym=other=g"] {
+        assert!(!is_hinted(&mut project(&[&format!("cc -Ia {option}")], &[])), "{option}");
+    }
+}
+
+#[test]
+fn an_edit_to_what_only_another_build_runs_is_followed() {
+    let hook = "#ifdef A\n#include \"debug.h\"\n#else\n#define SHOW() 0\n#endif";
+    let mut project = project(&["cc -Ia"], &[("a/hook.h", hook), ("a/debug.h", "")]);
+    assert!(is_hinted(&mut project));
+    project.edit("a/debug.h", "#define SHOW() puts(g)");
+    assert!(!is_hinted(&mut project));
+    project.close("a/debug.h");
+    for (name, is_expected) in [("h", true), ("g", false), ("h", true)] {
+        project.edit(
+            "main.c",
+            &MAIN.replace("hook(); SHOW();", &format!("\n#ifdef A\nputs({name});\n#endif\n")),
+        );
+        assert_eq!(is_hinted(&mut project), is_expected, "{name}");
+    }
+}
