@@ -180,6 +180,12 @@ pub struct Call {
     pub is_unordered: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
 impl Root {
     pub const UNKNOWN: Self = Self::Object(ObjectId::UNKNOWN);
 
@@ -217,7 +223,8 @@ impl Body {
     }
 
     /// The statements that may come right after one, or before it.
-    pub fn neighbours(&self, op: OpId, forward: bool) -> Vec<OpId> {
+    pub fn neighbours(&self, op: OpId, direction: Direction) -> Vec<OpId> {
+        let forward = direction == Direction::Forward;
         let (runs, run) = (&self.runs, self.run_of(op));
         let adjacent = if forward { op.0.checked_add(1) } else { op.0.checked_sub(1) };
         if let Some(adjacent) = adjacent.filter(|adjacent| runs[run].ops.contains(adjacent)) {

@@ -14,7 +14,7 @@ mod points_to;
 mod target;
 mod world;
 
-pub use body::{Allocation, Body, BodyId, Call, Foreign, Op, OpId, Reg, Root, RunId};
+pub use body::{Allocation, Body, BodyId, Call, Direction, Foreign, Op, OpId, Reg, Root, RunId};
 pub use effects::{Effects, Hold, Listed};
 pub use flow::{Flow, Path, View};
 pub use normalise::Scope;

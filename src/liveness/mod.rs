@@ -1,39 +1,38 @@
 //! The heap liveness analysis of Kanvar and Khedker, "Which Part of the Heap is Useful?".
 //!
-//! | in the paper | here |
+//! | Section of the paper | Here |
 //! | --- | --- |
-//! | access graphs, labelled with sets of use sites | `graph` |
-//! | phase 1: kill and gen | `transfer`, iterated by `fixpoint` |
-//! | phase 2: link aliases, at one point | `reach`, `needs`, `live` |
-//! | value contexts, bypassing and memoising | `context`, `calls`, `solver`, `callers` |
-//! | the older, greedy analysis | `greedy` |
+//! | 3.2, deterministic access graphs labelled with sets of use sites | `graph` |
+//! | 4.2 and 4.5, gen and kill | `phase1::gen_kill` |
+//! | 4.3, the older, greedy analysis | `phase1::greedy` |
+//! | 4.4, phase 1: the fixpoint, with aliases at stores only | `phase1` |
+//! | 4.4, phase 2: the link aliases of those paths, at one point | `phase2` |
+//! | 5, value contexts, with bypassing (5.1) and memoising (5.2) | `interprocedural` |
 //!
-//! `anticipate` is not from the paper: it finds what is certain to be overwritten or freed. Nor is
-//! `proofs`, which shows that what is dead can also be acted on.
+//! The rest is not from the paper. `anticipation` finds what is certain to be overwritten or freed, and
+//! `proofs` turns both analyses into claims that a user can act on.
+//!
+//! `ProgramLiveness` is the way in. It solves a program, and hands out a `FunctionQuery` for each
+//! function, whose `access_path`s are spelled as in C.
 
-mod anticipate;
-mod callers;
-mod calls;
-mod context;
-mod fixpoint;
+mod access_path;
+mod anticipation;
+mod function;
 mod graph;
-mod greedy;
-mod live;
-mod needs;
+mod interprocedural;
+mod phase1;
+mod phase2;
+mod program;
 mod proofs;
-mod reach;
-mod reader;
+mod query;
 mod solution;
-mod solver;
-mod state;
-mod transfer;
 
-pub use anticipate::{Anticipated, Fate};
-pub use graph::{Graph, GraphId, NodeId, Uses};
-pub use live::Live;
-pub use needs::Needs;
-pub use proofs::{Outlook, Validity};
-pub use reader::Reader;
-pub use solution::{Liveness, Shortfall};
-pub use solver::Settings;
-pub use state::State;
+pub use access_path::{PathId, PathValue};
+pub use anticipation::Fate;
+pub use function::{FunctionQuery, ProgramPoint};
+pub use graph::Uses;
+pub use interprocedural::solver::{Settings, Variant};
+pub use phase2::explorer::{Cursor, Explorer, Phase};
+pub use phase2::{Live, LiveLocations};
+pub use program::{Approximation, ProgramLiveness};
+pub use proofs::{Claim, ClaimKind, Claims, Outlook, Prover, Truth, Validity};

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::context::Context;
-use super::graph::{GraphId, Graphs};
-use super::needs::Needs;
-use super::state::{Holder, State};
 use crate::alias::{BodyId, Call, Listed, ObjectId, OpId, Root, View};
 use crate::ir::IdxVec;
+use crate::liveness::graph::{GraphId, Graphs};
+use crate::liveness::interprocedural::context::Context;
+use crate::liveness::phase1::state::{Holder, State};
+use crate::liveness::phase2::locations::LiveLocations;
 
 /// Why a function's answers are coarser than they could be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,7 @@ pub enum Shortfall {
     Contexts,
 }
 
+/// Phase 1 of a whole program.
 pub struct Liveness {
     pub graphs: Graphs,
     pub solutions: IdxVec<BodyId, Solution>,
@@ -29,7 +30,7 @@ pub struct Liveness {
 pub struct Solution {
     pub(super) context: Context,
     /// What the callers need that bypasses the function.
-    pub(super) outside: Needs,
+    pub(super) outside: LiveLocations,
     /// What may have been freed before the function is entered.
     pub(super) freed_before: Listed,
     /// The state just after each point, store and call. Sorted.
@@ -41,8 +42,8 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub(super) fn outside(&self, state: &State) -> Needs {
-        if state.may_return() { self.outside.clone() } else { Needs::default() }
+    pub(super) fn outside(&self, state: &State) -> LiveLocations {
+        if state.may_return() { self.outside.clone() } else { LiveLocations::default() }
     }
 
     /// Whether a block may be gone already, by this function's doing or a caller's.

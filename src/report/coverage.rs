@@ -21,7 +21,7 @@ pub enum Cause {
 }
 
 impl Degraded {
-    fn new(definition: &Definition, cause: Cause, detail: String) -> Self {
+    pub(super) fn new(definition: &Definition, cause: Cause, detail: String) -> Self {
         let function = &definition.function;
         Self { location: definition.locate(function.name_span), function: function.name, cause, detail }
     }

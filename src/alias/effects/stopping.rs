@@ -5,7 +5,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::alias::{Allocation, Body, BodyId, Foreign, Offset, Op, OpId, Reg, Root, RunId, World};
+use crate::alias::{Allocation, Body, BodyId, Direction, Foreign, Offset, Op, OpId, Reg, Root, RunId, World};
 use crate::ir::Idx;
 
 /// Statements between an allocation and its test that are looked past.
@@ -55,7 +55,7 @@ fn lacks_memory(world: &World, id: BodyId, run: RunId) -> bool {
 fn is_just_allocated(world: &World, id: BodyId, mut at: OpId, mut reg: Reg) -> bool {
     let body = world.body(id);
     for _ in 0..MAX_DISTANCE {
-        let [earlier] = body.neighbours(at, false)[..] else { return false };
+        let [earlier] = body.neighbours(at, Direction::Backward)[..] else { return false };
         at = earlier;
         match body.ops[at] {
             ref op if op.assigned() != Some(reg) => {}

@@ -10,13 +10,14 @@ mod temporaries;
 mod transfer;
 mod view;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 pub use facts::Path;
+use rustc_hash::FxHashSet;
 pub use state::Aliases;
 pub use view::View;
 
-use super::{Body, BodyId, Op, OpId, RunId, World};
+use super::{Body, BodyId, Direction, Op, OpId, RunId, World};
 use crate::budget::{Budget, OverBudget};
 use crate::ir::IdxVec;
 use temporaries::Temporaries;
@@ -101,6 +102,29 @@ impl World {
     /// `None` if the statement is never reached.
     pub fn before(&self, body: BodyId, op: OpId) -> Option<View<'_>> {
         Some(View { world: self, body, aliases: self.flows[body].state(self.body(body), op, 0)? })
+    }
+
+    /// Visits each statement that control can reach from `start` in one direction, nearest first, and
+    /// goes on past those for which `visit` holds. Returns false if there were more than `limit`.
+    pub fn search(
+        &self,
+        body: BodyId,
+        start: OpId,
+        direction: Direction,
+        limit: usize,
+        mut visit: impl FnMut(OpId) -> bool,
+    ) -> bool {
+        let mut seen = FxHashSet::default();
+        let mut pending = VecDeque::from(self.body(body).neighbours(start, direction));
+        while let Some(op) = pending.pop_front() {
+            if self.before(body, op).is_some() && seen.insert(op) && visit(op) {
+                pending.extend(self.body(body).neighbours(op, direction));
+            }
+            if seen.len() > limit {
+                return false;
+            }
+        }
+        true
     }
 
     /// `None` if the statement never completes.

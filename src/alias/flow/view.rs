@@ -6,7 +6,7 @@ use super::facts::Name;
 use super::state::{Block, shared_contents};
 use super::{Aliases, Path};
 use crate::alias::effects::Listed;
-use crate::alias::{BodyId, Call, ObjectId, Offset, OpId, Root, Target, Targets, World};
+use crate::alias::{BodyId, Call, ObjectId, Offset, Op, OpId, Root, Target, Targets, World};
 
 const MOST_WITHIN_REACH: usize = 300;
 
@@ -80,6 +80,12 @@ impl View<'_> {
             start.checked_sub(holder_start).filter(|_| object == other)
         };
         path.links[position].checked_sub(named.map(|name| name.shift).or_else(in_same_object)?)
+    }
+
+    /// Whether a statement may itself change one of these shared links.
+    pub fn may_write(&self, op: &Op, links: &Targets) -> bool {
+        let written = op.written().map(|(base, offset)| self.shared(&self.targets(base).plus(offset)));
+        written.is_some_and(|written| written.iter().any(|&link| links.meets(link)))
     }
 
     /// Whether some statement takes these bytes for a number.

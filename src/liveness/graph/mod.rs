@@ -1,4 +1,4 @@
-//! Access graphs: automata whose words are the live paths below one root.
+//! Access graphs (section 3.2): automata whose words are the live paths below one root.
 //!
 //! A node stands for a link, and is labelled with its field and the statements that read it. Graphs
 //! are interned, so comparing two is comparing their numbers.

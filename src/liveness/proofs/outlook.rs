@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::alias::{BodyId, Op, OpId, Path, Root, View};
-use crate::liveness::reader::Reader;
+use crate::alias::{BodyId, Direction, Op, OpId, Path, Root, View};
+use crate::liveness::query::LivenessQuery;
 
 /// How the ways from a point to a fate end.
 #[derive(Debug, Default)]
@@ -16,7 +16,7 @@ pub struct Outlook {
     pub is_guarded: bool,
 }
 
-impl Reader<'_> {
+impl LivenessQuery<'_> {
     /// `ends` is sorted, and holds every statement that brings about a fate that is certain at `point`.
     pub fn outlook(&self, id: BodyId, point: OpId, path: &Path, ends: &[OpId]) -> Outlook {
         let (world, body) = (self.world, self.world.body(id));
@@ -62,14 +62,14 @@ impl Reader<'_> {
         if !body.runs[body.run_of(point)].in_loop {
             return false;
         }
-        let (mut pending, mut seen) = (body.neighbours(point, true), FxHashSet::default());
+        let (mut pending, mut seen) = (body.neighbours(point, Direction::Forward), FxHashSet::default());
         while let Some(op) = pending.pop() {
             if op == point {
                 return true;
             }
             let is_open = body.runs[body.run_of(op)].in_loop && seen.insert(op);
             if is_open && self.world.before(id, op).is_some_and(|view| !stops(view, op)) {
-                pending.extend(body.neighbours(op, true));
+                pending.extend(body.neighbours(op, Direction::Forward));
             }
         }
         false

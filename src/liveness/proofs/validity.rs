@@ -11,7 +11,7 @@ use crate::alias::{
 };
 use crate::alias::{Target, Targets, View, World};
 use crate::budget::Budget;
-use crate::liveness::reader::Reader;
+use crate::liveness::query::LivenessQuery;
 use crate::liveness::solution::Liveness;
 
 /// Statements looked at for one proof. Past them, as past the other limits, nothing is proved.
@@ -55,10 +55,10 @@ struct Search<'a> {
     depth: usize,
 }
 
-impl Reader<'_> {
+impl LivenessQuery<'_> {
     /// Whether a path's value is valid just after a statement. The path's prefixes are not checked.
     pub fn is_valid(&mut self, body: BodyId, op: OpId, path: &Path, needs: Validity) -> bool {
-        let (world, liveness) = (self.world, self.liveness);
+        let (world, liveness) = (self.world, self.solved);
         let proves = |is_thorough| {
             let mut search =
                 Search { world, liveness, budget: Budget::new(MAX_STEPS), is_thorough, depth: 0 };

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::live::{Cursor, Explorer, NoAnswer, next_from};
+use super::live::{NoAnswer, next_from};
 use super::{Heap, Phase};
 use crate::ir::Type;
+use crate::liveness::{Cursor, Explorer};
 use crate::source::{Location, Name};
 
 /// More would not be readable.
@@ -39,13 +40,13 @@ pub struct PictureLink {
 impl Heap {
     /// Before the first statement that starts on a line or after it.
     pub fn picture(&self, line: Location, phase: Phase) -> Result<Picture, NoAnswer> {
-        self.ask_at(line, |explorer, spot| {
+        self.ask_at(line, |explorer, point| {
             let (world, body) = (explorer.live.view.world, explorer.live.view.body);
             let function =
                 world.body(body).function.map(|id| world.program.function(id).name).unwrap_or_default();
             let mut picture = Picture { function, nodes: Vec::new(), links: Vec::new(), truncated: false };
             let mut pending: VecDeque<_> =
-                explorer.roots(spot, explorer.live.state).into_iter().map(|root| (None, root)).collect();
+                explorer.roots(point, explorer.live.state).into_iter().map(|root| (None, root)).collect();
             let mut blocks = FxHashMap::default();
             while let Some((from, cursor)) = pending.pop_front() {
                 let live = !explorer.uses(&cursor, phase).is_empty();

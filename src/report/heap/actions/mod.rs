@@ -5,9 +5,11 @@ mod nullify;
 mod release_earlier;
 mod release_statement;
 
-use super::subject::{Spot, Subject};
+use super::hints::{Proved, prove};
 use super::{Heap, Hint, HintKind};
+use crate::alias::Direction;
 use crate::ir::PointKind;
+use crate::liveness::{FunctionQuery, ProgramPoint};
 use crate::report::Fix;
 use crate::source::Span;
 
@@ -15,45 +17,55 @@ impl Heap {
     /// `text` is that of the hint's file.
     pub fn fix(&self, hint: &Hint, text: &str) -> Option<Fix> {
         // Each unit's copy of a function in a header may give the same text another meaning.
-        let [id] = self.definition_at(hint.location.file, hint.location.span.start)?[..] else { return None };
-        self.ask(id, |subject| {
-            let proved = subject.hints().into_iter().find(|proved| proved.hint == *hint)?;
-            let spot = subject.spot(proved.point).filter(|&spot| subject.takes_statement(spot))?;
-            subject.paths.exact(proved.claim.path)?;
-            match hint.kind {
-                HintKind::Dead => subject.nullify(spot, &proved.claim, text),
-                HintKind::Reclaimable | HintKind::Idle => {
-                    subject.release_earlier(spot, &proved.claim, &proved.outlook?, text)
-                }
-            }
+        let [id] = self.liveness.definition_at(hint.location.file, hint.location.span.start)?[..] else {
+            return None;
+        };
+        self.liveness.ask(id, |query| {
+            let proved = prove(query).into_iter().find(|proved| proved.hint == *hint)?;
+            action(query, &proved, text)
         })?
     }
 }
 
-impl<'a> Subject<'a> {
-    /// Whether a statement at the point would compile, in this configuration and in others.
-    fn takes_statement(&self, spot: Spot) -> bool {
-        let is_c89 = !self.world.program.unit(self.id).macro_names.contains(&"__STDC_VERSION__".into());
-        let precedes_declaration = self.statement_after(spot).is_some_and(|next| next.point.is_declaration);
-        // A name that is used only inside a conditional may be declared only for that.
-        !(self.holds_directive(spot.point.span) || (is_c89 && precedes_declaration))
+fn action(
+    query: &mut FunctionQuery,
+    Proved { point, claim, outlook, .. }: &Proved,
+    text: &str,
+) -> Option<Fix> {
+    if query.paths.exact(claim.path).is_none() || !takes_statement(query, *point) {
+        return None;
     }
+    match claim.kind {
+        HintKind::Dead => nullify::nullify(query, *point, claim, text),
+        HintKind::Reclaimable | HintKind::Idle => {
+            release_earlier::release_earlier(query, *point, claim, outlook.as_ref()?, text)
+        }
+    }
+}
 
-    /// The statement that is written next in the same block, unless it is reached only by a jump.
-    fn statement_after(&self, spot: Spot) -> Option<Spot<'a>> {
-        let [next] = self.body.neighbours(spot.op, true)[..] else { return None };
-        // At the end of a block, the point after that block's statement would come first.
-        self.spot(next).filter(|next| {
-            next.point.kind == PointKind::Before && next.point.span.start >= spot.point.offset()
-        })
-    }
+/// Whether a statement at the point would compile, in this configuration and in others.
+fn takes_statement(query: &FunctionQuery, point: ProgramPoint) -> bool {
+    let is_c89 = !query.world.program.unit(query.id).macro_names.contains(&"__STDC_VERSION__".into());
+    let precedes_declaration = statement_after(query, point).is_some_and(|next| next.source.is_declaration);
+    // A name that is used only inside a conditional may be declared only for that.
+    !(holds_directive(query, point.source.span) || (is_c89 && precedes_declaration))
+}
 
-    /// Whether a conditional starts or ends within a span.
-    fn holds_directive(&self, span: Span) -> bool {
-        let is_inside = |offset| span.start <= offset && offset <= span.end;
-        self.function
-            .conditionals
-            .iter()
-            .any(|conditional| is_inside(conditional.start) || is_inside(conditional.end))
-    }
+/// The statement that is written next in the same block, unless it is reached only by a jump.
+fn statement_after<'a>(query: &FunctionQuery<'a>, point: ProgramPoint) -> Option<ProgramPoint<'a>> {
+    let [next] = query.body.neighbours(point.op, Direction::Forward)[..] else { return None };
+    // At the end of a block, the point after that block's statement would come first.
+    query.point(next).filter(|next| {
+        next.source.kind == PointKind::Before && next.source.span.start >= point.source.offset()
+    })
+}
+
+/// Whether a conditional starts or ends within a span.
+fn holds_directive(query: &FunctionQuery, span: Span) -> bool {
+    let is_inside = |offset| span.start <= offset && offset <= span.end;
+    query
+        .function
+        .conditionals
+        .iter()
+        .any(|conditional| is_inside(conditional.start) || is_inside(conditional.end))
 }

@@ -1,22 +1,15 @@
-//! Hints. Each stands at the first point where it becomes true.
+//! Hints. `liveness` proves them; this decides where each stands, and whether it is worth a glance.
 
-mod actionable;
-mod claims;
 mod explain;
-mod news;
-mod notable;
+mod placement;
+mod relevance;
 
-use rustc_hash::FxHashSet;
+use placement::Placement;
+use relevance::Relevance;
 
-use super::Heap;
-use super::subject::{Spot, Subject};
-use crate::alias::OpId;
-use crate::ir::{FuncId, PointKind};
-use crate::liveness::Outlook;
+use super::{Heap, HintKind};
+use crate::liveness::{Claim, FunctionQuery, Outlook, ProgramPoint, Prover};
 use crate::source::{Location, Name, Span};
-pub(super) use claims::Claim;
-use claims::Truth;
-use news::Approach;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hint {
@@ -35,29 +28,12 @@ pub struct Hint {
 }
 
 /// A hint with its proof, from which its action is made.
-pub(super) struct Proved {
+pub(super) struct Proved<'a> {
     pub hint: Hint,
-    pub point: OpId,
+    pub point: ProgramPoint<'a>,
     pub claim: Claim,
     /// Present if the proof rests on a fate.
     pub outlook: Option<Outlook>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum HintKind {
-    Dead,
-    Reclaimable,
-    Idle,
-}
-
-impl HintKind {
-    pub fn code(self) -> &'static str {
-        match self {
-            Self::Dead => "dead",
-            Self::Reclaimable => "reclaimable",
-            Self::Idle => "idle",
-        }
-    }
 }
 
 impl Hint {
@@ -69,66 +45,42 @@ impl Hint {
 impl Heap {
     /// All hints in the definitions whose location is wanted, sorted.
     pub fn hints(&self, wanted: impl Fn(Location) -> bool + Sync) -> Vec<Hint> {
-        self.ask_each(wanted, |copies| self.hints_in_all(copies))
-    }
-
-    /// Each unit's copy of a function has its own callers, and a hint must hold for them all.
-    fn hints_in_all(&self, copies: &[FuncId]) -> Vec<Hint> {
-        let of_copy = |&id: &FuncId| {
-            self.ask(id, |subject| subject.hints().into_iter().map(|proved| proved.hint).collect())
-        };
-        let both = |mut hints: Vec<Hint>, others: Vec<Hint>| {
-            hints.retain(|hint| others.binary_search_by(|other| other.key().cmp(&hint.key())).is_ok());
-            hints
-        };
-        copies.iter().map(|id| of_copy(id).unwrap_or_default()).reduce(both).unwrap_or_default()
+        let hints = |query: &mut FunctionQuery| prove(query).into_iter().map(|proved| proved.hint).collect();
+        self.liveness.ask_each(wanted, hints, |a, b| a.key() == b.key())
     }
 }
 
-impl Subject<'_> {
-    /// Sorted.
-    pub(super) fn hints(&mut self) -> Vec<Proved> {
-        let spots: Vec<_> = self.spots().collect();
-        let survey = self.survey(&spots);
-        let mut news = Vec::new();
-        for &spot in spots.iter().filter(|spot| spot.point.kind != PointKind::Before) {
-            let claims = survey.claims[&spot.op].iter().filter(|claim| claim.truth == Truth::Holds);
-            news.extend(
-                claims.filter(|claim| self.is_news(&survey, spot.op, claim)).map(|claim| (spot, claim)),
-            );
-        }
-        let announced: FxHashSet<_> = news.iter().map(|(spot, claim)| (spot.op, claim.key())).collect();
-        news.retain(|&(spot, claim)| {
-            spot.point.is_provable && self.is_actionable(spot, claim, &survey.anticipated)
-        });
-        let mut hints = Vec::new();
-        for here in news.chunk_by(|a, b| a.0.op == b.0.op) {
-            let (spot, claims) = (here[0].0, here.iter().map(|(_, claim)| *claim).collect::<Vec<_>>());
-            let notable = self.notable_among(spot, &claims, &survey.claims[&spot.op], &announced);
-            for (claim, notable) in claims.into_iter().zip(notable) {
-                hints.push(Proved {
-                    hint: self.hint(spot, claim, notable, &survey.approaches[&spot.op]),
-                    point: spot.op,
-                    claim: claim.clone(),
-                    outlook: self.outlook(spot, claim, &survey.anticipated),
-                });
-            }
-        }
-        hints.sort_by(|a, b| a.hint.key().cmp(&b.hint.key()));
-        hints.dedup_by(|a, b| a.hint.key() == b.hint.key());
-        hints
-    }
-
-    fn hint(&mut self, spot: Spot, claim: &Claim, notable: bool, approach: &Approach) -> Hint {
-        Hint {
-            location: self.locate(Span::empty(spot.point.offset())),
-            kind: claim.kind,
-            path: self.paths[claim.path].text.clone(),
-            function: self.function.name,
-            unbraced: spot.point.unbraced,
-            notable,
-            why: self.why(claim),
-            last_use: self.last_use(spot, claim, approach),
+/// The hints of one function, sorted.
+pub(super) fn prove<'a>(query: &mut FunctionQuery<'a>) -> Vec<Proved<'a>> {
+    let prover = Prover::new(query);
+    let placement = Placement::new(query, &prover);
+    let mut placed = placement.where_claims_start(query);
+    let starts = placed.iter().map(|(point, claim)| (point.op, claim.key())).collect();
+    placed.retain(|&(point, claim)| prover.is_actionable(query, point, claim));
+    let mut hints = Vec::new();
+    for here in placed.chunk_by(|a, b| a.0.op == b.0.op) {
+        let (point, claims) = (here[0].0, here.iter().map(|(_, claim)| *claim).collect::<Vec<_>>());
+        let notable = Relevance { query, starts: &starts }.among(point, &claims, placement.claims_at(point));
+        for (claim, notable) in claims.into_iter().zip(notable) {
+            let hint = Hint {
+                location: query.locate(Span::empty(point.source.offset())),
+                kind: claim.kind,
+                path: query.paths[claim.path].text.clone(),
+                function: query.function.name,
+                unbraced: point.source.unbraced,
+                notable,
+                why: explain::why(query, claim),
+                last_use: explain::last_use(query, point, claim, placement.way_to(point)),
+            };
+            hints.push(Proved {
+                hint,
+                point,
+                claim: claim.clone(),
+                outlook: prover.outlook(query, point, claim),
+            });
         }
     }
+    hints.sort_by(|a, b| a.hint.key().cmp(&b.hint.key()));
+    hints.dedup_by(|a, b| a.hint.key() == b.hint.key());
+    hints
 }

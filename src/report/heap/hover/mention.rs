@@ -3,7 +3,7 @@
 use crate::source::Span;
 
 pub struct Mention {
-    /// Spelled as hints spell it, so every subscript is `[*]`.
+    /// AccessPath as hints spell it, so every subscript is `[*]`.
     pub path: String,
     pub span: Span,
     /// An `=` follows it.

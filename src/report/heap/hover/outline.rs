@@ -2,9 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::liveness::Uses;
-use crate::report::heap::Phase;
-use crate::report::heap::live::{Cursor, Explorer};
+use crate::liveness::{Cursor, Explorer, Phase, Uses};
 
 const MOST_PATHS: usize = 16;
 const LONGEST_PATH: usize = 5;

@@ -43,7 +43,7 @@ impl Case {
         let options = HeapOptions { variant, closed: self.snapshot.closed };
         let heap =
             Heap::analyse(self.snapshot.program.clone(), options, &Cancel::default(), |_, _| ()).unwrap();
-        assert!(heap.analysis.is_some());
+        assert!(heap.liveness.aliases().is_some());
         heap
     }
 
@@ -64,7 +64,7 @@ impl Case {
 
     fn hints(&self, heap: &Heap) -> Vec<Hint> {
         let hints = heap.hints(|location| location.file == fixture::file("test.c"));
-        assert!(heap.faults.lock().unwrap().is_empty());
+        assert!(heap.degraded(|_| true).iter().all(|it| it.cause != Cause::Internal));
         hints
     }
 

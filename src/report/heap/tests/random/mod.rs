@@ -10,7 +10,7 @@ use program::Program;
 
 use super::Case;
 use crate::budget::Cancel;
-use crate::liveness::Settings;
+use crate::liveness::{ProgramLiveness, Settings};
 use crate::report::{Heap, HintKind, Phase, Variant};
 
 const RUNS: usize = 8;
@@ -105,14 +105,10 @@ fn bypassing_and_memoising_change_no_answer() {
     for (_, program, case) in programs(20) {
         let answers = |bypass, memoise| {
             let settings = Settings { bypass, memoise, ..Settings::default() };
-            let heap = Heap::with_settings(
-                case.snapshot.program.clone(),
-                None,
-                settings,
-                &Cancel::default(),
-                |_, _| (),
-            )
-            .unwrap();
+            let (program_ir, cancel) = (case.snapshot.program.clone(), Cancel::default());
+            let heap = Heap {
+                liveness: ProgramLiveness::analyse(program_ir, None, settings, &cancel, |_, _| ()).unwrap(),
+            };
             let live =
                 |line| BTreeSet::from_iter(heap.live(case.line(line), Phase::Two, DEPTH).unwrap_or_default());
             heap.degraded(|_| true)

@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::context::{Context, can_be_killed};
-use super::graph::{Field, GraphId, Sites, Uses};
-use super::needs::{Collector, Needs};
-use super::solution::{Shortfall, lifetime_of_call};
-use super::solver::{GROWTHS_BEFORE_WIDENING, Solver};
-use super::state::{Holder, State};
-use super::transfer::Transfer;
-use crate::alias::{BodyId, Op, OpId};
+use crate::alias::{BodyId, Direction, Op, OpId};
 use crate::budget::Cancelled;
+use crate::liveness::graph::{Field, GraphId, Sites, Uses};
+use crate::liveness::interprocedural::context::{Context, can_be_killed};
+use crate::liveness::interprocedural::solver::{GROWTHS_BEFORE_WIDENING, Solver};
+use crate::liveness::phase1::gen_kill::GenKill;
+use crate::liveness::phase1::state::{Holder, State};
+use crate::liveness::phase2::locations::{Collector, LiveLocations};
+use crate::liveness::solution::{Shortfall, lifetime_of_call};
 
 const LONGEST_EXPRESSION: usize = 200;
 
@@ -41,10 +41,10 @@ impl Solver<'_> {
     }
 
     /// What the rest of a call's expression reads, since a compiler may evaluate that after the call.
-    fn needs_of_earlier_operands(&mut self, body: BodyId, call: OpId) -> Needs {
+    fn needs_of_earlier_operands(&mut self, body: BodyId, call: OpId) -> LiveLocations {
         let code = self.world.body(body);
         let (mut needs, mut pending, mut seen) =
-            (Needs::default(), code.neighbours(call, false), FxHashSet::default());
+            (LiveLocations::default(), code.neighbours(call, Direction::Backward), FxHashSet::default());
         while let Some(id) = pending.pop() {
             let op = &code.ops[id];
             let Some(view) =
@@ -53,9 +53,9 @@ impl Solver<'_> {
                 continue;
             };
             if seen.len() > LONGEST_EXPRESSION {
-                return Needs::everything();
+                return LiveLocations::everything();
             }
-            pending.extend(code.neighbours(id, false));
+            pending.extend(code.neighbours(id, Direction::Backward));
             let roots = match *op {
                 Op::Call(ref call) => lifetime_of_call(&self.solutions, view, id, call),
                 Op::Load { base, offset, .. } => {
@@ -101,7 +101,7 @@ impl Solver<'_> {
     }
 }
 
-impl Transfer<'_, '_> {
+impl GenKill<'_, '_> {
     /// Adds what is live after a call to what its callees must respect.
     fn pass_down(&mut self, op: OpId, grown: &mut Vec<BodyId>) {
         let (world, settings) = (self.solver.world, self.solver.settings);
@@ -116,8 +116,14 @@ impl Transfer<'_, '_> {
         }
         let mut needs = self.solver.solutions[self.body].outside(&self.state);
         needs.join(
-            &Needs::of(&self.state, self.context, after, &self.solver.graphs, &mut self.solver.walker)
-                .shared(after),
+            &LiveLocations::of(
+                &self.state,
+                self.context,
+                after,
+                &self.solver.graphs,
+                &mut self.solver.walker,
+            )
+            .shared(after),
         );
         let within_reach = self.solver.within_reach(op, after);
         let has_path_to =
@@ -128,7 +134,7 @@ impl Transfer<'_, '_> {
         let earlier = if call.is_unordered {
             self.solver.needs_of_earlier_operands(self.body, op)
         } else {
-            Needs::default()
+            LiveLocations::default()
         };
         for &callee in callees {
             let context = self.context_for(op, callee, result.map(|(_, graph)| graph), after);

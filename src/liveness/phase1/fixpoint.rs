@@ -1,12 +1,14 @@
 //! Phase 1 within one function: applies the rules backward until nothing changes.
+//!
+//! That ends because a loop's head only ever grows, and a function has finitely many labels (section 3.2).
 
 use std::collections::BTreeSet;
 
-use super::state::{Holder, State};
-use super::transfer::Transfer;
 use crate::alias::{Body, Op, OpId, RunId};
 use crate::budget::{Budget, OverBudget};
 use crate::ir::IdxVec;
+use crate::liveness::phase1::gen_kill::GenKill;
+use crate::liveness::phase1::state::{Holder, State};
 
 /// Work allowed for each statement, and for any function.
 const WORK_PER_OP: u64 = 1_500;
@@ -17,7 +19,7 @@ const VISITS_BEFORE_WIDENING: u32 = 24;
 /// What is live at the start of each run.
 pub type Starts = IdxVec<RunId, State>;
 
-impl Transfer<'_, '_> {
+impl GenKill<'_, '_> {
     /// Falls back to coarse graphs when the budget runs out, and then `coarse` is set.
     pub fn solve(&mut self) -> Starts {
         let ops = self.solver.world.body(self.body).ops.len() as u64;

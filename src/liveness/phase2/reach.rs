@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Field, Graph, GraphId, Graphs, NodeId, Uses};
 use crate::alias::{ObjectId, Offset, Target, View};
+use crate::liveness::graph::{Field, Graph, GraphId, Graphs, NodeId, Uses};
 
 /// The walks that are remembered are dropped when they hold this many results.
 const MOST_REMEMBERED: usize = 2_000_000;
@@ -19,7 +19,7 @@ pub enum Reached {
     Block(Target, NodeId),
 }
 
-/// Shared memory looks the same at every statement, so walks through it are remembered.
+/// Makes such walks. Shared memory looks the same at every statement, so it caches those through that.
 #[derive(Default)]
 pub struct Walker {
     shared: FxHashMap<(GraphId, NodeId, Target), Arc<[Reached]>>,

@@ -16,7 +16,8 @@ const DEEPEST_NESTING: usize = 12;
 
 index_type!(pub struct PathId);
 
-pub struct Spelled<'a> {
+/// An access path as C spells it, such as `list->head->name`.
+pub struct AccessPath<'a> {
     pub text: String,
     pub root: Root,
     pub parent: Option<PathId>,
@@ -43,10 +44,11 @@ struct Slot<'a> {
     in_union: bool,
 }
 
-pub struct Paths<'a> {
+/// The access paths of one function, interned.
+pub struct AccessPaths<'a> {
     world: &'a World,
     function: FuncId,
-    all: IdxVec<PathId, Spelled<'a>>,
+    all: IdxVec<PathId, AccessPath<'a>>,
     regs: FxHashMap<VarId, Reg>,
     /// The globals declared above the function that may hold pointers.
     globals: Vec<(&'a Global, ObjectId)>,
@@ -57,22 +59,22 @@ pub struct Paths<'a> {
 
 /// A path, as it stands at one point.
 #[derive(Clone)]
-pub struct Followed {
+pub struct PathValue {
     pub path: PathId,
     /// What its last link may be; empty for a register.
     pub links: Targets,
     pub value: Targets,
 }
 
-impl<'a> std::ops::Index<PathId> for Paths<'a> {
-    type Output = Spelled<'a>;
+impl<'a> std::ops::Index<PathId> for AccessPaths<'a> {
+    type Output = AccessPath<'a>;
 
-    fn index(&self, id: PathId) -> &Spelled<'a> {
+    fn index(&self, id: PathId) -> &AccessPath<'a> {
         &self.all[id]
     }
 }
 
-impl<'a> Paths<'a> {
+impl<'a> AccessPaths<'a> {
     pub fn new(world: &'a World, body: BodyId, function: FuncId) -> Self {
         let (program, body) = (&world.program, world.body(body));
         let visible =
@@ -145,7 +147,7 @@ impl<'a> Paths<'a> {
             return known.clone();
         }
         let slots = if self.is_macro(name) { Vec::new() } else { self.slots(ty, qualifiers) };
-        let spelled = slots.into_iter().map(|slot| Spelled {
+        let spelled = slots.into_iter().map(|slot| AccessPath {
             text: format!("{name}{}", slot.suffix),
             root,
             parent: None,
@@ -182,7 +184,7 @@ impl<'a> Paths<'a> {
                 None if slot.suffix.is_empty() => (format!("*{}", parent.text), "*".into()),
                 None => (format!("(*{}){}", parent.text, slot.suffix), slot.suffix),
             };
-            Spelled {
+            AccessPath {
                 text,
                 root: parent.root,
                 parent: Some(id),
@@ -200,13 +202,18 @@ impl<'a> Paths<'a> {
         self.children.entry((id, as_array)).or_insert(paths).clone()
     }
 
+    /// The paths that one extends, longest first.
+    pub fn ancestors(&self, id: PathId) -> impl Iterator<Item = PathId> {
+        std::iter::successors(self.all[id].parent, |&path| self.all[path].parent)
+    }
+
     /// The size of what a path points to.
     pub fn stride(&self, id: PathId) -> Option<u32> {
         self.size(self.all[id].ty.pointee()?)?.try_into().ok().filter(|&size| size > 0)
     }
 
     /// Whether the program subscripts what the path points to.
-    pub fn points_to_array(&self, parent: &Followed, view: View) -> bool {
+    pub fn points_to_array(&self, parent: &PathValue, view: View) -> bool {
         self.stride(parent.path).is_some_and(|stride| {
             let starts = parent.value.iter().filter(|target| target.offset.as_exact().is_some());
             starts.flat_map(|&target| view.link_offsets(target)).any(|offset| offset.stride() == stride)
@@ -214,16 +221,16 @@ impl<'a> Paths<'a> {
     }
 
     /// Follows one step, from the parent's value or else from the root.
-    pub fn step(&self, path: PathId, from: Option<&Targets>, view: View) -> Followed {
+    pub fn step(&self, path: PathId, from: Option<&Targets>, view: View) -> PathValue {
         let start = from.cloned().unwrap_or_else(|| view.targets(self.all[path].root));
         let Some(offset) = self.all[path].offset else {
-            return Followed { path, links: Targets::default(), value: start };
+            return PathValue { path, links: Targets::default(), value: start };
         };
         let links = start.plus(offset);
-        Followed { path, value: view.load(&links), links }
+        PathValue { path, value: view.load(&links), links }
     }
 
-    pub fn follow(&self, path: PathId, view: View) -> Followed {
+    pub fn follow(&self, path: PathId, view: View) -> PathValue {
         let parent = self.all[path].parent.map(|parent| self.follow(parent, view).value);
         self.step(path, parent.as_ref(), view)
     }

@@ -1,21 +1,26 @@
-//! Phase 2: a path is live if any link that it may be is reached by a live path of phase 1. This is
-//! a function of one point, so it is computed on demand and never propagated.
+//! Phase 2 (section 4.4): a path is live if any link that it may be is reached by a live path of phase 1.
+//! This is a function of one point, so it is computed on demand and never propagated.
 
-use super::graph::{Graphs, Site, Sites, Uses};
-use super::needs::Needs;
-use super::solution::Solution;
-use super::state::State;
+pub mod explorer;
+pub mod locations;
+pub mod reach;
+
+pub use locations::LiveLocations;
+
 use crate::alias::{BodyId, ObjectId, OpId, Target, Targets, View};
+use crate::liveness::graph::{Graphs, Site, Sites, Uses};
+use crate::liveness::phase1::state::State;
+use crate::liveness::solution::Solution;
 
 /// What is live at one point.
 pub struct Live<'a> {
     pub view: View<'a>,
     pub state: &'a State,
-    pub(super) solution: &'a Solution,
+    pub(in crate::liveness) solution: &'a Solution,
     pub graphs: &'a Graphs,
-    pub(super) needs: Needs,
+    pub(in crate::liveness) needs: LiveLocations,
     /// What the callers need that bypasses the function.
-    pub(super) outside: Needs,
+    pub(in crate::liveness) outside: LiveLocations,
 }
 
 impl Live<'_> {

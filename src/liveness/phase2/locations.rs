@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::context::Context;
-use super::graph::{GraphId, Graphs, Sites, Uses};
-use super::reach::{Reached, Walker};
-use super::state::{LiveLink, State};
 use crate::alias::{ObjectId, Target, View};
+use crate::liveness::graph::{GraphId, Graphs, Sites, Uses};
+use crate::liveness::interprocedural::context::Context;
+use crate::liveness::phase1::state::{LiveLink, State};
+use crate::liveness::phase2::reach::{Reached, Walker};
 
 /// Callers that need more than this are taken to need everything.
 const MOST_NEEDS: usize = 3_000;
 
-/// The links and blocks that are needed, with no paths.
+/// The abstract links and blocks that live paths reach.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Needs {
+pub struct LiveLocations {
     /// Sorted.
     links: Arc<Vec<(Target, Uses, Sites)>>,
     /// Sorted. The uses are `TOUCHED` and `FREED`.
@@ -22,6 +22,7 @@ pub struct Needs {
     everything: bool,
 }
 
+/// Gathers `LiveLocations`.
 #[derive(Default)]
 pub struct Collector {
     links: Vec<(Target, Uses, Sites)>,
@@ -41,21 +42,21 @@ impl Collector {
         });
     }
 
-    pub fn finish(mut self, everything: bool) -> Needs {
+    pub fn finish(mut self, everything: bool) -> LiveLocations {
         self.links.sort_unstable();
         self.links.dedup();
         self.blocks.sort_unstable();
         self.blocks.dedup();
-        Needs { links: Arc::new(self.links), blocks: Arc::new(self.blocks), everything }
+        LiveLocations { links: Arc::new(self.links), blocks: Arc::new(self.blocks), everything }
     }
 }
 
-impl Needs {
-    pub(super) fn everything() -> Self {
+impl LiveLocations {
+    pub(in crate::liveness) fn everything() -> Self {
         Self { everything: true, ..Self::default() }
     }
 
-    pub(super) fn of(
+    pub(in crate::liveness) fn of(
         state: &State,
         context: &Context,
         view: View,
@@ -74,7 +75,7 @@ impl Needs {
     }
 
     /// As a callee names them.
-    pub(super) fn shared(&self, view: View) -> Self {
+    pub(in crate::liveness) fn shared(&self, view: View) -> Self {
         let is_followed = |name: &Target| !view.world.is_pinned(name.object);
         let mut shared = Collector::default();
         for &(link, uses, sites) in self.links.iter() {
@@ -89,7 +90,11 @@ impl Needs {
     }
 
     /// Those that matter to a call and do not flow through it.
-    pub(super) fn bypassing(&self, flowing: &[LiveLink], has_path_to: impl Fn(ObjectId) -> bool) -> Self {
+    pub(in crate::liveness) fn bypassing(
+        &self,
+        flowing: &[LiveLink],
+        has_path_to: impl Fn(ObjectId) -> bool,
+    ) -> Self {
         let flows = |link: Target| flowing.binary_search_by_key(&link, |flowing| flowing.0).is_ok();
         let links = self.links.iter().filter(|(link, ..)| has_path_to(link.object) && !flows(*link));
         let blocks = self.blocks.iter().filter(|(block, _)| has_path_to(*block));
@@ -101,7 +106,7 @@ impl Needs {
     }
 
     /// Returns whether it grew. One use site is kept for each link, to show.
-    pub(super) fn join(&mut self, other: &Self) -> bool {
+    pub(in crate::liveness) fn join(&mut self, other: &Self) -> bool {
         if self.everything || (self.links.is_empty() && self.blocks.is_empty() && !other.is_too_large()) {
             let grew = !self.everything && *self != *other;
             if grew {
@@ -132,7 +137,7 @@ impl Needs {
         self.links.len() + self.blocks.len() > MOST_NEEDS
     }
 
-    pub(super) fn meeting(&self, link: Target) -> impl Iterator<Item = &(Target, Uses, Sites)> {
+    pub(in crate::liveness) fn meeting(&self, link: Target) -> impl Iterator<Item = &(Target, Uses, Sites)> {
         let same_object =
             self.links[self.links.partition_point(|known| known.0.object < link.object)..].iter();
         same_object

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::GraphId;
-use super::reader::Reader;
 use crate::alias::{Body, BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, RunId, View};
 use crate::budget::Budget;
+use crate::liveness::graph::GraphId;
+use crate::liveness::query::LivenessQuery;
 
 /// Statements looked at for one path. Beyond them nothing is claimed.
 const STEPS: u64 = 2_000;
@@ -45,7 +45,7 @@ enum Event {
 }
 
 struct Search<'r, 'a> {
-    reader: &'r mut Reader<'a>,
+    liveness: &'r mut LivenessQuery<'a>,
     id: BodyId,
     body: &'a Body,
     /// How many calls lie between this function and the one that was asked about.
@@ -73,13 +73,13 @@ impl Claim<'_> {
 }
 
 impl Anticipated {
-    pub fn find(reader: &mut Reader, id: BodyId) -> Self {
-        Self::at_depth(reader, id, 0)
+    pub fn find(liveness: &mut LivenessQuery, id: BodyId) -> Self {
+        Self::at_depth(liveness, id, 0)
     }
 
-    fn at_depth(reader: &mut Reader, id: BodyId, depth: usize) -> Self {
-        let body = reader.world.body(id);
-        let mut search = Search { reader, id, body, depth };
+    fn at_depth(liveness: &mut LivenessQuery, id: BodyId, depth: usize) -> Self {
+        let body = liveness.world.body(id);
+        let mut search = Search { liveness, id, body, depth };
         let mut ends: Vec<_> = body.ops.ids().flat_map(|op| search.fates_of(op)).collect();
         ends.sort_unstable();
         ends.dedup();
@@ -122,7 +122,7 @@ impl Anticipated {
 
 impl<'a> Search<'_, 'a> {
     fn fates_of(&mut self, op: OpId) -> Vec<(Fate, Path, OpId)> {
-        let Some(view) = self.reader.world.before(self.id, op) else { return Vec::new() };
+        let Some(view) = self.liveness.world.before(self.id, op) else { return Vec::new() };
         let fates = match self.body.ops[op] {
             Op::Store { base, offset, .. } => offset
                 .as_exact()
@@ -133,7 +133,7 @@ impl<'a> Search<'_, 'a> {
             Op::Free(block) => vec![(Fate::Freed, Path::of(block))],
             Op::Call(ref call) => {
                 let destruction = self
-                    .reader
+                    .liveness
                     .destruction(view, op, call)
                     .map(|(by, root)| (Fate::Destroyed(by), Path::of(root)));
                 self.fates_in_callee(op, call).into_iter().chain(destruction).collect()
@@ -151,16 +151,16 @@ impl<'a> Search<'_, 'a> {
 
     /// What is certain at the entry of a small callee, under the caller's names.
     fn fates_in_callee(&mut self, op: OpId, call: &Call) -> Vec<(Fate, Path)> {
-        let world = self.reader.world;
+        let world = self.liveness.world;
         let callees = world.points_to.callees(self.id, op);
         let (&[id], false) = (&callees.bodies[..], callees.unknown) else { return Vec::new() };
         let callee = world.body(id);
         if callee.ops.len() > LARGEST_CALLEE || self.depth == DEEPEST_CALLEE {
             return Vec::new();
         }
-        if !self.reader.fates_at_entry.contains_key(&id) {
-            let fates = Anticipated::at_depth(self.reader, id, self.depth + 1).at_entry;
-            self.reader.fates_at_entry.insert(id, fates);
+        if !self.liveness.fates_at_entry.contains_key(&id) {
+            let fates = Anticipated::at_depth(self.liveness, id, self.depth + 1).at_entry;
+            self.liveness.fates_at_entry.insert(id, fates);
         }
         let renamed = |(fate, path): &(Fate, Path)| {
             let root = match path.root {
@@ -173,7 +173,7 @@ impl<'a> Search<'_, 'a> {
         };
         // Whether the call is a destructor's depends on all that it does.
         let fates =
-            self.reader.fates_at_entry[&id].iter().filter(|(fate, _)| !matches!(fate, Fate::Destroyed(_)));
+            self.liveness.fates_at_entry[&id].iter().filter(|(fate, _)| !matches!(fate, Fate::Destroyed(_)));
         fates.filter_map(renamed).collect()
     }
 
@@ -246,7 +246,7 @@ impl<'a> Search<'_, 'a> {
 
     /// A loop may be waiting for a thread or a signal handler, which can see what is pinned.
     fn is_exposed(&self, claim: &Claim, run: RunId) -> bool {
-        let world = self.reader.world;
+        let world = self.liveness.world;
         let last_op = self.body.runs[run]
             .ops
             .end
@@ -285,7 +285,7 @@ impl<'a> Search<'_, 'a> {
     }
 
     fn event(&mut self, claim: &mut Claim, id: OpId) -> Option<Event> {
-        let (world, op) = (self.reader.world, &self.body.ops[id]);
+        let (world, op) = (self.liveness.world, &self.body.ops[id]);
         if claim.ends.binary_search(&id).is_ok() {
             return Some(Event::Meets);
         }
@@ -332,14 +332,14 @@ impl<'a> Search<'_, 'a> {
                     let last = claim.path.links.len().checked_sub(1);
                     last.is_none_or(|last| {
                         !is_beside(view, op, claim.path, last)
-                            && self.reader.may_read(view, id, &view.links_at(claim.path, last))
+                            && self.liveness.may_read(view, id, &view.links_at(claim.path, last))
                     })
                 }
-                Fate::Freed => self.reader.may_touch(view, id, &value),
+                Fate::Freed => self.liveness.may_touch(view, id, &value),
                 Fate::Destroyed(destructor) => {
-                    let graph = self.reader.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
-                    let structure = self.reader.own_blocks(graph, value, view);
-                    structure.is_none_or(|structure| self.reader.may_touch(view, id, &structure))
+                    let graph = self.liveness.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
+                    let structure = self.liveness.own_blocks(graph, value, view);
+                    structure.is_none_or(|structure| self.liveness.may_touch(view, id, &structure))
                 }
             }
     }

@@ -1,7 +1,7 @@
 //! The data flow value of phase 1: an access graph for each root that has live paths.
 
-use super::graph::{GraphId, Graphs};
 use crate::alias::{ObjectId, Reg, Root, Target};
+use crate::liveness::graph::{GraphId, Graphs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Holder {
@@ -61,11 +61,11 @@ impl State {
         self.iter().filter_map(|(holder, graph)| Some((holder.root()?, graph)))
     }
 
-    pub(super) fn take(&mut self, holder: Holder) -> Option<GraphId> {
+    pub(in crate::liveness) fn take(&mut self, holder: Holder) -> Option<GraphId> {
         self.position(holder).ok().map(|index| self.0.remove(index).1)
     }
 
-    pub(super) fn add(&mut self, holder: Holder, graph: GraphId, graphs: &mut Graphs) {
+    pub(in crate::liveness) fn add(&mut self, holder: Holder, graph: GraphId, graphs: &mut Graphs) {
         match self.position(holder) {
             Ok(index) => self.0[index].1 = graphs.union(self.0[index].1, graph),
             Err(index) => self.0.insert(index, (holder, graph)),
@@ -73,12 +73,12 @@ impl State {
     }
 
     /// Replaces each graph, or drops its holder.
-    pub(super) fn update(&mut self, mut change: impl FnMut(Holder, GraphId) -> Option<GraphId>) {
+    pub(in crate::liveness) fn update(&mut self, mut change: impl FnMut(Holder, GraphId) -> Option<GraphId>) {
         self.0
             .retain_mut(|(holder, graph)| change(*holder, *graph).map(|changed| *graph = changed).is_some());
     }
 
-    pub(super) fn join(&mut self, other: &Self, graphs: &mut Graphs) {
+    pub(in crate::liveness) fn join(&mut self, other: &Self, graphs: &mut Graphs) {
         if self.0.is_empty() {
             self.0.clone_from(&other.0);
         } else if self != other {
@@ -87,7 +87,7 @@ impl State {
     }
 
     /// Joins, and returns whether anything changed. With `widen`, what changed will not change often again.
-    pub(super) fn grow(&mut self, other: &Self, widen: bool, graphs: &mut Graphs) -> bool {
+    pub(in crate::liveness) fn grow(&mut self, other: &Self, widen: bool, graphs: &mut Graphs) -> bool {
         let old = self.clone();
         self.join(other, graphs);
         if widen {
@@ -98,7 +98,7 @@ impl State {
         *self != old
     }
 
-    pub(super) fn share_nodes(&mut self, graphs: &mut Graphs) {
+    pub(in crate::liveness) fn share_nodes(&mut self, graphs: &mut Graphs) {
         let mut shared: Vec<_> = self.0.iter().map(|entry| entry.1).collect();
         graphs.share_nodes(&mut shared);
         self.0.iter_mut().zip(shared).for_each(|(entry, graph)| entry.1 = graph);

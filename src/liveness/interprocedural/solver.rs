@@ -1,5 +1,5 @@
-//! Phase 1 across calls. A call is answered by solving its callee in the value context that reaches
-//! it, recursion included.
+//! The worklist of functions in contexts. A call is answered by solving its callee in the value context
+//! that reaches it, and is solved again whenever that answer grows, so recursion needs no rule.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::context::Context;
-use super::graph::Graphs;
-use super::reach::Walker;
-use super::solution::{Liveness, Shortfall, Solution};
-use super::state::State;
-use super::transfer::Transfer;
 use crate::alias::{BodyId, Listed, ObjectId, Op, OpId, Root, View, World};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
+use crate::liveness::graph::Graphs;
+use crate::liveness::interprocedural::context::Context;
+use crate::liveness::phase1::gen_kill::GenKill;
+use crate::liveness::phase1::state::State;
+use crate::liveness::phase2::reach::Walker;
+use crate::liveness::solution::{Liveness, Shortfall, Solution};
 
 /// Functions that call one another in a larger group than this all get `Context::everything`.
 const LARGEST_RECURSION: usize = 12;
@@ -30,6 +30,21 @@ pub const GROWTHS_BEFORE_WIDENING: u32 = 12;
 /// A larger program does not follow paths through memory that is pinned, and so live anyway.
 const LARGEST_DETAILED_PROGRAM: usize = 100_000;
 
+/// The four analyses of section 6.2.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Variant {
+    /// Greedy and nondeterministic.
+    A,
+    /// Greedy and deterministic.
+    B,
+    /// Minimal and nondeterministic.
+    C,
+    /// Minimal and deterministic.
+    #[default]
+    D,
+}
+
+/// The switches of the solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
     /// Add aliases at every point and propagate them, rather than in phase 2.
@@ -52,6 +67,7 @@ struct Solved {
     dependents: Vec<CallId>,
 }
 
+/// Solves every function in every context that reaches it.
 pub struct Solver<'w> {
     pub world: &'w World,
     pub settings: Settings,
@@ -75,6 +91,14 @@ pub struct Solver<'w> {
 impl Default for Settings {
     fn default() -> Self {
         Self { greedy: false, deterministic: true, bypass: true, memoise: true }
+    }
+}
+
+impl From<Variant> for Settings {
+    fn from(variant: Variant) -> Self {
+        let (greedy, deterministic) =
+            (matches!(variant, Variant::A | Variant::B), matches!(variant, Variant::B | Variant::D));
+        Self { greedy, deterministic, ..Self::default() }
     }
 }
 
@@ -247,9 +271,9 @@ impl<'w> Solver<'w> {
         self.spent[body] += work + self.world.body(body).ops.len();
     }
 
-    pub fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> Transfer<'s, 'w> {
+    pub fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> GenKill<'s, 'w> {
         let coarse = self.solutions[body].shortfall == Some(Shortfall::Graphs);
-        Transfer { solver: self, body, context, coarse, state: State::default() }
+        GenKill { solver: self, body, context, coarse, state: State::default() }
     }
 
     pub fn note_shortfall(&mut self, body: BodyId, coarse: bool) {

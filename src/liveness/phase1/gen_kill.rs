@@ -1,17 +1,18 @@
-//! Kill and gen: what is live before a statement, given what is live after it. σ is any suffix.
+//! Gen and kill (sections 4.2 and 4.4): what is live before a statement, given what is live after it.
+//! σ is any suffix. Offsets stand in for the `&` and `*` fields of section 4.5.
 
-use super::context::Context;
-use super::graph::{Field, GraphId, Site, Uses};
-use super::reach::Reached;
-use super::solver::Solver;
-use super::state::{Holder, LiveLink, State};
 use crate::alias::{BodyId, ObjectId, Offset, Op, OpId, Reg, Root, Target, Targets, View};
+use crate::liveness::graph::{Field, GraphId, Site, Uses};
+use crate::liveness::interprocedural::context::Context;
+use crate::liveness::interprocedural::solver::Solver;
+use crate::liveness::phase1::state::{Holder, LiveLink, State};
+use crate::liveness::phase2::reach::Reached;
 
 const READ: GraphId = GraphId::leaf(Uses::READ);
 const ACCESSED: GraphId = GraphId::leaf(Uses::ACCESS);
 
-/// The rules, for one function in one context.
-pub struct Transfer<'s, 'w> {
+/// Applies the rules to `state`, for one function in one context.
+pub struct GenKill<'s, 'w> {
     pub solver: &'s mut Solver<'w>,
     pub body: BodyId,
     pub context: &'s Context,
@@ -20,7 +21,7 @@ pub struct Transfer<'s, 'w> {
     pub state: State,
 }
 
-impl Transfer<'_, '_> {
+impl GenKill<'_, '_> {
     pub fn apply(&mut self, id: OpId) {
         let world = self.solver.world;
         let op = &world.body(self.body).ops[id];

@@ -1,12 +1,13 @@
-//! The two switches that give the paper's older variants. The product uses neither.
+//! The older analyses that the paper compares itself with: greedy aliases (section 4.3) and
+//! nondeterministic graphs (section 3.1). Only `--variant` selects them.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Draft, Field, GraphId, Site, Sites, Uses};
-use super::transfer::Transfer;
 use crate::alias::{ObjectId, Offset, OpId, Root, Target, Targets, View};
+use crate::liveness::graph::{Draft, Field, GraphId, Site, Sites, Uses};
+use crate::liveness::phase1::gen_kill::GenKill;
 
 /// A link of the abstract heap, as a node of an alias graph.
 struct HeapLink {
@@ -16,7 +17,7 @@ struct HeapLink {
     link: Target,
 }
 
-impl Transfer<'_, '_> {
+impl GenKill<'_, '_> {
     pub fn apply_older_variants(&mut self, point: OpId) {
         let settings = self.solver.settings;
         if let Some(view) =

@@ -1,12 +1,12 @@
 //! The rule for a call: solve the callee in the context that reaches it.
 
-use super::context::{Context, can_be_killed};
-use super::graph::{GraphId, Uses};
-use super::state::{Holder, LiveLink, State};
-use super::transfer::Transfer;
 use crate::alias::{BodyId, Call, OpId, Root, Target, View};
+use crate::liveness::graph::{GraphId, Uses};
+use crate::liveness::interprocedural::context::{Context, can_be_killed};
+use crate::liveness::phase1::gen_kill::GenKill;
+use crate::liveness::phase1::state::{Holder, LiveLink, State};
 
-impl Transfer<'_, '_> {
+impl GenKill<'_, '_> {
     pub fn call(&mut self, id: OpId, call: &Call) {
         let world = self.solver.world;
         let callees = world.points_to.callees(self.body, id);

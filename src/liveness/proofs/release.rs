@@ -3,13 +3,13 @@
 use crate::alias::{Body, BodyId, Call, Op, OpId, Reg, Root, RunId, Target, Targets, View};
 use crate::ir::{self, Callee, Operand, StatementKind};
 use crate::liveness::graph::{GraphId, Uses};
-use crate::liveness::reader::Reader;
-use crate::liveness::state::Holder;
+use crate::liveness::phase1::state::Holder;
+use crate::liveness::query::LivenessQuery;
 
 /// Runs followed to show that a function does nothing with a null argument.
 const MAX_RUNS_FOR_NULL: usize = 32;
 
-impl<'a> Reader<'a> {
+impl<'a> LivenessQuery<'a> {
     /// The destructor that a statement calls, and the structure that it is given.
     ///
     /// A destructor frees its argument's block. It touches only blocks of the heap that it reaches
@@ -21,7 +21,7 @@ impl<'a> Reader<'a> {
         call: &Call,
     ) -> Option<(BodyId, Root)> {
         let (callee, structure, graph) = self.quiet_release(view.body, op, call)?;
-        let touches = self.liveness.graphs[graph].uses().contains(Uses::TOUCHED);
+        let touches = self.solved.graphs[graph].uses().contains(Uses::TOUCHED);
         if !touches || self.own_blocks(graph, view.targets(structure), view).is_none() {
             return None;
         }
@@ -34,7 +34,7 @@ impl<'a> Reader<'a> {
     /// Whether a call does no more than `free` does.
     pub fn only_frees(&self, body: BodyId, op: OpId, call: &Call) -> bool {
         let release = self.quiet_release(body, op, call);
-        release.is_some_and(|(_, _, graph)| !self.liveness.graphs[graph].uses().contains(Uses::TOUCHED))
+        release.is_some_and(|(_, _, graph)| !self.solved.graphs[graph].uses().contains(Uses::TOUCHED))
     }
 
     /// For a call by name that may free its first argument, and that depends on nothing else and has
@@ -46,7 +46,7 @@ impl<'a> Reader<'a> {
             return None;
         };
         let (graph, effects) = (self.parameter_graph(callee)?, &self.world.effects[callee]);
-        let uses = self.liveness.graphs[graph].uses();
+        let uses = self.solved.graphs[graph].uses();
         let frees = uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING);
         let is_quiet = !effects.noisy && !effects.may_jump && !effects.may_stop;
         (frees && is_quiet && self.constant_options(body, op).is_some()).then_some((callee, block, graph))
@@ -54,7 +54,7 @@ impl<'a> Reader<'a> {
 
     pub(in crate::liveness) fn parameter_graph(&self, function: BodyId) -> Option<GraphId> {
         let parameter = self.world.body(function).parameter(0)?;
-        self.liveness.solutions[function].lifetime.get(Holder::Reg(parameter))
+        self.solved.solutions[function].lifetime.get(Holder::Reg(parameter))
     }
 
     /// The blocks that a graph's paths touch or free, if all are in the heap and none is pinned.

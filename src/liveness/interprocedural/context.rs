@@ -1,20 +1,20 @@
-//! A value context: the part of what is live after a call that can change what is live before it.
+//! A value context (section 5): the part of what is live after a call that can change what is live before it.
 
-use super::graph::{GraphId, Graphs, Uses};
-use super::state::{Holder, LiveLink, State};
 use crate::alias::{Body, Target, World};
+use crate::liveness::graph::{GraphId, Graphs, Uses};
+use crate::liveness::phase1::state::{Holder, LiveLink, State};
 
 /// A context with more links than this says little more than `Context::everything`.
 const MOST_LINKS: usize = 400;
 
-/// Links that the callee cannot define are not here: they bypass the call.
+/// What a callee is solved for. Links that it cannot define are not here: they bypass the call (5.1).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Context {
     pub result: Option<GraphId>,
     /// Links that the callee may overwrite for certain. They pass through its statements, as
     /// `Holder::Caller`. Sorted.
     pub flowing: Vec<LiveLink>,
-    /// Links that stay live all through the callee, so they wait here. Sorted.
+    /// Links that stay live all through the callee, so they wait here (5.2). Sorted.
     pub memoised: Vec<LiveLink>,
     /// Every shared link is live, and every path below it.
     pub everything: bool,

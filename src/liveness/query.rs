@@ -4,32 +4,32 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::anticipate::Fate;
-use super::graph::GraphId;
-use super::live::Live;
-use super::needs::{Collector, Needs};
-use super::proofs::Validity;
-use super::reach::Walker;
-use super::solution::{Liveness, lifetime_of_call};
-use super::state::State;
 use crate::alias::{BodyId, Call, Foreign, ObjectId, Offset, Op, OpId, Path, Targets, View, World};
+use crate::liveness::anticipation::Fate;
+use crate::liveness::graph::GraphId;
+use crate::liveness::phase1::state::State;
+use crate::liveness::phase2::Live;
+use crate::liveness::phase2::locations::{Collector, LiveLocations};
+use crate::liveness::phase2::reach::Walker;
+use crate::liveness::proofs::Validity;
+use crate::liveness::solution::{Liveness, lifetime_of_call};
 
-/// It remembers its answers, so each thread has its own.
-pub struct Reader<'a> {
+/// Answers liveness queries about a solved program. It caches, so each thread needs its own.
+pub struct LivenessQuery<'a> {
     pub world: &'a World,
-    pub liveness: &'a Liveness,
+    pub solved: &'a Liveness,
     walker: Walker,
-    last: Option<(View<'a>, &'a Arc<State>, Needs)>,
-    footprints: FxHashMap<(BodyId, OpId), Needs>,
+    last: Option<(View<'a>, &'a Arc<State>, LiveLocations)>,
+    footprints: FxHashMap<(BodyId, OpId), LiveLocations>,
     pub(super) fates_at_entry: FxHashMap<BodyId, Vec<(Fate, Path)>>,
     pub(super) validity: FxHashMap<(BodyId, OpId, Path, Validity), bool>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(world: &'a World, liveness: &'a Liveness) -> Self {
+impl<'a> LivenessQuery<'a> {
+    pub fn new(world: &'a World, solved: &'a Liveness) -> Self {
         Self {
             world,
-            liveness,
+            solved,
             walker: Walker::default(),
             last: None,
             footprints: FxHashMap::default(),
@@ -40,14 +40,14 @@ impl<'a> Reader<'a> {
 
     /// What is live just after a point, store or call. `None` if control never gets there.
     pub fn live_after(&mut self, body: BodyId, op: OpId) -> Option<Live<'a>> {
-        let (solution, graphs) = (&self.liveness.solutions[body], &self.liveness.graphs);
+        let (solution, graphs) = (&self.solved.solutions[body], &self.solved.graphs);
         let (view, state) = (self.world.after(body, op)?, solution.after(op)?);
         let unchanged = |last: &(View, &Arc<State>, _)| {
             Arc::ptr_eq(last.1, state) && last.0.aliases.is_identical(view.aliases)
         };
         let needs = match self.last.take().filter(unchanged) {
             Some((_, _, needs)) => needs,
-            None => Needs::of(state, &solution.context, view, graphs, &mut self.walker),
+            None => LiveLocations::of(state, &solution.context, view, graphs, &mut self.walker),
         };
         self.last = Some((view, state, needs.clone()));
         Some(Live { view, state, solution, graphs, needs, outside: solution.outside(state) })
@@ -55,24 +55,28 @@ impl<'a> Reader<'a> {
 
     /// Whether a block may be gone already.
     pub fn may_be_freed(&self, view: View, block: ObjectId) -> bool {
-        self.liveness.solutions[view.body].may_be_freed(view, block)
+        self.solved.solutions[view.body].may_be_freed(view, block)
     }
 
     /// What the paths of some graphs reach from some targets.
-    pub fn reached(&mut self, graphs: impl IntoIterator<Item = (GraphId, Targets)>, view: View) -> Needs {
+    pub fn reached(
+        &mut self,
+        graphs: impl IntoIterator<Item = (GraphId, Targets)>,
+        view: View,
+    ) -> LiveLocations {
         let mut found = Collector::default();
         for (graph, from) in graphs {
-            found.walk(graph, &from, view, &self.liveness.graphs, &mut self.walker);
+            found.walk(graph, &from, view, &self.solved.graphs, &mut self.walker);
         }
         found.finish(false)
     }
 
     /// What a call reads and touches, other than through pinned memory, as it is named before the call.
-    pub fn footprint(&mut self, view: View, op: OpId, call: &Call) -> Needs {
+    pub fn footprint(&mut self, view: View, op: OpId, call: &Call) -> LiveLocations {
         if let Some(known) = self.footprints.get(&(view.body, op)) {
             return known.clone();
         }
-        let roots = lifetime_of_call(&self.liveness.solutions, view, op, call);
+        let roots = lifetime_of_call(&self.solved.solutions, view, op, call);
         let footprint =
             self.reached(roots.into_iter().map(|(root, graph)| (graph, view.targets(root))), view);
         self.footprints.entry((view.body, op)).or_insert(footprint).clone()

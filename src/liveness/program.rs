@@ -1,0 +1,185 @@
+//! The liveness of one version of a program, and the questions that are put to its functions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::solution::{Liveness, Shortfall};
+use super::{FunctionQuery, Settings};
+use crate::alias::{Scope, World};
+use crate::budget::{Cancel, Cancelled};
+use crate::ir::{FuncId, Program};
+use crate::source::{FileId, Location};
+
+/// The aliases and the heap liveness of a program.
+pub struct ProgramLiveness {
+    program: Arc<Program>,
+    settings: Settings,
+    /// `None` if making it panicked. Each function is then analysed by itself, as are those that
+    /// nothing calls.
+    solved: Option<Solved>,
+    /// Questions are answered about these functions only.
+    only: Option<Vec<FuncId>>,
+    /// The functions whose analysis panicked.
+    faults: Mutex<Vec<FuncId>>,
+}
+
+/// Why the answers about a function are coarser than they could be, or missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Approximation {
+    /// The analysis of the whole program panicked.
+    ProgramFault,
+    FunctionFault,
+    /// These three passed their budgets.
+    Aliases,
+    Graphs,
+    Contexts,
+}
+
+struct Solved {
+    world: World,
+    liveness: Liveness,
+}
+
+impl Solved {
+    fn new(
+        program: &Arc<Program>,
+        scope: Scope,
+        settings: Settings,
+        cancel: &Cancel,
+        progress: impl Fn(usize, usize),
+    ) -> Result<Option<Self>, Cancelled> {
+        let analyse = || {
+            let world = World::new(program.clone(), scope, cancel)?;
+            let liveness = Liveness::solve(&world, settings, cancel, progress)?;
+            Ok(Self { world, liveness })
+        };
+        catch_unwind(AssertUnwindSafe(analyse)).ok().transpose()
+    }
+
+    fn of_only(program: &Arc<Program>, functions: &[FuncId], settings: Settings) -> Option<Self> {
+        Self::new(program, Scope::Only(functions), settings, &Cancel::default(), |_, _| ()).ok()?
+    }
+
+    /// Whether anything calls it. What is found about a function that nothing calls is true only vacuously.
+    fn can_run(&self, id: FuncId) -> bool {
+        self.world.code.body_of.get(&id).is_some_and(|&body| self.world.points_to.is_called[body])
+    }
+}
+
+impl ProgramLiveness {
+    /// Analyses the whole program, on rayon's current pool. `closed` says whether all callers are here,
+    /// and `None` lets the code decide. `progress` is told how much is done, and of what.
+    pub fn analyse(
+        program: Arc<Program>,
+        closed: Option<bool>,
+        settings: Settings,
+        cancel: &Cancel,
+        progress: impl Fn(usize, usize),
+    ) -> Result<Self, Cancelled> {
+        let solved = Solved::new(&program, Scope::Whole { closed }, settings, cancel, progress)?;
+        Ok(Self { program, settings, solved, only: None, faults: Mutex::default() })
+    }
+
+    /// Reads only these functions, so it is instant, and its proofs hold whatever the others say.
+    pub fn analyse_locally(program: Arc<Program>, functions: &[FuncId]) -> Self {
+        let settings = Settings::default();
+        let solved = Solved::of_only(&program, functions, settings);
+        Self { program, settings, solved, only: Some(functions.to_vec()), faults: Mutex::default() }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// `None` if the analysis of the whole program panicked.
+    pub fn aliases(&self) -> Option<&World> {
+        self.solved.as_ref().map(|solved| &solved.world)
+    }
+
+    /// A fault is known only once a question has met it.
+    pub fn approximation(&self, id: FuncId) -> Option<Approximation> {
+        let Some(Solved { world, liveness }) = &self.solved else { return Some(Approximation::ProgramFault) };
+        if self.faults.lock().unwrap_or_else(PoisonError::into_inner).contains(&id) {
+            return Some(Approximation::FunctionFault);
+        }
+        let body = *world.code.body_of.get(&id)?;
+        match liveness.solutions[body].shortfall {
+            _ if world.flows[body].ran_out() => Some(Approximation::Aliases),
+            Some(Shortfall::Nodes | Shortfall::Graphs) => Some(Approximation::Graphs),
+            Some(Shortfall::Contexts) => Some(Approximation::Contexts),
+            None => None,
+        }
+    }
+
+    /// The project's wanted definitions in order, each as its copies. One in a header has a copy in each
+    /// unit that uses it.
+    pub fn definitions(&self, wanted: impl Fn(Location) -> bool) -> Vec<Vec<FuncId>> {
+        let place = |id| (self.program.definition(id).location, self.program.function(id).name);
+        let mut ids = self.only.clone().unwrap_or_else(|| self.program.function_ids().collect());
+        ids.retain(|&id| !self.program.definition(id).system && wanted(place(id).0));
+        ids.sort_by_key(|&id| place(id));
+        ids.chunk_by(|&a, &b| place(a) == place(b)).map(|copies| self.running_copies(copies)).collect()
+    }
+
+    fn running_copies(&self, copies: &[FuncId]) -> Vec<FuncId> {
+        let runs = |id: &FuncId| self.solved.as_ref().is_some_and(|solved| solved.can_run(*id));
+        let running: Vec<_> = copies.iter().copied().filter(runs).collect();
+        if running.is_empty() { copies[..1].to_vec() } else { running }
+    }
+
+    /// The copies of the definition around an offset.
+    pub fn definition_at(&self, file: FileId, offset: u32) -> Option<Vec<FuncId>> {
+        self.definitions(|location| location.file == file && location.span.contains(offset))
+            .into_iter()
+            .next()
+    }
+
+    /// Puts a question to each wanted definition in parallel, and gives the answers in order. Each copy
+    /// of a definition has its own callers, so only the answers that `agree` for all of them are kept.
+    pub fn ask_each<Answer: Send>(
+        &self,
+        wanted: impl Fn(Location) -> bool + Sync,
+        question: impl Fn(&mut FunctionQuery) -> Vec<Answer> + Sync,
+        agree: impl Fn(&Answer, &Answer) -> bool + Sync,
+    ) -> Vec<Answer> {
+        let still_wanted = |copies: &&Vec<FuncId>| wanted(self.program.definition(copies[0]).location);
+        let common = |mut answers: Vec<Answer>, others: Vec<Answer>| {
+            answers.retain(|answer| others.iter().any(|other| agree(answer, other)));
+            answers
+        };
+        let ask_copies = |copies: &Vec<FuncId>| {
+            copies
+                .iter()
+                .map(|&id| self.ask(id, &question).unwrap_or_default())
+                .reduce(common)
+                .unwrap_or_default()
+        };
+        self.definitions(&wanted).par_iter().filter(still_wanted).flat_map_iter(ask_copies).collect()
+    }
+
+    /// `None` if the function could not be read, or the question panicked.
+    pub fn ask<Answer>(
+        &self,
+        id: FuncId,
+        question: impl FnOnce(&mut FunctionQuery) -> Answer,
+    ) -> Option<Answer> {
+        let own;
+        let solved = match &self.solved {
+            Some(solved) if solved.can_run(id) => Some(solved),
+            _ => {
+                own = Solved::of_only(&self.program, &[id], self.settings);
+                own.as_ref()
+            }
+        };
+        let answer = solved.and_then(|Solved { world, liveness }| {
+            let answer = || FunctionQuery::new(world, liveness, id).map(|mut query| question(&mut query));
+            catch_unwind(AssertUnwindSafe(answer)).ok()
+        });
+        if answer.is_none() {
+            self.faults.lock().unwrap_or_else(PoisonError::into_inner).push(id);
+        }
+        answer.flatten()
+    }
+}
