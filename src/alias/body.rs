@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{ObjectId, Offset};
+use super::{EscapeReason, ObjectId, Offset};
 use crate::ir::{FuncId, IdxVec, PointId, VarId, index_type};
 use crate::source::Span;
 
@@ -142,7 +142,7 @@ pub enum Op {
     },
     Free(Root),
     /// Hands the pointer to something that may use all it reaches, at any time.
-    Escape(Root),
+    Escape(Root, EscapeReason),
     Call(Box<Call>),
     Foreign(Foreign),
 }
@@ -307,7 +307,7 @@ impl Op {
             Self::Assign { from: value, .. } | Self::Store { value, .. } => operands.extend(value),
             Self::MaybeAssign { to, from, .. } => operands.extend([Root::Reg(to), from]),
             Self::Test(reg) | Self::Assume { reg, .. } => operands.push(Root::Reg(reg)),
-            Self::Free(value) | Self::Escape(value) => operands.push(value),
+            Self::Free(value) | Self::Escape(value, _) => operands.push(value),
             Self::Call(ref call) => operands.extend(call.args.iter().flatten().copied().chain([call.callee])),
             _ => {}
         }

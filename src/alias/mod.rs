@@ -6,7 +6,9 @@
 
 mod body;
 mod call_graph;
+mod dump;
 mod effects;
+mod escape;
 mod flow;
 mod normalise;
 mod offset;
@@ -15,7 +17,9 @@ mod target;
 mod world;
 
 pub use body::{Allocation, Body, BodyId, Call, Direction, Foreign, Op, OpId, Reg, Root, RunId};
+pub use dump::Printer;
 pub use effects::{Effects, Hold, Listed};
+pub use escape::EscapeReason;
 pub use flow::{Flow, Path, View};
 pub use normalise::Scope;
 pub use offset::Offset;

@@ -1,6 +1,8 @@
 //! Sets of byte offsets. Memory is named by these and not by field names, so unions, casts and
 //! `container_of` need no rules of their own.
 
+use std::fmt;
+
 use crate::ir::POINTER_SIZE;
 
 /// `first`, `first + stride` and so on, up to `last`.
@@ -128,6 +130,21 @@ impl Offset {
     /// A pointer kept in an array of characters may be anywhere.
     pub fn or_any(self) -> Self {
         if self == Self::TEXT { Self::ANY } else { self }
+    }
+}
+
+/// `8`, `8..40/16` for every sixteenth byte from 8 to 40, `8../16` with no end, or `..8../16` with neither.
+impl fmt::Display for Offset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { first, last, stride } = *self;
+        match (*self, last) {
+            (Self::TEXT, _) => f.write_str("text"),
+            (Self::ANY, _) => f.write_str("any"),
+            (_, ENDLESS) => write!(f, "..{first}../{stride}"),
+            (_, OPEN) => write!(f, "{first}../{stride}"),
+            _ if first == last => write!(f, "{first}"),
+            _ => write!(f, "{first}..{last}/{stride}"),
+        }
     }
 }
 

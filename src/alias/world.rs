@@ -10,7 +10,7 @@ use super::points_to::PointsTo;
 use super::{Body, BodyId, Effects, Flow, ObjectId, OpId, Scope, Target, Targets, effects};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Idx, IdxVec, Program};
-use crate::source::Name;
+use crate::source::{Location, Name};
 
 pub struct World {
     pub program: Arc<Program>,
@@ -55,6 +55,17 @@ impl World {
         &self.code.bodies[id]
     }
 
+    /// `None` for a library's model.
+    pub fn name(&self, body: BodyId) -> Option<Name> {
+        Some(self.program.function(self.body(body).function?).name)
+    }
+
+    /// Where a statement is written, unless it is in a library's model.
+    pub fn locate(&self, body: BodyId, op: OpId) -> Option<Location> {
+        let body = self.body(body);
+        Some(self.program.definition(body.function?).locate(body.spans[op]))
+    }
+
     pub fn global_name(&self, object: ObjectId) -> Option<Name> {
         match self.code.symbols.get(object.index())? {
             Symbol::Global { name, .. } => Some(*name),
@@ -64,10 +75,6 @@ impl World {
 
     pub fn is_function(&self, object: ObjectId) -> bool {
         matches!(self.code.symbols.get(object.index()), Some(Symbol::Function(_)))
-    }
-
-    pub fn is_pinned(&self, object: ObjectId) -> bool {
-        !object.is_private() && self.points_to.objects[object].pinned
     }
 
     pub fn is_single(&self, object: ObjectId) -> bool {

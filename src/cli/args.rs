@@ -82,6 +82,9 @@ pub enum Command {
     /// Print the statements that the analyses see, for debugging
     #[command(hide = true)]
     Ir(Ir),
+    /// Print the state of an analysis, for debugging
+    #[command(hide = true)]
+    Dump(Dump),
     /// Run the language server on standard input and output
     Lsp(Lsp),
     /// Print a completion script for a shell
@@ -216,6 +219,32 @@ pub struct Ir {
 
     #[command(flatten)]
     pub project: ProjectFlags,
+}
+
+#[derive(Args)]
+pub struct Dump {
+    /// What to print. The format may change in any release
+    pub kind: DumpKind,
+
+    #[command(flatten)]
+    pub selection: Selection,
+
+    /// Only the function of this name
+    #[arg(long, value_name = "NAME")]
+    pub function: Option<String>,
+
+    #[command(flatten)]
+    pub project: ProjectFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DumpKind {
+    /// What each pointer may point to, and what those objects hold
+    PointsTo,
+    /// Why each block is pinned
+    Pins,
+    /// The access graphs before each statement
+    Graphs,
 }
 
 #[derive(Args)]

@@ -3,12 +3,14 @@
 mod args;
 mod check;
 mod dot;
+mod dump;
 mod excerpt;
 mod fix;
 mod hints;
 mod ir;
 mod json;
 mod live;
+mod log;
 mod manual;
 mod project;
 mod sarif;
@@ -67,6 +69,7 @@ pub fn run() -> ExitCode {
         clap::ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
         clap::ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
     }
+    log::start();
     let result = catch_unwind(AssertUnwindSafe(|| execute(command))).unwrap_or(Err(Error::Internal));
     result.unwrap_or_else(|error| {
         terminal::error(error);
@@ -81,6 +84,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         Command::Live(flags) => on_threads(&flags.project, || live::run(flags))?,
         Command::Stats(flags) => on_threads(&flags.project, || stats::run(flags))?,
         Command::Ir(flags) => on_threads(&flags.project, || ir::run(flags))?,
+        Command::Dump(flags) => on_threads(&flags.project, || dump::run(flags))?,
         Command::Completions { shell } => {
             Outcome { output: manual::completions(*shell), status: Status::Clean }
         }

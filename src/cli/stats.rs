@@ -1,5 +1,7 @@
 //! `heaplive stats`.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -24,6 +26,7 @@ struct Table {
     variant: Variant,
     depth: u8,
     objects: usize,
+    pinned: BTreeMap<&'static str, usize>,
     total: Counts,
     functions: Vec<Row>,
 }
@@ -57,12 +60,16 @@ pub fn run(flags: &Stats) -> Result<Outcome, Error> {
     let sources = project::sources(projects);
     let (variant, depth) = (flags.measure.variant, flags.measure.depth);
     let mut degraded = Vec::new();
-    let mut table = Table { variant, depth, objects: 0, total: Counts::default(), functions: Vec::new() };
+    let (pinned, total, functions) = Default::default();
+    let mut table = Table { variant, depth, objects: 0, pinned, total, functions };
     for project in projects.iter() {
         let heap = project.analyse_heap(variant);
         let stats = heap.stats(|location| project.selects(location), depth.into());
         check::add_degraded(&mut degraded, project.degraded(&heap));
         table.objects += stats.objects;
+        for (reason, count) in stats.pinned {
+            *table.pinned.entry(reason).or_default() += count;
+        }
         table.functions.extend(stats.functions.iter().map(|function| Row::new(function, &sources)));
     }
     table.total = table.functions.iter().fold(Counts::default(), |total, row| total.plus(row.counts));
@@ -107,7 +114,14 @@ impl Table {
             text.push('\n');
         }
         let objects = count(self.objects, "abstract object");
-        text + &format!("\nPaths of up to {} names at each function's entry, over {objects}.\n", self.depth)
+        text += &format!("\nPaths of up to {} names at each function's entry, over {objects}.\n", self.depth);
+        let mut reasons: Vec<_> = self.pinned.iter().collect();
+        reasons.sort_by_key(|&(_, count)| Reverse(count));
+        if !reasons.is_empty() {
+            let counts: Vec<_> = reasons.iter().map(|(reason, count)| format!("{reason} {count}")).collect();
+            text += &format!("Pinned, and so always live: {}.\n", counts.join(", "));
+        }
+        text
     }
 }
 

@@ -84,10 +84,4 @@ impl<'a> FunctionQuery<'a> {
     pub fn locate(&self, span: Span) -> Location {
         self.definition.locate(span)
     }
-
-    /// Where a statement of any function is written.
-    pub fn locate_op(&self, body: BodyId, op: OpId) -> Option<Location> {
-        let body = self.world.body(body);
-        Some(self.world.program.definition(body.function?).locate(body.spans[op]))
-    }
 }

@@ -17,6 +17,7 @@
 
 mod access_path;
 mod anticipation;
+mod dump;
 mod function;
 mod graph;
 mod interprocedural;

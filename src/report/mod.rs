@@ -20,7 +20,7 @@ pub use coverage::{Cause, Degraded, degraded, flawed};
 pub use defects::findings;
 pub use finding::{Edit, Finding, Fix, Rule, Step};
 pub use heap::{
-    FunctionHover, FunctionStats, Heap, HeapOptions, Hint, HintKind, Hover, LivePath, Phase, Picture,
-    PictureLink, PictureNode, PointerHover, Variant,
+    FunctionHover, FunctionStats, Heap, HeapDump, HeapOptions, Hint, HintKind, Hover, LivePath, Phase,
+    Picture, PictureLink, PictureNode, PointerHover, Variant,
 };
 pub use suppress::{is_suppressed, suppression};

@@ -174,7 +174,7 @@ impl Held {
             Op::Free(block) => {
                 self.capture(Origin { block: origin(block).block & !RETURNED, ..origin(block) })
             }
-            Op::Escape(value) => self.capture(origin(value)),
+            Op::Escape(value, _) => self.capture(origin(value)),
             Op::Call(ref call) => {
                 for (position, &arg) in call.args.iter().enumerate() {
                     match (arg, world.hold(id, op, position)) {

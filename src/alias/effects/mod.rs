@@ -201,7 +201,7 @@ fn own_effects(world: &World, id: BodyId, recursive: bool) -> Effects {
     let outlives_call = |target: &Target| {
         let object = &objects[target.object];
         let is_own_local = matches!(object.kind, Kind::Frame(_, owner) if owner == id && !recursive);
-        !object.pinned && !target.object.is_inert() && !is_own_local
+        !world.is_pinned(target.object) && !target.object.is_inert() && !is_own_local
     };
     let mut effects = Effects { noisy: body.uses_global_data, ..Effects::default() };
     let (mut defines, mut frees, mut callees) = (Vec::new(), Vec::new(), Vec::<BodyId>::new());

@@ -82,7 +82,7 @@ impl Step<'_> {
             }
             Op::Assume { reg, null: true } => self.assume_null(reg),
             Op::Free(block) => self.free(&self.targets(block)),
-            Op::Escape(value) => self.escape(&self.targets(value)),
+            Op::Escape(value, _) => self.escape(&self.targets(value)),
             Op::Call(ref call) => self.call(op, call),
             Op::Foreign(Foreign::Quiet) => {}
             Op::Foreign(_) => self.aliases.facts.forget_crossing(|crossed| self.world.any_pinned(crossed)),

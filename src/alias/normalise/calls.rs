@@ -2,7 +2,7 @@
 
 use super::library::{self, Argument};
 use super::statements::Normaliser;
-use crate::alias::{Call, Foreign, Op, Root};
+use crate::alias::{Call, EscapeReason, Foreign, Op, Root};
 use crate::ir::{self, Callee, Operand, Rvalue, StatementKind, Type};
 use crate::library::{Control, Model};
 use crate::source::Name;
@@ -30,7 +30,7 @@ impl<'a> Normaliser<'_, 'a> {
         if self.linker.is_replaceable(self.unit, name) {
             self.linker.function(self.unit, name);
             let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
-            self.draft.unknown_code(given, result);
+            self.draft.unknown_code(given, result, EscapeReason::OtherBuild);
         } else if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
             self.print_addresses(call);
             self.call_definition(call, name, self.linker.program.function(definition));
@@ -49,7 +49,7 @@ impl<'a> Normaliser<'_, 'a> {
             let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
             let is_fresh =
                 self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_fresh);
-            self.draft.unknown_code(given, result.filter(|_| !is_fresh));
+            self.draft.unknown_code(given, result.filter(|_| !is_fresh), EscapeReason::UnknownCode);
             if let Some(result) = result.filter(|_| is_fresh) {
                 let block = self.draft.allocate_handle();
                 self.draft.assign(result, Some(block));
@@ -67,7 +67,7 @@ impl<'a> Normaliser<'_, 'a> {
                 && call.formatting.may_print_address(position)
                 && let Some(value) = self.pointer(arg)
             {
-                self.draft.emit(Op::Escape(value));
+                self.draft.escape([value], EscapeReason::PrintedAddress);
             }
         }
     }
@@ -80,7 +80,7 @@ impl<'a> Normaliser<'_, 'a> {
             args.push(match callee.params.get(position).map(|&param| is_pointer(param)) {
                 Some(true) => self.pointer_or_unknown(arg),
                 Some(false) => {
-                    self.pointer(arg).into_iter().for_each(|value| self.draft.emit(Op::Escape(value)));
+                    self.becomes_number(arg);
                     None
                 }
                 None => self.pointer(arg),
@@ -93,7 +93,7 @@ impl<'a> Normaliser<'_, 'a> {
         let callee = Root::Object(self.linker.function(self.unit, name));
         self.draft.emit(Op::Call(Box::new(Call { result, callee, args, is_unordered: call.is_unordered })));
         match (wanted, result) {
-            (None, Some(result)) => self.draft.emit(Op::Escape(Root::Reg(result))),
+            (None, Some(result)) => self.draft.escape([Root::Reg(result)], EscapeReason::Integer),
             (Some(wanted), None) => self.draft.assign(wanted, Some(Root::UNKNOWN)),
             _ => {}
         }

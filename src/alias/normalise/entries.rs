@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Linker;
+use crate::alias::EscapeReason;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Linkage, UnitId};
 
@@ -24,6 +25,12 @@ impl Linker<'_> {
                 return Ok(());
             }
         }
+        tracing::debug!(
+            ?closed,
+            has_main = !programs.is_empty(),
+            self.incomplete,
+            "the program is a library"
+        );
         self.open(|_| true);
         self.finish_pending(cancel)
     }
@@ -45,15 +52,19 @@ impl Linker<'_> {
                 self.output.mains.push(body);
                 programs.insert(unit);
             } else if function.attributes.called_unseen || (is_exported && replaces_library()) {
-                self.expose_function(id);
+                self.expose_function(id, EscapeReason::External);
             }
         }
         for (id, unit) in program.units.entries() {
             let exposed = unit.globals.iter().filter(|global| global.exposed && global.defined);
-            let mentions = unit.unread_mentions.iter().chain(&*unit.inactive_mentions);
-            for name in mentions.copied().chain(exposed.map(|global| global.name)) {
-                let object = self.mentioned(id, None, name);
-                self.output.exposed.extend(object);
+            let unread = unit.unread_mentions.iter().map(|&name| (name, EscapeReason::UnreadCode));
+            let inactive = unit.inactive_mentions.iter().map(|&name| (name, EscapeReason::OtherBuild));
+            for (name, reason) in
+                unread.chain(inactive).chain(exposed.map(|it| (it.name, EscapeReason::External)))
+            {
+                if let Some(object) = self.mentioned(id, None, name) {
+                    self.output.exposed.push((object, reason));
+                }
             }
         }
         programs
@@ -73,14 +84,14 @@ impl Linker<'_> {
     fn open(&mut self, is_open: impl Fn(UnitId) -> bool) {
         let program = self.program;
         for id in self.exported_functions().into_iter().filter(|&id| is_open(program.unit_id(id))) {
-            self.expose_function(id);
+            self.expose_function(id, EscapeReason::Exported);
         }
         for (id, unit) in program.units.entries().filter(|&(id, _)| is_open(id)) {
             for global in
                 unit.globals.iter().filter(|global| global.linkage == Linkage::External && global.defined)
             {
                 let object = self.global(id, None, global.name);
-                self.output.exposed.push(object);
+                self.output.exposed.push((object, EscapeReason::Exported));
             }
         }
     }

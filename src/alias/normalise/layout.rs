@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use crate::alias::body::{Register, Run};
-use crate::alias::{Allocation, Body, Foreign, ObjectId, Offset, Op, Reg, Root, RunId};
+use crate::alias::{Allocation, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root, RunId};
 use crate::ir::Idx;
 use crate::source::Span;
 
@@ -77,11 +77,15 @@ impl Draft {
         base
     }
 
-    /// Code that may do anything with what it is given.
-    pub fn unknown_code(&mut self, given: impl IntoIterator<Item = Root>, result: Option<Reg>) {
-        for value in given {
-            self.emit(Op::Escape(value));
+    pub fn escape(&mut self, values: impl IntoIterator<Item = Root>, reason: EscapeReason) {
+        for value in values {
+            self.emit(Op::Escape(value, reason));
         }
+    }
+
+    /// Code that may do anything with what it is given.
+    pub fn unknown_code(&mut self, given: Vec<Root>, result: Option<Reg>, reason: EscapeReason) {
+        self.escape(given, reason);
         self.emit(Op::Foreign(Foreign::Unknown));
         if let Some(result) = result {
             self.assign(result, Some(Root::UNKNOWN));

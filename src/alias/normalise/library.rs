@@ -1,7 +1,7 @@
 //! Spells out a library model as pointer statements.
 
 use super::layout::Draft;
-use crate::alias::{Allocation, Body, Call, Foreign, ObjectId, Offset, Op, Reg, Root};
+use crate::alias::{Allocation, Body, Call, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::library::{Control, Effect, Model, Returns};
 
 #[derive(Clone, Copy, Default)]
@@ -124,7 +124,7 @@ impl Expansion<'_> {
                 self.draft.emit(Op::Free(base));
             }
             Effect::Resize => {
-                self.draft.emit(self.block.map_or(Op::Escape(base), |to| Op::Copy {
+                self.draft.emit(self.block.map_or(Op::Escape(base, EscapeReason::Library), |to| Op::Copy {
                     to,
                     from: base,
                     size: None,
@@ -132,11 +132,9 @@ impl Expansion<'_> {
                 self.draft.emit(Op::Free(base));
             }
             Effect::Keep | Effect::Remember | Effect::Spawns(_) => {
-                self.draft.emit(Op::Escape(base));
-                if let Effect::Spawns(passed) = effect
-                    && let Some(passed) = self.argument(passed).pointer
-                {
-                    self.draft.emit(Op::Escape(passed));
+                self.draft.escape([base], EscapeReason::Library);
+                if let Effect::Spawns(passed) = effect {
+                    self.draft.escape(self.argument(passed).pointer, EscapeReason::Library);
                 }
             }
             Effect::StoreFresh(releaser) => {

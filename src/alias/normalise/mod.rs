@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::formats::Formats;
 use self::replacement::Replacements;
-use super::{Body, BodyId, ObjectId};
+use super::{Body, BodyId, EscapeReason, ObjectId};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Type, UnitId};
 use crate::library::Model;
@@ -79,7 +79,7 @@ pub struct Normalised {
     globals: FxHashMap<Key, ObjectId>,
     pub mains: Vec<BodyId>,
     /// What unseen code has a name for.
-    pub exposed: Vec<ObjectId>,
+    pub exposed: Vec<(ObjectId, EscapeReason)>,
 }
 
 /// A name, with its unit if it means nothing outside.
@@ -91,7 +91,9 @@ impl Normalised {
         match scope {
             Scope::Whole { closed } => linker.link_program(closed, cancel)?,
             Scope::Only(functions) => {
-                functions.iter().for_each(|&function| linker.expose_function(function));
+                for &function in functions {
+                    linker.expose_function(function, EscapeReason::Exported);
+                }
                 linker.finish_pending(cancel)?;
             }
         }
@@ -194,15 +196,15 @@ impl<'a> Linker<'a> {
             };
             match &mut self.output.symbols[object] {
                 Symbol::Global { initial, .. } => initial.push((at as i64, target, offset)),
-                _ => self.output.exposed.push(target),
+                _ => self.output.exposed.push((target, EscapeReason::Bytes)),
             }
         }
     }
 
-    fn expose_function(&mut self, id: FuncId) {
+    fn expose_function(&mut self, id: FuncId, reason: EscapeReason) {
         let body = self.body(id);
         let object = self.function_object(vec![body]);
-        self.output.exposed.push(object);
+        self.output.exposed.push((object, reason));
     }
 
     fn body(&mut self, id: FuncId) -> BodyId {
@@ -227,7 +229,7 @@ impl<'a> Linker<'a> {
         if self.is_replaceable(unit, name) {
             for &id in definitions.iter().chain(self.program.exported(name)) {
                 if self.only.is_none() {
-                    self.expose_function(id);
+                    self.expose_function(id, EscapeReason::OtherBuild);
                 }
             }
             self.incomplete |= definitions.is_empty() && self.lacks_source(unit, name);
@@ -251,7 +253,10 @@ impl<'a> Linker<'a> {
 
     /// The model of a function that has no definition.
     fn model(&mut self, unit: UnitId, name: Name) -> Option<&'static Model> {
-        self.incomplete |= self.lacks_source(unit, name);
+        if !self.incomplete && self.lacks_source(unit, name) {
+            tracing::debug!(function = %name, "its source is missing, so it may call the project");
+            self.incomplete = true;
+        }
         crate::library::model(name).filter(|model| !(self.formats.are_extended && model.formats()))
     }
 
@@ -295,7 +300,7 @@ impl<'a> Linker<'a> {
         let is_reinterpreted =
             global.linkage == Linkage::External && self.declared_as_numbers.contains(&name);
         if definitions.is_empty() || global.exposed || is_reinterpreted || self.only.is_some() {
-            self.output.exposed.push(object);
+            self.output.exposed.push((object, EscapeReason::External));
         }
         if self.only.is_none() {
             let initialiser = |(unit, global)| Pending::Initialiser(object, unit, owner, global);

@@ -8,7 +8,7 @@ use super::Linker;
 use super::layout::Draft;
 use super::numbers::sizes_passed;
 use crate::alias::body::Register;
-use crate::alias::{Allocation, Body, Foreign, ObjectId, Offset, Op, Reg, Root};
+use crate::alias::{Allocation, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::ir::{
     Access, Base, BlockId, CompareOp, FuncId, Function, Guard, IdxVec, Operand, POINTER_SIZE, Place, Rvalue,
     StatementKind, Storage, Type, UnitId, VarId,
@@ -60,7 +60,7 @@ impl Normaliser<'_, '_> {
             // A wide integer may be passed a pointer through a cast function pointer.
             let is_wide = matches!(self.function.vars[param].ty, Type::Int { size, .. } if u32::from(size) == POINTER_SIZE);
             let smuggled = is_wide.then(|| self.draft.temporary());
-            smuggled.into_iter().for_each(|reg| self.draft.emit(Op::Escape(Root::Reg(reg))));
+            self.draft.escape(smuggled.map(Root::Reg), EscapeReason::Integer);
             self.draft.body.params.push(self.reg(param).or(smuggled));
         }
         self.draft.body.rest = self.function.variadic.then(|| self.draft.temporary());
@@ -86,7 +86,7 @@ impl Normaliser<'_, '_> {
         self.draft.body.result = Some(result);
         self.draft.body.opaque = true;
         given.push(Root::Reg(rest));
-        self.draft.unknown_code(given, Some(result));
+        self.draft.unknown_code(given, Some(result), EscapeReason::UnreadCode);
         let exit = self.draft.current;
         self.draft.finish(exit)
     }
@@ -154,7 +154,7 @@ impl Normaliser<'_, '_> {
             StatementKind::Call(ref call) => self.call(call),
             StatementKind::Assembly(ref operands) => {
                 let given: Vec<_> = operands.iter().filter_map(|&operand| self.pointer(operand)).collect();
-                self.draft.unknown_code(given, None);
+                self.draft.unknown_code(given, None, EscapeReason::Assembly);
             }
             StatementKind::Synchronise => self.draft.emit(Op::Foreign(Foreign::Noisy)),
             // A jump back over a declaration keeps the variable's address, and pointers to it.
@@ -204,7 +204,7 @@ impl Normaliser<'_, '_> {
         };
         match (self.reg(var), from) {
             (Some(to), _) => self.draft.emit(Op::Assign { to, from, shift }),
-            (None, Some(from)) if from != Root::UNKNOWN => self.draft.emit(Op::Escape(from)),
+            (None, Some(from)) if from != Root::UNKNOWN => self.draft.escape([from], EscapeReason::Integer),
             (None, _) => {}
         }
     }
@@ -212,9 +212,14 @@ impl Normaliser<'_, '_> {
     /// A pointer that becomes a number escapes, and one made from a number is unknown.
     fn through_number(&mut self, var: VarId, operands: &[Operand]) {
         for &operand in operands {
-            self.pointer(operand).into_iter().for_each(|value| self.draft.emit(Op::Escape(value)));
+            self.becomes_number(operand);
         }
         self.reg(var).into_iter().for_each(|to| self.draft.assign(to, Some(Root::UNKNOWN)));
+    }
+
+    pub fn becomes_number(&mut self, operand: Operand) {
+        let value = self.pointer(operand);
+        self.draft.escape(value, EscapeReason::Integer);
     }
 
     fn variable_argument(&mut self, var: VarId, list: VarId) {
@@ -245,7 +250,7 @@ impl Normaliser<'_, '_> {
             let value = self.pointer_or_unknown(value);
             return self.draft.emit(Op::Store { base, offset, value });
         }
-        self.pointer(value).into_iter().for_each(|value| self.draft.emit(Op::Escape(value)));
+        self.becomes_number(value);
         match (self.as_declared(place, access), value) {
             _ if base == Root::Object(ObjectId::DATA) => {}
             (Access::Raw { size }, Operand::Var(_)) => {

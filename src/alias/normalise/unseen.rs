@@ -1,7 +1,7 @@
 //! Code that other builds run, of which only the names are known.
 
 use super::statements::Normaliser;
-use crate::alias::{Foreign, ObjectId, Offset, Op, Root};
+use crate::alias::{EscapeReason, Foreign, ObjectId, Offset, Op, Root};
 use crate::ir::{Conduct, Operand, Storage, UnseenCode};
 use crate::preprocess::INCLUDE;
 use crate::source::Name;
@@ -27,7 +27,7 @@ impl Normaliser<'_, '_> {
             }
             return;
         }
-        self.draft.unknown_code(roots, None);
+        self.draft.unknown_code(roots, None, EscapeReason::OtherBuild);
         self.draft.maybe_stop();
         if code.names.iter().any(|&name| self.returns_twice(name)) {
             self.draft.mark_landing();

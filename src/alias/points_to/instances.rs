@@ -3,6 +3,7 @@
 use super::memory::Reader;
 use super::solver::{Constraint, Node, NodeId, Solver, Task, UNKNOWN};
 use super::{InstanceId, Kind, Site};
+use crate::alias::escape::{EscapeReason, Pin};
 use crate::alias::normalise::Symbol;
 use crate::alias::{BodyId, ObjectId, Offset, Op, Reg, Root};
 use crate::ir::Idx;
@@ -75,6 +76,7 @@ impl<'a> Solver<'a> {
 
     fn constrain_op(&mut self, site: Site, op: &Op) {
         let node = |root| self.node(site.instance, root);
+        let at = (site.body, site.op);
         let (root, constraint) = match *op {
             Op::Assign { to, from: Some(from), shift } | Op::MaybeAssign { to, from, shift } => {
                 (from, Constraint::FlowsTo(node(Root::Reg(to)), shift))
@@ -84,28 +86,28 @@ impl<'a> Solver<'a> {
                 return self.add(to, object.address());
             }
             Op::Load { to, base, offset } => {
-                (base, Constraint::Read(offset, Reader::Load(node(Root::Reg(to)))))
+                (base, Constraint::Read(offset, Reader::Load(node(Root::Reg(to)), at)))
             }
             Op::Store { base, offset, value: Some(value) } => {
-                (base, Constraint::Written(offset, node(value)))
+                (base, Constraint::Written(offset, node(value), at))
             }
             Op::Store { base, offset, value: None } => {
-                (base, Constraint::Written(offset, self.nodes.push(Node::default())))
+                (base, Constraint::Written(offset, self.nodes.push(Node::default()), at))
             }
             Op::Copy { to, from, size } => {
                 let (to, transit) = (node(to), self.new_object(Kind::InTransit));
-                self.constrain(to, Constraint::CopiedInto(transit, size));
+                self.constrain(to, Constraint::CopiedInto(transit, size, at));
                 (
                     from,
                     Constraint::Read(
                         Offset::ZERO,
-                        Reader::Copy { origin: Offset::ZERO, size, to: transit.address() },
+                        Reader::Copy { origin: Offset::ZERO, size, to: transit.address(), at },
                     ),
                 )
             }
-            Op::ReadBytes { base, offset } => (base, Constraint::Read(offset, Reader::Bytes)),
-            Op::WriteBytes { base, offset } => (base, Constraint::Written(offset, node(Root::UNKNOWN))),
-            Op::Escape(value) => (value, Constraint::Escapes),
+            Op::ReadBytes { base, offset } => (base, Constraint::Read(offset, Reader::Bytes(at))),
+            Op::WriteBytes { base, offset } => (base, Constraint::Written(offset, node(Root::UNKNOWN), at)),
+            Op::Escape(value, reason) => (value, Constraint::Escapes(Pin::Escapes(reason, Some(at)))),
             Op::Call(ref call) => (call.callee, Constraint::Called(site)),
             _ => return,
         };
@@ -135,8 +137,14 @@ impl<'a> Solver<'a> {
         let known = self.callees.entry((site.body, site.op)).or_default();
         let Some(callee) = callee else {
             known.unknown = true;
-            call.args.iter().flatten().for_each(|&arg| self.escape_all(self.node(site.instance, arg)));
-            return result.into_iter().for_each(|result| self.add(result, UNKNOWN));
+            let cause = Pin::Escapes(EscapeReason::UnknownCode, Some((site.body, site.op)));
+            for &arg in call.args.iter().flatten() {
+                self.escape_all(self.node(site.instance, arg), cause);
+            }
+            if let Some(result) = result {
+                self.add(result, UNKNOWN);
+            }
+            return;
         };
         if let Err(position) = known.bodies.binary_search(&callee) {
             known.bodies.insert(position, callee);

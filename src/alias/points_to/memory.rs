@@ -2,6 +2,7 @@
 
 use super::Kind;
 use super::solver::{Node, NodeId, Solver, Task, UNKNOWN};
+use crate::alias::escape::{EscapeReason, Pin, StatementId};
 use crate::alias::{ObjectId, Offset, Target};
 
 /// An object with more cells gets no new ones but that for any offset.
@@ -10,34 +11,39 @@ const MOST_CELLS: usize = 256;
 /// What is done with each cell that a read meets.
 #[derive(Clone, Copy)]
 pub enum Reader {
-    Load(NodeId),
-    Bytes,
+    Load(NodeId, StatementId),
+    Bytes(StatementId),
     /// Copies the cells within `size` bytes of `origin` to the same distance from `to`.
     Copy {
         origin: Offset,
         size: Option<u32>,
         to: Target,
+        at: StatementId,
     },
 }
 
 pub struct Memory {
     pub kind: Kind,
-    pub escaped: bool,
+    pub escape: Option<Pin>,
     pub written: bool,
     pub cells: Vec<(Offset, NodeId)>,
     pub readers: Vec<(Offset, Reader)>,
+}
+
+fn as_bytes(at: StatementId) -> Pin {
+    Pin::Escapes(EscapeReason::Bytes, Some(at))
 }
 
 impl Solver<'_> {
     pub fn read(&mut self, mut link: Target, mut reader: Reader) {
         match &mut reader {
             _ if matches!(link.object, ObjectId::LITERAL) => return,
-            Reader::Bytes if link.is_text() => return,
-            Reader::Load(_) if link.is_text() => self.escape(link.object),
-            Reader::Copy { origin, size, to } => {
+            Reader::Bytes(_) if link.is_text() => return,
+            Reader::Load(_, at) if link.is_text() => self.escape(link.object, as_bytes(*at)),
+            Reader::Copy { origin, size, to, at } => {
                 let Some(window) = Offset::links_within(*size) else { return };
                 if link.is_text() {
-                    return self.write(to.plus(window), self.addresses[ObjectId::UNKNOWN]);
+                    return self.write(to.plus(window), self.addresses[ObjectId::UNKNOWN], *at);
                 }
                 *origin = link.offset;
                 link = link.plus(window);
@@ -45,7 +51,7 @@ impl Solver<'_> {
             _ => {}
         }
         let object = &mut self.objects[link.object];
-        if object.escaped {
+        if object.escape.is_some() {
             return self.read_cell(Offset::ANY, self.addresses[ObjectId::UNKNOWN], reader);
         }
         object.readers.push((link.offset, reader));
@@ -55,27 +61,27 @@ impl Solver<'_> {
 
     pub fn read_cell(&mut self, offset: Offset, cell: NodeId, reader: Reader) {
         match reader {
-            Reader::Load(to) => self.flow(cell, to),
-            Reader::Bytes => self.escape_all(cell),
-            Reader::Copy { origin, size, to } => {
+            Reader::Load(to, _) => self.flow(cell, to),
+            Reader::Bytes(at) => self.escape_all(cell, as_bytes(at)),
+            Reader::Copy { origin, size, to, at } => {
                 if let Some(distance) = offset.seen_from(origin, size) {
-                    self.write(to.plus(distance), cell);
+                    self.write(to.plus(distance), cell, at);
                 }
             }
         }
     }
 
-    pub fn write(&mut self, link: Target, value: NodeId) {
+    pub fn write(&mut self, link: Target, value: NodeId, at: StatementId) {
         let is_bytes = value == self.addresses[ObjectId::UNKNOWN];
         if link.object == ObjectId::LITERAL || (link.is_text() && is_bytes) {
             return;
         }
         self.objects[link.object].written = true;
         if link.is_text() || (link.object == ObjectId::FOREIGN && !is_bytes) {
-            self.escape(link.object);
+            self.escape(link.object, as_bytes(at));
         }
-        if self.objects[link.object].escaped {
-            return self.escape_all(value);
+        if self.objects[link.object].escape.is_some() {
+            return self.escape_all(value, Pin::stored_in(link.object, Some(at)));
         }
         let cell = self.cell(link);
         self.flow(value, cell);
@@ -95,15 +101,17 @@ impl Solver<'_> {
         cell
     }
 
-    pub fn escape(&mut self, object: ObjectId) {
-        if object != ObjectId::LITERAL && !std::mem::replace(&mut self.objects[object].escaped, true) {
+    pub fn escape(&mut self, object: ObjectId, cause: Pin) {
+        if object != ObjectId::LITERAL && self.objects[object].escape.is_none() {
+            tracing::trace!(?object, ?cause, "escapes");
+            self.objects[object].escape = Some(cause);
             self.tasks.push_front(Task::Escape(object));
         }
     }
 
     pub fn spread_escape(&mut self, object: ObjectId) {
         for (_, cell) in std::mem::take(&mut self.objects[object].cells) {
-            self.escape_all(cell);
+            self.escape_all(cell, Pin::stored_in(object, None));
         }
         for (_, reader) in std::mem::take(&mut self.objects[object].readers) {
             self.read_cell(Offset::ANY, self.addresses[ObjectId::UNKNOWN], reader);
@@ -114,7 +122,9 @@ impl Solver<'_> {
             for reg in body.parameters() {
                 self.add(self.instances[instance].node(reg), UNKNOWN);
             }
-            body.result.into_iter().for_each(|reg| self.escape_all(self.instances[instance].node(reg)));
+            if let Some(result) = body.result {
+                self.escape_all(self.instances[instance].node(result), Pin::UsedBy(object));
+            }
         }
     }
 }

@@ -12,6 +12,7 @@ mod solver;
 
 use rustc_hash::FxHashMap;
 
+use super::escape::Pin;
 use super::normalise::Normalised;
 use super::{Allocation, BodyId, ObjectId, Offset, OpId, Reg, Root, Target, Targets};
 use crate::budget::{Cancel, Cancelled};
@@ -55,8 +56,8 @@ pub enum Kind {
 pub struct Object {
     pub kind: Kind,
     pub escaped: bool,
-    /// Code that is not seen may use it at any time, so it is always live. So is all that it reaches.
-    pub pinned: bool,
+    /// Why code that is not seen may use it at any time, if it may. It is then always live.
+    pub(super) pin: Option<Pin>,
     /// Some global leads to it, so any function may have a path to it.
     pub globally_reachable: bool,
     /// It stands for at most one concrete object, so a store to it overwrites.

@@ -2,6 +2,7 @@
 
 use super::solver::{NodeId, Solver};
 use super::{InstanceId, Kind, Object, PointsTo, Site};
+use crate::alias::escape::Pin;
 use crate::alias::normalise::{Normalised, Symbol};
 use crate::alias::{BodyId, ObjectId, Offset, Op, Reg, Root, Target, Targets};
 use crate::ir::{Idx, IdxVec};
@@ -31,9 +32,7 @@ impl Solver<'_> {
         };
         results.pin(self.code);
         results.find_numbers(self.code);
-        let globals =
-            self.code.symbols.entries().filter(|(_, symbol)| matches!(symbol, Symbol::Global { .. }));
-        results.mark_reachable(globals.map(|(id, _)| id).collect(), |object| &mut object.globally_reachable);
+        results.mark_globally_reachable(self.code);
         results
     }
 
@@ -41,15 +40,16 @@ impl Solver<'_> {
     fn targets(&self, nodes: impl Iterator<Item = NodeId> + Clone) -> Targets {
         let all = nodes.flat_map(|node| &self.nodes[node].targets).copied();
         let has_unknown = all.clone().any(|target| target.object == ObjectId::UNKNOWN);
-        let is_covered =
-            |target: &Target| target.object != ObjectId::UNKNOWN && self.objects[target.object].escaped;
+        let is_covered = |target: &Target| {
+            target.object != ObjectId::UNKNOWN && self.objects[target.object].escape.is_some()
+        };
         all.filter(|target| !(has_unknown && is_covered(target))).collect()
     }
 
     fn object(&self, id: ObjectId, once: &IdxVec<InstanceId, bool>) -> Object {
         let memory = &self.objects[id];
         let cells = match memory.kind {
-            _ if memory.escaped => vec![(Offset::ANY, Targets::one(ObjectId::UNKNOWN.address()))],
+            _ if memory.escape.is_some() => vec![(Offset::ANY, Targets::one(ObjectId::UNKNOWN.address()))],
             Kind::InTransit => Vec::new(),
             _ => memory
                 .cells
@@ -65,8 +65,8 @@ impl Solver<'_> {
         };
         Object {
             kind: memory.kind,
-            escaped: memory.escaped,
-            pinned: false,
+            escaped: memory.escape.is_some(),
+            pin: memory.escape,
             globally_reachable: false,
             single,
             written: memory.written,
@@ -101,22 +101,37 @@ impl Solver<'_> {
 impl PointsTo {
     /// Pins what has escaped, and what a function that unseen code calls can reach from a global.
     fn pin(&mut self, code: &Normalised) {
-        let mut objects: Vec<_> = self.objects.ids().filter(|&id| self.objects[id].escaped).collect();
-        let mut functions: Vec<_> = code.bodies.ids().filter(|&id| self.called_unseen[id]).collect();
+        let mut pinned: Vec<_> = self.objects.ids().filter(|&id| self.objects[id].escaped).collect();
+        let mut functions = Vec::new();
+        for &entry in &pinned {
+            if let Some(Symbol::Function(bodies)) = code.symbols.get(entry.index()) {
+                functions.extend(bodies.iter().map(|&body| (body, entry)));
+            }
+        }
         let mut visited = self.called_unseen.clone();
-        while let Some(id) = functions.pop() {
+        while let Some((id, entry)) = functions.pop() {
             let body = &code.bodies[id];
             for root in body.ops.iter().flat_map(|op| op.operands()) {
                 if let Root::Object(object) = root
                     && matches!(code.symbols.get(object.index()), Some(Symbol::Global { .. }))
+                    && self.objects[object].pin.is_none()
                 {
-                    objects.push(object);
+                    self.objects[object].pin = Some(Pin::UsedBy(entry));
+                    pinned.push(object);
                 }
             }
             let callees = body.calls().flat_map(|(op, _)| &self.callees(id, op).bodies);
-            functions.extend(callees.filter(|&&callee| !std::mem::replace(&mut visited[callee], true)));
+            let new_callees = callees.filter(|&&callee| !std::mem::replace(&mut visited[callee], true));
+            functions.extend(new_callees.map(|&callee| (callee, entry)));
         }
-        self.mark_reachable(objects, |object| &mut object.pinned);
+        while let Some(holder) = pinned.pop() {
+            for held in self.held_by(holder) {
+                if self.objects[held].pin.is_none() {
+                    self.objects[held].pin = Some(Pin::HeldBy(holder, None));
+                    pinned.push(held);
+                }
+            }
+        }
     }
 
     fn find_numbers(&mut self, code: &Normalised) {
@@ -141,12 +156,19 @@ impl PointsTo {
         }
     }
 
-    fn mark_reachable(&mut self, mut objects: Vec<ObjectId>, mark: fn(&mut Object) -> &mut bool) {
-        while let Some(id) = objects.pop() {
-            if id != ObjectId::LITERAL && !std::mem::replace(mark(&mut self.objects[id]), true) {
-                let contents = self.objects[id].cells.iter().flat_map(|(_, targets)| targets.iter());
-                objects.extend(contents.map(|target| target.object));
+    fn mark_globally_reachable(&mut self, code: &Normalised) {
+        let globals = code.symbols.entries().filter(|(_, symbol)| matches!(symbol, Symbol::Global { .. }));
+        let mut pending: Vec<_> = globals.map(|(id, _)| id).collect();
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut self.objects[id].globally_reachable, true) {
+                pending.extend(self.held_by(id));
             }
         }
+    }
+
+    /// The objects that one may point to, string literals aside.
+    fn held_by(&self, holder: ObjectId) -> Vec<ObjectId> {
+        let contents = self.objects[holder].cells.iter().flat_map(|(_, targets)| targets.iter());
+        contents.map(|target| target.object).filter(|&held| held != ObjectId::LITERAL).collect()
     }
 }

@@ -8,6 +8,7 @@ use super::cloning::{self, Plan};
 use super::instances::Instance;
 use super::memory::{Memory, Reader};
 use super::{Callees, InstanceId, Kind, Site};
+use crate::alias::escape::{EscapeReason, Pin, StatementId};
 use crate::alias::normalise::{Normalised, Symbol};
 use crate::alias::target::MOST_OFFSETS;
 use crate::alias::{BodyId, ObjectId, Offset, OpId, Target};
@@ -16,6 +17,7 @@ use crate::ir::{IdxVec, index_type};
 
 /// A larger set would prove little at a great cost, so its members escape.
 const MOST_TARGETS: usize = 96;
+const OVER_BUDGET: Pin = Pin::Escapes(EscapeReason::Budget, None);
 pub const UNKNOWN: Target = Target { object: ObjectId::UNKNOWN, offset: Offset::ANY };
 
 index_type!(
@@ -38,11 +40,11 @@ pub struct Node {
 #[derive(Clone, Copy)]
 pub enum Constraint {
     FlowsTo(NodeId, Offset),
-    Escapes,
+    Escapes(Pin),
     Read(Offset, Reader),
-    Written(Offset, NodeId),
+    Written(Offset, NodeId, StatementId),
     /// Receives the cells of the object in transit.
-    CopiedInto(ObjectId, Option<u32>),
+    CopiedInto(ObjectId, Option<u32>, StatementId),
     Called(Site),
 }
 
@@ -109,8 +111,10 @@ impl<'a> Solver<'a> {
                 self.add(cell, target.address().plus(Offset::exact(offset)));
             }
         }
-        for &object in [ObjectId::UNKNOWN, ObjectId::DATA].iter().chain(&code.exposed) {
-            self.escape(object);
+        let untracked =
+            [(ObjectId::UNKNOWN, EscapeReason::UnknownPointer), (ObjectId::DATA, EscapeReason::Bytes)];
+        for &(object, reason) in untracked.iter().chain(&code.exposed) {
+            self.escape(object, Pin::Escapes(reason, None));
         }
         for &main in &code.mains {
             let instance = self.shared_instance(main);
@@ -142,7 +146,7 @@ impl<'a> Solver<'a> {
     pub fn new_object(&mut self, kind: Kind) -> ObjectId {
         self.objects.push(Memory {
             kind,
-            escaped: false,
+            escape: None,
             written: false,
             cells: Vec::new(),
             readers: Vec::new(),
@@ -163,18 +167,18 @@ impl<'a> Solver<'a> {
         }
     }
 
-    pub fn escape_all(&mut self, node: NodeId) {
+    pub fn escape_all(&mut self, node: NodeId, cause: Pin) {
         if self.flows.insert((node, node)) {
-            self.constrain(node, Constraint::Escapes);
+            self.constrain(node, Constraint::Escapes(cause));
         }
     }
 
     pub fn add(&mut self, id: NodeId, mut target: Target) {
         let node = &mut self.nodes[id];
         if node.saturated {
-            return self.escape(target.object);
+            return self.escape(target.object, OVER_BUDGET);
         }
-        if self.objects[target.object].escaped && node.targets.first() == Some(&UNKNOWN) {
+        if self.objects[target.object].escape.is_some() && node.targets.first() == Some(&UNKNOWN) {
             return;
         }
         let start = node.targets.partition_point(|known| known.object < target.object);
@@ -197,23 +201,23 @@ impl<'a> Solver<'a> {
         if node.targets.len() > MOST_TARGETS {
             node.saturated = true;
             node.fresh = vec![UNKNOWN];
-            std::mem::replace(&mut node.targets, vec![UNKNOWN])
-                .into_iter()
-                .for_each(|lost| self.escape(lost.object));
+            for lost in std::mem::replace(&mut node.targets, vec![UNKNOWN]) {
+                self.escape(lost.object, OVER_BUDGET);
+            }
         }
     }
 
     fn apply(&mut self, constraint: Constraint, target: Target) {
         match constraint {
             Constraint::FlowsTo(to, shift) => self.add(to, target.plus(shift)),
-            Constraint::Escapes => self.escape(target.object),
+            Constraint::Escapes(cause) => self.escape(target.object, cause),
             Constraint::Read(offset, reader) => self.read(target.plus(offset), reader),
-            Constraint::Written(offset, value) => self.write(target.plus(offset), value),
-            Constraint::CopiedInto(transit, _) if target.is_text() => {
-                self.read(transit.address().anywhere(), Reader::Bytes)
+            Constraint::Written(offset, value, at) => self.write(target.plus(offset), value, at),
+            Constraint::CopiedInto(transit, _, at) if target.is_text() => {
+                self.read(transit.address().anywhere(), Reader::Bytes(at))
             }
-            Constraint::CopiedInto(transit, size) => {
-                self.read(transit.address(), Reader::Copy { origin: Offset::ZERO, size, to: target });
+            Constraint::CopiedInto(transit, size, at) => {
+                self.read(transit.address(), Reader::Copy { origin: Offset::ZERO, size, to: target, at });
             }
             Constraint::Called(site) => self.call(site, target.object),
         }

@@ -149,6 +149,7 @@ impl<'w> Solver<'w> {
         };
         for body in world.code.bodies.ids() {
             if solver.has_one_context(body) {
+                tracing::debug!(function = ?world.name(body), "in too large a recursion for contexts");
                 let solution = &mut solver.solutions[body];
                 (solution.context, solution.freed_before) = (Context::everything(), Listed::ANY);
             } else if world.points_to.called_unseen[body] {

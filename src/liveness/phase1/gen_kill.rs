@@ -60,7 +60,7 @@ impl GenKill<'_, '_> {
                     ACCESSED,
                 );
             }
-            Op::Inspect { base: value, deep: true } | Op::Escape(value) => {
+            Op::Inspect { base: value, deep: true } | Op::Escape(value, _) => {
                 self.generate(value, GraphId::EVERYTHING)
             }
             Op::Number { base, .. } | Op::Touch(base) | Op::Observe(base) | Op::WriteBytes { base, .. } => {

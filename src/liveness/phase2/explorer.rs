@@ -148,10 +148,8 @@ impl Explorer<'_, '_> {
         let mut readers: Vec<_> =
             cursor.nodes.iter().flat_map(|&node| self.live.use_sites(graph.node(node).sites)).collect();
         readers.extend(self.live.readers(&cursor.at.links));
-        let locate = |(body, op)| {
-            Some(world.program.definition(world.body(body).function?).locate(world.body(body).spans[op]))
-        };
-        let mut readers: Vec<_> = readers.into_iter().filter_map(locate).collect();
+        let mut readers: Vec<_> =
+            readers.into_iter().filter_map(|(body, op)| world.locate(body, op)).collect();
         readers.sort_unstable();
         readers.dedup();
         readers

@@ -167,16 +167,17 @@ impl Prover {
     pub fn is_actionable(&self, query: &mut FunctionQuery, point: ProgramPoint, claim: &Claim) -> bool {
         let Some(view) = query.world.after(query.body_id, point.op) else { return false };
         if !point.source.is_provable || !route::is_usable(query, point, &claim.at, view) {
-            return false;
+            return refuse(query, claim, "its path cannot be followed there");
         }
         let outlook = self.outlook(query, point, claim);
-        match claim.kind {
+        let is_safe = match claim.kind {
             ClaimKind::Dead => dead::can_be_assigned(claim, view),
             ClaimKind::Reclaimable => reclaimable::can_be_freed(query, point, claim, outlook.as_ref(), view),
             ClaimKind::Idle => {
                 outlook.is_some_and(|outlook| idle::can_be_destroyed(query, point, claim, &outlook))
             }
-        }
+        };
+        is_safe || refuse(query, claim, "acting on it there is not proved safe")
     }
 
     /// `None` unless the claim rests on a fate.
@@ -184,6 +185,13 @@ impl Prover {
         let ((fate, _), path) = (claim.fate?, query.paths.exact(claim.path)?);
         Some(query.liveness.outlook(query.body_id, point.op, &path, self.anticipated.ends(fate, &path)))
     }
+}
+
+/// Traces why a claim that holds gives no hint, and returns false.
+fn refuse(query: &FunctionQuery, claim: &Claim, why: &str) -> bool {
+    let (function, path) = (query.function.name, &query.paths[claim.path].text);
+    tracing::debug!(%function, kind = claim.kind.code(), path, "no hint: {why}");
+    false
 }
 
 fn judge(query: &FunctionQuery, candidate: &Candidate) -> [Option<Claim>; 3] {

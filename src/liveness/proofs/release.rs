@@ -78,7 +78,7 @@ impl<'a> LivenessQuery<'a> {
     pub(super) fn constant_options(&self, body: BodyId, op: OpId) -> Option<&'a [Operand]> {
         let (world, program) = (self.world, &self.world.program);
         let &[callee] = &world.points_to.callees(body, op).bodies[..] else { return None };
-        let name = program.function(world.body(callee).function?).name;
+        let name = world.name(callee)?;
         let (function, span) = (program.function(world.body(body).function?), world.body(body).spans[op]);
         // All the calls in a macro's expansion have one span.
         let mut calls = function.statements_of_all_builds().filter_map(|statement| match &statement.kind {

@@ -2,6 +2,7 @@
 
 mod actions;
 mod dead_store;
+mod dump;
 mod hints;
 mod hover;
 mod live;
@@ -12,6 +13,7 @@ mod tests;
 
 use std::sync::Arc;
 
+pub use dump::HeapDump;
 pub use hints::Hint;
 pub use hover::{FunctionHover, Hover, LivePath, PointerHover};
 pub use picture::{Picture, PictureLink, PictureNode};

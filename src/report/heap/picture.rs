@@ -42,8 +42,7 @@ impl Heap {
     pub fn picture(&self, line: Location, phase: Phase) -> Result<Picture, NoAnswer> {
         self.ask_at(line, |explorer, point| {
             let (world, body) = (explorer.live.view.world, explorer.live.view.body);
-            let function =
-                world.body(body).function.map(|id| world.program.function(id).name).unwrap_or_default();
+            let function = world.name(body).unwrap_or_default();
             let mut picture = Picture { function, nodes: Vec::new(), links: Vec::new(), truncated: false };
             let mut pending: VecDeque<_> =
                 explorer.roots(point, explorer.live.state).into_iter().map(|root| (None, root)).collect();

@@ -1,5 +1,7 @@
 //! The paper's measurements: paths of bounded length, counted at each function's entry.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -13,6 +15,8 @@ pub struct Stats {
     pub functions: Vec<FunctionStats>,
     /// Allocation sites, each counted once for each context that it has.
     pub objects: usize,
+    /// How many of them are pinned, by the code of each reason.
+    pub pinned: BTreeMap<&'static str, usize>,
 }
 
 pub struct FunctionStats {
@@ -47,7 +51,9 @@ impl Heap {
         let of_function = |copies: &Vec<FuncId>| self.liveness.ask(copies[0], |query| stats(query, depth))?;
         let functions = self.liveness.definitions(wanted).par_iter().filter_map(of_function).collect();
         let objects = self.liveness.aliases().into_iter().flat_map(|world| world.points_to.objects.iter());
-        Stats { objects: objects.filter(|object| object.is_heap()).count(), functions }
+        let pinned = self.liveness.aliases().map(|world| world.pinned_sites()).unwrap_or_default();
+        let pinned = pinned.into_iter().map(|(reason, count)| (reason.code(), count)).collect();
+        Stats { objects: objects.filter(|object| object.is_heap()).count(), pinned, functions }
     }
 }
 

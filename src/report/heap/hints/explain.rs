@@ -20,8 +20,8 @@ pub(super) fn why(query: &FunctionQuery, claim: &Claim) -> String {
             )
         }
         (_, Some((Fate::Destroyed(destructor), _))) => {
-            let name = query.world.body(destructor).function.map(|id| query.world.program.function(id).name);
-            let name = name.map_or("its destructor".into(), |name| format!("`{name}`"));
+            let name =
+                query.world.name(destructor).map_or("its destructor".into(), |name| format!("`{name}`"));
             format!(
                 "From here on, only {name} touches what `{path}` points to. That call can move up to here."
             )
@@ -50,7 +50,7 @@ pub(super) fn last_use(
             last.is_none()
         });
     }
-    query.locate_op(query.body_id, last?)
+    query.world.locate(query.body_id, last?)
 }
 
 fn may_use(query: &mut FunctionQuery, id: OpId, claim: &Claim) -> bool {

@@ -185,7 +185,7 @@ fn allocation_sites(query: &FunctionQuery, cursor: &Cursor, view: View) -> Vec<L
                 .iter()
                 .find(is_outermost)
                 .or(stack.last())
-                .and_then(|site| query.locate_op(site.body, site.op)),
+                .and_then(|site| query.world.locate(site.body, site.op)),
         );
     }
     sites.sort_unstable();

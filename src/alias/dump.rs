@@ -1,0 +1,143 @@
+//! The alias analysis as text, for those who work on heaplive.
+
+use super::escape::{Pin, StatementId};
+use super::normalise::Symbol;
+use super::points_to::Kind;
+use super::{BodyId, ObjectId, Offset, Root, Target, Targets, World};
+use crate::ir::Idx;
+use crate::source::Location;
+
+/// Spells the analysis's objects and statements. An object is `#N`, or `&name` if it has one.
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub world: &'a World,
+    /// Spells a place in the source.
+    pub place: &'a dyn Fn(Location) -> String,
+}
+
+impl Printer<'_> {
+    /// What each named pointer of a function may ever point to, and what those objects hold.
+    pub fn points_to(&self, body: BodyId) -> Vec<String> {
+        let (mut lines, mut objects) = (Vec::new(), Vec::new());
+        for (reg, _) in self.world.body(body).regs.entries().filter(|(_, register)| register.var.is_some()) {
+            let targets = self.world.points_to.reg(body, reg);
+            lines.push(format!("{} -> {}", self.root(body, Root::Reg(reg)), self.targets(targets)));
+            objects.extend(targets.iter().map(|target| target.object).filter(|object| !object.is_builtin()));
+        }
+        objects.sort_unstable();
+        objects.dedup();
+        for id in objects {
+            let reason = self.world.escape_reason(id).map(|reason| format!("; pinned: {}", reason.code()));
+            lines.push(format!("{}{}", self.introduce(id), reason.unwrap_or_default()));
+            let cells = self.world.points_to.objects[id].cells.iter();
+            lines.extend(cells.map(|(offset, targets)| format!("  [{offset}] -> {}", self.targets(targets))));
+        }
+        lines
+    }
+
+    /// For each block that a function allocates or that its named pointers may point to, why it is pinned.
+    pub fn pins(&self, body: BodyId) -> Vec<String> {
+        let (points_to, code) = (&self.world.points_to, self.world.body(body));
+        let named = code.regs.entries().filter(|(_, register)| register.var.is_some());
+        let mut blocks: Vec<_> =
+            named.flat_map(|(reg, _)| points_to.reg(body, reg).iter()).map(|it| it.object).collect();
+        blocks.extend(
+            points_to
+                .objects
+                .ids()
+                .filter(|&id| points_to.allocation_stack(id).any(|site| site.body == body)),
+        );
+        blocks.retain(|&id| points_to.objects[id].is_heap());
+        blocks.sort_unstable();
+        blocks.dedup();
+        let mut lines = Vec::new();
+        for block in blocks {
+            lines.push(self.introduce(block));
+            lines.extend(
+                self.world.why_pinned(block).map(|(object, pin)| format!("  {}", self.pin(object, pin))),
+            );
+            if !self.world.is_pinned(block) {
+                lines.push("  is not pinned".into());
+            }
+        }
+        lines
+    }
+
+    fn pin(&self, object: ObjectId, pin: Pin) -> String {
+        let at =
+            |at: Option<StatementId>| at.map(|at| format!(", at {}", self.statement(at))).unwrap_or_default();
+        let cause = match pin {
+            Pin::Escapes(reason, place) => format!("{}{}", reason.description(), at(place)),
+            Pin::HeldBy(holder, place) => format!("is held by {}{}", self.introduce(holder), at(place)),
+            Pin::UsedBy(function) => {
+                format!("is returned or named by {} or its callees", self.object(function))
+            }
+        };
+        format!("{} {cause}", self.object(object))
+    }
+
+    /// An object, and what it stands for.
+    fn introduce(&self, id: ObjectId) -> String {
+        let meaning = match self.world.points_to.objects[id].kind {
+            Kind::Named => return self.object(id),
+            Kind::Allocated(..) => {
+                let stack: Vec<_> = self
+                    .world
+                    .points_to
+                    .allocation_stack(id)
+                    .map(|site| self.statement((site.body, site.op)))
+                    .collect();
+                format!("allocated at {}", stack.join(", called at "))
+            }
+            Kind::Frame(_, body) => format!("a local of {}", self.function(body)),
+            Kind::InTransit => "bytes that are being copied".into(),
+        };
+        format!("{} ({meaning})", self.object(id))
+    }
+
+    pub fn statement(&self, (body, op): StatementId) -> String {
+        match self.world.locate(body, op) {
+            Some(location) => format!("{} in {}", (self.place)(location), self.function(body)),
+            None => self.function(body),
+        }
+    }
+
+    fn function(&self, body: BodyId) -> String {
+        self.world.name(body).map_or("the C library".into(), |name| name.to_string())
+    }
+
+    pub fn root(&self, body: BodyId, root: Root) -> String {
+        let reg = match root {
+            Root::Reg(reg) => reg,
+            Root::Object(object) => return self.object(object),
+        };
+        let (code, register) = (self.world.body(body), self.world.body(body).regs[reg]);
+        let name = code
+            .function
+            .zip(register.var)
+            .and_then(|(id, var)| self.world.program.function(id).vars[var].name);
+        let name = name.map_or_else(|| format!("%{}", reg.0), |name| name.to_string());
+        if register.is_frame { format!("&{name}") } else { name }
+    }
+
+    fn object(&self, id: ObjectId) -> String {
+        match (id, self.world.code.symbols.get(id.index())) {
+            (ObjectId::UNKNOWN, _) => "unknown".into(),
+            (ObjectId::DATA, _) => "numbers".into(),
+            (ObjectId::LITERAL, _) => "literal".into(),
+            (ObjectId::FOREIGN, _) => "library".into(),
+            (ObjectId::JUNK, _) => "uninitialised".into(),
+            (_, Some(Symbol::Global { name, .. })) => format!("&{name}"),
+            (_, Some(Symbol::Function(bodies))) => format!("&{}", self.function(bodies[0])),
+            _ => format!("#{}", id.0),
+        }
+    }
+
+    fn targets(&self, targets: &Targets) -> String {
+        let spell = |target: &Target| match target.offset {
+            _ if target.object.is_builtin() || target.offset == Offset::ZERO => self.object(target.object),
+            offset => format!("{}+{offset}", self.object(target.object)),
+        };
+        format!("{{{}}}", targets.iter().map(spell).collect::<Vec<_>>().join(", "))
+    }
+}
