@@ -10,12 +10,13 @@ use crate::source::Span;
 
 index_type!(pub struct BodyId);
 index_type!(pub struct OpId);
-index_type!(pub struct RunId);
+index_type!(pub struct BasicBlockId);
 index_type!(
     /// A register that holds a pointer.
     pub struct Reg
 );
 
+/// A function as pointer statements.
 #[derive(Debug, Default)]
 pub struct Body {
     /// `None` for a library function whose address is taken.
@@ -30,9 +31,9 @@ pub struct Body {
     pub ops: IdxVec<OpId, Op>,
     pub spans: IdxVec<OpId, Span>,
     /// In reverse postorder, so the first is the entry.
-    pub runs: IdxVec<RunId, Run>,
+    pub basic_blocks: IdxVec<BasicBlockId, BasicBlock>,
     /// `None` if the function cannot return.
-    pub exit: Option<RunId>,
+    pub exit: Option<BasicBlockId>,
     /// It reads or writes a global's numbers, for which no statement is kept.
     pub uses_global_data: bool,
     pub calls_setjmp: bool,
@@ -48,12 +49,12 @@ pub struct Register {
     pub is_frame: bool,
 }
 
-/// A basic block, called a run because a block here is always memory.
+/// Statements that run one after another. It is `bb` in code, where "block" alone means memory.
 #[derive(Clone, Debug, Default)]
-pub struct Run {
+pub struct BasicBlock {
     pub ops: Range<u32>,
-    pub successors: SmallVec<[RunId; 2]>,
-    pub predecessors: SmallVec<[RunId; 2]>,
+    pub successors: SmallVec<[BasicBlockId; 2]>,
+    pub predecessors: SmallVec<[BasicBlockId; 2]>,
     pub in_loop: bool,
 }
 
@@ -64,7 +65,7 @@ pub enum Root {
     Object(ObjectId),
 }
 
-/// A value of `None` is the null pointer.
+/// A pointer statement. A value of `None` is the null pointer.
 #[derive(Clone, Debug)]
 pub enum Op {
     Point(PointId),
@@ -197,14 +198,14 @@ impl Root {
     }
 }
 
-impl Run {
+impl BasicBlock {
     pub fn op_ids(&self) -> impl DoubleEndedIterator<Item = OpId> + use<> {
         self.ops.clone().map(OpId)
     }
 }
 
 impl Body {
-    pub const ENTRY: RunId = RunId(0);
+    pub const ENTRY: BasicBlockId = BasicBlockId(0);
 
     /// The register that receives an argument.
     pub fn parameter(&self, position: usize) -> Option<Reg> {
@@ -225,26 +226,30 @@ impl Body {
     /// The statements that may come right after one, or before it.
     pub fn neighbours(&self, op: OpId, direction: Direction) -> Vec<OpId> {
         let forward = direction == Direction::Forward;
-        let (runs, run) = (&self.runs, self.run_of(op));
+        let (basic_blocks, bb) = (&self.basic_blocks, self.basic_block_of(op));
         let adjacent = if forward { op.0.checked_add(1) } else { op.0.checked_sub(1) };
-        if let Some(adjacent) = adjacent.filter(|adjacent| runs[run].ops.contains(adjacent)) {
+        if let Some(adjacent) = adjacent.filter(|adjacent| basic_blocks[bb].ops.contains(adjacent)) {
             return vec![OpId(adjacent)];
         }
-        let beyond = |run| if forward { &runs[run].successors } else { &runs[run].predecessors };
+        let beyond = |bb| if forward { &basic_blocks[bb].successors } else { &basic_blocks[bb].predecessors };
         let (mut pending, mut empty, mut found) =
-            (beyond(run).to_vec(), rustc_hash::FxHashSet::default(), Vec::new());
-        while let Some(run) = pending.pop() {
-            match if forward { runs[run].op_ids().next() } else { runs[run].op_ids().next_back() } {
+            (beyond(bb).to_vec(), rustc_hash::FxHashSet::default(), Vec::new());
+        while let Some(bb) = pending.pop() {
+            match if forward {
+                basic_blocks[bb].op_ids().next()
+            } else {
+                basic_blocks[bb].op_ids().next_back()
+            } {
                 Some(op) => found.push(op),
-                None if empty.insert(run) => pending.extend(beyond(run)),
+                None if empty.insert(bb) => pending.extend(beyond(bb)),
                 None => {}
             }
         }
         found
     }
 
-    pub fn run_of(&self, op: OpId) -> RunId {
-        RunId(self.runs.partition_point(|run| run.ops.end <= op.0) as u32)
+    pub fn basic_block_of(&self, op: OpId) -> BasicBlockId {
+        BasicBlockId(self.basic_blocks.partition_point(|bb| bb.ops.end <= op.0) as u32)
     }
 }
 

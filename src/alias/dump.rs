@@ -3,14 +3,14 @@
 use super::escape::{Pin, StatementId};
 use super::normalise::Symbol;
 use super::points_to::Kind;
-use super::{BodyId, ObjectId, Offset, Root, Target, Targets, World};
+use super::{AbstractLocation, AliasAnalysis, BodyId, ObjectId, Offset, PointsToSet, Root};
 use crate::ir::Idx;
 use crate::source::Location;
 
 /// Spells the analysis's objects and statements. An object is `#N`, or `&name` if it has one.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
-    pub world: &'a World,
+    pub alias: &'a AliasAnalysis,
     /// Spells a place in the source.
     pub place: &'a dyn Fn(Location) -> String,
 }
@@ -19,17 +19,17 @@ impl Printer<'_> {
     /// What each named pointer of a function may ever point to, and what those objects hold.
     pub fn points_to(&self, body: BodyId) -> Vec<String> {
         let (mut lines, mut objects) = (Vec::new(), Vec::new());
-        for (reg, _) in self.world.body(body).regs.entries().filter(|(_, register)| register.var.is_some()) {
-            let targets = self.world.points_to.reg(body, reg);
+        for (reg, _) in self.alias.body(body).regs.entries().filter(|(_, register)| register.var.is_some()) {
+            let targets = self.alias.points_to.reg(body, reg);
             lines.push(format!("{} -> {}", self.root(body, Root::Reg(reg)), self.targets(targets)));
             objects.extend(targets.iter().map(|target| target.object).filter(|object| !object.is_builtin()));
         }
         objects.sort_unstable();
         objects.dedup();
         for id in objects {
-            let reason = self.world.escape_reason(id).map(|reason| format!("; pinned: {}", reason.code()));
+            let reason = self.alias.escape_reason(id).map(|reason| format!("; pinned: {}", reason.code()));
             lines.push(format!("{}{}", self.introduce(id), reason.unwrap_or_default()));
-            let cells = self.world.points_to.objects[id].cells.iter();
+            let cells = self.alias.points_to.objects[id].cells.iter();
             lines.extend(cells.map(|(offset, targets)| format!("  [{offset}] -> {}", self.targets(targets))));
         }
         lines
@@ -37,7 +37,7 @@ impl Printer<'_> {
 
     /// For each block that a function allocates or that its named pointers may point to, why it is pinned.
     pub fn pins(&self, body: BodyId) -> Vec<String> {
-        let (points_to, code) = (&self.world.points_to, self.world.body(body));
+        let (points_to, code) = (&self.alias.points_to, self.alias.body(body));
         let named = code.regs.entries().filter(|(_, register)| register.var.is_some());
         let mut blocks: Vec<_> =
             named.flat_map(|(reg, _)| points_to.reg(body, reg).iter()).map(|it| it.object).collect();
@@ -54,9 +54,9 @@ impl Printer<'_> {
         for block in blocks {
             lines.push(self.introduce(block));
             lines.extend(
-                self.world.why_pinned(block).map(|(object, pin)| format!("  {}", self.pin(object, pin))),
+                self.alias.why_pinned(block).map(|(object, pin)| format!("  {}", self.pin(object, pin))),
             );
-            if !self.world.is_pinned(block) {
+            if !self.alias.is_pinned(block) {
                 lines.push("  is not pinned".into());
             }
         }
@@ -78,11 +78,11 @@ impl Printer<'_> {
 
     /// An object, and what it stands for.
     fn introduce(&self, id: ObjectId) -> String {
-        let meaning = match self.world.points_to.objects[id].kind {
+        let meaning = match self.alias.points_to.objects[id].kind {
             Kind::Named => return self.object(id),
             Kind::Allocated(..) => {
                 let stack: Vec<_> = self
-                    .world
+                    .alias
                     .points_to
                     .allocation_stack(id)
                     .map(|site| self.statement((site.body, site.op)))
@@ -96,14 +96,14 @@ impl Printer<'_> {
     }
 
     pub fn statement(&self, (body, op): StatementId) -> String {
-        match self.world.locate(body, op) {
+        match self.alias.locate(body, op) {
             Some(location) => format!("{} in {}", (self.place)(location), self.function(body)),
             None => self.function(body),
         }
     }
 
     fn function(&self, body: BodyId) -> String {
-        self.world.name(body).map_or("the C library".into(), |name| name.to_string())
+        self.alias.name(body).map_or("the C library".into(), |name| name.to_string())
     }
 
     pub fn root(&self, body: BodyId, root: Root) -> String {
@@ -111,17 +111,17 @@ impl Printer<'_> {
             Root::Reg(reg) => reg,
             Root::Object(object) => return self.object(object),
         };
-        let (code, register) = (self.world.body(body), self.world.body(body).regs[reg]);
+        let (code, register) = (self.alias.body(body), self.alias.body(body).regs[reg]);
         let name = code
             .function
             .zip(register.var)
-            .and_then(|(id, var)| self.world.program.function(id).vars[var].name);
+            .and_then(|(id, var)| self.alias.program.function(id).vars[var].name);
         let name = name.map_or_else(|| format!("%{}", reg.0), |name| name.to_string());
         if register.is_frame { format!("&{name}") } else { name }
     }
 
     fn object(&self, id: ObjectId) -> String {
-        match (id, self.world.code.symbols.get(id.index())) {
+        match (id, self.alias.code.symbols.get(id.index())) {
             (ObjectId::UNKNOWN, _) => "unknown".into(),
             (ObjectId::DATA, _) => "numbers".into(),
             (ObjectId::LITERAL, _) => "literal".into(),
@@ -133,8 +133,8 @@ impl Printer<'_> {
         }
     }
 
-    fn targets(&self, targets: &Targets) -> String {
-        let spell = |target: &Target| match target.offset {
+    fn targets(&self, targets: &PointsToSet) -> String {
+        let spell = |target: &AbstractLocation| match target.offset {
             _ if target.object.is_builtin() || target.offset == Offset::ZERO => self.object(target.object),
             offset => format!("{}+{offset}", self.object(target.object)),
         };

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{BodyId, ObjectId, OpId, World};
+use super::{AliasAnalysis, BodyId, ObjectId, OpId};
 
 /// A way out of the analysis's sight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,7 +87,7 @@ impl Pin {
     }
 }
 
-impl World {
+impl AliasAnalysis {
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         self.pin(object).is_some()
     }

@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::alias::{BodyId, ObjectId, Offset, Path, Reg, Root, Targets, View, World};
+use crate::alias::{AliasAnalysis, AliasesAt, BodyId, ObjectId, Offset, Path, PointsToSet, Reg, Root};
 use crate::ir::{
     FuncId, Global, IdxVec, POINTER_SIZE, PointId, Qualifiers, Storage, Type, VarId, index_type,
 };
 use crate::source::Name;
 
 /// Links of one type that are listed. A huge struct's later ones get no hints.
-const MOST_SLOTS: usize = 400;
-const DEEPEST_NESTING: usize = 12;
+const MAX_SLOTS: usize = 400;
+const MAX_NESTING: usize = 12;
 
 index_type!(pub struct PathId);
 
@@ -46,7 +46,7 @@ struct Slot<'a> {
 
 /// The access paths of one function, interned.
 pub struct AccessPaths<'a> {
-    world: &'a World,
+    alias: &'a AliasAnalysis,
     function: FuncId,
     all: IdxVec<PathId, AccessPath<'a>>,
     regs: FxHashMap<VarId, Reg>,
@@ -62,8 +62,8 @@ pub struct AccessPaths<'a> {
 pub struct PathValue {
     pub path: PathId,
     /// What its last link may be; empty for a register.
-    pub links: Targets,
-    pub value: Targets,
+    pub links: PointsToSet,
+    pub value: PointsToSet,
 }
 
 impl<'a> std::ops::Index<PathId> for AccessPaths<'a> {
@@ -75,17 +75,17 @@ impl<'a> std::ops::Index<PathId> for AccessPaths<'a> {
 }
 
 impl<'a> AccessPaths<'a> {
-    pub fn new(world: &'a World, body: BodyId, function: FuncId) -> Self {
-        let (program, body) = (&world.program, world.body(body));
+    pub fn new(alias: &'a AliasAnalysis, body: BodyId, function: FuncId) -> Self {
+        let (program, body) = (&alias.program, alias.body(body));
         let visible =
             program.unit(function).globals.iter().take(program.definition(function).visible_globals as usize);
         Self {
-            world,
+            alias,
             function,
             all: IdxVec::default(),
             regs: body.regs.entries().filter_map(|(reg, register)| Some((register.var?, reg))).collect(),
             globals: visible
-                .filter_map(|global| Some((global, world.code.global(program.unit_id(function), global)?)))
+                .filter_map(|global| Some((global, alias.code.global(program.unit_id(function), global)?)))
                 .collect(),
             of_root: FxHashMap::default(),
             in_scope: FxHashMap::default(),
@@ -95,7 +95,7 @@ impl<'a> AccessPaths<'a> {
 
     /// The paths of length one whose roots can be named at a point, outermost local first, then globals.
     pub fn in_scope(&mut self, point: PointId) -> Rc<[PathId]> {
-        let function = &**self.world.program.function(self.function);
+        let function = &**self.alias.program.function(self.function);
         if let Some(known) = self.in_scope.get(&function.points[point].scope) {
             return known.clone();
         }
@@ -129,10 +129,10 @@ impl<'a> AccessPaths<'a> {
     }
 
     fn global_named(&self, name: Name) -> Option<ObjectId> {
-        let program = &self.world.program;
+        let program = &self.alias.program;
         let mut declared =
             program.function(self.function).statics.iter().chain(program.unit(self.function).globals.iter());
-        self.world.code.global(program.unit_id(self.function), declared.find(|global| global.name == name)?)
+        self.alias.code.global(program.unit_id(self.function), declared.find(|global| global.name == name)?)
     }
 
     fn of_root(
@@ -213,26 +213,26 @@ impl<'a> AccessPaths<'a> {
     }
 
     /// Whether the program subscripts what the path points to.
-    pub fn points_to_array(&self, parent: &PathValue, view: View) -> bool {
+    pub fn points_to_array(&self, parent: &PathValue, aliases: AliasesAt) -> bool {
         self.stride(parent.path).is_some_and(|stride| {
             let starts = parent.value.iter().filter(|target| target.offset.as_exact().is_some());
-            starts.flat_map(|&target| view.link_offsets(target)).any(|offset| offset.stride() == stride)
+            starts.flat_map(|&target| aliases.link_offsets(target)).any(|offset| offset.stride() == stride)
         })
     }
 
     /// Follows one step, from the parent's value or else from the root.
-    pub fn step(&self, path: PathId, from: Option<&Targets>, view: View) -> PathValue {
-        let start = from.cloned().unwrap_or_else(|| view.targets(self.all[path].root));
+    pub fn step(&self, path: PathId, from: Option<&PointsToSet>, aliases: AliasesAt) -> PathValue {
+        let start = from.cloned().unwrap_or_else(|| aliases.targets(self.all[path].root));
         let Some(offset) = self.all[path].offset else {
-            return PathValue { path, links: Targets::default(), value: start };
+            return PathValue { path, links: PointsToSet::default(), value: start };
         };
         let links = start.plus(offset);
-        PathValue { path, value: view.load(&links), links }
+        PathValue { path, value: aliases.load(&links), links }
     }
 
-    pub fn follow(&self, path: PathId, view: View) -> PathValue {
-        let parent = self.all[path].parent.map(|parent| self.follow(parent, view).value);
-        self.step(path, parent.as_ref(), view)
+    pub fn follow(&self, path: PathId, aliases: AliasesAt) -> PathValue {
+        let parent = self.all[path].parent.map(|parent| self.follow(parent, aliases).value);
+        self.step(path, parent.as_ref(), aliases)
     }
 
     /// The path as must-aliases name it, unless it passes through an array.
@@ -246,7 +246,7 @@ impl<'a> AccessPaths<'a> {
     }
 
     fn is_macro(&self, name: Name) -> bool {
-        self.world.program.unit(self.function).macro_names.contains(&name)
+        self.alias.program.unit(self.function).macro_names.contains(&name)
     }
 
     fn size(&self, mut ty: &Type) -> Option<u64> {
@@ -255,7 +255,7 @@ impl<'a> AccessPaths<'a> {
             (count, ty) = (count.checked_mul((*length)?)?, element);
         }
         match ty {
-            Type::Record(key) => self.world.program.record(self.function, *key)?.size.checked_mul(count),
+            Type::Record(key) => self.alias.program.record(self.function, *key)?.size.checked_mul(count),
             _ => ty.may_be_pointer().then(|| count.saturating_mul(POINTER_SIZE.into())),
         }
     }
@@ -271,7 +271,7 @@ impl<'a> AccessPaths<'a> {
     }
 
     fn add_slots(&self, at: Slot<'a>, depth: usize, slots: &mut Vec<Slot<'a>>) {
-        if slots.len() >= MOST_SLOTS || depth > DEEPEST_NESTING {
+        if slots.len() >= MAX_SLOTS || depth > MAX_NESTING {
             return;
         }
         match at.ty {
@@ -288,7 +288,7 @@ impl<'a> AccessPaths<'a> {
             // The inside of a `FILE` is the C library's business.
             Type::Record(key) if key.starts_with("_IO_") || key.starts_with("__") => {}
             Type::Record(key) => {
-                let Some(record) = self.world.program.record(self.function, *key) else { return };
+                let Some(record) = self.alias.program.record(self.function, *key) else { return };
                 let may_hold_links =
                     |ty: &Type| matches!(ty, Type::Pointer(_) | Type::Array { .. } | Type::Record(_));
                 for member in record
@@ -314,7 +314,7 @@ impl<'a> AccessPaths<'a> {
 }
 
 /// Whether any of the targets may be in the heap.
-pub fn may_be_heap(targets: &Targets, view: View) -> bool {
-    let is_heap = |object| object == ObjectId::UNKNOWN || view.world.points_to.objects[object].is_heap();
-    targets.iter().any(|&target| view.shared_names(target).any(|name| is_heap(name.object)))
+pub fn may_be_heap(targets: &PointsToSet, aliases: AliasesAt) -> bool {
+    let is_heap = |object| object == ObjectId::UNKNOWN || aliases.alias.points_to.objects[object].is_heap();
+    targets.iter().any(|&target| aliases.shared_names(target).any(|name| is_heap(name.object)))
 }

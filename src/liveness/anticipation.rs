@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::alias::{Body, BodyId, Call, Foreign, Offset, Op, OpId, Path, Root, RunId, View};
+use crate::alias::{AliasesAt, BasicBlockId, Body, BodyId, Call, Foreign, Offset, Op, OpId, Path, Root};
 use crate::budget::Budget;
 use crate::liveness::graph::GraphId;
 use crate::liveness::query::LivenessQuery;
@@ -14,8 +14,8 @@ use crate::liveness::query::LivenessQuery;
 /// Statements looked at for one path. Beyond them nothing is claimed.
 const STEPS: u64 = 2_000;
 /// Setters and wrappers of `free` are looked into, but no more.
-const LARGEST_CALLEE: usize = 150;
-const DEEPEST_CALLEE: usize = 3;
+const MAX_CALLEE_SIZE: usize = 150;
+const MAX_CALLEE_DEPTH: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Fate {
@@ -59,9 +59,9 @@ struct Claim<'c> {
     /// Sorted.
     ends: &'c [OpId],
     budget: Budget,
-    /// For each run that has been looked at, its first event.
-    first_events: FxHashMap<RunId, Option<Event>>,
-    /// At the end of the entry run.
+    /// For each basic block that has been looked at, its first event.
+    first_events: FxHashMap<BasicBlockId, Option<Event>>,
+    /// At the end of the entry block.
     holds_after_entry: bool,
 }
 
@@ -78,7 +78,7 @@ impl Anticipated {
     }
 
     fn at_depth(liveness: &mut LivenessQuery, id: BodyId, depth: usize) -> Self {
-        let body = liveness.world.body(id);
+        let body = liveness.alias.body(id);
         let mut search = Search { liveness, id, body, depth };
         let mut ends: Vec<_> = body.ops.ids().flat_map(|op| search.fates_of(op)).collect();
         ends.sort_unstable();
@@ -122,7 +122,7 @@ impl Anticipated {
 
 impl<'a> Search<'_, 'a> {
     fn fates_of(&mut self, op: OpId) -> Vec<(Fate, Path, OpId)> {
-        let Some(view) = self.liveness.world.before(self.id, op) else { return Vec::new() };
+        let Some(aliases) = self.liveness.alias.before(self.id, op) else { return Vec::new() };
         let fates = match self.body.ops[op] {
             Op::Store { base, offset, .. } => offset
                 .as_exact()
@@ -134,7 +134,7 @@ impl<'a> Search<'_, 'a> {
             Op::Call(ref call) => {
                 let destruction = self
                     .liveness
-                    .destruction(view, op, call)
+                    .destruction(aliases, op, call)
                     .map(|(by, root)| (Fate::Destroyed(by), Path::of(root)));
                 self.fates_in_callee(op, call).into_iter().chain(destruction).collect()
             }
@@ -142,7 +142,7 @@ impl<'a> Search<'_, 'a> {
         };
         let is_named = |path: &Path| path.root.reg().is_none_or(|reg| self.body.regs[reg].var.is_some());
         let renamed = |(fate, path): (Fate, Path)| {
-            let names = view.must_aliases(path.root).filter(is_named);
+            let names = aliases.must_aliases(path.root).filter(is_named);
             let paths = names.filter_map(move |name| name.along(&path.links));
             paths.filter(|path| path.shift == 0).map(move |path| (fate, path, op))
         };
@@ -151,11 +151,11 @@ impl<'a> Search<'_, 'a> {
 
     /// What is certain at the entry of a small callee, under the caller's names.
     fn fates_in_callee(&mut self, op: OpId, call: &Call) -> Vec<(Fate, Path)> {
-        let world = self.liveness.world;
-        let callees = world.points_to.callees(self.id, op);
+        let alias = self.liveness.alias;
+        let callees = alias.points_to.callees(self.id, op);
         let (&[id], false) = (&callees.bodies[..], callees.unknown) else { return Vec::new() };
-        let callee = world.body(id);
-        if callee.ops.len() > LARGEST_CALLEE || self.depth == DEEPEST_CALLEE {
+        let callee = alias.body(id);
+        if callee.ops.len() > MAX_CALLEE_SIZE || self.depth == MAX_CALLEE_DEPTH {
             return Vec::new();
         }
         if !self.liveness.fates_at_entry.contains_key(&id) {
@@ -179,92 +179,93 @@ impl<'a> Search<'_, 'a> {
 
     fn points_where_certain(&mut self, claim: &mut Claim) -> Vec<OpId> {
         let body = self.body;
-        // The runs from whose end the fate can be reached undisturbed.
-        let mut leading: FxHashMap<RunId, bool> = FxHashMap::default();
-        let mut with_ends: Vec<_> = claim.ends.iter().map(|&end| body.run_of(end)).collect();
+        // The basic blocks from whose end the fate can be reached undisturbed.
+        let mut leading: FxHashMap<BasicBlockId, bool> = FxHashMap::default();
+        let mut with_ends: Vec<_> = claim.ends.iter().map(|&end| body.basic_block_of(end)).collect();
         with_ends.dedup();
         let mut pending: Vec<_> = with_ends
             .iter()
             .copied()
-            .filter(|&run| self.first_event(claim, run) == Some(Event::Meets))
+            .filter(|&bb| self.first_event(claim, bb) == Some(Event::Meets))
             .collect();
-        while let Some(run) = pending.pop() {
-            for &earlier in &body.runs[run].predecessors {
+        while let Some(bb) = pending.pop() {
+            for &earlier in &body.basic_blocks[bb].predecessors {
                 if leading.insert(earlier, true).is_none() && self.first_event(claim, earlier).is_none() {
                     pending.push(earlier);
                 }
             }
         }
         // Of those, the ones from which every way on is like that.
-        let mut runs: Vec<_> = leading.keys().copied().collect();
-        runs.sort_unstable();
+        let mut basic_blocks: Vec<_> = leading.keys().copied().collect();
+        basic_blocks.sort_unstable();
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &run in runs.iter().rev() {
-                if leading[&run]
-                    && !body.runs[run]
+            for &bb in basic_blocks.iter().rev() {
+                if leading[&bb]
+                    && !body.basic_blocks[bb]
                         .successors
                         .iter()
-                        .all(|&next| self.holds_into(claim, run, next, &leading))
+                        .all(|&next| self.holds_into(claim, bb, next, &leading))
                 {
-                    changed |= leading.insert(run, false) == Some(true);
+                    changed |= leading.insert(bb, false) == Some(true);
                 }
             }
         }
-        runs.retain(|run| leading[run]);
-        claim.holds_after_entry = runs.first() == Some(&Body::ENTRY);
-        runs.extend(with_ends.into_iter().filter(|run| leading.get(run) != Some(&true)));
+        basic_blocks.retain(|bb| leading[bb]);
+        claim.holds_after_entry = basic_blocks.first() == Some(&Body::ENTRY);
+        basic_blocks.extend(with_ends.into_iter().filter(|bb| leading.get(bb) != Some(&true)));
         claim.budget = Budget::new(STEPS);
-        runs.into_iter()
-            .flat_map(|run| self.points_in(claim, run, leading.get(&run) == Some(&true)))
+        basic_blocks
+            .into_iter()
+            .flat_map(|bb| self.points_in(claim, bb, leading.get(&bb) == Some(&true)))
             .collect()
     }
 
     fn holds_into(
         &mut self,
         claim: &mut Claim,
-        from: RunId,
-        run: RunId,
-        leading: &FxHashMap<RunId, bool>,
+        from: BasicBlockId,
+        bb: BasicBlockId,
+        leading: &FxHashMap<BasicBlockId, bool>,
     ) -> bool {
-        if run <= from && self.is_exposed(claim, from) {
+        if bb <= from && self.is_exposed(claim, from) {
             return false;
         }
-        match (self.first_event(claim, run), leading.get(&run)) {
+        match (self.first_event(claim, bb), leading.get(&bb)) {
             (Some(event), _) => event != Event::Disturbs,
             (None, Some(&holds)) => holds,
-            // Runs are followed only forward here, so this ends.
+            // Basic blocks are followed only forward here, so this ends.
             (None, None) => {
-                let successors = &self.body.runs[run].successors;
-                Some(run) != self.body.exit
+                let successors = &self.body.basic_blocks[bb].successors;
+                Some(bb) != self.body.exit
                     && (claim.may_end_first() || !successors.is_empty())
                     && claim.budget.spend(STEPS as usize / 100).is_ok()
-                    && successors.iter().all(|&next| next > run && self.holds_into(claim, run, next, leading))
+                    && successors.iter().all(|&next| next > bb && self.holds_into(claim, bb, next, leading))
             }
         }
     }
 
     /// A loop may be waiting for a thread or a signal handler, which can see what is pinned.
-    fn is_exposed(&self, claim: &Claim, run: RunId) -> bool {
-        let world = self.liveness.world;
-        let last_op = self.body.runs[run]
+    fn is_exposed(&self, claim: &Claim, bb: BasicBlockId) -> bool {
+        let alias = self.liveness.alias;
+        let last_op = self.body.basic_blocks[bb]
             .ops
             .end
             .checked_sub(1)
             .map(OpId)
-            .filter(|op| self.body.runs[run].ops.contains(&op.0));
-        let is_pinned = |view: View| {
-            let (crossed, value) = view.follow(claim.path);
-            world.any_pinned(&crossed) || (claim.fate != Fate::Overwritten && world.any_pinned(&value))
+            .filter(|op| self.body.basic_blocks[bb].ops.contains(&op.0));
+        let is_pinned = |aliases: AliasesAt| {
+            let (crossed, value) = aliases.follow(claim.path);
+            alias.any_pinned(&crossed) || (claim.fate != Fate::Overwritten && alias.any_pinned(&value))
         };
-        let view =
-            last_op.and_then(|op| world.after(self.id, op)).or_else(|| world.before(self.id, claim.ends[0]));
-        view.is_none_or(is_pinned)
+        let aliases =
+            last_op.and_then(|op| alias.after(self.id, op)).or_else(|| alias.before(self.id, claim.ends[0]));
+        aliases.is_none_or(is_pinned)
     }
 
-    fn points_in(&mut self, claim: &mut Claim, run: RunId, mut holds: bool) -> Vec<OpId> {
+    fn points_in(&mut self, claim: &mut Claim, bb: BasicBlockId, mut holds: bool) -> Vec<OpId> {
         let mut points = Vec::new();
-        for op in self.body.runs[run].op_ids().rev() {
+        for op in self.body.basic_blocks[bb].op_ids().rev() {
             if claim.ends.binary_search(&op).is_ok() || holds {
                 holds = self.event(claim, op).map_or(holds, |event| event == Event::Meets);
             }
@@ -273,57 +274,57 @@ impl<'a> Search<'_, 'a> {
         points
     }
 
-    fn first_event(&mut self, claim: &mut Claim, run: RunId) -> Option<Event> {
-        if let Some(&known) = claim.first_events.get(&run) {
+    fn first_event(&mut self, claim: &mut Claim, bb: BasicBlockId) -> Option<Event> {
+        if let Some(&known) = claim.first_events.get(&bb) {
             return known;
         }
         let event = match claim.budget.spend(1) {
-            Ok(()) => self.body.runs[run].op_ids().find_map(|op| self.event(claim, op)),
+            Ok(()) => self.body.basic_blocks[bb].op_ids().find_map(|op| self.event(claim, op)),
             Err(_) => Some(Event::Disturbs),
         };
-        *claim.first_events.entry(run).or_insert(event)
+        *claim.first_events.entry(bb).or_insert(event)
     }
 
     fn event(&mut self, claim: &mut Claim, id: OpId) -> Option<Event> {
-        let (world, op) = (self.liveness.world, &self.body.ops[id]);
+        let (alias, op) = (self.liveness.alias, &self.body.ops[id]);
         if claim.ends.binary_search(&id).is_ok() {
             return Some(Event::Meets);
         }
         if op.assigned().is_some_and(|reg| Root::Reg(reg) == claim.path.root)
-            || world.may_jump(self.id, id)
-            || (!claim.may_end_first() && (world.may_stop(self.id, id) || !world.may_continue(self.id, id)))
+            || alias.may_jump(self.id, id)
+            || (!claim.may_end_first() && (alias.may_stop(self.id, id) || !alias.may_continue(self.id, id)))
         {
             return Some(Event::Disturbs);
         }
         // A null pointer has no block to free.
         if let Op::Assume { reg, null: true } = *op
             && claim.fate != Fate::Overwritten
-            && world
+            && alias
                 .before(self.id, id)
-                .is_some_and(|view| view.must_aliases(Root::Reg(reg)).any(|path| path == *claim.path))
+                .is_some_and(|aliases| aliases.must_aliases(Root::Reg(reg)).any(|path| path == *claim.path))
         {
             return Some(Event::Ends);
         }
         if op.bases().next().is_none() && !matches!(op, Op::Free(_) | Op::Call(_) | Op::Foreign(_)) {
             return None;
         }
-        let Some(view) = world.before(self.id, id) else { return Some(Event::Ends) };
-        if claim.budget.spend(1).is_err() || self.disturbs(claim, view, id) {
+        let Some(aliases) = alias.before(self.id, id) else { return Some(Event::Ends) };
+        if claim.budget.spend(1).is_err() || self.disturbs(claim, aliases, id) {
             return Some(Event::Disturbs);
         }
-        (!world.may_continue(self.id, id)).then_some(Event::Ends)
+        (!alias.may_continue(self.id, id)).then_some(Event::Ends)
     }
 
-    fn disturbs(&mut self, claim: &Claim, view: View, id: OpId) -> bool {
-        let (world, op) = (view.world, &self.body.ops[id]);
-        let (crossed, value) = view.follow(claim.path);
+    fn disturbs(&mut self, claim: &Claim, aliases: AliasesAt, id: OpId) -> bool {
+        let (alias, op) = (aliases.alias, &self.body.ops[id]);
+        let (crossed, value) = aliases.follow(claim.path);
         let meets_crossed = |base, offset| {
-            view.targets(base).plus(offset).iter().any(|&link| world.may_be_among(link, &crossed))
+            aliases.targets(base).plus(offset).iter().any(|&link| alias.may_be_among(link, &crossed))
         };
         let redirects = match *op {
-            Op::Call(_) => world.may_define(self.id, id, &view.shared(&crossed)),
+            Op::Call(_) => alias.may_define(self.id, id, &aliases.shared(&crossed)),
             Op::Free(block) => meets_crossed(block, Offset::ANY),
-            Op::Foreign(foreign) => foreign != Foreign::Quiet && world.any_pinned(&crossed),
+            Op::Foreign(foreign) => foreign != Foreign::Quiet && alias.any_pinned(&crossed),
             _ => op.written().is_some_and(|(base, offset)| meets_crossed(base, offset)),
         };
         redirects
@@ -331,23 +332,23 @@ impl<'a> Search<'_, 'a> {
                 Fate::Overwritten => {
                     let last = claim.path.links.len().checked_sub(1);
                     last.is_none_or(|last| {
-                        !is_beside(view, op, claim.path, last)
-                            && self.liveness.may_read(view, id, &view.links_at(claim.path, last))
+                        !is_beside(aliases, op, claim.path, last)
+                            && self.liveness.may_read(aliases, id, &aliases.links_at(claim.path, last))
                     })
                 }
-                Fate::Freed => self.liveness.may_touch(view, id, &value),
+                Fate::Freed => self.liveness.may_touch(aliases, id, &value),
                 Fate::Destroyed(destructor) => {
                     let graph = self.liveness.parameter_graph(destructor).unwrap_or(GraphId::EVERYTHING);
-                    let structure = self.liveness.own_blocks(graph, value, view);
-                    structure.is_none_or(|structure| self.liveness.may_touch(view, id, &structure))
+                    let structure = self.liveness.own_blocks(graph, value, aliases);
+                    structure.is_none_or(|structure| self.liveness.may_touch(aliases, id, &structure))
                 }
             }
     }
 }
 
 /// Whether a statement accesses a number that is certain to lie beside a path's link, in the same block.
-fn is_beside(view: View, op: &Op, path: &Path, position: usize) -> bool {
+fn is_beside(aliases: AliasesAt, op: &Op, path: &Path, position: usize) -> bool {
     let Op::Number { base, offset } = *op else { return false };
-    let distance = view.distance_to(base, path, position);
+    let distance = aliases.distance_to(base, path, position);
     distance.is_some_and(|distance| !offset.meets(Offset::exact(distance.into())))
 }

@@ -3,13 +3,13 @@
 use super::access_path::AccessPaths;
 use super::query::LivenessQuery;
 use super::solution::Liveness;
-use crate::alias::{Body, BodyId, Op, OpId, World};
+use crate::alias::{AliasAnalysis, Body, BodyId, Op, OpId};
 use crate::ir::{Definition, FuncId, Function, Point, PointId, PointKind};
 use crate::source::{Location, Span};
 
 /// Answers questions about one function.
 pub struct FunctionQuery<'a> {
-    pub world: &'a World,
+    pub alias: &'a AliasAnalysis,
     pub liveness: LivenessQuery<'a>,
     pub id: FuncId,
     pub definition: &'a Definition,
@@ -29,14 +29,14 @@ pub struct ProgramPoint<'a> {
 
 impl<'a> FunctionQuery<'a> {
     /// `None` for a function whose source could not be trusted.
-    pub(super) fn new(world: &'a World, liveness: &'a Liveness, id: FuncId) -> Option<Self> {
-        let body_id = *world.code.body_of.get(&id).filter(|&&body| !world.body(body).opaque)?;
-        let definition = world.program.definition(id);
-        let (function, body) = (&*definition.function, world.body(body_id));
-        let paths = AccessPaths::new(world, body_id, id);
+    pub(super) fn new(alias: &'a AliasAnalysis, liveness: &'a Liveness, id: FuncId) -> Option<Self> {
+        let body_id = *alias.code.body_of.get(&id).filter(|&&body| !alias.body(body).opaque)?;
+        let definition = alias.program.definition(id);
+        let (function, body) = (&*definition.function, alias.body(body_id));
+        let paths = AccessPaths::new(alias, body_id, id);
         Some(Self {
-            world,
-            liveness: LivenessQuery::new(world, liveness),
+            alias,
+            liveness: LivenessQuery::new(alias, liveness),
             id,
             definition,
             function,
@@ -57,7 +57,7 @@ impl<'a> FunctionQuery<'a> {
             .ops
             .ids()
             .filter_map(|op| self.point(op))
-            .filter(|point| self.world.after(self.body_id, point.op).is_some())
+            .filter(|point| self.alias.after(self.body_id, point.op).is_some())
     }
 
     /// Just inside the function's opening brace.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::solution::{Liveness, Shortfall};
 use super::{FunctionQuery, Settings};
-use crate::alias::{Scope, World};
+use crate::alias::{AliasAnalysis, Scope};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
 use crate::source::{FileId, Location};
@@ -38,7 +38,7 @@ pub enum Approximation {
 }
 
 struct Solved {
-    world: World,
+    alias: AliasAnalysis,
     liveness: Liveness,
 }
 
@@ -51,9 +51,9 @@ impl Solved {
         progress: impl Fn(usize, usize),
     ) -> Result<Option<Self>, Cancelled> {
         let analyse = || {
-            let world = World::new(program.clone(), scope, cancel)?;
-            let liveness = Liveness::solve(&world, settings, cancel, progress)?;
-            Ok(Self { world, liveness })
+            let alias = AliasAnalysis::new(program.clone(), scope, cancel)?;
+            let liveness = Liveness::solve(&alias, settings, cancel, progress)?;
+            Ok(Self { alias, liveness })
         };
         catch_unwind(AssertUnwindSafe(analyse)).ok().transpose()
     }
@@ -64,7 +64,7 @@ impl Solved {
 
     /// Whether anything calls it. What is found about a function that nothing calls is true only vacuously.
     fn can_run(&self, id: FuncId) -> bool {
-        self.world.code.body_of.get(&id).is_some_and(|&body| self.world.points_to.is_called[body])
+        self.alias.code.body_of.get(&id).is_some_and(|&body| self.alias.points_to.is_called[body])
     }
 }
 
@@ -94,19 +94,19 @@ impl ProgramLiveness {
     }
 
     /// `None` if the analysis of the whole program panicked.
-    pub fn aliases(&self) -> Option<&World> {
-        self.solved.as_ref().map(|solved| &solved.world)
+    pub fn aliases(&self) -> Option<&AliasAnalysis> {
+        self.solved.as_ref().map(|solved| &solved.alias)
     }
 
     /// A fault is known only once a question has met it.
     pub fn approximation(&self, id: FuncId) -> Option<Approximation> {
-        let Some(Solved { world, liveness }) = &self.solved else { return Some(Approximation::ProgramFault) };
+        let Some(Solved { alias, liveness }) = &self.solved else { return Some(Approximation::ProgramFault) };
         if self.faults.lock().unwrap_or_else(PoisonError::into_inner).contains(&id) {
             return Some(Approximation::FunctionFault);
         }
-        let body = *world.code.body_of.get(&id)?;
+        let body = *alias.code.body_of.get(&id)?;
         match liveness.solutions[body].shortfall {
-            _ if world.flows[body].ran_out() => Some(Approximation::Aliases),
+            _ if alias.flows[body].ran_out() => Some(Approximation::Aliases),
             Some(Shortfall::Nodes | Shortfall::Graphs) => Some(Approximation::Graphs),
             Some(Shortfall::Contexts) => Some(Approximation::Contexts),
             None => None,
@@ -124,8 +124,8 @@ impl ProgramLiveness {
     }
 
     fn running_copies(&self, copies: &[FuncId]) -> Vec<FuncId> {
-        let runs = |id: &FuncId| self.solved.as_ref().is_some_and(|solved| solved.can_run(*id));
-        let running: Vec<_> = copies.iter().copied().filter(runs).collect();
+        let basic_blocks = |id: &FuncId| self.solved.as_ref().is_some_and(|solved| solved.can_run(*id));
+        let running: Vec<_> = copies.iter().copied().filter(basic_blocks).collect();
         if running.is_empty() { copies[..1].to_vec() } else { running }
     }
 
@@ -173,8 +173,8 @@ impl ProgramLiveness {
                 own.as_ref()
             }
         };
-        let answer = solved.and_then(|Solved { world, liveness }| {
-            let answer = || FunctionQuery::new(world, liveness, id).map(|mut query| question(&mut query));
+        let answer = solved.and_then(|Solved { alias, liveness }| {
+            let answer = || FunctionQuery::new(alias, liveness, id).map(|mut query| question(&mut query));
             catch_unwind(AssertUnwindSafe(answer)).ok()
         });
         if answer.is_none() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::alias::{BodyId, Call, Listed, ObjectId, OpId, Root, View};
+use crate::alias::{AliasesAt, BodyId, Call, Listed, ObjectId, OpId, Root};
 use crate::ir::IdxVec;
 use crate::liveness::graph::{GraphId, Graphs};
 use crate::liveness::interprocedural::context::Context;
@@ -47,10 +47,10 @@ impl Solution {
     }
 
     /// Whether a block may be gone already, by this function's doing or a caller's.
-    pub(super) fn may_be_freed(&self, view: View, block: ObjectId) -> bool {
+    pub(super) fn may_be_freed(&self, aliases: AliasesAt, block: ObjectId) -> bool {
         // What callers free is not recorded once they need everything.
         let by_caller = self.context.everything || self.freed_before.has(block);
-        view.may_have_freed(block) || (by_caller && !block.is_private())
+        aliases.may_have_freed(block) || (by_caller && !block.is_private())
     }
 
     pub fn after(&self, op: OpId) -> Option<&Arc<State>> {
@@ -61,16 +61,16 @@ impl Solution {
 /// The graphs of what a call's callees read in their lifetimes, under the caller's roots.
 pub fn lifetime_of_call(
     solutions: &IdxVec<BodyId, Solution>,
-    view: View,
+    aliases: AliasesAt,
     op: OpId,
     call: &Call,
 ) -> Vec<(Root, GraphId)> {
-    let callees = view.world.points_to.callees(view.body, op);
+    let callees = aliases.alias.points_to.callees(aliases.body, op);
     let mut roots = Vec::new();
     for &callee in &callees.bodies {
         let lifetime = &solutions[callee].lifetime;
         roots.extend(call.args.iter().enumerate().filter_map(|(position, &arg)| {
-            Some((arg?, lifetime.get(Holder::Reg(view.world.body(callee).parameter(position)?))?))
+            Some((arg?, lifetime.get(Holder::Reg(aliases.alias.body(callee).parameter(position)?))?))
         }));
         roots.extend(lifetime.roots().filter(|(root, _)| matches!(root, Root::Object(_))));
     }

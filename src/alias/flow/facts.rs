@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::alias::{Reg, Root, Targets};
+use crate::alias::{PointsToSet, Reg, Root};
 
-const LONGEST_PATH: usize = 3;
+const MAX_PATH_LENGTH: usize = 3;
 /// Forgetting a fact is always sound.
-const MOST_FACTS: usize = 40;
-const MOST_NAMES: usize = 6;
+const MAX_FACTS: usize = 40;
+const MAX_NAMES: usize = 6;
 
 /// The value that is reached from `root` by following the links at these offsets, plus `shift`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,7 +23,7 @@ pub struct Path {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Name {
     pub path: Path,
-    pub crossed: Targets,
+    pub crossed: PointsToSet,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,7 +69,7 @@ impl Path {
 
 impl Name {
     fn of(root: Root) -> Self {
-        Self { path: Path::of(root), crossed: Targets::default() }
+        Self { path: Path::of(root), crossed: PointsToSet::default() }
     }
 
     pub fn plus(mut self, shift: i32) -> Option<Self> {
@@ -78,8 +78,8 @@ impl Name {
     }
 
     /// The link at `offset`, which is one of `links`.
-    pub fn then(self, offset: i32, links: &Targets) -> Option<Self> {
-        let path = self.path.then(offset).filter(|path| path.links.len() <= LONGEST_PATH)?;
+    pub fn then(self, offset: i32, links: &PointsToSet) -> Option<Self> {
+        let path = self.path.then(offset).filter(|path| path.links.len() <= MAX_PATH_LENGTH)?;
         Some(Self { path, crossed: self.crossed.union(links) })
     }
 }
@@ -105,7 +105,7 @@ impl Facts {
             let found = shift.and_then(|shift| Name::of(other).plus(shift));
             names.extend(found.filter(|found| !names.contains(found)));
         }
-        names.truncate(MOST_NAMES);
+        names.truncate(MAX_NAMES);
         names
     }
 
@@ -117,7 +117,7 @@ impl Facts {
         for name in names {
             if !self.0.iter().any(|fact| fact.equals == equals && fact.name.path == name.path) {
                 let facts = Arc::make_mut(&mut self.0);
-                if facts.len() == MOST_FACTS {
+                if facts.len() == MAX_FACTS {
                     facts.remove(0);
                 }
                 facts.push(Fact { name, equals });
@@ -136,7 +136,7 @@ impl Facts {
     }
 
     /// Forgets the paths for which `may_change` holds of the links that they cross.
-    pub fn forget_crossing(&mut self, may_change: impl Fn(&Targets) -> bool) {
+    pub fn forget_crossing(&mut self, may_change: impl Fn(&PointsToSet) -> bool) {
         self.retain(|fact| fact.name.crossed.is_empty() || !may_change(&fact.name.crossed));
     }
 

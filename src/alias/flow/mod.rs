@@ -3,21 +3,24 @@
 //! A new block is *private* until a pointer to it is stored outside private memory or given away.
 //! It is then unlike any other block, and its links are followed statement by statement. Everything
 //! else is *shared*, and is described by the points-to analysis. No shared link holds a private block.
+//!
+//! Private blocks use the recency abstraction: the newest from each site is one object, which is updated
+//! strongly, and all older ones are another.
 
+mod aliases_at;
 mod facts;
 mod state;
 mod temporaries;
 mod transfer;
-mod view;
 
 use std::collections::{BTreeSet, VecDeque};
 
+pub use aliases_at::AliasesAt;
 pub use facts::Path;
 use rustc_hash::FxHashSet;
-pub use state::Aliases;
-pub use view::View;
+pub use state::AliasState;
 
-use super::{Body, BodyId, Direction, Op, OpId, RunId, World};
+use super::{AliasAnalysis, BasicBlockId, Body, BodyId, Direction, Op, OpId};
 use crate::budget::{Budget, OverBudget};
 use crate::ir::IdxVec;
 use temporaries::Temporaries;
@@ -28,53 +31,58 @@ const BASE_BUDGET: u64 = 20_000;
 /// Spent temporaries are dropped at each point, and this often within one long expression.
 const SWEEP_INTERVAL: u32 = 32;
 
+/// The solution for one function.
 #[derive(Debug, Default)]
 pub struct Flow {
     /// What holds before each statement, and then after the last. `None` where control never gets.
     /// When the budget ran out there are none, and `blind` holds everywhere.
-    states: IdxVec<RunId, Vec<Option<Aliases>>>,
-    blind: Option<Aliases>,
+    states: IdxVec<BasicBlockId, Vec<Option<AliasState>>>,
+    blind: Option<AliasState>,
 }
 
 impl Flow {
-    pub fn solve(world: &World, id: BodyId) -> Self {
-        let blind = |OverBudget| Self { states: IdxVec::default(), blind: Some(Aliases::blind()) };
-        Self::fixpoint(world, id).unwrap_or_else(blind)
+    pub fn solve(alias: &AliasAnalysis, id: BodyId) -> Self {
+        let blind = |OverBudget| Self { states: IdxVec::default(), blind: Some(AliasState::blind()) };
+        Self::fixpoint(alias, id).unwrap_or_else(blind)
     }
 
-    fn fixpoint(world: &World, id: BodyId) -> Result<Self, OverBudget> {
-        let body = world.body(id);
+    fn fixpoint(alias: &AliasAnalysis, id: BodyId) -> Result<Self, OverBudget> {
+        let body = alias.body(id);
         let temporaries = Temporaries::new(body);
-        let mut budget = Budget::new(BASE_BUDGET + VISITS * (body.ops.len() + body.runs.len()) as u64);
-        let mut entries: IdxVec<RunId, Option<Aliases>> = body.runs.iter().map(|_| None).collect();
-        entries[Body::ENTRY] = Some(Aliases::at_entry(world, id));
-        let mut states: IdxVec<RunId, Vec<_>> = body.runs.iter().map(|_| Vec::new()).collect();
+        let mut budget =
+            Budget::new(BASE_BUDGET + VISITS * (body.ops.len() + body.basic_blocks.len()) as u64);
+        let mut entries: IdxVec<BasicBlockId, Option<AliasState>> =
+            body.basic_blocks.iter().map(|_| None).collect();
+        entries[Body::ENTRY] = Some(AliasState::at_entry(alias, id));
+        let mut states: IdxVec<BasicBlockId, Vec<_>> = body.basic_blocks.iter().map(|_| Vec::new()).collect();
         let mut pending = BTreeSet::from([Body::ENTRY]);
         let mut last = Body::ENTRY;
         // Sweeps forward, and goes back only at the end, so a loop's head sees all its back edges at once.
-        while let Some(&run) = pending.range(last..).next().or(pending.first()) {
-            pending.remove(&run);
-            last = run;
-            budget.spend(1 + body.runs[run].ops.len())?;
-            let mut state = entries[run].clone();
-            states[run].clear();
-            for op in body.runs[run].op_ids() {
-                states[run].push(state.clone());
+        while let Some(&bb) = pending.range(last..).next().or(pending.first()) {
+            pending.remove(&bb);
+            last = bb;
+            budget.spend(1 + body.basic_blocks[bb].ops.len())?;
+            let mut state = entries[bb].clone();
+            states[bb].clear();
+            for op in body.basic_blocks[bb].op_ids() {
+                states[bb].push(state.clone());
                 let Some(aliases) = &mut state else { continue };
                 if matches!(body.ops[op], Op::Point(_)) || op.0.is_multiple_of(SWEEP_INTERVAL) {
                     aliases.retain_regs(|reg| temporaries.is_needed_at(reg, op));
                 }
-                aliases.apply(world, id, op);
-                state = state.filter(|_| world.may_continue(id, op));
+                aliases.apply(alias, id, op);
+                state = state.filter(|_| alias.may_continue(id, op));
             }
-            states[run].push(state.clone());
+            states[bb].push(state.clone());
             let Some(state) = state else { continue };
-            for &next in &body.runs[run].successors {
+            for &next in &body.basic_blocks[bb].successors {
                 let mut arriving = state.clone();
                 arriving.retain_regs(|reg| temporaries.is_needed_in(reg, next));
                 // With one way in there is nothing to merge, and what arrives now covers what came before.
                 let joined = match &entries[next] {
-                    Some(known) if body.runs[next].predecessors.len() > 1 => known.join(&arriving, world, id),
+                    Some(known) if body.basic_blocks[next].predecessors.len() > 1 => {
+                        known.join(&arriving, alias, id)
+                    }
                     _ => arriving,
                 };
                 if entries[next].as_ref() != Some(&joined) {
@@ -90,18 +98,18 @@ impl Flow {
         self.blind.is_some()
     }
 
-    fn state(&self, body: &Body, op: OpId, step: usize) -> Option<&Aliases> {
+    fn state(&self, body: &Body, op: OpId, step: usize) -> Option<&AliasState> {
         self.blind.as_ref().or_else(|| {
-            let run = body.run_of(op);
-            self.states[run].get((op.0 - body.runs[run].ops.start) as usize + step)?.as_ref()
+            let bb = body.basic_block_of(op);
+            self.states[bb].get((op.0 - body.basic_blocks[bb].ops.start) as usize + step)?.as_ref()
         })
     }
 }
 
-impl World {
+impl AliasAnalysis {
     /// `None` if the statement is never reached.
-    pub fn before(&self, body: BodyId, op: OpId) -> Option<View<'_>> {
-        Some(View { world: self, body, aliases: self.flows[body].state(self.body(body), op, 0)? })
+    pub fn before(&self, body: BodyId, op: OpId) -> Option<AliasesAt<'_>> {
+        Some(AliasesAt { alias: self, body, state: self.flows[body].state(self.body(body), op, 0)? })
     }
 
     /// Visits each statement that control can reach from `start` in one direction, nearest first, and
@@ -128,7 +136,7 @@ impl World {
     }
 
     /// `None` if the statement never completes.
-    pub fn after(&self, body: BodyId, op: OpId) -> Option<View<'_>> {
-        Some(View { world: self, body, aliases: self.flows[body].state(self.body(body), op, 1)? })
+    pub fn after(&self, body: BodyId, op: OpId) -> Option<AliasesAt<'_>> {
+        Some(AliasesAt { alias: self, body, state: self.flows[body].state(self.body(body), op, 1)? })
     }
 }

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::facts::Facts;
-use crate::alias::effects::Listed;
-use crate::alias::{Body, BodyId, ObjectId, Offset, Reg, Target, Targets, World};
+use crate::alias::mod_ref::Listed;
+use crate::alias::{AbstractLocation, AliasAnalysis, Body, BodyId, ObjectId, Offset, PointsToSet, Reg};
 
+/// The data flow value: points-to sets of registers and private blocks, and must-aliases.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Aliases {
+pub struct AliasState {
     /// Sorted. A register that is absent has its `initial` value.
-    regs: Arc<Vec<(Reg, Targets)>>,
+    regs: Arc<Vec<(Reg, PointsToSet)>>,
     /// Sorted. A local in memory that is absent is uninitialised.
     blocks: Arc<Vec<(ObjectId, Block)>>,
     pub(super) facts: Facts,
@@ -23,7 +24,7 @@ pub struct Aliases {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Block {
     /// Sorted. A cell at an exact offset stands instead of `rest` there, and any other adds to it.
-    pub cells: Vec<(Offset, Targets)>,
+    pub cells: Vec<(Offset, PointsToSet)>,
     pub rest: Rest,
     pub maybe_freed: bool,
 }
@@ -38,15 +39,15 @@ pub enum Rest {
     Shared,
 }
 
-impl Aliases {
+impl AliasState {
     pub(super) fn blind() -> Self {
         Self { blind: true, freed: Listed::ANY, ..Self::default() }
     }
 
-    pub(super) fn at_entry(world: &World, body: BodyId) -> Self {
+    pub(super) fn at_entry(alias: &AliasAnalysis, body: BodyId) -> Self {
         let mut aliases = Self::default();
-        for reg in world.body(body).parameters() {
-            aliases.set(reg, world.points_to.reg(body, reg).clone());
+        for reg in alias.body(body).parameters() {
+            aliases.set(reg, alias.points_to.reg(body, reg).clone());
         }
         aliases
     }
@@ -56,14 +57,14 @@ impl Aliases {
         Arc::ptr_eq(&self.regs, &other.regs) && Arc::ptr_eq(&self.blocks, &other.blocks)
     }
 
-    pub(super) fn get(&self, body: &Body, reg: Reg) -> Targets {
+    pub(super) fn get(&self, body: &Body, reg: Reg) -> PointsToSet {
         match self.regs.binary_search_by_key(&reg, |entry| entry.0) {
             Ok(index) => self.regs[index].1.clone(),
             Err(_) => initial(body, reg),
         }
     }
 
-    pub(super) fn set(&mut self, reg: Reg, targets: Targets) {
+    pub(super) fn set(&mut self, reg: Reg, targets: PointsToSet) {
         match self.regs.binary_search_by_key(&reg, |entry| entry.0) {
             Ok(index) if self.regs[index].1 == targets => {}
             Ok(index) => Arc::make_mut(&mut self.regs)[index].1 = targets,
@@ -101,10 +102,10 @@ impl Aliases {
     }
 
     /// Makes every pointer into a private object point as far into each of `replacements`.
-    pub(super) fn rename(&mut self, object: ObjectId, replacements: &Targets) {
-        let renamed = |targets: &Targets| -> Targets {
+    pub(super) fn rename(&mut self, object: ObjectId, replacements: &PointsToSet) {
+        let renamed = |targets: &PointsToSet| -> PointsToSet {
             let others = targets.iter().copied().filter(|target| target.object != object);
-            let moved = |target: &Target| {
+            let moved = |target: &AbstractLocation| {
                 let shift = target.offset;
                 replacements.iter().map(move |replacement| replacement.plus(shift))
             };
@@ -120,16 +121,16 @@ impl Aliases {
         }
     }
 
-    pub(super) fn join(&self, other: &Self, world: &World, body: BodyId) -> Self {
-        let code = world.body(body);
+    pub(super) fn join(&self, other: &Self, alias: &AliasAnalysis, body: BodyId) -> Self {
+        let code = alias.body(body);
         let regs = merge(&self.regs, &other.regs, |reg, this, other| {
             let or_initial =
-                |targets: Option<&Targets>| targets.cloned().unwrap_or_else(|| initial(code, reg));
+                |targets: Option<&PointsToSet>| targets.cloned().unwrap_or_else(|| initial(code, reg));
             or_initial(this).widen(&or_initial(other))
         });
         let blocks = merge(&self.blocks, &other.blocks, |object, this, other| match (this, other) {
             (Some(this), Some(other)) => {
-                this.join(other, |offset| shared_contents(world, body, object, offset))
+                this.join(other, |offset| shared_contents(alias, body, object, offset))
             }
             _ => this.or(other).cloned().unwrap_or_default(),
         });
@@ -139,39 +140,39 @@ impl Aliases {
     }
 }
 
-fn initial(body: &Body, reg: Reg) -> Targets {
-    Targets::one(if body.regs[reg].is_frame { ObjectId::newest(reg) } else { ObjectId::JUNK }.address())
+fn initial(body: &Body, reg: Reg) -> PointsToSet {
+    PointsToSet::one(if body.regs[reg].is_frame { ObjectId::newest(reg) } else { ObjectId::JUNK }.address())
 }
 
 /// What the points-to analysis says that a link of a private object may hold.
-pub fn shared_contents(world: &World, body: BodyId, object: ObjectId, offset: Offset) -> Targets {
-    let names = object.private_site().into_iter().flat_map(|site| world.points_to.reg(body, site).iter());
+pub fn shared_contents(alias: &AliasAnalysis, body: BodyId, object: ObjectId, offset: Offset) -> PointsToSet {
+    let names = object.private_site().into_iter().flat_map(|site| alias.points_to.reg(body, site).iter());
     names
-        .flat_map(|name| world.points_to.contents(name.plus(offset)))
+        .flat_map(|name| alias.points_to.contents(name.plus(offset)))
         .flat_map(|set| set.iter().copied())
         .collect()
 }
 
 impl Block {
-    pub fn load(&self, offset: Offset, shared: impl FnOnce(Offset) -> Targets) -> Targets {
+    pub fn load(&self, offset: Offset, shared: impl FnOnce(Offset) -> PointsToSet) -> PointsToSet {
         let has_own_cell = offset.as_exact().is_some() && self.cells.iter().any(|cell| cell.0 == offset);
         let rest = match self.rest {
-            _ if has_own_cell => Targets::default(),
-            Rest::Null => Targets::default(),
-            Rest::Junk => Targets::one(ObjectId::JUNK.address()),
+            _ if has_own_cell => PointsToSet::default(),
+            Rest::Null => PointsToSet::default(),
+            Rest::Junk => PointsToSet::one(ObjectId::JUNK.address()),
             Rest::Shared => shared(offset),
         };
         self.cells.iter().filter(|cell| cell.0.meets(offset)).fold(rest, |all, cell| all.union(&cell.1))
     }
 
-    pub fn set(&mut self, offset: Offset, targets: Targets) {
+    pub fn set(&mut self, offset: Offset, targets: PointsToSet) {
         match self.cells.binary_search_by_key(&offset, |cell| cell.0) {
             Ok(index) => self.cells[index].1 = targets,
             Err(index) => self.cells.insert(index, (offset, targets)),
         }
     }
 
-    pub fn join(&self, other: &Self, shared: impl Fn(Offset) -> Targets) -> Self {
+    pub fn join(&self, other: &Self, shared: impl Fn(Offset) -> PointsToSet) -> Self {
         if self == other {
             return self.clone();
         }
@@ -181,7 +182,7 @@ impl Block {
             let held = |block: &Self| match block.cells.iter().find(|cell| cell.0 == offset) {
                 Some(cell) => cell.1.clone(),
                 None if offset.as_exact().is_some() => block.load(offset, &shared),
-                None => Targets::default(),
+                None => PointsToSet::default(),
             };
             joined.set(offset, held(self).widen(&held(other)));
         }

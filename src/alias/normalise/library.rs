@@ -1,6 +1,6 @@
 //! Spells out a library model as pointer statements.
 
-use super::layout::Draft;
+use super::draft::Draft;
 use crate::alias::{Allocation, Body, Call, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::library::{Control, Effect, Model, Returns};
 
@@ -192,15 +192,15 @@ impl Expansion<'_> {
 
     /// A loop, because the function is called any number of times.
     fn call_back(&mut self, callee: Root, sources: [Option<u8>; 3]) {
-        self.draft.continue_in_new_run();
+        self.draft.continue_in_new_basic_block();
         let head = self.draft.current;
-        self.draft.continue_in_new_run();
+        self.draft.continue_in_new_basic_block();
         let element = |source: Option<u8>| Some(self.some_element(self.argument(source?).pointer?));
         let args = sources.map(element).into();
         self.draft.emit(Op::Call(Box::new(Call { result: None, callee, args, is_unordered: false })));
         self.draft.connect(self.draft.current, head);
         self.draft.current = head;
-        self.draft.continue_in_new_run();
+        self.draft.continue_in_new_basic_block();
     }
 
     fn assign_result(&mut self, to: Reg) {
@@ -218,7 +218,9 @@ impl Expansion<'_> {
         };
         // The result may be null where the argument is not, so it is never the same for certain.
         self.draft.assign(to, self.block);
-        from.into_iter().for_each(|from| self.draft.emit(Op::MaybeAssign { to, from, shift }));
+        if let Some(from) = from {
+            self.draft.emit(Op::MaybeAssign { to, from, shift });
+        }
     }
 
     fn transfer_control(&mut self) {

@@ -1,9 +1,9 @@
 //! Reduces the program to pointer statements, and decides what code that is not seen can reach.
 
 mod calls;
+mod draft;
 mod entries;
 mod formats;
-mod layout;
 mod library;
 mod numbers;
 mod replacement;

@@ -5,7 +5,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::Linker;
-use super::layout::Draft;
+use super::draft::Draft;
 use super::numbers::sizes_passed;
 use crate::alias::body::Register;
 use crate::alias::{Allocation, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
@@ -94,7 +94,7 @@ impl Normaliser<'_, '_> {
     fn blocks(mut self) -> Body {
         let (cfg, entry, exit) = self.function.cfg_of_all_builds();
         self.draft.body.calls_setjmp = self.calls_setjmp();
-        let starts: Vec<_> = cfg.node_indices().map(|_| self.draft.new_run()).collect();
+        let starts: Vec<_> = cfg.node_indices().map(|_| self.draft.new_basic_block()).collect();
         self.draft.connect(self.draft.current, starts[entry.index()]);
         for block in cfg.node_indices() {
             self.draft.current = starts[block.index()];
@@ -128,7 +128,7 @@ impl Normaliser<'_, '_> {
                 *edge.weight()
                 && let Some(reg) = self.null_tested(left, right)
             {
-                self.draft.continue_in_new_run();
+                self.draft.continue_in_new_basic_block();
                 self.draft.emit(Op::Assume { reg, null: op == CompareOp::Equal });
             }
             self.draft.connect(self.draft.current, starts[edge.target().index()]);
@@ -160,7 +160,9 @@ impl Normaliser<'_, '_> {
             // A jump back over a declaration keeps the variable's address, and pointers to it.
             StatementKind::Enter(var) if self.function.vars[var].storage == Storage::Memory => {}
             StatementKind::Enter(var) | StatementKind::Leave(var) => {
-                self.reg(var).into_iter().for_each(|reg| self.draft.emit(Op::Forget(reg)));
+                if let Some(reg) = self.reg(var) {
+                    self.draft.emit(Op::Forget(reg));
+                }
             }
             StatementKind::Return => {}
             StatementKind::Point(point) => self.draft.emit(Op::Point(point)),
@@ -214,7 +216,9 @@ impl Normaliser<'_, '_> {
         for &operand in operands {
             self.becomes_number(operand);
         }
-        self.reg(var).into_iter().for_each(|to| self.draft.assign(to, Some(Root::UNKNOWN)));
+        if let Some(to) = self.reg(var) {
+            self.draft.assign(to, Some(Root::UNKNOWN));
+        }
     }
 
     pub fn becomes_number(&mut self, operand: Operand) {
@@ -285,7 +289,9 @@ impl Normaliser<'_, '_> {
     }
 
     fn test(&mut self, value: Root) {
-        value.reg().into_iter().for_each(|reg| self.draft.emit(Op::Test(reg)));
+        if let Some(reg) = value.reg() {
+            self.draft.emit(Op::Test(reg));
+        }
     }
 
     pub fn reg(&self, var: VarId) -> Option<Reg> {

@@ -8,7 +8,7 @@ use crate::alias::normalise::Symbol;
 use crate::alias::{BodyId, ObjectId, Offset, Op, Reg, Root};
 use crate::ir::Idx;
 
-const DEEPEST_INSTANCE: usize = 10;
+const MAX_INSTANCE_DEPTH: usize = 10;
 
 pub struct Instance {
     pub body: BodyId,
@@ -46,7 +46,7 @@ impl<'a> Solver<'a> {
             return enclosing.instance;
         }
         if self.plan.cloned[callee]
-            && stack.count() <= DEEPEST_INSTANCE
+            && stack.count() <= MAX_INSTANCE_DEPTH
             && self.cloned_weight < self.plan.hard_limit
         {
             self.cloned_weight += self.plan.weights[callee];

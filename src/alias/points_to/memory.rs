@@ -3,10 +3,10 @@
 use super::Kind;
 use super::solver::{Node, NodeId, Solver, Task, UNKNOWN};
 use crate::alias::escape::{EscapeReason, Pin, StatementId};
-use crate::alias::{ObjectId, Offset, Target};
+use crate::alias::{AbstractLocation, ObjectId, Offset};
 
 /// An object with more cells gets no new ones but that for any offset.
-const MOST_CELLS: usize = 256;
+const MAX_CELLS: usize = 256;
 
 /// What is done with each cell that a read meets.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub enum Reader {
     Copy {
         origin: Offset,
         size: Option<u32>,
-        to: Target,
+        to: AbstractLocation,
         at: StatementId,
     },
 }
@@ -35,7 +35,7 @@ fn as_bytes(at: StatementId) -> Pin {
 }
 
 impl Solver<'_> {
-    pub fn read(&mut self, mut link: Target, mut reader: Reader) {
+    pub fn read(&mut self, mut link: AbstractLocation, mut reader: Reader) {
         match &mut reader {
             _ if matches!(link.object, ObjectId::LITERAL) => return,
             Reader::Bytes(_) if link.is_text() => return,
@@ -71,7 +71,7 @@ impl Solver<'_> {
         }
     }
 
-    pub fn write(&mut self, link: Target, value: NodeId, at: StatementId) {
+    pub fn write(&mut self, link: AbstractLocation, value: NodeId, at: StatementId) {
         let is_bytes = value == self.addresses[ObjectId::UNKNOWN];
         if link.object == ObjectId::LITERAL || (link.is_text() && is_bytes) {
             return;
@@ -87,10 +87,10 @@ impl Solver<'_> {
         self.flow(value, cell);
     }
 
-    pub fn cell(&mut self, link: Target) -> NodeId {
+    pub fn cell(&mut self, link: AbstractLocation) -> NodeId {
         let object = &mut self.objects[link.object];
         let find = |offset| object.cells.iter().find(|cell| cell.0 == offset).map(|cell| cell.1);
-        let offset = if object.cells.len() < MOST_CELLS { link.offset } else { Offset::ANY };
+        let offset = if object.cells.len() < MAX_CELLS { link.offset } else { Offset::ANY };
         if let Some(cell) = find(link.offset).or_else(|| find(offset)) {
             return cell;
         }

@@ -1,4 +1,4 @@
-//! Inclusion-based points-to analysis of the whole program: field-sensitive, blind to the order of
+//! Andersen's inclusion-based points-to analysis of the whole program: field-sensitive, blind to the order of
 //! statements, and context-sensitive for small functions.
 //!
 //! An object *escapes* when a pointer to it goes where it cannot be followed. From then on
@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::escape::Pin;
 use super::normalise::Normalised;
-use super::{Allocation, BodyId, ObjectId, Offset, OpId, Reg, Root, Target, Targets};
+use super::{AbstractLocation, Allocation, BodyId, ObjectId, Offset, OpId, PointsToSet, Reg, Root};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
 
@@ -23,10 +23,11 @@ index_type!(
     pub struct InstanceId
 );
 
+/// The solution.
 pub struct PointsTo {
     pub objects: IdxVec<ObjectId, Object>,
     /// Over all of a function's instances.
-    regs: IdxVec<BodyId, IdxVec<Reg, Targets>>,
+    regs: IdxVec<BodyId, IdxVec<Reg, PointsToSet>>,
     callees: FxHashMap<(BodyId, OpId), Callees>,
     /// The call that each instance was made for.
     made_for: IdxVec<InstanceId, Option<Site>>,
@@ -35,6 +36,7 @@ pub struct PointsTo {
     pub called_unseen: IdxVec<BodyId, bool>,
 }
 
+/// A statement in one instance.
 #[derive(Clone, Copy, Debug)]
 pub struct Site {
     pub instance: InstanceId,
@@ -53,6 +55,7 @@ pub enum Kind {
     InTransit,
 }
 
+/// What is known of an abstract object.
 pub struct Object {
     pub kind: Kind,
     pub escaped: bool,
@@ -64,11 +67,12 @@ pub struct Object {
     pub single: bool,
     /// Some statement stores a link in it.
     pub written: bool,
-    pub cells: Vec<(Offset, Targets)>,
+    pub cells: Vec<(Offset, PointsToSet)>,
     /// Where a link would share a byte with something that some statement takes for a number.
     numbers: Vec<Offset>,
 }
 
+/// What one call may reach.
 #[derive(Clone, Debug, Default)]
 pub struct Callees {
     pub bodies: Vec<BodyId>,
@@ -85,19 +89,19 @@ impl PointsTo {
     }
 
     /// Everything that a root may ever point to.
-    pub fn targets(&self, body: BodyId, root: Root) -> Targets {
+    pub fn targets(&self, body: BodyId, root: Root) -> PointsToSet {
         match root {
             Root::Reg(reg) => self.regs[body][reg].clone(),
-            Root::Object(object) => Targets::one(object.address()),
+            Root::Object(object) => PointsToSet::one(object.address()),
         }
     }
 
-    pub fn reg(&self, body: BodyId, reg: Reg) -> &Targets {
+    pub fn reg(&self, body: BodyId, reg: Reg) -> &PointsToSet {
         &self.regs[body][reg]
     }
 
     /// The sets of everything that a link may ever hold.
-    pub fn contents(&self, link: Target) -> impl Iterator<Item = &Targets> {
+    pub fn contents(&self, link: AbstractLocation) -> impl Iterator<Item = &PointsToSet> {
         let cells = self.objects[link.object].cells.iter();
         cells.filter(move |(offset, _)| offset.meets(link.offset)).map(|(_, targets)| targets)
     }

@@ -4,7 +4,7 @@ use super::solver::{NodeId, Solver};
 use super::{InstanceId, Kind, Object, PointsTo, Site};
 use crate::alias::escape::Pin;
 use crate::alias::normalise::{Normalised, Symbol};
-use crate::alias::{BodyId, ObjectId, Offset, Op, Reg, Root, Target, Targets};
+use crate::alias::{AbstractLocation, BodyId, ObjectId, Offset, Op, PointsToSet, Reg, Root};
 use crate::ir::{Idx, IdxVec};
 
 /// An object with numbers at more offsets is taken to have them anywhere.
@@ -37,10 +37,10 @@ impl Solver<'_> {
     }
 
     /// Leaves out what `UNKNOWN` stands for anyway.
-    fn targets(&self, nodes: impl Iterator<Item = NodeId> + Clone) -> Targets {
+    fn targets(&self, nodes: impl Iterator<Item = NodeId> + Clone) -> PointsToSet {
         let all = nodes.flat_map(|node| &self.nodes[node].targets).copied();
         let has_unknown = all.clone().any(|target| target.object == ObjectId::UNKNOWN);
-        let is_covered = |target: &Target| {
+        let is_covered = |target: &AbstractLocation| {
             target.object != ObjectId::UNKNOWN && self.objects[target.object].escape.is_some()
         };
         all.filter(|target| !(has_unknown && is_covered(target))).collect()
@@ -49,7 +49,9 @@ impl Solver<'_> {
     fn object(&self, id: ObjectId, once: &IdxVec<InstanceId, bool>) -> Object {
         let memory = &self.objects[id];
         let cells = match memory.kind {
-            _ if memory.escape.is_some() => vec![(Offset::ANY, Targets::one(ObjectId::UNKNOWN.address()))],
+            _ if memory.escape.is_some() => {
+                vec![(Offset::ANY, PointsToSet::one(ObjectId::UNKNOWN.address()))]
+            }
             Kind::InTransit => Vec::new(),
             _ => memory
                 .cells
@@ -94,7 +96,7 @@ impl Solver<'_> {
 
     fn runs_once(&self, site: Site, once: &IdxVec<InstanceId, bool>) -> bool {
         let body = &self.code.bodies[site.body];
-        once[site.instance] && !body.runs[body.run_of(site.op)].in_loop
+        once[site.instance] && !body.basic_blocks[body.basic_block_of(site.op)].in_loop
     }
 }
 

@@ -9,16 +9,16 @@ use super::instances::Instance;
 use super::memory::{Memory, Reader};
 use super::{Callees, InstanceId, Kind, Site};
 use crate::alias::escape::{EscapeReason, Pin, StatementId};
+use crate::alias::location::MAX_OFFSETS;
 use crate::alias::normalise::{Normalised, Symbol};
-use crate::alias::target::MOST_OFFSETS;
-use crate::alias::{BodyId, ObjectId, Offset, OpId, Target};
+use crate::alias::{AbstractLocation, BodyId, ObjectId, Offset, OpId};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
 
 /// A larger set would prove little at a great cost, so its members escape.
-const MOST_TARGETS: usize = 96;
+const MAX_TARGETS: usize = 96;
 const OVER_BUDGET: Pin = Pin::Escapes(EscapeReason::Budget, None);
-pub const UNKNOWN: Target = Target { object: ObjectId::UNKNOWN, offset: Offset::ANY };
+pub const UNKNOWN: AbstractLocation = AbstractLocation { object: ObjectId::UNKNOWN, offset: Offset::ANY };
 
 index_type!(
     /// A register of an instance, or a cell of an object.
@@ -28,9 +28,9 @@ index_type!(
 #[derive(Default)]
 pub struct Node {
     /// Sorted.
-    pub targets: Vec<Target>,
+    pub targets: Vec<AbstractLocation>,
     /// Those that the constraints have not seen yet.
-    fresh: Vec<Target>,
+    fresh: Vec<AbstractLocation>,
     constraints: Vec<Constraint>,
     /// Whatever arrives escapes, and is not recorded.
     saturated: bool,
@@ -107,7 +107,7 @@ impl<'a> Solver<'a> {
         for (object, symbol) in code.symbols.entries() {
             let Symbol::Global { initial, .. } = symbol else { continue };
             for &(at, target, offset) in initial {
-                let cell = self.cell(Target { object, offset: Offset::exact(at) });
+                let cell = self.cell(AbstractLocation { object, offset: Offset::exact(at) });
                 self.add(cell, target.address().plus(Offset::exact(offset)));
             }
         }
@@ -156,9 +156,11 @@ impl<'a> Solver<'a> {
     pub fn constrain(&mut self, node: NodeId, constraint: Constraint) {
         let Node { targets, fresh, constraints, .. } = &mut self.nodes[node];
         constraints.push(constraint);
-        let seen: smallvec::SmallVec<[Target; 8]> =
+        let seen: smallvec::SmallVec<[AbstractLocation; 8]> =
             targets.iter().filter(|t| !fresh.contains(t)).copied().collect();
-        seen.into_iter().for_each(|target| self.apply(constraint, target));
+        for target in seen {
+            self.apply(constraint, target);
+        }
     }
 
     pub fn flow(&mut self, from: NodeId, to: NodeId) {
@@ -173,7 +175,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    pub fn add(&mut self, id: NodeId, mut target: Target) {
+    pub fn add(&mut self, id: NodeId, mut target: AbstractLocation) {
         let node = &mut self.nodes[id];
         if node.saturated {
             return self.escape(target.object, OVER_BUDGET);
@@ -184,7 +186,7 @@ impl<'a> Solver<'a> {
         let start = node.targets.partition_point(|known| known.object < target.object);
         let same_object = node.targets[start..].iter().take_while(|known| known.object == target.object);
         if !target.is_text()
-            && (same_object.clone().count() >= MOST_OFFSETS
+            && (same_object.clone().count() >= MAX_OFFSETS
                 || same_object.clone().any(|known| known.offset == Offset::ANY))
         {
             if same_object.clone().any(|known| *known == target) {
@@ -198,7 +200,7 @@ impl<'a> Solver<'a> {
         }
         node.targets.insert(position, target);
         node.fresh.push(target);
-        if node.targets.len() > MOST_TARGETS {
+        if node.targets.len() > MAX_TARGETS {
             node.saturated = true;
             node.fresh = vec![UNKNOWN];
             for lost in std::mem::replace(&mut node.targets, vec![UNKNOWN]) {
@@ -207,7 +209,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn apply(&mut self, constraint: Constraint, target: Target) {
+    fn apply(&mut self, constraint: Constraint, target: AbstractLocation) {
         match constraint {
             Constraint::FlowsTo(to, shift) => self.add(to, target.plus(shift)),
             Constraint::Escapes(cause) => self.escape(target.object, cause),

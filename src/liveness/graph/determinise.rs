@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 use super::{Field, Graph, GraphId, Graphs, Node, NodeId, Sites, Uses};
 
 /// A deterministic graph can be exponential. Past this size, nodes merge by field alone.
-const MOST_NODES: usize = 128;
+const MAX_NODES: usize = 128;
 /// Past this many fields, every path is live.
-const MOST_FIELDS: usize = 512;
+const MAX_FIELDS: usize = 512;
 
 type Ids = SmallVec<[u32; 4]>;
 type Label = (Field, Sites);
@@ -63,10 +63,10 @@ impl Draft {
 impl Graphs {
     /// The graph of all the paths below any of `roots`.
     pub fn finish(&mut self, draft: &mut Draft, roots: &[u32]) -> GraphId {
-        let merged = self.merge(draft, roots, MOST_NODES).or_else(|| {
+        let merged = self.merge(draft, roots, MAX_NODES).or_else(|| {
             self.overflowed = true;
             self.label_by_field(draft);
-            self.merge(draft, roots, MOST_FIELDS)
+            self.merge(draft, roots, MAX_FIELDS)
         });
         merged.map_or(GraphId::EVERYTHING, |merged| GraphId(self.table.insert_full(number(&merged)).0 as u32))
     }

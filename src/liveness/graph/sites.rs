@@ -7,7 +7,7 @@ use crate::alias::{BodyId, ObjectId, OpId};
 use crate::ir::index_type;
 
 /// A set keeps only its least members. That is still a join, and it makes fixpoints short.
-const MOST_SITES: usize = 12;
+const MAX_SITES: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Site {
@@ -51,7 +51,7 @@ impl SiteSets {
         let mut members = [self.members(a), self.members(b)].concat();
         members.sort_unstable();
         members.dedup();
-        members.truncate(MOST_SITES);
+        members.truncate(MAX_SITES);
         let union = self.intern(&members);
         self.unions.insert((a, b), union);
         union

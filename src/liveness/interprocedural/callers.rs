@@ -16,7 +16,7 @@ use crate::liveness::phase1::state::{Holder, State};
 use crate::liveness::phase2::locations::{Collector, LiveLocations};
 use crate::liveness::solution::{Shortfall, lifetime_of_call};
 
-const LONGEST_EXPRESSION: usize = 200;
+const MAX_EXPRESSION_SIZE: usize = 200;
 
 impl Solver<'_> {
     /// Callers outside the component have added their contexts already.
@@ -31,7 +31,7 @@ impl Solver<'_> {
             }
             let context = self.solutions[body].context.clone();
             let grown = self.solve_and_record(body, &context);
-            let component_of = &self.world.calls.component_of;
+            let component_of = &self.alias.calls.component_of;
             pending.extend(grown.into_iter().filter(|&callee| component_of[callee] == component_of[body]));
             if self.settle()? {
                 pending.insert(body);
@@ -42,22 +42,22 @@ impl Solver<'_> {
 
     /// What the rest of a call's expression reads, since a compiler may evaluate that after the call.
     fn needs_of_earlier_operands(&mut self, body: BodyId, call: OpId) -> LiveLocations {
-        let code = self.world.body(body);
+        let code = self.alias.body(body);
         let (mut needs, mut pending, mut seen) =
             (LiveLocations::default(), code.neighbours(call, Direction::Backward), FxHashSet::default());
         while let Some(id) = pending.pop() {
             let op = &code.ops[id];
-            let Some(view) =
-                self.world.before(body, id).filter(|_| !matches!(op, Op::Point(_)) && seen.insert(id))
+            let Some(aliases) =
+                self.alias.before(body, id).filter(|_| !matches!(op, Op::Point(_)) && seen.insert(id))
             else {
                 continue;
             };
-            if seen.len() > LONGEST_EXPRESSION {
+            if seen.len() > MAX_EXPRESSION_SIZE {
                 return LiveLocations::everything();
             }
             pending.extend(code.neighbours(id, Direction::Backward));
             let roots = match *op {
-                Op::Call(ref call) => lifetime_of_call(&self.solutions, view, id, call),
+                Op::Call(ref call) => lifetime_of_call(&self.solutions, aliases, id, call),
                 Op::Load { base, offset, .. } => {
                     vec![(
                         base,
@@ -71,21 +71,21 @@ impl Solver<'_> {
             };
             let mut found = Collector::default();
             for (root, graph) in roots {
-                found.walk(graph, &view.targets(root), view, &self.graphs, &mut self.walker);
+                found.walk(graph, &aliases.targets(root), aliases, &self.graphs, &mut self.walker);
             }
-            needs.join(&found.finish(false).shared(view));
+            needs.join(&found.finish(false).shared(aliases));
         }
         needs
     }
 
     /// Returns the callees whose joined contexts grew.
     fn solve_and_record(&mut self, body: BodyId, context: &Context) -> Vec<BodyId> {
-        let code = self.world.body(body);
+        let code = self.alias.body(body);
         let (mut states, mut grown) = (Vec::<(OpId, Arc<State>)>::new(), Vec::new());
         let mut transfer = self.transfer(body, context);
         let starts = transfer.solve();
-        for run in code.runs.ids().rev() {
-            transfer.pass_through(run, &starts, |transfer, op| {
+        for bb in code.basic_blocks.ids().rev() {
+            transfer.pass_through(bb, &starts, |transfer, op| {
                 if matches!(code.ops[op], Op::Point(_) | Op::Store { .. } | Op::Call(_)) {
                     let same = states.last().map(|last| &last.1).filter(|last| ***last == transfer.state);
                     states.push((op, same.cloned().unwrap_or_else(|| Arc::new(transfer.state.clone()))));
@@ -104,13 +104,13 @@ impl Solver<'_> {
 impl GenKill<'_, '_> {
     /// Adds what is live after a call to what its callees must respect.
     fn pass_down(&mut self, op: OpId, grown: &mut Vec<BodyId>) {
-        let (world, settings) = (self.solver.world, self.solver.settings);
-        let (Op::Call(call), Some(before)) = (&world.body(self.body).ops[op], world.before(self.body, op))
+        let (alias, settings) = (self.solver.alias, self.solver.settings);
+        let (Op::Call(call), Some(before)) = (&alias.body(self.body).ops[op], alias.before(self.body, op))
         else {
             return;
         };
-        let after = world.after(self.body, op).unwrap_or(before);
-        let callees = &world.points_to.callees(self.body, op).bodies;
+        let after = alias.after(self.body, op).unwrap_or(before);
+        let callees = &alias.points_to.callees(self.body, op).bodies;
         if callees.iter().all(|&callee| self.solver.solutions[callee].context.everything) {
             return;
         }
@@ -127,7 +127,7 @@ impl GenKill<'_, '_> {
         );
         let within_reach = self.solver.within_reach(op, after);
         let has_path_to =
-            |object| within_reach.has(object) || world.points_to.objects[object].globally_reachable;
+            |object| within_reach.has(object) || alias.points_to.objects[object].globally_reachable;
         let mut freed = before.freed();
         freed.join(&self.solver.solutions[self.body].freed_before);
         let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)).map(|graph| (reg, graph)));
@@ -142,7 +142,7 @@ impl GenKill<'_, '_> {
             let solution = &mut solutions[callee];
             let joined = solution.context.join(
                 &context,
-                |link| !settings.memoise || can_be_killed(world, link),
+                |link| !settings.memoise || can_be_killed(alias, link),
                 graphs,
             );
             let context_grew = std::mem::replace(&mut solution.context, joined) != solution.context;
@@ -155,8 +155,8 @@ impl GenKill<'_, '_> {
                 grown.push(callee);
             }
         }
-        result
-            .into_iter()
-            .for_each(|(reg, graph)| self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs));
+        if let Some((reg, graph)) = result {
+            self.state.add(Holder::Reg(reg), graph, &mut self.solver.graphs);
+        }
     }
 }

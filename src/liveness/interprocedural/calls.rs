@@ -1,6 +1,6 @@
 //! The rule for a call: solve the callee in the context that reaches it.
 
-use crate::alias::{BodyId, Call, OpId, Root, Target, View};
+use crate::alias::{AbstractLocation, AliasesAt, BodyId, Call, OpId, Root};
 use crate::liveness::graph::{GraphId, Uses};
 use crate::liveness::interprocedural::context::{Context, can_be_killed};
 use crate::liveness::phase1::gen_kill::GenKill;
@@ -8,10 +8,10 @@ use crate::liveness::phase1::state::{Holder, LiveLink, State};
 
 impl GenKill<'_, '_> {
     pub fn call(&mut self, id: OpId, call: &Call) {
-        let world = self.solver.world;
-        let callees = world.points_to.callees(self.body, id);
+        let alias = self.solver.alias;
+        let callees = alias.points_to.callees(self.body, id);
         let result = call.result.and_then(|reg| self.state.take(Holder::Reg(reg)));
-        let (Some(before), after) = (world.before(self.body, id), world.after(self.body, id)) else { return };
+        let (Some(before), after) = (alias.before(self.body, id), alias.after(self.body, id)) else { return };
         let mut entries = Vec::with_capacity(callees.bodies.len());
         for &callee in &callees.bodies {
             let context = self.context_for(id, callee, result, after.unwrap_or(before));
@@ -41,10 +41,10 @@ impl GenKill<'_, '_> {
         call: OpId,
         callee: BodyId,
         result: Option<GraphId>,
-        after: View,
+        after: AliasesAt,
     ) -> Context {
-        let (world, settings) = (self.solver.world, self.solver.settings);
-        let defines = &world.effects[callee].defines;
+        let (alias, settings) = (self.solver.alias, self.solver.settings);
+        let defines = &alias.mod_ref[callee].defines;
         if self.coarse
             || self.solver.has_one_context(callee)
             || (self.context.everything && !defines.is_empty())
@@ -54,8 +54,8 @@ impl GenKill<'_, '_> {
         let mut links: Vec<LiveLink> = Vec::new();
         if !(settings.bypass && defines.is_empty()) {
             let within_reach = self.solver.within_reach(call, after);
-            let is_passed = |link: Target| {
-                !world.is_pinned(link.object)
+            let is_passed = |link: AbstractLocation| {
+                !alias.is_pinned(link.object)
                     && (!settings.bypass || defines.meets(link))
                     && within_reach.has(link.object)
             };
@@ -65,21 +65,23 @@ impl GenKill<'_, '_> {
                 );
             }
         }
-        let result = result.filter(|_| world.body(callee).result.is_some());
+        let result = result.filter(|_| alias.body(callee).result.is_some());
         Context::new(
             result,
             links,
-            |link| !settings.memoise || can_be_killed(world, link),
+            |link| !settings.memoise || can_be_killed(alias, link),
             &mut self.solver.graphs,
         )
     }
 
     /// Renames the callee's parameters to the arguments.
     fn bring_back(&mut self, call: &Call, callee: BodyId, entry: &State) {
-        let body = self.solver.world.body(callee);
+        let body = self.solver.alias.body(callee);
         for (position, &arg) in call.args.iter().enumerate() {
             let graph = body.parameter(position).and_then(|param| entry.get(Holder::Reg(param)));
-            arg.zip(graph).into_iter().for_each(|(arg, graph)| self.generate(arg, graph));
+            if let Some((arg, graph)) = arg.zip(graph) {
+                self.generate(arg, graph);
+            }
         }
         for (root, graph) in entry.roots().filter(|(root, _)| matches!(root, Root::Object(_))) {
             self.generate(root, graph);

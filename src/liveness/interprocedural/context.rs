@@ -1,11 +1,11 @@
 //! A value context (section 5): the part of what is live after a call that can change what is live before it.
 
-use crate::alias::{Body, Target, World};
+use crate::alias::{AbstractLocation, AliasAnalysis, Body};
 use crate::liveness::graph::{GraphId, Graphs, Uses};
 use crate::liveness::phase1::state::{Holder, LiveLink, State};
 
 /// A context with more links than this says little more than `Context::everything`.
-const MOST_LINKS: usize = 400;
+const MAX_LINKS: usize = 400;
 
 /// What a callee is solved for. Links that it cannot define are not here: they bypass the call (5.1).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -29,7 +29,7 @@ impl Context {
     pub fn new(
         result: Option<GraphId>,
         mut links: Vec<LiveLink>,
-        flows: impl Fn(Target) -> bool,
+        flows: impl Fn(AbstractLocation) -> bool,
         graphs: &mut Graphs,
     ) -> Self {
         links.sort_unstable();
@@ -40,14 +40,14 @@ impl Context {
                 true
             }
         });
-        if links.len() > MOST_LINKS {
+        if links.len() > MAX_LINKS {
             return Self::everything();
         }
         let (flowing, memoised) = links.into_iter().partition(|&(link, _)| flows(link));
         Self { result, flowing, memoised, everything: false }
     }
 
-    pub fn join(&self, other: &Self, flows: impl Fn(Target) -> bool, graphs: &mut Graphs) -> Self {
+    pub fn join(&self, other: &Self, flows: impl Fn(AbstractLocation) -> bool, graphs: &mut Graphs) -> Self {
         if self.everything || other.everything {
             return Self::everything();
         }
@@ -84,6 +84,6 @@ impl Context {
 }
 
 /// Only a link that is one concrete link can be overwritten for certain.
-pub fn can_be_killed(world: &World, link: Target) -> bool {
-    world.is_single(link.object) && link.offset.as_exact().is_some()
+pub fn can_be_killed(alias: &AliasAnalysis, link: AbstractLocation) -> bool {
+    alias.is_single(link.object) && link.offset.as_exact().is_some()
 }

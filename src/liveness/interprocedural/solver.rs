@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::alias::{BodyId, Listed, ObjectId, Op, OpId, Root, View, World};
+use crate::alias::{AliasAnalysis, AliasesAt, BodyId, Listed, ObjectId, Op, OpId, Root};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
 use crate::liveness::graph::Graphs;
@@ -18,17 +18,17 @@ use crate::liveness::phase2::reach::Walker;
 use crate::liveness::solution::{Liveness, Shortfall, Solution};
 
 /// Functions that call one another in a larger group than this all get `Context::everything`.
-const LARGEST_RECURSION: usize = 12;
+const MAX_RECURSION: usize = 12;
 /// The work that may go into a function's contexts, for each of its statements. A small program can
 /// afford the most, and a large one shares `CONTEXT_ALLOWANCE` down to the least.
 const CONTEXT_WORK_PER_OP: RangeInclusive<usize> = 60..=1_500;
 const CONTEXT_ALLOWANCE: usize = 20_000_000;
-const FEWEST_CONTEXTS: usize = 3;
+const MIN_CONTEXTS: usize = 3;
 /// A deeper call waits in the worklist, so the stack stays small.
-const DEEPEST_NESTING: usize = 48;
+const MAX_NESTING: usize = 48;
 pub const GROWTHS_BEFORE_WIDENING: u32 = 12;
 /// A larger program does not follow paths through memory that is pinned, and so live anyway.
-const LARGEST_DETAILED_PROGRAM: usize = 100_000;
+const MAX_DETAILED_PROGRAM: usize = 100_000;
 
 /// The four analyses of section 6.2.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,7 +69,7 @@ struct Solved {
 
 /// Solves every function in every context that reaches it.
 pub struct Solver<'w> {
-    pub world: &'w World,
+    pub alias: &'w AliasAnalysis,
     pub settings: Settings,
     pub graphs: Graphs,
     pub walker: Walker,
@@ -104,13 +104,13 @@ impl From<Variant> for Settings {
 
 impl Liveness {
     pub fn solve(
-        world: &World,
+        alias: &AliasAnalysis,
         settings: Settings,
         cancel: &Cancel,
         progress: impl Fn(usize, usize),
     ) -> Result<Self, Cancelled> {
-        let mut solver = Solver::new(world, settings, cancel);
-        let components = &world.calls.components;
+        let mut solver = Solver::new(alias, settings, cancel);
+        let components = &alias.calls.components;
         for (done, component) in components.iter().enumerate() {
             for &body in &component.members {
                 solver.entry(body, Context::default());
@@ -130,29 +130,29 @@ impl Liveness {
 }
 
 impl<'w> Solver<'w> {
-    fn new(world: &'w World, settings: Settings, cancel: &'w Cancel) -> Self {
+    fn new(alias: &'w AliasAnalysis, settings: Settings, cancel: &'w Cancel) -> Self {
         let mut solver = Self {
-            world,
+            alias,
             settings,
             graphs: Graphs::new(settings.deterministic),
             walker: Walker::default(),
-            solutions: world.code.bodies.iter().map(|_| Solution::default()).collect(),
+            solutions: alias.code.bodies.iter().map(|_| Solution::default()).collect(),
             solved: IdxVec::default(),
             by_context: FxHashMap::default(),
             in_progress: Vec::new(),
             stale: BTreeSet::new(),
             nested_work: 0,
             within_reach: FxHashMap::default(),
-            spent: world.code.bodies.iter().map(|_| 0).collect(),
-            total_ops: 1 + world.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>(),
+            spent: alias.code.bodies.iter().map(|_| 0).collect(),
+            total_ops: 1 + alias.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>(),
             cancel,
         };
-        for body in world.code.bodies.ids() {
+        for body in alias.code.bodies.ids() {
             if solver.has_one_context(body) {
-                tracing::debug!(function = ?world.name(body), "in too large a recursion for contexts");
+                tracing::debug!(function = ?alias.name(body), "in too large a recursion for contexts");
                 let solution = &mut solver.solutions[body];
                 (solution.context, solution.freed_before) = (Context::everything(), Listed::ANY);
-            } else if world.points_to.called_unseen[body] {
+            } else if alias.points_to.called_unseen[body] {
                 // All else that an unseen caller can reach is pinned.
                 solver.solutions[body].context.result = Context::everything().result;
             }
@@ -165,33 +165,33 @@ impl<'w> Solver<'w> {
     }
 
     fn is_large(&self) -> bool {
-        self.total_ops > LARGEST_DETAILED_PROGRAM
+        self.total_ops > MAX_DETAILED_PROGRAM
     }
 
     pub fn has_one_context(&self, body: BodyId) -> bool {
-        self.world.calls.component(body).members.len() > LARGEST_RECURSION
+        self.alias.calls.component(body).members.len() > MAX_RECURSION
     }
 
     /// What a caller needs is nothing to a call that cannot reach it, though other calls may.
-    pub fn within_reach(&mut self, op: OpId, after: View) -> Listed {
-        let Op::Call(call) = &self.world.body(after.body).ops[op] else { return Listed::ANY };
+    pub fn within_reach(&mut self, op: OpId, after: AliasesAt) -> Listed {
+        let Op::Call(call) = &self.alias.body(after.body).ops[op] else { return Listed::ANY };
         self.within_reach.entry((after.body, op)).or_insert_with(|| after.within_reach(op, call)).clone()
     }
 
     /// Whether paths that start at this object are worth a graph.
     pub fn is_followed(&self, object: ObjectId) -> bool {
-        self.world.global_name(object).is_some() && !(self.is_large() && self.world.is_pinned(object))
+        self.alias.global_name(object).is_some() && !(self.is_large() && self.alias.is_pinned(object))
     }
 
     /// Whether the paths below a pointer can prove nothing dead, and the program is too large to
     /// follow them just to show them.
     pub fn is_beyond_proof(&self, body: BodyId, op: OpId, base: Root) -> bool {
-        let is_live_anyway = |object: ObjectId| object.is_inert() || self.world.is_pinned(object);
+        let is_live_anyway = |object: ObjectId| object.is_inert() || self.alias.is_pinned(object);
         self.is_large()
             && self
-                .world
+                .alias
                 .before(body, op)
-                .is_none_or(|view| view.targets(base).iter().all(|t| is_live_anyway(t.object)))
+                .is_none_or(|aliases| aliases.targets(base).iter().all(|t| is_live_anyway(t.object)))
     }
 
     /// What is live at a function's entry, so far, and the context that was used for the one asked for.
@@ -218,8 +218,8 @@ impl<'w> Solver<'w> {
     fn can_afford_context(&self, body: BodyId) -> bool {
         let per_op = (CONTEXT_ALLOWANCE / self.total_ops)
             .clamp(*CONTEXT_WORK_PER_OP.start(), *CONTEXT_WORK_PER_OP.end());
-        let allowance = per_op * (10 + self.world.body(body).ops.len());
-        self.solutions[body].contexts < FEWEST_CONTEXTS || self.spent[body] < allowance
+        let allowance = per_op * (10 + self.alias.body(body).ops.len());
+        self.solutions[body].contexts < MIN_CONTEXTS || self.spent[body] < allowance
     }
 
     fn start(&mut self, body: BodyId, context: Rc<Context>) -> CallId {
@@ -233,9 +233,7 @@ impl<'w> Solver<'w> {
         let id = self.solved.push(solved);
         self.by_context.insert((body, context), id);
         self.solutions[body].contexts += 1;
-        if self.in_progress.len() < DEEPEST_NESTING
-            && !self.has_one_context(body)
-            && self.cancel.check().is_ok()
+        if self.in_progress.len() < MAX_NESTING && !self.has_one_context(body) && self.cancel.check().is_ok()
         {
             self.solve_call(id);
         } else {
@@ -245,7 +243,7 @@ impl<'w> Solver<'w> {
     }
 
     fn mark_stale(&mut self, id: CallId) {
-        self.stale.insert((self.world.calls.component_of[self.solved[id].body], id));
+        self.stale.insert((self.alias.calls.component_of[self.solved[id].body], id));
     }
 
     fn solve_call(&mut self, id: CallId) {
@@ -263,13 +261,13 @@ impl<'w> Solver<'w> {
         let solved = &mut self.solved[id];
         if Rc::make_mut(&mut solved.entry).grow(&entry, solved.growths >= patience, &mut self.graphs) {
             solved.growths += 1;
-            std::mem::take(&mut solved.dependents)
-                .into_iter()
-                .for_each(|dependent| self.mark_stale(dependent));
+            for dependent in std::mem::take(&mut solved.dependents) {
+                self.mark_stale(dependent);
+            }
         }
         let work = self.own_work() - work_before;
         self.nested_work += work;
-        self.spent[body] += work + self.world.body(body).ops.len();
+        self.spent[body] += work + self.alias.body(body).ops.len();
     }
 
     pub fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> GenKill<'s, 'w> {

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::alias::{Body, Op, OpId, RunId};
+use crate::alias::{BasicBlockId, Body, Op, OpId};
 use crate::budget::{Budget, OverBudget};
 use crate::ir::IdxVec;
 use crate::liveness::phase1::gen_kill::GenKill;
@@ -16,13 +16,13 @@ const BASE_WORK: u64 = 150_000;
 /// A graph that is still growing after this many visits to a loop's head is widened.
 const VISITS_BEFORE_WIDENING: u32 = 24;
 
-/// What is live at the start of each run.
-pub type Starts = IdxVec<RunId, State>;
+/// What is live at the start of each basic block.
+pub type Starts = IdxVec<BasicBlockId, State>;
 
 impl GenKill<'_, '_> {
     /// Falls back to coarse graphs when the budget runs out, and then `coarse` is set.
     pub fn solve(&mut self) -> Starts {
-        let ops = self.solver.world.body(self.body).ops.len() as u64;
+        let ops = self.solver.alias.body(self.body).ops.len() as u64;
         loop {
             match self.iterate(Budget::new(if self.coarse {
                 u64::MAX
@@ -36,11 +36,11 @@ impl GenKill<'_, '_> {
     }
 
     fn iterate(&mut self, mut budget: Budget) -> Result<Starts, OverBudget> {
-        let body = self.solver.world.body(self.body);
-        let mut starts: Starts = body.runs.iter().map(|_| State::default()).collect();
-        let mut visits: IdxVec<RunId, u32> = body.runs.iter().map(|_| 0).collect();
-        let mut pending: BTreeSet<RunId> = body.runs.ids().collect();
-        let mut last = RunId(u32::MAX);
+        let body = self.solver.alias.body(self.body);
+        let mut starts: Starts = body.basic_blocks.iter().map(|_| State::default()).collect();
+        let mut visits: IdxVec<BasicBlockId, u32> = body.basic_blocks.iter().map(|_| 0).collect();
+        let mut pending: BTreeSet<BasicBlockId> = body.basic_blocks.ids().collect();
+        let mut last = BasicBlockId(u32::MAX);
         while let Some(&id) = pending.range(..last).next_back().or(pending.last()) {
             pending.remove(&id);
             last = id;
@@ -48,34 +48,39 @@ impl GenKill<'_, '_> {
             self.pass_through(id, &starts, |_, _| {});
             visits[id] += 1;
             // Merging by label is not monotone, so a loop's head keeps what it had. Every cycle has one.
-            let changed = if body.runs[id].predecessors.last().is_some_and(|&from| from >= id) {
+            let changed = if body.basic_blocks[id].predecessors.last().is_some_and(|&from| from >= id) {
                 starts[id].grow(&self.state, visits[id] > VISITS_BEFORE_WIDENING, &mut self.solver.graphs)
             } else {
                 std::mem::replace(&mut starts[id], std::mem::take(&mut self.state)) != starts[id]
             };
             if changed {
-                pending.extend(&body.runs[id].predecessors);
+                pending.extend(&body.basic_blocks[id].predecessors);
             }
             budget.spend(self.solver.own_work() - work_before)?;
         }
         Ok(starts)
     }
 
-    /// Goes from the end of a run to its start. `observe` sees the state just after each statement.
-    pub fn pass_through(&mut self, id: RunId, starts: &Starts, mut observe: impl FnMut(&mut Self, OpId)) {
-        let world = self.solver.world;
-        let body = world.body(self.body);
+    /// Goes from the end of a basic block to its start. `observe` sees the state just after each statement.
+    pub fn pass_through(
+        &mut self,
+        id: BasicBlockId,
+        starts: &Starts,
+        mut observe: impl FnMut(&mut Self, OpId),
+    ) {
+        let alias = self.solver.alias;
+        let body = alias.body(self.body);
         let graphs = &mut self.solver.graphs;
         self.state =
             if body.exit == Some(id) { self.context.at_exit(body, graphs) } else { State::default() };
-        for &next in &body.runs[id].successors {
+        for &next in &body.basic_blocks[id].successors {
             self.state.join(&starts[next], graphs);
         }
-        for op in body.runs[id].op_ids().rev() {
-            if !world.may_continue(self.body, op) {
+        for op in body.basic_blocks[id].op_ids().rev() {
+            if !alias.may_continue(self.body, op) {
                 self.state = State::default();
             }
-            if world.may_jump(self.body, op) {
+            if alias.may_jump(self.body, op) {
                 self.context.for_callers(&mut self.state, &mut self.solver.graphs);
             }
             if matches!(body.ops[op], Op::Point(_)) {
@@ -88,7 +93,7 @@ impl GenKill<'_, '_> {
 
     /// The part of the state at the function's entry that its callers can name.
     pub fn entry(&self, starts: &Starts) -> State {
-        let body = self.solver.world.body(self.body);
+        let body = self.solver.alias.body(self.body);
         let mut entry = starts[Body::ENTRY].clone();
         entry.update(|holder, graph| match holder {
             Holder::Reg(reg) => body.parameters().any(|param| param == reg).then_some(graph),

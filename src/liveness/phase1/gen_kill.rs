@@ -1,7 +1,7 @@
 //! Gen and kill (sections 4.2 and 4.4): what is live before a statement, given what is live after it.
 //! σ is any suffix. Offsets stand in for the `&` and `*` fields of section 4.5.
 
-use crate::alias::{BodyId, ObjectId, Offset, Op, OpId, Reg, Root, Target, Targets, View};
+use crate::alias::{AbstractLocation, AliasesAt, BodyId, ObjectId, Offset, Op, OpId, PointsToSet, Reg, Root};
 use crate::liveness::graph::{Field, GraphId, Site, Uses};
 use crate::liveness::interprocedural::context::Context;
 use crate::liveness::interprocedural::solver::Solver;
@@ -23,13 +23,15 @@ pub struct GenKill<'s, 'w> {
 
 impl GenKill<'_, '_> {
     pub fn apply(&mut self, id: OpId) {
-        let world = self.solver.world;
-        let op = &world.body(self.body).ops[id];
+        let alias = self.solver.alias;
+        let op = &alias.body(self.body).ops[id];
         match *op {
             // `x = y` kills xσ, and generates yσ for each live xσ.
             Op::Assign { to, from, shift } => {
                 let below = self.kill(to);
-                from.into_iter().for_each(|from| self.generate_shifted(from, below, shift));
+                if let Some(from) = from {
+                    self.generate_shifted(from, below, shift);
+                }
             }
             Op::MaybeAssign { to, from, shift } => {
                 self.generate_shifted(from, self.state.get(Holder::Reg(to)).unwrap_or(READ), shift);
@@ -43,9 +45,9 @@ impl GenKill<'_, '_> {
             Op::Store { base, offset, value } => self.store(id, base, offset, value),
             Op::Copy { to, from, size } => self.copy(id, to, from, size),
             Op::Clear { base, size, .. } => {
-                Offset::links_within(Some(size))
-                    .into_iter()
-                    .for_each(|window| self.kill_links(id, base, window));
+                if let Some(window) = Offset::links_within(Some(size)) {
+                    self.kill_links(id, base, window);
+                }
                 self.generate(base, ACCESSED);
             }
             Op::ReadBytes { base, offset } => {
@@ -107,7 +109,7 @@ impl GenKill<'_, '_> {
     /// ρσ where ρ may be the same link *after* the store, since the store may close a cycle.
     fn store(&mut self, id: OpId, base: Root, offset: Offset, value: Option<Root>) {
         let mut below = READ;
-        if let (Some(_), Some(after)) = (value, self.solver.world.after(self.body, id)) {
+        if let (Some(_), Some(after)) = (value, self.solver.alias.after(self.body, id)) {
             let links = after.targets(base).plus(offset);
             below = self.live_among(&links, after).map_or(GraphId::EVERYTHING, |live| {
                 live.into_iter().fold(READ, |all, (_, graph)| self.solver.graphs.union(all, graph))
@@ -117,12 +119,14 @@ impl GenKill<'_, '_> {
             self.kill_links(id, base, offset);
         }
         self.generate(base, ACCESSED);
-        value.into_iter().for_each(|value| self.generate(value, below));
+        if let Some(value) = value {
+            self.generate(value, below);
+        }
     }
 
     /// A load and a store for every link in the range.
     fn copy(&mut self, id: OpId, to: Root, from: Root, size: Option<u32>) {
-        let Some(after) = self.solver.world.after(self.body, id) else { return };
+        let Some(after) = self.solver.alias.after(self.body, id) else { return };
         let (starts, raw) = (after.targets(to), Field { offset: Offset::links_overlapping(size), raw: true });
         let window = Offset::links_within(size);
         let live = self.live_among(&window.map(|window| starts.plus(window)).unwrap_or_default(), after);
@@ -147,20 +151,24 @@ impl GenKill<'_, '_> {
     }
 
     /// The live links that may be among these. `None` if any of them is live along with all below it.
-    fn live_among(&mut self, links: &Targets, view: View) -> Option<Vec<LiveLink>> {
-        let is_lost = |link: Target| {
-            view.world.is_pinned(link.object)
+    fn live_among(&mut self, links: &PointsToSet, aliases: AliasesAt) -> Option<Vec<LiveLink>> {
+        let is_lost = |link: AbstractLocation| {
+            aliases.alias.is_pinned(link.object)
                 || link.is_text()
                 || (self.context.everything && !link.object.is_private())
         };
         if self.coarse || links.valid().any(is_lost) {
             return None;
         }
-        Some(self.live_links(view, |link| links.meets(link)))
+        Some(self.live_links(aliases, |link| links.meets(link)))
     }
 
     /// Each live link that is wanted, with what is live below it.
-    pub fn live_links(&mut self, view: View, wanted: impl Fn(Target) -> bool) -> Vec<LiveLink> {
+    pub fn live_links(
+        &mut self,
+        aliases: AliasesAt,
+        wanted: impl Fn(AbstractLocation) -> bool,
+    ) -> Vec<LiveLink> {
         let Solver { graphs, walker, .. } = &mut *self.solver;
         let mut found = Vec::new();
         for (root, graph) in self
@@ -168,7 +176,7 @@ impl GenKill<'_, '_> {
             .roots()
             .filter(|&(_, graph)| graph == GraphId::EVERYTHING || graphs[graph].edge_count() > 0)
         {
-            walker.walk(graphs, graph, &view.targets(root), view, |reached| match reached {
+            walker.walk(graphs, graph, &aliases.targets(root), aliases, |reached| match reached {
                 Reached::Link(link, node) if wanted(link) => found.push((link, graph, node)),
                 _ => {}
             });
@@ -181,7 +189,7 @@ impl GenKill<'_, '_> {
 
     /// Kills every path that must cross a link which starts within `window` of where `base` points.
     fn kill_links(&mut self, id: OpId, base: Root, window: Offset) {
-        let Some(before) = self.solver.world.before(self.body, id) else { return };
+        let Some(before) = self.solver.alias.before(self.body, id) else { return };
         let graphs = &mut self.solver.graphs;
         for path in before.must_aliases(base) {
             if let Some(graph) = self.state.take(path.root.into()) {
@@ -189,23 +197,25 @@ impl GenKill<'_, '_> {
                 self.state.add(path.root.into(), graph, graphs);
             }
         }
-        if let Some((object, start)) = before.world.certain(&before.targets(base)) {
+        if let Some((object, start)) = before.alias.certain(&before.targets(base)) {
             self.kill_in_object(before, object, window.plus(Offset::exact(start.into())));
         }
     }
 
     /// The same, for the roots that must point into one concrete object.
-    pub fn kill_in_object(&mut self, view: View, object: ObjectId, window: Offset) {
+    pub fn kill_in_object(&mut self, aliases: AliasesAt, object: ObjectId, window: Offset) {
         let (graphs, context) = (&mut self.solver.graphs, self.context);
         self.state.update(|holder, graph| {
             let Some(root) = holder.root() else {
                 let Holder::Caller(index) = holder else { return Some(graph) };
                 let link = context.flowing[index as usize].0;
-                let is_overwritten =
-                    link.offset.as_exact().is_some() && link.meets(Target { object, offset: window });
+                let is_overwritten = link.offset.as_exact().is_some()
+                    && link.meets(AbstractLocation { object, offset: window });
                 return (!is_overwritten).then_some(graph);
             };
-            match (graphs[graph].edge_count() > 0).then(|| view.world.certain(&view.targets(root))).flatten()
+            match (graphs[graph].edge_count() > 0)
+                .then(|| aliases.alias.certain(&aliases.targets(root)))
+                .flatten()
             {
                 Some((same, start)) if same == object => {
                     Some(graphs.remove(graph, &[], window.plus(Offset::exact(-i64::from(start)))))

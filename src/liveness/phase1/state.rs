@@ -1,6 +1,6 @@
 //! The data flow value of phase 1: an access graph for each root that has live paths.
 
-use crate::alias::{ObjectId, Reg, Root, Target};
+use crate::alias::{AbstractLocation, ObjectId, Reg, Root};
 use crate::liveness::graph::{GraphId, Graphs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,7 +19,7 @@ pub enum Holder {
 pub struct State(Vec<(Holder, GraphId)>);
 
 /// A shared link, and what is live below it.
-pub type LiveLink = (Target, GraphId);
+pub type LiveLink = (AbstractLocation, GraphId);
 
 impl From<Root> for Holder {
     fn from(root: Root) -> Self {

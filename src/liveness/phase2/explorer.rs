@@ -75,7 +75,7 @@ impl Explorer<'_, '_> {
     }
 
     fn root(&self, path: PathId, state: &State) -> Cursor {
-        let (at, spelled) = (self.paths.step(path, None, self.live.view), &self.paths[path]);
+        let (at, spelled) = (self.paths.step(path, None, self.live.aliases), &self.paths[path]);
         let Some(graph) = state.get(spelled.root.into()) else {
             return Cursor { at, graph: GraphId::EVERYTHING, nodes: Vec::new() };
         };
@@ -96,7 +96,7 @@ impl Explorer<'_, '_> {
             .paths
             .stride(parent.at.path)
             .is_some_and(|stride| strides.into_iter().any(|used| used == stride));
-        self.children_as(parent, is_subscripted || self.paths.points_to_array(&parent.at, self.live.view))
+        self.children_as(parent, is_subscripted || self.paths.points_to_array(&parent.at, self.live.aliases))
     }
 
     pub fn children_as(&mut self, parent: &Cursor, as_array: bool) -> Vec<Cursor> {
@@ -106,7 +106,7 @@ impl Explorer<'_, '_> {
     fn child(&self, parent: &Cursor, path: PathId) -> Cursor {
         let step = |offset| self.live.graphs[parent.graph].step(&parent.nodes, offset);
         Cursor {
-            at: self.paths.step(path, Some(&parent.at.value), self.live.view),
+            at: self.paths.step(path, Some(&parent.at.value), self.live.aliases),
             graph: parent.graph,
             nodes: self.paths[path].offset.map(step).unwrap_or_default(),
         }
@@ -144,12 +144,12 @@ impl Explorer<'_, '_> {
 
     /// Where the link may next be read, in the order of the source.
     pub fn readers(&self, cursor: &Cursor) -> Vec<Location> {
-        let (world, graph) = (self.live.view.world, &self.live.graphs[cursor.graph]);
+        let (alias, graph) = (self.live.aliases.alias, &self.live.graphs[cursor.graph]);
         let mut readers: Vec<_> =
             cursor.nodes.iter().flat_map(|&node| self.live.use_sites(graph.node(node).sites)).collect();
         readers.extend(self.live.readers(&cursor.at.links));
         let mut readers: Vec<_> =
-            readers.into_iter().filter_map(|(body, op)| world.locate(body, op)).collect();
+            readers.into_iter().filter_map(|(body, op)| alias.locate(body, op)).collect();
         readers.sort_unstable();
         readers.dedup();
         readers

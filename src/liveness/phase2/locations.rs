@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use crate::alias::{ObjectId, Target, View};
+use crate::alias::{AbstractLocation, AliasesAt, ObjectId};
 use crate::liveness::graph::{GraphId, Graphs, Sites, Uses};
 use crate::liveness::interprocedural::context::Context;
 use crate::liveness::phase1::state::{LiveLink, State};
 use crate::liveness::phase2::reach::{Reached, Walker};
 
 /// Callers that need more than this are taken to need everything.
-const MOST_NEEDS: usize = 3_000;
+const MAX_LOCATIONS: usize = 3_000;
 
 /// The abstract links and blocks that live paths reach.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct LiveLocations {
     /// Sorted.
-    links: Arc<Vec<(Target, Uses, Sites)>>,
+    links: Arc<Vec<(AbstractLocation, Uses, Sites)>>,
     /// Sorted. The uses are `TOUCHED` and `FREED`.
     blocks: Arc<Vec<(ObjectId, Uses)>>,
     /// Every shared link and block is needed.
@@ -25,14 +25,21 @@ pub struct LiveLocations {
 /// Gathers `LiveLocations`.
 #[derive(Default)]
 pub struct Collector {
-    links: Vec<(Target, Uses, Sites)>,
+    links: Vec<(AbstractLocation, Uses, Sites)>,
     blocks: Vec<(ObjectId, Uses)>,
 }
 
 impl Collector {
-    pub fn walk(&mut self, id: GraphId, from: &[Target], view: View, graphs: &Graphs, walker: &mut Walker) {
+    pub fn walk(
+        &mut self,
+        id: GraphId,
+        from: &[AbstractLocation],
+        aliases: AliasesAt,
+        graphs: &Graphs,
+        walker: &mut Walker,
+    ) {
         let graph = &graphs[id];
-        walker.walk(graphs, id, from, view, |reached| match reached {
+        walker.walk(graphs, id, from, aliases, |reached| match reached {
             Reached::Link(link, node) => {
                 self.links.push((link, graph.node(node).uses, graph.node(node).sites))
             }
@@ -59,13 +66,13 @@ impl LiveLocations {
     pub(in crate::liveness) fn of(
         state: &State,
         context: &Context,
-        view: View,
+        aliases: AliasesAt,
         graphs: &Graphs,
         walker: &mut Walker,
     ) -> Self {
         let mut found = Collector::default();
         for (root, graph) in state.roots() {
-            found.walk(graph, &view.targets(root), view, graphs, walker);
+            found.walk(graph, &aliases.targets(root), aliases, graphs, walker);
         }
         // What lies below these links is in the callers' own needs.
         found
@@ -75,15 +82,17 @@ impl LiveLocations {
     }
 
     /// As a callee names them.
-    pub(in crate::liveness) fn shared(&self, view: View) -> Self {
-        let is_followed = |name: &Target| !view.world.is_pinned(name.object);
+    pub(in crate::liveness) fn shared(&self, aliases: AliasesAt) -> Self {
+        let is_followed = |name: &AbstractLocation| !aliases.alias.is_pinned(name.object);
         let mut shared = Collector::default();
         for &(link, uses, sites) in self.links.iter() {
-            shared.links.extend(view.shared_names(link).filter(is_followed).map(|name| (name, uses, sites)));
+            shared
+                .links
+                .extend(aliases.shared_names(link).filter(is_followed).map(|name| (name, uses, sites)));
         }
         for &(block, uses) in self.blocks.iter() {
             shared.blocks.extend(
-                view.shared_names(block.address()).filter(is_followed).map(|name| (name.object, uses)),
+                aliases.shared_names(block.address()).filter(is_followed).map(|name| (name.object, uses)),
             );
         }
         shared.finish(self.everything)
@@ -95,7 +104,7 @@ impl LiveLocations {
         flowing: &[LiveLink],
         has_path_to: impl Fn(ObjectId) -> bool,
     ) -> Self {
-        let flows = |link: Target| flowing.binary_search_by_key(&link, |flowing| flowing.0).is_ok();
+        let flows = |link: AbstractLocation| flowing.binary_search_by_key(&link, |flowing| flowing.0).is_ok();
         let links = self.links.iter().filter(|(link, ..)| has_path_to(link.object) && !flows(*link));
         let blocks = self.blocks.iter().filter(|(block, _)| has_path_to(*block));
         Self {
@@ -114,7 +123,7 @@ impl LiveLocations {
             }
             return grew;
         }
-        let has_link = |&(link, uses, _): &(Target, Uses, Sites)| {
+        let has_link = |&(link, uses, _): &(AbstractLocation, Uses, Sites)| {
             self.links.binary_search_by_key(&(link, uses), |known| (known.0, known.1)).is_ok()
         };
         let mut links: Vec<_> = other.links.iter().filter(|link| !has_link(link)).copied().collect();
@@ -134,10 +143,13 @@ impl LiveLocations {
     }
 
     fn is_too_large(&self) -> bool {
-        self.links.len() + self.blocks.len() > MOST_NEEDS
+        self.links.len() + self.blocks.len() > MAX_LOCATIONS
     }
 
-    pub(in crate::liveness) fn meeting(&self, link: Target) -> impl Iterator<Item = &(Target, Uses, Sites)> {
+    pub(in crate::liveness) fn meeting(
+        &self,
+        link: AbstractLocation,
+    ) -> impl Iterator<Item = &(AbstractLocation, Uses, Sites)> {
         let same_object =
             self.links[self.links.partition_point(|known| known.0.object < link.object)..].iter();
         same_object
@@ -145,7 +157,7 @@ impl LiveLocations {
             .filter(move |known| known.0.meets(link))
     }
 
-    pub fn link_uses(&self, link: Target) -> Uses {
+    pub fn link_uses(&self, link: AbstractLocation) -> Uses {
         let all = if self.everything && !link.object.is_private() { Uses::all() } else { Uses::empty() };
         self.meeting(link).fold(all, |all, known| all | known.1)
     }

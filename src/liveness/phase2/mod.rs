@@ -7,14 +7,14 @@ pub mod reach;
 
 pub use locations::LiveLocations;
 
-use crate::alias::{BodyId, ObjectId, OpId, Target, Targets, View};
+use crate::alias::{AbstractLocation, AliasesAt, BodyId, ObjectId, OpId, PointsToSet};
 use crate::liveness::graph::{Graphs, Site, Sites, Uses};
 use crate::liveness::phase1::state::State;
 use crate::liveness::solution::Solution;
 
 /// What is live at one point.
 pub struct Live<'a> {
-    pub view: View<'a>,
+    pub aliases: AliasesAt<'a>,
     pub state: &'a State,
     pub(in crate::liveness) solution: &'a Solution,
     pub graphs: &'a Graphs,
@@ -25,37 +25,37 @@ pub struct Live<'a> {
 
 impl Live<'_> {
     /// What may yet happen to the value of any of these links.
-    pub fn link_uses(&self, links: &Targets) -> Uses {
-        let uses = |link: Target| match link {
-            _ if self.view.world.is_pinned(link.object) || link.is_text() => Uses::all(),
+    pub fn link_uses(&self, links: &PointsToSet) -> Uses {
+        let uses = |link: AbstractLocation| match link {
+            _ if self.aliases.alias.is_pinned(link.object) || link.is_text() => Uses::all(),
             _ => self.needs.link_uses(link) | self.outside.link_uses(link),
         };
         links.valid().fold(Uses::empty(), |all, link| all | uses(link))
     }
 
     /// Whether any of these blocks may yet be touched, or freed.
-    pub fn block_uses(&self, blocks: &Targets) -> Uses {
+    pub fn block_uses(&self, blocks: &PointsToSet) -> Uses {
         let uses = |block: ObjectId| match block {
-            _ if self.view.world.is_pinned(block) => Uses::all(),
+            _ if self.aliases.alias.is_pinned(block) => Uses::all(),
             _ => self.needs.block_uses(block) | self.outside.block_uses(block),
         };
         blocks.valid().fold(Uses::empty(), |all, block| all | uses(block.object))
     }
 
     /// Whether it is the function's callers that need one of the links, not the function itself.
-    pub fn callers_need(&self, links: &Targets) -> Uses {
+    pub fn callers_need(&self, links: &PointsToSet) -> Uses {
         let context = &self.solution.context;
         let passed = context.links(self.state).filter(|(link, _)| links.meets(*link));
         let passed = passed.fold(Uses::empty(), |all, (_, graph)| all | self.graphs[graph].uses());
-        let lost = |link: Target| {
-            self.view.world.is_pinned(link.object) || (context.everything && !link.object.is_private())
+        let lost = |link: AbstractLocation| {
+            self.aliases.alias.is_pinned(link.object) || (context.everything && !link.object.is_private())
         };
         let uses = |link| if lost(link) { Uses::all() } else { self.outside.link_uses(link) };
         links.valid().fold(passed, |all, link| all | uses(link))
     }
 
     /// The statements that may be the next to read one of the links. Sorted.
-    pub fn readers(&self, links: &Targets) -> Vec<(BodyId, OpId)> {
+    pub fn readers(&self, links: &PointsToSet) -> Vec<(BodyId, OpId)> {
         let entries =
             links.valid().flat_map(|link| self.needs.meeting(link).chain(self.outside.meeting(link)));
         let mut readers: Vec<_> = entries.flat_map(|entry| self.use_sites(entry.2)).collect();
@@ -73,6 +73,6 @@ impl Live<'_> {
 
     /// Whether a block may be gone already, by this function's doing or a caller's.
     pub fn may_be_freed(&self, block: ObjectId) -> bool {
-        self.solution.may_be_freed(self.view, block)
+        self.solution.may_be_freed(self.aliases, block)
     }
 }

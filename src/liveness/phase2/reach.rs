@@ -5,24 +5,24 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::alias::{ObjectId, Offset, Target, View};
+use crate::alias::{AbstractLocation, AliasesAt, ObjectId, Offset};
 use crate::liveness::graph::{Field, Graph, GraphId, Graphs, NodeId, Uses};
 
 /// The walks that are remembered are dropped when they hold this many results.
-const MOST_REMEMBERED: usize = 2_000_000;
+const MAX_REMEMBERED: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reached {
     /// A link that the node may be.
-    Link(Target, NodeId),
+    Link(AbstractLocation, NodeId),
     /// A place that the node's value may point to, when its block is touched or freed.
-    Block(Target, NodeId),
+    Block(AbstractLocation, NodeId),
 }
 
 /// Makes such walks. Shared memory looks the same at every statement, so it caches those through that.
 #[derive(Default)]
 pub struct Walker {
-    shared: FxHashMap<(GraphId, NodeId, Target), Arc<[Reached]>>,
+    shared: FxHashMap<(GraphId, NodeId, AbstractLocation), Arc<[Reached]>>,
     remembered: usize,
     /// Results handed out so far: the measure of work.
     pub work: usize,
@@ -34,8 +34,8 @@ impl Walker {
         &mut self,
         graphs: &Graphs,
         id: GraphId,
-        from: &[Target],
-        view: View,
+        from: &[AbstractLocation],
+        aliases: AliasesAt,
         mut visit: impl FnMut(Reached),
     ) {
         let graph = &graphs[id];
@@ -50,10 +50,13 @@ impl Walker {
             if !seen.insert((node, target)) {
                 continue;
             }
-            if target.object.is_private() || target.object.is_inert() || view.world.is_pinned(target.object) {
-                step(graph, node, target, view, &mut visit, &mut pending);
+            if target.object.is_private()
+                || target.object.is_inert()
+                || aliases.alias.is_pinned(target.object)
+            {
+                step(graph, node, target, aliases, &mut visit, &mut pending);
             } else {
-                let reached = self.walk_shared(graphs, id, node, target, view);
+                let reached = self.walk_shared(graphs, id, node, target, aliases);
                 self.work += reached.len() / 4;
                 reached.iter().copied().for_each(&mut visit);
             }
@@ -65,8 +68,8 @@ impl Walker {
         graphs: &Graphs,
         id: GraphId,
         node: NodeId,
-        from: Target,
-        view: View,
+        from: AbstractLocation,
+        aliases: AliasesAt,
     ) -> Arc<[Reached]> {
         if let Some(known) = self.shared.get(&(id, node, from)) {
             return known.clone();
@@ -75,11 +78,11 @@ impl Walker {
         while let Some((node, target)) = pending.pop() {
             self.work += 1;
             if seen.insert((node, target)) {
-                step(&graphs[id], node, target, view, &mut |found| reached.push(found), &mut pending);
+                step(&graphs[id], node, target, aliases, &mut |found| reached.push(found), &mut pending);
             }
         }
         self.remembered += 8 + reached.len();
-        if self.remembered > MOST_REMEMBERED {
+        if self.remembered > MAX_REMEMBERED {
             self.shared.clear();
             self.remembered = 0;
         }
@@ -95,10 +98,10 @@ fn leads_anywhere(graph: &Graph, node: NodeId) -> bool {
 fn step(
     graph: &Graph,
     node: NodeId,
-    target: Target,
-    view: View,
+    target: AbstractLocation,
+    aliases: AliasesAt,
     visit: &mut impl FnMut(Reached),
-    pending: &mut Vec<(NodeId, Target)>,
+    pending: &mut Vec<(NodeId, AbstractLocation)>,
 ) {
     let uses = graph.node(node).uses;
     if target.object.is_inert() && target.object != ObjectId::DATA {
@@ -107,7 +110,7 @@ fn step(
     if uses.intersects(Uses::TOUCHED | Uses::FREED) {
         visit(Reached::Block(target, node));
     }
-    if view.world.is_pinned(target.object) {
+    if aliases.alias.is_pinned(target.object) {
         return;
     }
     let anything = uses.contains(Uses::EVERYTHING).then_some((Field::link(Offset::ANY), node));
@@ -116,7 +119,7 @@ fn step(
         let link = if target.is_text() { target.anywhere() } else { target.plus(field.offset) };
         visit(Reached::Link(link, next));
         if leads_anywhere(graph, next) {
-            pending.extend(view.contents(link).iter().map(|&target| (next, target)));
+            pending.extend(aliases.contents(link).iter().map(|&target| (next, target)));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! `dead`: the link is never read before it is overwritten, so it may be set to null.
 
 use super::{Candidate, Claim, ClaimKind, Truth, route};
-use crate::alias::{Target, View};
+use crate::alias::{AbstractLocation, AliasesAt};
 use crate::liveness::{Fate, FunctionQuery, Uses};
 
 pub(super) fn judge(query: &FunctionQuery, candidate: &Candidate) -> Option<Claim> {
@@ -22,10 +22,11 @@ pub(super) fn judge(query: &FunctionQuery, candidate: &Candidate) -> Option<Clai
 }
 
 /// Whether the bytes are a link in every object that the path may lead into, and can be written.
-pub(super) fn can_be_assigned(claim: &Claim, view: View) -> bool {
+pub(super) fn can_be_assigned(claim: &Claim, aliases: AliasesAt) -> bool {
     // A global that nothing writes may lie in memory that cannot be written.
-    let is_read_only = |link: Target| {
-        view.world.global_name(link.object).is_some() && !view.world.points_to.objects[link.object].written
+    let is_read_only = |link: AbstractLocation| {
+        aliases.alias.global_name(link.object).is_some()
+            && !aliases.alias.points_to.objects[link.object].written
     };
-    claim.at.links.valid().all(|link| !is_read_only(link) && (claim.fate.is_some() || view.is_link(link)))
+    claim.at.links.valid().all(|link| !is_read_only(link) && (claim.fate.is_some() || aliases.is_link(link)))
 }

@@ -20,7 +20,7 @@ pub use validity::Validity;
 use super::access_path::may_be_heap;
 use super::anticipation::Anticipated;
 use super::{Fate, FunctionQuery, Live, PathId, PathValue, ProgramPoint};
-use crate::alias::{OpId, Path, Root, Target};
+use crate::alias::{AbstractLocation, OpId, Path, Root};
 use crate::ir::Type;
 
 /// Claims are made of paths with at most this many names.
@@ -109,8 +109,8 @@ impl Candidate<'_, '_> {
 
     /// A library's handle may hand out pointers into itself, under other names.
     fn may_be_handle(&self) -> bool {
-        let objects = &self.live.view.world.points_to.objects;
-        self.live.view.shared(&self.at.value).iter().any(|name| objects[name.object].is_handle())
+        let objects = &self.live.aliases.alias.points_to.objects;
+        self.live.aliases.shared(&self.at.value).iter().any(|name| objects[name.object].is_handle())
     }
 }
 
@@ -125,18 +125,18 @@ impl Prover {
 
     pub fn claims_at(&self, query: &mut FunctionQuery, point: ProgramPoint) -> Claims {
         let Some(live) = query.liveness.live_after(query.body_id, point.op) else { return Claims::default() };
-        let (view, fates, mut claims) = (live.view, self.anticipated.at(point.op), Vec::new());
+        let (aliases, fates, mut claims) = (live.aliases, self.anticipated.at(point.op), Vec::new());
         for &first in query.paths.in_scope(point.id).iter() {
             let root = query.paths[first].root;
-            let is_set_local = root.reg().is_some() && view.targets(root).valid().next().is_some();
+            let is_set_local = root.reg().is_some() && aliases.targets(root).valid().next().is_some();
             if !is_set_local && !self.globals.contains(&root) {
                 continue;
             }
-            let mut pending = vec![query.paths.step(first, None, view)];
+            let mut pending = vec![query.paths.step(first, None, aliases)];
             for index in 0..MAX_PATHS {
                 let Some(at) = pending.get(index).cloned() else { break };
                 let exact = query.paths.exact(at.path);
-                if query.paths[at.path].in_union || exact.as_ref().is_some_and(|path| view.is_null(path)) {
+                if query.paths[at.path].in_union || exact.as_ref().is_some_and(|path| aliases.is_null(path)) {
                     continue;
                 }
                 let own_fates = fates.iter().filter(|(_, path, _)| Some(path) == exact.as_ref());
@@ -148,14 +148,16 @@ impl Prover {
                 let is_below = |path: &Path| {
                     exact.as_ref().is_some_and(|own| path.starts_with(own) && path.links != own.links)
                 };
-                let is_open =
-                    |target: Target| !target.object.is_inert() && !view.world.is_pinned(target.object);
+                let is_open = |target: AbstractLocation| {
+                    !target.object.is_inert() && !aliases.alias.is_pinned(target.object)
+                };
                 if query.paths[at.path].length < MAX_PATH_LENGTH
                     && (at.value.valid().any(is_open) || fates.iter().any(|(_, path, _)| is_below(path)))
                 {
-                    let children = query.paths.children(at.path, query.paths.points_to_array(&at, view));
-                    pending
-                        .extend(children.iter().map(|&child| query.paths.step(child, Some(&at.value), view)));
+                    let children = query.paths.children(at.path, query.paths.points_to_array(&at, aliases));
+                    pending.extend(
+                        children.iter().map(|&child| query.paths.step(child, Some(&at.value), aliases)),
+                    );
                 }
             }
         }
@@ -165,14 +167,16 @@ impl Prover {
 
     /// Whether it is safe to do at the point what a claim that holds there says.
     pub fn is_actionable(&self, query: &mut FunctionQuery, point: ProgramPoint, claim: &Claim) -> bool {
-        let Some(view) = query.world.after(query.body_id, point.op) else { return false };
-        if !point.source.is_provable || !route::is_usable(query, point, &claim.at, view) {
+        let Some(aliases) = query.alias.after(query.body_id, point.op) else { return false };
+        if !point.source.is_provable || !route::is_usable(query, point, &claim.at, aliases) {
             return refuse(query, claim, "its path cannot be followed there");
         }
         let outlook = self.outlook(query, point, claim);
         let is_safe = match claim.kind {
-            ClaimKind::Dead => dead::can_be_assigned(claim, view),
-            ClaimKind::Reclaimable => reclaimable::can_be_freed(query, point, claim, outlook.as_ref(), view),
+            ClaimKind::Dead => dead::can_be_assigned(claim, aliases),
+            ClaimKind::Reclaimable => {
+                reclaimable::can_be_freed(query, point, claim, outlook.as_ref(), aliases)
+            }
             ClaimKind::Idle => {
                 outlook.is_some_and(|outlook| idle::can_be_destroyed(query, point, claim, &outlook))
             }
@@ -197,7 +201,10 @@ fn refuse(query: &FunctionQuery, claim: &Claim, why: &str) -> bool {
 fn judge(query: &FunctionQuery, candidate: &Candidate) -> [Option<Claim>; 3] {
     let at = candidate.at;
     let is_code = matches!(query.paths[at.path].ty.pointee(), Some(Type::Function(_)));
-    if is_code || !may_be_heap(&at.value, candidate.live.view) || at.links.iter().any(|link| link.is_text()) {
+    if is_code
+        || !may_be_heap(&at.value, candidate.live.aliases)
+        || at.links.iter().any(|link| link.is_text())
+    {
         [None, None, None]
     } else if candidate.may_be_handle() {
         [dead::judge(query, candidate), None, None]

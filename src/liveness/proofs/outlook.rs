@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::alias::{BodyId, Direction, Op, OpId, Path, Root, View};
+use crate::alias::{AliasesAt, BodyId, Direction, Op, OpId, Path, Root};
 use crate::liveness::query::LivenessQuery;
 
 /// How the ways from a point to a fate end.
@@ -19,31 +19,31 @@ pub struct Outlook {
 impl LivenessQuery<'_> {
     /// `ends` is sorted, and holds every statement that brings about a fate that is certain at `point`.
     pub fn outlook(&self, id: BodyId, point: OpId, path: &Path, ends: &[OpId]) -> Outlook {
-        let (world, body) = (self.world, self.world.body(id));
+        let (alias, body) = (self.alias, self.alias.body(id));
         let mut outlook = Outlook::default();
-        let (mut pending, mut seen) = (vec![(body.run_of(point), point.0 + 1)], FxHashSet::default());
-        'runs: while let Some((run, start)) = pending.pop() {
-            for op in (start..body.runs[run].ops.end).map(OpId) {
-                let Some(view) = world.before(id, op) else { continue 'runs };
-                outlook.may_stop |= world.may_stop(id, op);
+        let (mut pending, mut seen) = (vec![(body.basic_block_of(point), point.0 + 1)], FxHashSet::default());
+        'blocks: while let Some((bb, start)) = pending.pop() {
+            for op in (start..body.basic_blocks[bb].ops.end).map(OpId) {
+                let Some(aliases) = alias.before(id, op) else { continue 'blocks };
+                outlook.may_stop |= alias.may_stop(id, op);
                 if ends.binary_search(&op).is_ok() {
                     outlook.ends.push(op);
-                    continue 'runs;
+                    continue 'blocks;
                 }
                 if let Op::Assume { reg, null: true } = body.ops[op]
-                    && view.must_aliases(Root::Reg(reg)).any(|name| name == *path)
+                    && aliases.must_aliases(Root::Reg(reg)).any(|name| name == *path)
                 {
                     outlook.is_guarded = true;
-                    continue 'runs;
+                    continue 'blocks;
                 }
             }
-            let successors = &body.runs[run].successors;
+            let successors = &body.basic_blocks[bb].successors;
             outlook.may_stop |= successors.is_empty();
             pending.extend(
                 successors
                     .iter()
                     .filter(|&&next| seen.insert(next))
-                    .map(|&next| (next, body.runs[next].ops.start)),
+                    .map(|&next| (next, body.basic_blocks[next].ops.start)),
             );
         }
         outlook.ends.sort_unstable();
@@ -57,9 +57,14 @@ impl LivenessQuery<'_> {
     }
 
     /// Whether control may come back to a point without passing a statement for which `stops` holds.
-    pub fn comes_back(&self, id: BodyId, point: OpId, mut stops: impl FnMut(View, OpId) -> bool) -> bool {
-        let body = self.world.body(id);
-        if !body.runs[body.run_of(point)].in_loop {
+    pub fn comes_back(
+        &self,
+        id: BodyId,
+        point: OpId,
+        mut stops: impl FnMut(AliasesAt, OpId) -> bool,
+    ) -> bool {
+        let body = self.alias.body(id);
+        if !body.basic_blocks[body.basic_block_of(point)].in_loop {
             return false;
         }
         let (mut pending, mut seen) = (body.neighbours(point, Direction::Forward), FxHashSet::default());
@@ -67,8 +72,8 @@ impl LivenessQuery<'_> {
             if op == point {
                 return true;
             }
-            let is_open = body.runs[body.run_of(op)].in_loop && seen.insert(op);
-            if is_open && self.world.before(id, op).is_some_and(|view| !stops(view, op)) {
+            let is_open = body.basic_blocks[body.basic_block_of(op)].in_loop && seen.insert(op);
+            if is_open && self.alias.before(id, op).is_some_and(|aliases| !stops(aliases, op)) {
                 pending.extend(body.neighbours(op, Direction::Forward));
             }
         }

@@ -1,7 +1,7 @@
 //! `reclaimable`: the block is never touched again, except to be freed, so it may be freed here.
 
 use super::{Candidate, Claim, ClaimKind, Outlook, Truth, Validity, route};
-use crate::alias::{Offset, Target, Targets, View};
+use crate::alias::{AbstractLocation, AliasesAt, Offset, PointsToSet};
 use crate::liveness::{Fate, FunctionQuery, ProgramPoint, Uses};
 
 pub(super) fn judge(query: &FunctionQuery, candidate: &Candidate) -> Option<Claim> {
@@ -13,7 +13,7 @@ pub(super) fn judge(query: &FunctionQuery, candidate: &Candidate) -> Option<Clai
         return Some(candidate.claim(ClaimKind::Reclaimable, Truth::Fails, None));
     }
     let is_there = !route::may_be_gone(&at.value, live) && !route::is_cut(query, at.path, live);
-    (is_there && is_block_start(&at.value, live.view))
+    (is_there && is_block_start(&at.value, live.aliases))
         .then(|| candidate.claim(ClaimKind::Reclaimable, Truth::Holds, None))
 }
 
@@ -24,17 +24,18 @@ pub(super) fn can_be_freed(
     point: ProgramPoint,
     claim: &Claim,
     outlook: Option<&Outlook>,
-    view: View,
+    aliases: AliasesAt,
 ) -> bool {
     let is_valid = outlook.is_some_and(|outlook| !outlook.may_stop)
-        || (is_block_start(&claim.at.value, view)
+        || (is_block_start(&claim.at.value, aliases)
             && query.is_valid(point, claim.path, Validity::NULL_OR_VALID));
     is_valid && !route::repeats(query, point, claim.path)
 }
 
 /// Whether each target is the start of a block that `free` releases.
-fn is_block_start(targets: &Targets, view: View) -> bool {
-    let is_start =
-        |name: Target| name.offset == Offset::ZERO && view.world.points_to.objects[name.object].is_block();
-    targets.iter().flat_map(|&block| view.shared_names(block)).all(is_start)
+fn is_block_start(targets: &PointsToSet, aliases: AliasesAt) -> bool {
+    let is_start = |name: AbstractLocation| {
+        name.offset == Offset::ZERO && aliases.alias.points_to.objects[name.object].is_block()
+    };
+    targets.iter().flat_map(|&block| aliases.shared_names(block)).all(is_start)
 }

@@ -1,13 +1,15 @@
 //! Calls that release and do nothing else, so that nobody can tell when they are made.
 
-use crate::alias::{Body, BodyId, Call, Op, OpId, Reg, Root, RunId, Target, Targets, View};
+use crate::alias::{
+    AbstractLocation, AliasesAt, BasicBlockId, Body, BodyId, Call, Op, OpId, PointsToSet, Reg, Root,
+};
 use crate::ir::{self, Callee, Operand, StatementKind};
 use crate::liveness::graph::{GraphId, Uses};
 use crate::liveness::phase1::state::Holder;
 use crate::liveness::query::LivenessQuery;
 
-/// Runs followed to show that a function does nothing with a null argument.
-const MAX_RUNS_FOR_NULL: usize = 32;
+/// Basic blocks followed to show that a function does nothing with a null argument.
+const MAX_BLOCKS_FOR_NULL: usize = 32;
 
 impl<'a> LivenessQuery<'a> {
     /// The destructor that a statement calls, and the structure that it is given.
@@ -16,18 +18,18 @@ impl<'a> LivenessQuery<'a> {
     /// from there, and that nothing unseen can reach.
     pub(in crate::liveness) fn destruction(
         &mut self,
-        view: View,
+        aliases: AliasesAt,
         op: OpId,
         call: &Call,
     ) -> Option<(BodyId, Root)> {
-        let (callee, structure, graph) = self.quiet_release(view.body, op, call)?;
+        let (callee, structure, graph) = self.quiet_release(aliases.body, op, call)?;
         let touches = self.solved.graphs[graph].uses().contains(Uses::TOUCHED);
-        if !touches || self.own_blocks(graph, view.targets(structure), view).is_none() {
+        if !touches || self.own_blocks(graph, aliases.targets(structure), aliases).is_none() {
             return None;
         }
         // One that only drops a reference leaves the structure to others.
-        let after = self.live_after(view.body, op)?;
-        (!after.block_uses(&after.view.targets(structure)).contains(Uses::TOUCHED))
+        let after = self.live_after(aliases.body, op)?;
+        (!after.block_uses(&after.aliases.targets(structure)).contains(Uses::TOUCHED))
             .then_some((callee, structure))
     }
 
@@ -40,20 +42,20 @@ impl<'a> LivenessQuery<'a> {
     /// For a call by name that may free its first argument, and that depends on nothing else and has
     /// no result, input or output: the callee, that argument, and the paths that are used below it.
     fn quiet_release(&self, body: BodyId, op: OpId, call: &Call) -> Option<(BodyId, Root, GraphId)> {
-        let callees = self.world.points_to.callees(body, op);
+        let callees = self.alias.points_to.callees(body, op);
         let (&[callee], &[Some(block), ..], false) = (&callees.bodies[..], &call.args[..], callees.unknown)
         else {
             return None;
         };
-        let (graph, effects) = (self.parameter_graph(callee)?, &self.world.effects[callee]);
+        let (graph, mod_ref) = (self.parameter_graph(callee)?, &self.alias.mod_ref[callee]);
         let uses = self.solved.graphs[graph].uses();
         let frees = uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING);
-        let is_quiet = !effects.noisy && !effects.may_jump && !effects.may_stop;
+        let is_quiet = !mod_ref.noisy && !mod_ref.may_jump && !mod_ref.may_stop;
         (frees && is_quiet && self.constant_options(body, op).is_some()).then_some((callee, block, graph))
     }
 
     pub(in crate::liveness) fn parameter_graph(&self, function: BodyId) -> Option<GraphId> {
-        let parameter = self.world.body(function).parameter(0)?;
+        let parameter = self.alias.body(function).parameter(0)?;
         self.solved.solutions[function].lifetime.get(Holder::Reg(parameter))
     }
 
@@ -61,25 +63,26 @@ impl<'a> LivenessQuery<'a> {
     pub(in crate::liveness) fn own_blocks(
         &mut self,
         graph: GraphId,
-        from: Targets,
-        view: View,
-    ) -> Option<Targets> {
-        let world = self.world;
-        let blocks: Targets =
-            self.reached([(graph, from)], view).blocks().map(|block| block.address()).collect();
-        let is_heap = |name: Target| world.points_to.objects[name.object].is_block();
-        let is_own =
-            |&block: &Target| !world.is_pinned(block.object) && view.shared_names(block).all(is_heap);
+        from: PointsToSet,
+        aliases: AliasesAt,
+    ) -> Option<PointsToSet> {
+        let alias = self.alias;
+        let blocks: PointsToSet =
+            self.reached([(graph, from)], aliases).blocks().map(|block| block.address()).collect();
+        let is_heap = |name: AbstractLocation| alias.points_to.objects[name.object].is_block();
+        let is_own = |&block: &AbstractLocation| {
+            !alias.is_pinned(block.object) && aliases.shared_names(block).all(is_heap)
+        };
         blocks.iter().all(is_own).then_some(blocks)
     }
 
     /// The arguments after the first, if all are constants, the call names its callee, and nothing
     /// uses its result. Such a call means the same wherever it stands.
     pub(super) fn constant_options(&self, body: BodyId, op: OpId) -> Option<&'a [Operand]> {
-        let (world, program) = (self.world, &self.world.program);
-        let &[callee] = &world.points_to.callees(body, op).bodies[..] else { return None };
-        let name = world.name(callee)?;
-        let (function, span) = (program.function(world.body(body).function?), world.body(body).spans[op]);
+        let (alias, program) = (self.alias, &self.alias.program);
+        let &[callee] = &alias.points_to.callees(body, op).bodies[..] else { return None };
+        let name = alias.name(callee)?;
+        let (function, span) = (program.function(alias.body(body).function?), alias.body(body).spans[op]);
         // All the calls in a macro's expansion have one span.
         let mut calls = function.statements_of_all_builds().filter_map(|statement| match &statement.kind {
             StatementKind::Call(call) if statement.span == span && call.callee == Callee::Named(name) => {
@@ -96,13 +99,13 @@ impl<'a> LivenessQuery<'a> {
 
     /// Whether a function returns at once, having done nothing, when its first argument is null.
     pub fn accepts_null(&self, function: BodyId) -> bool {
-        let body = self.world.body(function);
+        let body = self.alias.body(function);
         let Some(parameter) = body.parameter(0) else { return false };
-        let mut pending: Vec<(RunId, Vec<Reg>)> = vec![(Body::ENTRY, vec![parameter])];
-        for _ in 0..MAX_RUNS_FOR_NULL {
-            let Some((run, mut nulls)) = pending.pop() else { return true };
+        let mut pending: Vec<(BasicBlockId, Vec<Reg>)> = vec![(Body::ENTRY, vec![parameter])];
+        for _ in 0..MAX_BLOCKS_FOR_NULL {
+            let Some((bb, mut nulls)) = pending.pop() else { return true };
             let mut is_feasible = true;
-            for op in body.runs[run].op_ids() {
+            for op in body.basic_blocks[bb].op_ids() {
                 let is_null = |root: Root| root.reg().is_some_and(|reg| nulls.contains(&reg));
                 match body.ops[op] {
                     Op::Assume { reg, null: false } if nulls.contains(&reg) => {
@@ -120,8 +123,8 @@ impl<'a> LivenessQuery<'a> {
                     _ => return false,
                 }
             }
-            let successors = &body.runs[run].successors;
-            if is_feasible && successors.is_empty() && body.exit != Some(run) {
+            let successors = &body.basic_blocks[bb].successors;
+            if is_feasible && successors.is_empty() && body.exit != Some(bb) {
                 return false;
             }
             pending.extend(successors.iter().filter(|_| is_feasible).map(|&next| (next, nulls.clone())));

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::alias::{AbstractLocation, AliasAnalysis, AliasesAt, PointsToSet};
 use crate::alias::{
-    Allocation, Body, BodyId, Call, Foreign, Hold, ObjectId, Offset, Op, OpId, Path, Root, RunId,
+    Allocation, BasicBlockId, Body, BodyId, Call, Foreign, Hold, ObjectId, Offset, Op, OpId, Path, Root,
 };
-use crate::alias::{Target, Targets, View, World};
 use crate::budget::Budget;
 use crate::liveness::query::LivenessQuery;
 use crate::liveness::solution::Liveness;
@@ -47,7 +47,7 @@ struct Goal {
 type Goals = Option<Vec<Goal>>;
 
 struct Search<'a> {
-    world: &'a World,
+    alias: &'a AliasAnalysis,
     liveness: &'a Liveness,
     budget: Budget,
     /// Look for evidence in every callee that is given the path, not only in those that may change it.
@@ -58,13 +58,13 @@ struct Search<'a> {
 impl LivenessQuery<'_> {
     /// Whether a path's value is valid just after a statement. The path's prefixes are not checked.
     pub fn is_valid(&mut self, body: BodyId, op: OpId, path: &Path, needs: Validity) -> bool {
-        let (world, liveness) = (self.world, self.solved);
+        let (alias, liveness) = (self.alias, self.solved);
         let proves = |is_thorough| {
             let mut search =
-                Search { world, liveness, budget: Budget::new(MAX_STEPS), is_thorough, depth: 0 };
+                Search { alias, liveness, budget: Budget::new(MAX_STEPS), is_thorough, depth: 0 };
             search.holds_for_all_callers(
                 body,
-                world.body(body).run_of(op),
+                alias.body(body).basic_block_of(op),
                 op.0 + 1,
                 Goal::new(path.clone(), needs),
             )
@@ -96,33 +96,34 @@ impl Goal {
     }
 
     /// Whether a root certainly points into the same object as the path.
-    fn is_held_by(&self, root: Root, view: View) -> bool {
-        view.must_aliases(root).any(|name| name.root == self.path.root && name.links == self.path.links)
+    fn is_held_by(&self, root: Root, aliases: AliasesAt) -> bool {
+        aliases.must_aliases(root).any(|name| name.root == self.path.root && name.links == self.path.links)
     }
 }
 
 impl Search<'_> {
-    /// `end` is the position in the run, as a statement's number, at which the goal is to hold.
-    fn holds_for_all_callers(&mut self, id: BodyId, run: RunId, end: u32, goal: Goal) -> bool {
-        let Some(goals) = self.back_to_entry(id, run, end, goal) else { return false };
-        let world = self.world;
+    /// `end` is the position in the basic block, as a statement's number, at which the goal is to hold.
+    fn holds_for_all_callers(&mut self, id: BodyId, bb: BasicBlockId, end: u32, goal: Goal) -> bool {
+        let Some(goals) = self.back_to_entry(id, bb, end, goal) else { return false };
+        let alias = self.alias;
         if goals.is_empty() {
             return true;
         }
-        if self.depth == MAX_CALL_DEPTH || world.points_to.called_unseen[id] {
+        if self.depth == MAX_CALL_DEPTH || alias.points_to.called_unseen[id] {
             return false;
         }
-        if world.code.mains.contains(&id) && !goals.iter().all(|goal| self.holds_at_start(goal)) {
+        if alias.code.mains.contains(&id) && !goals.iter().all(|goal| self.holds_at_start(goal)) {
             return false;
         }
         self.depth += 1;
-        let holds = world.callers[id].iter().all(|&(caller, op)| {
-            let (Op::Call(call), run) = (&world.body(caller).ops[op], world.body(caller).run_of(op)) else {
+        let holds = alias.callers[id].iter().all(|&(caller, op)| {
+            let (Op::Call(call), bb) = (&alias.body(caller).ops[op], alias.body(caller).basic_block_of(op))
+            else {
                 return false;
             };
-            let passed = pass_back(&goals, world.body(id), call);
+            let passed = pass_back(&goals, alias.body(id), call);
             passed.is_some_and(|goals| {
-                goals.into_iter().all(|goal| self.holds_for_all_callers(caller, run, op.0, goal))
+                goals.into_iter().all(|goal| self.holds_for_all_callers(caller, bb, op.0, goal))
             })
         });
         self.depth -= 1;
@@ -131,28 +132,29 @@ impl Search<'_> {
 
     /// When the program starts, each link of a global is null or the address of something static.
     fn holds_at_start(&self, goal: &Goal) -> bool {
-        matches!(goal.path.root, Root::Object(global) if !self.world.is_pinned(global))
+        matches!(goal.path.root, Root::Object(global) if !self.alias.is_pinned(global))
             && Validity::NULL_OR_VALID.contains(goal.needs)
     }
 
     /// What must hold at the function's entry for the goal to hold at a position.
-    fn back_to_entry(&mut self, id: BodyId, run: RunId, end: u32, goal: Goal) -> Goals {
-        let body = self.world.body(id);
-        let (mut pending, mut seen, mut at_entry) =
-            (vec![(run, end, goal)], FxHashSet::default(), Vec::new());
-        while let Some((run, end, goal)) = pending.pop() {
+    fn back_to_entry(&mut self, id: BodyId, bb: BasicBlockId, end: u32, goal: Goal) -> Goals {
+        let body = self.alias.body(id);
+        let (mut pending, mut seen, mut at_entry) = (vec![(bb, end, goal)], FxHashSet::default(), Vec::new());
+        while let Some((bb, end, goal)) = pending.pop() {
             self.budget.spend(1).ok()?;
-            if end == body.runs[run].ops.start {
+            if end == body.basic_blocks[bb].ops.start {
                 let earlier =
-                    body.runs[run].predecessors.iter().filter(|&&it| seen.insert((it, goal.clone())));
-                pending.extend(earlier.map(|&earlier| (earlier, body.runs[earlier].ops.end, goal.clone())));
-                if run == Body::ENTRY && !at_entry.contains(&goal) {
+                    body.basic_blocks[bb].predecessors.iter().filter(|&&it| seen.insert((it, goal.clone())));
+                pending.extend(
+                    earlier.map(|&earlier| (earlier, body.basic_blocks[earlier].ops.end, goal.clone())),
+                );
+                if bb == Body::ENTRY && !at_entry.contains(&goal) {
                     at_entry.push(goal);
                 }
                 continue;
             }
             let op = OpId(end - 1);
-            let (Some(before), Some(after)) = (self.world.before(id, op), self.world.after(id, op)) else {
+            let (Some(before), Some(after)) = (self.alias.before(id, op), self.alias.after(id, op)) else {
                 continue;
             };
             let shown = self.shown_by_aliases(after, &goal);
@@ -160,41 +162,41 @@ impl Search<'_> {
             if !goal.needs.is_empty() {
                 let earlier = self.transfer(before, after, op, goal)?;
                 let earlier = earlier.into_iter().filter(|goal| !goal.needs.is_empty());
-                pending.extend(earlier.map(|goal| (run, op.0, goal)));
+                pending.extend(earlier.map(|goal| (bb, op.0, goal)));
             }
         }
         Some(at_entry)
     }
 
     /// What the aliases at a statement show by themselves.
-    fn shown_by_aliases(&self, view: View, goal: &Goal) -> Validity {
-        let (world, path) = (self.world, &goal.path);
+    fn shown_by_aliases(&self, aliases: AliasesAt, goal: &Goal) -> Validity {
+        let (alias, path) = (self.alias, &goal.path);
         let is_address = match path.root {
-            Root::Reg(reg) => world.body(view.body).regs[reg].is_frame,
+            Root::Reg(reg) => alias.body(aliases.body).regs[reg].is_frame,
             Root::Object(object) => object != ObjectId::UNKNOWN,
         };
         if is_address && path.links.is_empty() {
             return Validity::all();
         }
-        let ((crossed, value), objects) = (view.follow(path), &world.points_to.objects);
+        let ((crossed, value), objects) = (aliases.follow(path), &alias.points_to.objects);
         if crossed.has(ObjectId::JUNK) {
             return Validity::empty();
         }
-        let is_there = |target: &Target| {
-            let is_heap = view.shared_names(*target).all(|name| objects[name.object].is_heap());
-            let is_freed = world.is_pinned(target.object)
-                || self.liveness.solutions[view.body].may_be_freed(view, target.object);
+        let is_there = |target: &AbstractLocation| {
+            let is_heap = aliases.shared_names(*target).all(|name| objects[name.object].is_heap());
+            let is_freed = alias.is_pinned(target.object)
+                || self.liveness.solutions[aliases.body].may_be_freed(aliases, target.object);
             target.object == ObjectId::LITERAL
-                || world.global_name(target.object).is_some()
+                || alias.global_name(target.object).is_some()
                 || (is_heap && !is_freed)
         };
-        let starts_as_link = |link: Target| {
-            view.is_link(link)
-                && view.shared_names(link).all(|name| objects[name.object].starts_initialised())
+        let starts_as_link = |link: AbstractLocation| {
+            aliases.is_link(link)
+                && aliases.shared_names(link).all(|name| objects[name.object].starts_initialised())
         };
         let is_initialised = match path.links.len().checked_sub(1) {
-            Some(last) => view.links_at(path, last).iter().copied().all(starts_as_link),
-            None => !world.flows[view.body].ran_out() && !value.has(ObjectId::JUNK),
+            Some(last) => aliases.links_at(path, last).iter().copied().all(starts_as_link),
+            None => !alias.flows[aliases.body].ran_out() && !value.has(ObjectId::JUNK),
         };
         let mut shown = Validity::empty();
         shown.set(Validity::INITIALISED, is_initialised);
@@ -204,12 +206,12 @@ impl Search<'_> {
     }
 
     /// What must hold before a statement for the goal to hold after it.
-    fn transfer(&mut self, before: View, after: View, id: OpId, goal: Goal) -> Goals {
-        let op = &self.world.body(before.body).ops[id];
+    fn transfer(&mut self, before: AliasesAt, after: AliasesAt, id: OpId, goal: Goal) -> Goals {
+        let op = &self.alias.body(before.body).ops[id];
         let goals = match *op {
             Op::Call(ref call) => return self.through_call(before, after, id, call, goal),
             // A parameter goes out of scope, but the caller still has its argument.
-            Op::Forget(reg) if self.world.body(before.body).params.contains(&Some(reg)) => vec![goal],
+            Op::Forget(reg) if self.alias.body(before.body).params.contains(&Some(reg)) => vec![goal],
             _ if op.assigned().map(Root::Reg) == Some(goal.path.root) => through_assignment(op, goal)?,
             Op::Assume { reg, null } => return through_test(before, Root::Reg(reg), null, goal),
             _ if op.written().is_some() => through_write(before, after, op, goal)?,
@@ -224,25 +226,32 @@ impl Search<'_> {
     }
 
     /// Whether a statement that assigns nothing on the path may still take its value or its block away.
-    fn may_invalidate(&self, view: View, op: &Op, goal: &Goal) -> bool {
-        let world = self.world;
+    fn may_invalidate(&self, aliases: AliasesAt, op: &Op, goal: &Goal) -> bool {
+        let alias = self.alias;
         let ended = match *op {
             Op::Free(block) => Some(block),
-            Op::Forget(reg) if world.body(view.body).regs[reg].is_frame => Some(Root::Reg(reg)),
+            Op::Forget(reg) if alias.body(aliases.body).regs[reg].is_frame => Some(Root::Reg(reg)),
             Op::Foreign(foreign) if foreign != Foreign::Quiet => None,
             _ => return false,
         };
         let ((crossed, value), needs_block) =
-            (view.follow(&goal.path), goal.needs.contains(Validity::NOT_FREED));
+            (aliases.follow(&goal.path), goal.needs.contains(Validity::NOT_FREED));
         match ended {
             Some(block) => {
-                needs_block && view.targets(block).iter().any(|it| world.may_be_target(it.object, &value))
+                needs_block && aliases.targets(block).iter().any(|it| alias.may_be_target(it.object, &value))
             }
-            None => world.any_pinned(&crossed) || (needs_block && world.any_pinned(&value)),
+            None => alias.any_pinned(&crossed) || (needs_block && alias.any_pinned(&value)),
         }
     }
 
-    fn through_call(&mut self, before: View, after: View, op: OpId, call: &Call, goal: Goal) -> Goals {
+    fn through_call(
+        &mut self,
+        before: AliasesAt,
+        after: AliasesAt,
+        op: OpId,
+        call: &Call,
+        goal: Goal,
+    ) -> Goals {
         let is_result = call.result.map(Root::Reg) == Some(goal.path.root);
         let bypasses = !is_result && !self.call_may_invalidate(before, after, op, call, &goal);
         if bypasses && !self.is_thorough {
@@ -251,51 +260,58 @@ impl Search<'_> {
         self.through_callees(before, op, call, &goal).or_else(|| bypasses.then(|| vec![goal]))
     }
 
-    fn call_may_invalidate(&self, before: View, after: View, op: OpId, call: &Call, goal: &Goal) -> bool {
-        let (world, id) = (self.world, before.body);
+    fn call_may_invalidate(
+        &self,
+        before: AliasesAt,
+        after: AliasesAt,
+        op: OpId,
+        call: &Call,
+        goal: &Goal,
+    ) -> bool {
+        let (alias, id) = (self.alias, before.body);
         let (crossed, value) = before.follow(&goal.path);
         // A callee that only borrows may still set a link to null.
         let lends_only = |(position, arg): (usize, &Option<Root>)| {
             arg.is_none_or(|arg| {
-                !before.targets(arg).has_private() || world.hold(id, op, position) == Hold::Borrows
+                !before.targets(arg).has_private() || alias.hold(id, op, position) == Hold::Borrows
             })
         };
         let keeps_private =
             !goal.needs.contains(Validity::NOT_NULL) && call.args.iter().enumerate().all(lends_only);
-        let exposed: Targets =
+        let exposed: PointsToSet =
             crossed.iter().copied().filter(|link| !(keeps_private && link.object.is_private())).collect();
-        let may_free = |&block: &Target| {
-            let is_freed = |name: Target| match world.is_pinned(name.object) {
-                true => world.reaches_pinned(id, op),
-                false => world.called(id, op).any(|effects| effects.frees.has(name.object)),
+        let may_free = |&block: &AbstractLocation| {
+            let is_freed = |name: AbstractLocation| match alias.is_pinned(name.object) {
+                true => alias.reaches_pinned(id, op),
+                false => alias.called(id, op).any(|mod_ref| mod_ref.frees.has(name.object)),
             };
             !block.object.is_inert()
                 && !after.is_private(block.object)
                 && before.shared_names(block).any(is_freed)
         };
-        world.may_define(id, op, &before.shared(&exposed))
+        alias.may_define(id, op, &before.shared(&exposed))
             || (goal.needs.contains(Validity::NOT_FREED) && value.iter().any(may_free))
     }
 
     /// Follows the goal through every callee, from its exit to its entry.
-    fn through_callees(&mut self, view: View, op: OpId, call: &Call, goal: &Goal) -> Goals {
-        let world = self.world;
-        let callees = world.points_to.callees(view.body, op);
+    fn through_callees(&mut self, aliases: AliasesAt, op: OpId, call: &Call, goal: &Goal) -> Goals {
+        let alias = self.alias;
+        let callees = alias.points_to.callees(aliases.body, op);
         // After a `setjmp`, control may come here from anywhere inside a callee.
         if callees.unknown
             || callees.bodies.is_empty()
             || self.depth == MAX_CALL_DEPTH
-            || world.body(view.body).calls_setjmp
+            || alias.body(aliases.body).calls_setjmp
         {
             return None;
         }
         let mut goals = Vec::new();
         for &id in &callees.bodies {
-            let callee = world.body(id);
+            let callee = alias.body(id);
             let Some(exit) = callee.exit else { continue };
-            let inner = Goal::new(self.as_callee_names(view, op, callee, call, &goal.path)?, goal.needs);
+            let inner = Goal::new(self.as_callee_names(aliases, op, callee, call, &goal.path)?, goal.needs);
             self.depth += 1;
-            let at_entry = self.back_to_entry(id, exit, callee.runs[exit].ops.end, inner);
+            let at_entry = self.back_to_entry(id, exit, callee.basic_blocks[exit].ops.end, inner);
             self.depth -= 1;
             goals.extend(pass_back(&at_entry?, callee, call)?);
         }
@@ -303,7 +319,14 @@ impl Search<'_> {
     }
 
     /// A name that a caller's path has all through a callee.
-    fn as_callee_names(&self, view: View, op: OpId, callee: &Body, call: &Call, path: &Path) -> Option<Path> {
+    fn as_callee_names(
+        &self,
+        aliases: AliasesAt,
+        op: OpId,
+        callee: &Body,
+        call: &Call,
+        path: &Path,
+    ) -> Option<Path> {
         if call.result.map(Root::Reg) == Some(path.root) {
             return Some(Path { root: Root::Reg(callee.result?), ..path.clone() });
         }
@@ -312,9 +335,10 @@ impl Search<'_> {
         }
         call.args.iter().zip(&callee.params).find_map(|(&arg, &param)| {
             let (arg, param) = (arg?, param?);
-            let is_kept =
-                |name: &Path| !self.world.may_define(view.body, op, &view.shared(&view.follow(name).0));
-            let name = view.must_aliases(arg).find(|name| path.starts_with(name) && is_kept(name))?;
+            let is_kept = |name: &Path| {
+                !self.alias.may_define(aliases.body, op, &aliases.shared(&aliases.follow(name).0))
+            };
+            let name = aliases.must_aliases(arg).find(|name| path.starts_with(name) && is_kept(name))?;
             let is_assigned = |op: &Op| op.assigned() == Some(param) && !matches!(op, Op::Forget(_));
             if callee.ops.iter().any(is_assigned) {
                 return None;
@@ -358,8 +382,8 @@ fn through_assignment(op: &Op, goal: Goal) -> Goals {
     }
 }
 
-fn through_test(view: View, tested: Root, is_null: bool, goal: Goal) -> Goals {
-    let name = view.must_aliases(tested).find(|name| name.shift == 0 && goal.path.starts_with(name));
+fn through_test(aliases: AliasesAt, tested: Root, is_null: bool, goal: Goal) -> Goals {
+    let name = aliases.must_aliases(tested).find(|name| name.shift == 0 && goal.path.starts_with(name));
     match name.map(|name| name.links.len()) {
         Some(length) if is_null => goal.through(length, None),
         Some(length) if length == goal.path.links.len() => {
@@ -371,13 +395,13 @@ fn through_test(view: View, tested: Root, is_null: bool, goal: Goal) -> Goals {
 
 /// Each link of the path that may be written gives a goal about what is written. The goal itself
 /// remains unless one of them is written for certain.
-fn through_write(before: View, after: View, op: &Op, goal: Goal) -> Goals {
+fn through_write(before: AliasesAt, after: AliasesAt, op: &Op, goal: Goal) -> Goals {
     let (base, offset) = op.written()?;
     let written = after.targets(base).plus(offset);
     let (mut goals, mut is_overwritten) = (Vec::new(), false);
     for position in 0..goal.path.links.len() {
         let links = after.links_at(&goal.path, position);
-        if !written.iter().any(|&it| !it.is_text() && before.world.may_be_among(it, &links)) {
+        if !written.iter().any(|&it| !it.is_text() && before.alias.may_be_among(it, &links)) {
             continue;
         }
         let distance = before.distance_to(base, &goal.path, position);
@@ -411,17 +435,17 @@ fn through_write(before: View, after: View, op: &Op, goal: Goal) -> Goals {
 }
 
 /// What a correct program knows of a pointer that it uses in a statement.
-fn shown_by_use(view: View, op: &Op, goal: &Goal) -> Validity {
+fn shown_by_use(aliases: AliasesAt, op: &Op, goal: &Goal) -> Validity {
     let is_used = match *op {
         Op::Observe(_) => false,
         Op::Assign { from: Some(from), shift, .. } => {
-            shift.as_exact().is_none() && goal.is_held_by(from, view)
+            shift.as_exact().is_none() && goal.is_held_by(from, aliases)
         }
-        _ => op.bases().any(|base| goal.is_held_by(base, view)),
+        _ => op.bases().any(|base| goal.is_held_by(base, aliases)),
     };
     if !is_used {
         Validity::empty()
-    } else if op.dereferenced().any(|base| goal.is_held_by(base, view)) {
+    } else if op.dereferenced().any(|base| goal.is_held_by(base, aliases)) {
         Validity::all()
     } else {
         Validity::NULL_OR_VALID

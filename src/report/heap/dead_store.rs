@@ -1,7 +1,7 @@
 //! Advice about pointers that are stored in the heap and never read.
 
 use super::Heap;
-use crate::alias::{Op, OpId, Root, Target};
+use crate::alias::{AbstractLocation, Op, OpId, Root};
 use crate::ir::PointKind;
 use crate::liveness::FunctionQuery;
 use crate::report::{Finding, Rule};
@@ -26,11 +26,12 @@ fn dead_store(query: &mut FunctionQuery, op: OpId) -> Option<Finding> {
         return None;
     };
     let live = query.liveness.live_after(query.body_id, op)?;
-    let (view, objects) = (live.view, &query.world.points_to.objects);
-    let links = view.targets(base).plus(offset);
-    let is_heap = |&link: &Target| view.shared_names(link).all(|name| objects[name.object].is_heap());
+    let (aliases, objects) = (live.aliases, &query.alias.points_to.objects);
+    let links = aliases.targets(base).plus(offset);
+    let is_heap =
+        |&link: &AbstractLocation| aliases.shared_names(link).all(|name| objects[name.object].is_heap());
     if links.is_empty()
-        || view.targets(value).is_empty()
+        || aliases.targets(value).is_empty()
         || !links.iter().all(is_heap)
         || !live.link_uses(&links).is_empty()
     {
@@ -42,7 +43,7 @@ fn dead_store(query: &mut FunctionQuery, op: OpId) -> Option<Finding> {
         .points()
         .filter(|point| point.source.is_provable)
         .find(|point| point.source.kind == PointKind::Before && point.source.span.start == span.start)?;
-    let names: Vec<_> = view.must_aliases(base).filter_map(|path| path.then(offset.as_exact()?)).collect();
+    let names: Vec<_> = aliases.must_aliases(base).filter_map(|path| path.then(offset.as_exact()?)).collect();
     let mut candidates = query.paths.in_scope(statement.id).to_vec();
     let mut next = 0;
     let path = loop {

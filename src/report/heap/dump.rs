@@ -21,7 +21,7 @@ impl Heap {
         place: &dyn Fn(Location) -> String,
     ) -> String {
         let lines_of = |query: &mut FunctionQuery| {
-            let printer = Printer { world: query.world, place };
+            let printer = Printer { alias: query.alias, place };
             match what {
                 HeapDump::PointsTo => printer.points_to(query.body_id),
                 HeapDump::Pins => printer.pins(query.body_id),

@@ -11,7 +11,7 @@ use crate::liveness::{Cursor, Explorer};
 use crate::source::{Location, Name};
 
 /// More would not be readable.
-const MOST_LINKS: usize = 60;
+const MAX_LINKS: usize = 60;
 
 pub struct Picture {
     pub function: Name,
@@ -41,8 +41,8 @@ impl Heap {
     /// Before the first statement that starts on a line or after it.
     pub fn picture(&self, line: Location, phase: Phase) -> Result<Picture, NoAnswer> {
         self.ask_at(line, |explorer, point| {
-            let (world, body) = (explorer.live.view.world, explorer.live.view.body);
-            let function = world.name(body).unwrap_or_default();
+            let (alias, body) = (explorer.live.aliases.alias, explorer.live.aliases.body);
+            let function = alias.name(body).unwrap_or_default();
             let mut picture = Picture { function, nodes: Vec::new(), links: Vec::new(), truncated: false };
             let mut pending: VecDeque<_> =
                 explorer.roots(point, explorer.live.state).into_iter().map(|root| (None, root)).collect();
@@ -52,7 +52,7 @@ impl Heap {
                 if !is_drawn(explorer, &cursor, from.is_none()) {
                     continue;
                 }
-                if picture.links.len() == MOST_LINKS {
+                if picture.links.len() == MAX_LINKS {
                     picture.truncated = true;
                     break;
                 }
@@ -62,7 +62,7 @@ impl Heap {
                 let from = from.unwrap_or_else(|| picture.add_node(text.clone(), true));
                 // Where aliases tell nothing, or are not wanted, the access graph tells blocks apart.
                 let by_graph =
-                    phase == Phase::One || cursor.at.value.is_empty() || world.any_pinned(&cursor.at.value);
+                    phase == Phase::One || cursor.at.value.is_empty() || alias.any_pinned(&cursor.at.value);
                 let key = (
                     ty,
                     cursor.at.value.clone(),
@@ -93,7 +93,7 @@ impl Picture {
 /// Links that hold nothing, and those of pinned memory, are drawn only if this function reads them.
 fn is_drawn(explorer: &Explorer, cursor: &Cursor, is_root: bool) -> bool {
     let holds_something = cursor.at.value.valid().next().is_some();
-    let is_known = is_root || !explorer.live.view.world.any_pinned(&cursor.at.links);
+    let is_known = is_root || !explorer.live.aliases.alias.any_pinned(&cursor.at.links);
     (holds_something && is_known)
         || (!explorer.own_uses(cursor).is_empty() && (is_root || !cursor.at.links.is_empty()))
 }

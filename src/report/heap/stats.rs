@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Heap;
-use crate::alias::{Target, Targets};
+use crate::alias::{AbstractLocation, PointsToSet};
 use crate::ir::{FuncId, Type};
 use crate::liveness::{FunctionQuery, Live, LiveLocations, PathValue, Uses};
 use crate::source::{Location, Name};
@@ -42,7 +42,7 @@ struct Counter<'s, 'a> {
     live: Live<'a>,
     lifetime: LiveLocations,
     /// What lies below a path depends only on its type and value, so the exponential is never listed.
-    below: FxHashMap<(&'a Type, Targets, usize), Counts>,
+    below: FxHashMap<(&'a Type, PointsToSet, usize), Counts>,
 }
 
 impl Heap {
@@ -50,8 +50,8 @@ impl Heap {
     pub fn stats(&self, wanted: impl Fn(Location) -> bool + Sync, depth: usize) -> Stats {
         let of_function = |copies: &Vec<FuncId>| self.liveness.ask(copies[0], |query| stats(query, depth))?;
         let functions = self.liveness.definitions(wanted).par_iter().filter_map(of_function).collect();
-        let objects = self.liveness.aliases().into_iter().flat_map(|world| world.points_to.objects.iter());
-        let pinned = self.liveness.aliases().map(|world| world.pinned_sites()).unwrap_or_default();
+        let objects = self.liveness.aliases().into_iter().flat_map(|alias| alias.points_to.objects.iter());
+        let pinned = self.liveness.aliases().map(|alias| alias.pinned_sites()).unwrap_or_default();
         let pinned = pinned.into_iter().map(|(reason, count)| (reason.code(), count)).collect();
         Stats { objects: objects.filter(|object| object.is_heap()).count(), pinned, functions }
     }
@@ -63,15 +63,15 @@ fn stats(query: &mut FunctionQuery, depth: usize) -> Option<FunctionStats> {
         query.liveness.live_after(query.body_id, entry.op)?,
         &query.liveness.solved.solutions[query.body_id],
     );
-    let (view, graphs, state) = (live.view, live.graphs, live.state);
-    let at_start = query.world.before(query.body_id, crate::alias::OpId(0))?;
+    let (aliases, graphs, state) = (live.aliases, live.graphs, live.state);
+    let at_start = query.alias.before(query.body_id, crate::alias::OpId(0))?;
     let own = solution.lifetime.roots().map(|(root, graph)| (graph, at_start.targets(root)));
     let lifetime = query.liveness.reached(own, at_start);
     let roots = query.paths.in_scope(entry.id);
     let mut counter = Counter { query, live, lifetime, below: FxHashMap::default() };
     let mut total = Counts::default();
     for &root in roots.iter() {
-        let at = counter.query.paths.step(root, None, view);
+        let at = counter.query.paths.step(root, None, aliases);
         total = add(total, counter.count(&at, depth));
     }
     let sizes = state.roots().map(|(_, graph)| &graphs[graph]);
@@ -104,7 +104,7 @@ impl Counter<'_, '_> {
         }
         let mut below = Counts::default();
         for &child in self.query.paths.children(at.path, false).iter() {
-            let child = self.query.paths.step(child, Some(&at.value), self.live.view);
+            let child = self.query.paths.step(child, Some(&at.value), self.live.aliases);
             below = add(below, self.count(&child, depth - 1));
         }
         self.below.insert(key, below);
@@ -112,12 +112,12 @@ impl Counter<'_, '_> {
     }
 
     fn own_counts(&self, at: &PathValue) -> Counts {
-        let (world, path) = (self.query.world, &self.query.paths[at.path]);
+        let (alias, path) = (self.query.alias, &self.query.paths[at.path]);
         let solution = &self.query.liveness.solved.solutions[self.query.body_id];
-        let reaches_pinned = world.effects[self.query.body_id].reaches_pinned;
+        let reaches_pinned = alias.mod_ref[self.query.body_id].reaches_pinned;
         let (is_live, is_live_in_lifetime) = if path.offset.is_some() {
-            let is_read = |link: Target| {
-                (reaches_pinned && world.is_pinned(link.object))
+            let is_read = |link: AbstractLocation| {
+                (reaches_pinned && alias.is_pinned(link.object))
                     || self.lifetime.link_uses(link).contains(Uses::USED)
             };
             (self.live.link_uses(&at.links).contains(Uses::USED), at.links.valid().any(is_read))

@@ -45,7 +45,7 @@ fn action(
 
 /// Whether a statement at the point would compile, in this configuration and in others.
 fn takes_statement(query: &FunctionQuery, point: ProgramPoint) -> bool {
-    let is_c89 = !query.world.program.unit(query.id).macro_names.contains(&"__STDC_VERSION__".into());
+    let is_c89 = !query.alias.program.unit(query.id).macro_names.contains(&"__STDC_VERSION__".into());
     let precedes_declaration = statement_after(query, point).is_some_and(|next| next.source.is_declaration);
     // A name that is used only inside a conditional may be declared only for that.
     !(holds_directive(query, point.source.span) || (is_c89 && precedes_declaration))

@@ -1,6 +1,6 @@
 //! Sets a dead link to null.
 
-use crate::alias::Target;
+use crate::alias::AbstractLocation;
 use crate::liveness::{Claim, FunctionQuery, ProgramPoint, Uses};
 use crate::report::Fix;
 use crate::report::insertion::insert_statement;
@@ -16,7 +16,7 @@ pub(super) fn nullify(
     }
     let path = &query.paths[claim.path].text;
     let null =
-        if query.world.program.unit(query.id).macro_names.contains(&"NULL".into()) { "NULL" } else { "0" };
+        if query.alias.program.unit(query.id).macro_names.contains(&"NULL".into()) { "NULL" } else { "0" };
     let edits = insert_statement(query.definition, text, point.id, &format!("{path} = {null};"))?;
     Some(Fix { title: format!("Set `{path}` to NULL"), edits })
 }
@@ -24,8 +24,8 @@ pub(super) fn nullify(
 /// A block that a global holds at exit has not leaked. Without this link, it might have.
 fn would_lose_block(query: &mut FunctionQuery, point: ProgramPoint, claim: &Claim) -> bool {
     let Some(live) = query.liveness.live_after(query.body_id, point.op) else { return true };
-    let is_global = |name: &Target| query.world.points_to.objects[name.object].globally_reachable;
+    let is_global = |name: &AbstractLocation| query.alias.points_to.objects[name.object].globally_reachable;
     claim.fate.is_none()
-        && live.view.shared(&claim.at.links).iter().any(is_global)
+        && live.aliases.shared(&claim.at.links).iter().any(is_global)
         && !live.block_uses(&claim.at.value).contains(Uses::FREED)
 }

@@ -60,7 +60,7 @@ fn only_releases_block(query: &FunctionQuery, release: OpId, claim: &Claim) -> b
 }
 
 fn accepts_null(query: &FunctionQuery, release: OpId) -> bool {
-    let callees = &query.world.points_to.callees(query.body_id, release).bodies;
+    let callees = &query.alias.points_to.callees(query.body_id, release).bodies;
     callees.iter().all(|&callee| query.liveness.accepts_null(callee))
 }
 
@@ -100,7 +100,7 @@ fn means_the_same(query: &FunctionQuery, statement: &ReleaseStatement, to: Progr
 /// Whether control gets to a statement only through the point, and not twice without passing it.
 fn runs_once_after(query: &FunctionQuery, statement: OpId, point: OpId) -> bool {
     let mut is_dominated = true;
-    let is_searched = query.world.search(query.body_id, statement, Direction::Backward, MAX_SEARCHED, |op| {
+    let is_searched = query.alias.search(query.body_id, statement, Direction::Backward, MAX_SEARCHED, |op| {
         is_dominated &= op != statement && (op != OpId(0) || op == point);
         is_dominated && op != point
     });

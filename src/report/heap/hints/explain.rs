@@ -21,7 +21,7 @@ pub(super) fn why(query: &FunctionQuery, claim: &Claim) -> String {
         }
         (_, Some((Fate::Destroyed(destructor), _))) => {
             let name =
-                query.world.name(destructor).map_or("its destructor".into(), |name| format!("`{name}`"));
+                query.alias.name(destructor).map_or("its destructor".into(), |name| format!("`{name}`"));
             format!(
                 "From here on, only {name} touches what `{path}` points to. That call can move up to here."
             )
@@ -45,12 +45,12 @@ pub(super) fn last_use(
 ) -> Option<Location> {
     let mut last = way.iter().copied().take(LOOKBACK).find(|&op| may_use(query, op, claim));
     if last.is_none() {
-        query.world.search(query.body_id, point.op, Direction::Backward, LOOKBACK, |op| {
+        query.alias.search(query.body_id, point.op, Direction::Backward, LOOKBACK, |op| {
             last = last.or_else(|| may_use(query, op, claim).then_some(op));
             last.is_none()
         });
     }
-    query.world.locate(query.body_id, last?)
+    query.alias.locate(query.body_id, last?)
 }
 
 fn may_use(query: &mut FunctionQuery, id: OpId, claim: &Claim) -> bool {
@@ -60,10 +60,10 @@ fn may_use(query: &mut FunctionQuery, id: OpId, claim: &Claim) -> bool {
     }
     let accesses =
         op.bases().next().is_some() || matches!(op, Op::Call(call) if call.callee != Root::UNKNOWN);
-    let Some(view) = query.world.before(query.body_id, id).filter(|_| accesses) else { return false };
-    let at = query.paths.follow(claim.path, view);
+    let Some(aliases) = query.alias.before(query.body_id, id).filter(|_| accesses) else { return false };
+    let at = query.paths.follow(claim.path, aliases);
     match claim.kind {
-        ClaimKind::Dead => query.liveness.may_read(view, id, &at.links),
-        ClaimKind::Reclaimable | ClaimKind::Idle => query.liveness.may_touch(view, id, &at.value),
+        ClaimKind::Dead => query.liveness.may_read(aliases, id, &at.links),
+        ClaimKind::Reclaimable | ClaimKind::Idle => query.liveness.may_touch(aliases, id, &at.value),
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::alias::{Direction, Op, OpId, Root, Target, Targets, View};
+use crate::alias::{AbstractLocation, AliasesAt, Direction, Op, OpId, PointsToSet, Root};
 use crate::ir::PointKind;
 use crate::liveness::{Claim, ClaimKind, Claims, Fate, FunctionQuery, PathId, ProgramPoint, Prover, Truth};
 
@@ -86,7 +86,7 @@ fn takes_hints(point: ProgramPoint) -> bool {
 impl Step {
     fn to(point: OpId, query: &FunctionQuery) -> Self {
         let mut step = Self::default();
-        query.world.search(query.body_id, point, Direction::Backward, MAX_STEP, |op| {
+        query.alias.search(query.body_id, point, Direction::Backward, MAX_STEP, |op| {
             let is_point = matches!(query.body.ops[op], Op::Point(_));
             if is_point { &mut step.from } else { &mut step.ops }.push(op);
             !is_point
@@ -97,8 +97,8 @@ impl Step {
     /// Whether it gives the path a value of its own, rather than make it one more name for something
     /// that was dead already.
     fn sets(&self, query: &FunctionQuery, point: OpId, claim: &Claim) -> bool {
-        let (world, id, path) = (query.world, query.body_id, &query.paths[claim.path]);
-        let Some(here) = world.after(id, point) else { return false };
+        let (alias, id, path) = (query.alias, query.body_id, &query.paths[claim.path]);
+        let Some(here) = alias.after(id, point) else { return false };
         if claim.kind == ClaimKind::Idle {
             return true;
         }
@@ -112,8 +112,8 @@ impl Step {
         }
         let links = here.shared(&claim.at.links);
         let writes = |&op: &OpId| match &query.body.ops[op] {
-            Op::Call(_) => world.may_define(id, op, &links),
-            other => world.after(id, op).is_some_and(|view| view.may_write(other, &links)),
+            Op::Call(_) => alias.may_define(id, op, &links),
+            other => alias.after(id, op).is_some_and(|aliases| aliases.may_write(other, &links)),
         };
         claim.fate.is_some() || self.ops.iter().any(writes)
     }
@@ -123,19 +123,20 @@ impl Step {
         let mut releases =
             self.ops.iter().filter(|&&op| matches!(query.body.ops[op], Op::Free(_) | Op::Call(_)));
         releases.any(|&op| {
-            let before = query.world.before(query.body_id, op);
-            before.is_some_and(|view| may_free(view, op, &query.paths.follow(path, view).value))
+            let before = query.alias.before(query.body_id, op);
+            before.is_some_and(|aliases| may_free(aliases, op, &query.paths.follow(path, aliases).value))
         })
     }
 }
 
-fn may_free(before: View, op: OpId, blocks: &Targets) -> bool {
-    let (world, id) = (before.world, before.body);
-    if let Op::Free(freed) = world.body(id).ops[op] {
-        return before.targets(freed).iter().any(|freed| world.may_be_target(freed.object, blocks));
+fn may_free(before: AliasesAt, op: OpId, blocks: &PointsToSet) -> bool {
+    let (alias, id) = (before.alias, before.body);
+    if let Op::Free(freed) = alias.body(id).ops[op] {
+        return before.targets(freed).iter().any(|freed| alias.may_be_target(freed.object, blocks));
     }
     // A private block that stays private has not been freed.
-    let stays = |block: &Target| world.after(id, op).is_some_and(|after| after.is_private(block.object));
+    let stays =
+        |block: &AbstractLocation| alias.after(id, op).is_some_and(|after| after.is_private(block.object));
     let mut names = blocks.iter().filter(|block| !stays(block)).flat_map(|&block| before.shared_names(block));
-    names.any(|name| world.called(id, op).any(|effects| effects.frees.has(name.object)))
+    names.any(|name| alias.called(id, op).any(|mod_ref| mod_ref.frees.has(name.object)))
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::alias::{Body, Call, Direction, ObjectId, Op, OpId, Root, Targets};
+use crate::alias::{Body, Call, Direction, ObjectId, Op, OpId, PointsToSet, Root};
 use crate::ir::PointKind;
 use crate::liveness::{Claim, ClaimKind, Claims, FunctionQuery, PathId, ProgramPoint, Truth, Uses};
 
@@ -50,7 +50,7 @@ impl Relevance<'_, '_> {
     }
 
     /// What the claim is about. `None` for a local variable's being dead, which is never notable.
-    fn identity<'c>(&self, claim: &'c Claim) -> Option<(ClaimKind, &'c Targets)> {
+    fn identity<'c>(&self, claim: &'c Claim) -> Option<(ClaimKind, &'c PointsToSet)> {
         match claim.kind {
             ClaimKind::Dead if self.query.paths[claim.path].is_local_variable => None,
             ClaimKind::Dead => Some((claim.kind, &claim.at.links)),
@@ -60,24 +60,27 @@ impl Relevance<'_, '_> {
 
     /// A link is not worth a glance just because what it holds is unknown, and so may be in the heap.
     fn is_about_the_heap(&self, point: ProgramPoint, claim: &Claim) -> bool {
-        let Some(view) = self.query.world.after(self.query.body_id, point.op) else { return false };
+        let Some(aliases) = self.query.alias.after(self.query.body_id, point.op) else { return false };
         let is_heap = |targets| {
-            view.shared(targets).iter().any(|name| self.query.world.points_to.objects[name.object].is_heap())
+            aliases
+                .shared(targets)
+                .iter()
+                .any(|name| self.query.alias.points_to.objects[name.object].is_heap())
         };
         claim.kind != ClaimKind::Dead || is_heap(&claim.at.value)
     }
 
     /// A link that the call before the point has set, while freeing something, has been seen to.
     fn was_just_cleared(&self, point: ProgramPoint, claim: &Claim) -> bool {
-        let (world, id) = (self.query.world, self.query.body_id);
-        let Some(view) = world.after(id, point.op).filter(|_| claim.kind == ClaimKind::Dead) else {
+        let (alias, id) = (self.query.alias, self.query.body_id);
+        let Some(aliases) = alias.after(id, point.op).filter(|_| claim.kind == ClaimKind::Dead) else {
             return false;
         };
-        let links = view.shared(&claim.at.links);
+        let links = aliases.shared(&claim.at.links);
         self.since_last_point(point.op).any(|op| {
             matches!(self.query.body.ops[op], Op::Call(_))
-                && world.may_define(id, op, &links)
-                && world.called(id, op).any(|effects| !effects.frees.is_empty())
+                && alias.may_define(id, op, &links)
+                && alias.called(id, op).any(|mod_ref| !mod_ref.frees.is_empty())
         })
     }
 
@@ -92,7 +95,7 @@ impl Relevance<'_, '_> {
 
     /// Whether the point opens a branch that complains at once, or that a failed allocation leads to.
     fn starts_error_branch(&self, point: ProgramPoint) -> bool {
-        let ops = || self.query.body.runs[self.query.body.run_of(point.op)].op_ids();
+        let ops = || self.query.body.basic_blocks[self.query.body.basic_block_of(point.op)].op_ids();
         let is_call = |&op: &OpId| matches!(self.query.body.ops[op], Op::Foreign(_) | Op::Call(_));
         let complains = || {
             let first = ops().filter(|&op| op > point.op).find(is_call);
@@ -100,9 +103,9 @@ impl Relevance<'_, '_> {
                 .is_some_and(|op| matches!(self.query.body.ops[op], Op::Foreign(_)) && self.reports_error(op))
         };
         let lacks_memory =
-            |op: OpId| match (&self.query.body.ops[op], self.query.world.before(self.query.body_id, op)) {
-                (&Op::Assume { reg, null: true }, Some(view)) => {
-                    let targets = view.targets(Root::Reg(reg));
+            |op: OpId| match (&self.query.body.ops[op], self.query.alias.before(self.query.body_id, op)) {
+                (&Op::Assume { reg, null: true }, Some(aliases)) => {
+                    let targets = aliases.targets(Root::Reg(reg));
                     targets.valid().next().is_some() && targets.valid().all(|block| block.object.is_newest())
                 }
                 _ => false,
@@ -114,7 +117,7 @@ impl Relevance<'_, '_> {
             }
         });
         point.source.kind == PointKind::BlockStart
-            && self.query.body.run_of(point.op) != Body::ENTRY
+            && self.query.body.basic_block_of(point.op) != Body::ENTRY
             && (complains() || way_in.take(LOOKBEHIND).any(lacks_memory))
     }
 
@@ -130,7 +133,7 @@ impl Relevance<'_, '_> {
     fn keeps_waiting(&mut self, point: ProgramPoint, claim: &Claim) -> bool {
         let mut waits = false;
         let is_searched =
-            self.query.world.search(self.query.body_id, point.op, Direction::Forward, LOOKAHEAD, |op| {
+            self.query.alias.search(self.query.body_id, point.op, Direction::Forward, LOOKAHEAD, |op| {
                 if waits
                     || self.starts.contains(&(op, claim.key()))
                     || self.is_done_with(op, claim)
@@ -156,10 +159,10 @@ impl Relevance<'_, '_> {
         }
     }
 
-    /// What comes before `end` in its run, back to the last point, nearest first.
+    /// What comes before `end` in its basic block, back to the last point, nearest first.
     fn since_last_point(&self, end: OpId) -> impl Iterator<Item = OpId> {
-        let run = &self.query.body.runs[self.query.body.run_of(end)];
-        (run.ops.start..end.0)
+        let bb = &self.query.body.basic_blocks[self.query.body.basic_block_of(end)];
+        (bb.ops.start..end.0)
             .rev()
             .map(OpId)
             .take_while(|&op| !matches!(self.query.body.ops[op], Op::Point(_)))
@@ -169,7 +172,7 @@ impl Relevance<'_, '_> {
     fn reports_error(&self, call: OpId) -> bool {
         self.since_last_point(call).flat_map(|op| self.query.body.ops[op].bases()).any(|base| match base {
             Root::Object(object) => {
-                self.query.world.global_name(object).is_some_and(|name| name.contains("stderr"))
+                self.query.alias.global_name(object).is_some_and(|name| name.contains("stderr"))
             }
             Root::Reg(_) => false,
         })
@@ -177,8 +180,8 @@ impl Relevance<'_, '_> {
 
     /// The project's own way to complain takes a format and what follows it.
     fn is_logging(&self, op: OpId, call: &Call) -> bool {
-        let callees = &self.query.world.points_to.callees(self.query.body_id, op).bodies;
-        let is_variadic = |&callee| self.query.world.body(callee).rest.is_some();
+        let callees = &self.query.alias.points_to.callees(self.query.body_id, op).bodies;
+        let is_variadic = |&callee| self.query.alias.body(callee).rest.is_some();
         call.result.is_none()
             && call.args.contains(&Some(Root::Object(ObjectId::LITERAL)))
             && callees.iter().any(is_variadic)
@@ -191,31 +194,31 @@ impl Relevance<'_, '_> {
             Op::Call(_) => self.only_releases(op),
             _ => false,
         };
-        releases && self.query.body.runs[self.query.body.run_of(op)].in_loop
+        releases && self.query.body.basic_blocks[self.query.body.basic_block_of(op)].in_loop
     }
 
     fn only_releases(&self, call: OpId) -> bool {
-        let callees = self.query.world.points_to.callees(self.query.body_id, call);
+        let callees = self.query.alias.points_to.callees(self.query.body_id, call);
         let releases = |&callee| {
             let lifetime = &self.query.liveness.solved.solutions[callee].lifetime;
             let uses = lifetime.iter().map(|(_, graph)| self.query.liveness.solved.graphs[graph].uses());
             let frees_argument =
                 uses.into_iter().any(|uses| uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING));
             frees_argument
-                && self.query.world.body(callee).result.is_none()
-                && !self.query.world.effects[callee].noisy
+                && self.query.alias.body(callee).result.is_none()
+                && !self.query.alias.mod_ref[callee].noisy
         };
         !callees.unknown && callees.bodies.iter().all(releases)
     }
 
     /// Whether the statement is on the way to an `exit` or `abort` that the function could have avoided.
     fn is_giving_up(&self, op: OpId) -> bool {
-        self.query.world.effects[self.query.body_id].may_return
-            && !self.query.world.may_return_after(self.query.body_id, op)
+        self.query.alias.mod_ref[self.query.body_id].may_return
+            && !self.query.alias.may_return_after(self.query.body_id, op)
     }
 
     fn is_done_with(&mut self, id: OpId, claim: &Claim) -> bool {
-        let (world, op) = (self.query.world, &self.query.body.ops[id]);
+        let (alias, op) = (self.query.alias, &self.query.body.ops[id]);
         let path = &self.query.paths[claim.path];
         let is_in_statement_of = |end: OpId| {
             id <= end && (id.0..end.0).all(|op| !matches!(self.query.body.ops[OpId(op)], Op::Point(_)))
@@ -225,23 +228,23 @@ impl Relevance<'_, '_> {
         {
             return true;
         }
-        let Some(view) = world
+        let Some(aliases) = alias
             .before(self.query.body_id, id)
             .filter(|_| matches!(op, Op::Free(_) | Op::Call(_) | Op::Store { .. }))
         else {
             return false;
         };
-        let at = self.query.paths.follow(claim.path, view);
+        let at = self.query.paths.follow(claim.path, aliases);
         let held = if claim.kind == ClaimKind::Dead { &at.links } else { &at.value };
         match *op {
             Op::Store { base, offset, .. } => {
-                view.targets(base).plus(offset).iter().any(|&link| at.links.meets(link))
+                aliases.targets(base).plus(offset).iter().any(|&link| at.links.meets(link))
             }
             Op::Call(ref call) => {
-                let footprint = self.query.liveness.footprint(view, id, call);
+                let footprint = self.query.liveness.footprint(aliases, id, call);
                 held.iter().any(|block| footprint.block_uses(block.object).contains(Uses::FREED))
             }
-            _ => self.query.liveness.may_touch(view, id, held),
+            _ => self.query.liveness.may_touch(aliases, id, held),
         }
     }
 }

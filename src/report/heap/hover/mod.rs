@@ -8,14 +8,14 @@ use outline::Outline;
 
 use super::Heap;
 use super::live::next_from;
-use crate::alias::{Direction, Op, View};
+use crate::alias::{AliasesAt, Direction, Op};
 use crate::ir::{FuncId, PointKind};
 use crate::liveness::{Cursor, Explorer, FunctionQuery, Phase, ProgramPoint};
 use crate::source::{FileId, Location, Name, Span};
 
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 /// Statements searched for a variable's next uses.
-const MOST_SEARCHED: usize = 50_000;
+const MAX_SEARCHED: usize = 50_000;
 
 pub enum Hover {
     Pointer(PointerHover),
@@ -121,7 +121,7 @@ fn describe_pointer(query: &mut FunctionQuery, mention: &Mention) -> Option<Poin
     let (point, cursor) = resolve(query, mention)?;
     let here = query.locate(Span::empty(point.source.offset()));
     let next_use = next_from(here, &next_uses(query, point, &cursor));
-    let allocated = allocation_sites(query, &cursor, query.world.after(query.body_id, point.op)?);
+    let allocated = allocation_sites(query, &cursor, query.alias.after(query.body_id, point.op)?);
     query.explore(point, |explorer| {
         let path = explorer.paths[cursor.at.path].text.clone();
         let is_read = |explorer: &Explorer, cursor: &Cursor| !explorer.uses(cursor, Phase::Two).is_empty();
@@ -137,7 +137,7 @@ fn describe_pointer(query: &mut FunctionQuery, mention: &Mention) -> Option<Poin
             .into_iter()
             .filter(|field| !field.at.links.is_empty() && !is_read(explorer, field));
         let mut dead: Vec<_> = (!is_read(explorer, &cursor)).then(|| path.clone()).into_iter().collect();
-        dead.extend(fields.map(|field| explorer.paths[field.at.path].text.clone()).take(MOST_LISTED));
+        dead.extend(fields.map(|field| explorer.paths[field.at.path].text.clone()).take(MAX_LISTED));
         let aliases = aliases(explorer, point, &cursor);
         PointerHover {
             span: mention.span,
@@ -157,7 +157,7 @@ fn next_uses(query: &mut FunctionQuery, point: ProgramPoint, cursor: &Cursor) ->
         return query.explore(point, |explorer| explorer.readers(cursor)).unwrap_or_default();
     }
     let (root, mut uses) = (path.root, Vec::new());
-    query.world.search(query.body_id, point.op, Direction::Forward, MOST_SEARCHED, |id| {
+    query.alias.search(query.body_id, point.op, Direction::Forward, MAX_SEARCHED, |id| {
         let op = &query.body.ops[id];
         if !matches!(op, Op::Assume { .. }) && op.operands().contains(&root) {
             uses.push(query.locate(query.body.spans[id]));
@@ -170,27 +170,27 @@ fn next_uses(query: &mut FunctionQuery, point: ProgramPoint, cursor: &Cursor) ->
 }
 
 /// For a block that a wrapper made, the call of the outermost wrapper.
-fn allocation_sites(query: &FunctionQuery, cursor: &Cursor, view: View) -> Vec<Location> {
-    let world = query.world;
+fn allocation_sites(query: &FunctionQuery, cursor: &Cursor, aliases: AliasesAt) -> Vec<Location> {
+    let alias = query.alias;
     let mut sites = Vec::new();
     for name in
-        view.shared(&cursor.at.value).iter().filter(|name| world.points_to.objects[name.object].is_heap())
+        aliases.shared(&cursor.at.value).iter().filter(|name| alias.points_to.objects[name.object].is_heap())
     {
-        let stack: Vec<_> = world.points_to.allocation_stack(name.object).collect();
+        let stack: Vec<_> = alias.points_to.allocation_stack(name.object).collect();
         let is_outermost = |site: &&crate::alias::Site| {
-            site.body == query.body_id || !world.effects[site.body].returns_fresh
+            site.body == query.body_id || !alias.mod_ref[site.body].returns_fresh
         };
         sites.extend(
             stack
                 .iter()
                 .find(is_outermost)
                 .or(stack.last())
-                .and_then(|site| query.world.locate(site.body, site.op)),
+                .and_then(|site| query.alias.locate(site.body, site.op)),
         );
     }
     sites.sort_unstable();
     sites.dedup();
-    sites.truncate(MOST_LISTED);
+    sites.truncate(MAX_LISTED);
     sites
 }
 
@@ -233,11 +233,11 @@ fn aliases(explorer: &mut Explorer, point: ProgramPoint, cursor: &Cursor) -> Vec
     for index in 0..candidates.len() {
         candidates.extend(explorer.children(&candidates[index].clone()));
     }
-    let world = explorer.live.view.world;
-    let is_known = |object| !world.is_pinned(object) && !crate::alias::ObjectId::is_inert(object);
+    let alias = explorer.live.aliases.alias;
+    let is_known = |object| !alias.is_pinned(object) && !crate::alias::ObjectId::is_inert(object);
     let shares_block =
         |other: &Cursor| other.at.value.iter().any(|t| is_known(t.object) && cursor.at.value.has(t.object));
     let aliases =
         candidates.into_iter().filter(|other| other.at.path != cursor.at.path && shares_block(other));
-    aliases.map(|other| explorer.paths[other.at.path].text.clone()).take(MOST_LISTED).collect()
+    aliases.map(|other| explorer.paths[other.at.path].text.clone()).take(MAX_LISTED).collect()
 }

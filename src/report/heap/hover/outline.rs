@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use crate::liveness::{Cursor, Explorer, Phase, Uses};
 
-const MOST_PATHS: usize = 16;
-const LONGEST_PATH: usize = 5;
+const MAX_PATHS: usize = 16;
+const MAX_PATH_LENGTH: usize = 5;
 
 #[derive(Default)]
 pub struct Outline {
@@ -37,15 +37,15 @@ impl Outline {
                 // Where everything is live, the types alone would fill the list.
                 let is_open_ended = explorer.own_uses(&child).contains(Uses::EVERYTHING);
                 outline.truncated |=
-                    (is_open_ended || length + 1 == LONGEST_PATH) && !explorer.children(&child).is_empty();
+                    (is_open_ended || length + 1 == MAX_PATH_LENGTH) && !explorer.children(&child).is_empty();
                 pending.extend(
-                    (!is_open_ended && length + 1 < LONGEST_PATH)
+                    (!is_open_ended && length + 1 < MAX_PATH_LENGTH)
                         .then(|| (text.clone(), child.clone(), length + 1)),
                 );
                 outline.paths.push((text, child));
             }
-            if outline.paths.len() > MOST_PATHS {
-                outline.paths.truncate(MOST_PATHS);
+            if outline.paths.len() > MAX_PATHS {
+                outline.paths.truncate(MAX_PATHS);
                 outline.truncated = true;
                 break;
             }
@@ -56,7 +56,7 @@ impl Outline {
 
 /// Of pinned memory, all of which is live, only what this pointer is seen to be used for.
 fn is_listed(explorer: &Explorer, cursor: &Cursor, phase: Phase) -> bool {
-    let is_alias = phase == Phase::Two && !explorer.live.view.world.any_pinned(&cursor.at.links);
+    let is_alias = phase == Phase::Two && !explorer.live.aliases.alias.any_pinned(&cursor.at.links);
     !explorer.own_uses(cursor).is_empty() || (is_alias && !explorer.uses(cursor, phase).is_empty())
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::program::{Block, FIELDS, LOCALS, Line, Link, Program, Statement, VARIABLES};
 
-const MOST_STEPS: usize = 150;
+const MAX_STEPS: usize = 150;
 
 /// An index into memory. A node is its fields, side by side.
 type Address = usize;
@@ -212,7 +212,7 @@ impl Machine<'_> {
 
     fn line(&mut self, line: &Line, frame: &mut Frame) -> Result<(), Stop> {
         self.steps += 1;
-        if self.steps > MOST_STEPS {
+        if self.steps > MAX_STEPS {
             return Err(Stop::Halt);
         }
         self.moment(line.first, When::Before, frame);

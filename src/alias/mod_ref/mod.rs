@@ -1,4 +1,4 @@
-//! What a call of each function may do, callees included.
+//! Mod/ref analysis: what a call of each function may do, callees included.
 
 mod holding;
 mod stopping;
@@ -7,15 +7,19 @@ use fixedbitset::FixedBitSet;
 pub use holding::Hold;
 
 use super::points_to::Kind;
-use super::{Body, BodyId, Foreign, ObjectId, Op, OpId, Root, RunId, Target, Targets, World};
+use super::{
+    AbstractLocation, AliasAnalysis, BasicBlockId, Body, BodyId, Foreign, ObjectId, Op, OpId, PointsToSet,
+    Root,
+};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::Idx;
 
 /// A longer list is not worth searching, and is replaced by "any".
-const MOST_LISTED: usize = 768;
+const MAX_LISTED: usize = 768;
 
+/// A function's summary for its callers.
 #[derive(Clone, Debug, Default)]
-pub struct Effects {
+pub struct ModRef {
     /// The links that it may store to, other than pinned ones.
     pub defines: Listed,
     /// The blocks that it may free, other than pinned ones.
@@ -30,7 +34,7 @@ pub struct Effects {
     pub may_return: bool,
     /// It may exit or run for ever, for another reason than lack of memory.
     pub may_stop: bool,
-    /// The runs from which it may.
+    /// The basic blocks from which it may.
     returning: FixedBitSet,
     /// Its result is null or a new block, to which nothing else points.
     pub returns_fresh: bool,
@@ -42,8 +46,9 @@ pub struct Effects {
 
 /// A set of targets, or all of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Listed(Option<Targets>);
+pub struct Listed(Option<PointsToSet>);
 
+/// What is known of `longjmp` in the whole program.
 #[derive(Clone, Copy, Default)]
 pub struct Jumps {
     possible: bool,
@@ -53,19 +58,19 @@ pub struct Jumps {
 
 impl Default for Listed {
     fn default() -> Self {
-        Self(Some(Targets::default()))
+        Self(Some(PointsToSet::default()))
     }
 }
 
 impl Listed {
     pub const ANY: Self = Self(None);
 
-    pub fn of(targets: impl IntoIterator<Item = Target>) -> Self {
-        Self(Some(targets.into_iter().collect::<Targets>()).filter(|listed| listed.len() <= MOST_LISTED))
+    pub fn of(targets: impl IntoIterator<Item = AbstractLocation>) -> Self {
+        Self(Some(targets.into_iter().collect::<PointsToSet>()).filter(|listed| listed.len() <= MAX_LISTED))
     }
 
     /// `None` for all of them.
-    pub fn members(&self) -> Option<&Targets> {
+    pub fn members(&self) -> Option<&PointsToSet> {
         self.0.as_ref()
     }
 
@@ -73,7 +78,7 @@ impl Listed {
         self.0.as_ref().is_some_and(|targets| targets.is_empty())
     }
 
-    pub fn meets(&self, link: Target) -> bool {
+    pub fn meets(&self, link: AbstractLocation) -> bool {
         self.0.as_ref().is_none_or(|targets| targets.meets(link))
     }
 
@@ -84,12 +89,12 @@ impl Listed {
     /// Returns whether it grew.
     pub fn join(&mut self, other: &Self) -> bool {
         let union = self.0.as_ref().zip(other.0.as_ref()).map(|(this, other)| this.union(other));
-        let union = Self(union.filter(|listed| listed.len() <= MOST_LISTED));
+        let union = Self(union.filter(|listed| listed.len() <= MAX_LISTED));
         std::mem::replace(self, union) != *self
     }
 }
 
-impl Effects {
+impl ModRef {
     pub fn hold(&self, position: usize) -> Hold {
         self.holds.get(position).or(self.holds.last()).copied().unwrap_or_default()
     }
@@ -103,20 +108,20 @@ impl Effects {
     }
 }
 
-impl World {
+impl AliasAnalysis {
     /// The summaries of the functions that a call may reach.
-    pub fn called(&self, body: BodyId, call: OpId) -> impl Iterator<Item = &Effects> + Clone {
-        self.points_to.callees(body, call).bodies.iter().map(|&callee| &self.effects[callee])
+    pub fn called(&self, body: BodyId, call: OpId) -> impl Iterator<Item = &ModRef> + Clone {
+        self.points_to.callees(body, call).bodies.iter().map(|&callee| &self.mod_ref[callee])
     }
 
     pub fn reaches_pinned(&self, body: BodyId, call: OpId) -> bool {
         self.points_to.callees(body, call).unknown
-            || self.called(body, call).any(|effects| effects.reaches_pinned)
+            || self.called(body, call).any(|mod_ref| mod_ref.reaches_pinned)
     }
 
     /// Whether a call may change one of these shared links.
-    pub fn may_define(&self, body: BodyId, call: OpId, links: &Targets) -> bool {
-        let defines = |effects: &Effects| links.iter().any(|&link| effects.defines.meets(link));
+    pub fn may_define(&self, body: BodyId, call: OpId, links: &PointsToSet) -> bool {
+        let defines = |mod_ref: &ModRef| links.iter().any(|&link| mod_ref.defines.meets(link));
         (self.reaches_pinned(body, call) && self.any_pinned(links)) || self.called(body, call).any(defines)
     }
 
@@ -133,9 +138,9 @@ impl World {
             }
     }
 
-    /// Whether the function may yet return once it has entered the statement's run.
+    /// Whether the function may yet return once it has entered the statement's basic block.
     pub fn may_return_after(&self, body: BodyId, op: OpId) -> bool {
-        self.effects[body].returning[self.body(body).run_of(op).index()]
+        self.mod_ref[body].returning[self.body(body).basic_block_of(op).index()]
     }
 
     /// Whether the statements after this one may follow it. A jump lands on some of them.
@@ -146,127 +151,131 @@ impl World {
         let callees = self.points_to.callees(body, op);
         callees.unknown
             || callees.bodies.is_empty()
-            || self.called(body, op).any(|effects| effects.may_return)
+            || self.called(body, op).any(|mod_ref| mod_ref.may_return)
     }
 }
 
-pub fn summarise(world: &mut World, cancel: &Cancel) -> Result<(), Cancelled> {
-    world.effects = world.code.bodies.iter().map(|_| Effects::default()).collect();
-    for index in 0..world.calls.components.len() {
+pub fn summarise(alias: &mut AliasAnalysis, cancel: &Cancel) -> Result<(), Cancelled> {
+    alias.mod_ref = alias.code.bodies.iter().map(|_| ModRef::default()).collect();
+    for index in 0..alias.calls.components.len() {
         cancel.check()?;
-        let members = world.calls.components[index].members.clone();
-        let recursive = world.calls.components[index].recursive;
-        let mut shared = Effects { may_return: true, ..Effects::default() };
+        let members = alias.calls.components[index].members.clone();
+        let recursive = alias.calls.components[index].recursive;
+        let mut shared = ModRef { may_return: true, ..ModRef::default() };
         for &id in &members {
-            shared.include(&own_effects(world, id, recursive));
+            shared.include(&own_mod_ref(alias, id, recursive));
         }
         for &id in &members {
-            world.effects[id] = shared.clone();
+            alias.mod_ref[id] = shared.clone();
         }
         for &id in &members {
-            let returning = returning_runs(world, id);
-            world.effects[id].may_return = returning[Body::ENTRY.index()];
-            world.effects[id].returning = returning;
+            let returning = returning_blocks(alias, id);
+            alias.mod_ref[id].may_return = returning[Body::ENTRY.index()];
+            alias.mod_ref[id].returning = returning;
         }
-        let may_stop = members.iter().any(|&id| stopping::may_stop(world, id));
+        let may_stop = members.iter().any(|&id| stopping::may_stop(alias, id));
         for &id in &members {
-            world.effects[id].may_stop = may_stop;
+            alias.mod_ref[id].may_stop = may_stop;
         }
-        holding::summarise(world, &members, recursive);
+        holding::summarise(alias, &members, recursive);
     }
-    world.jumps.possible = world.code.bodies.iter().any(|body| body.calls_setjmp);
-    find_jumps(world);
-    let is_jumping_callback = |id| world.points_to.called_unseen[id] && world.effects[id].may_jump;
-    if world.code.bodies.ids().any(is_jumping_callback) {
-        world.jumps.from_callbacks = true;
-        find_jumps(world);
+    alias.jumps.possible = alias.code.bodies.iter().any(|body| body.calls_setjmp);
+    find_jumps(alias);
+    let is_jumping_callback = |id| alias.points_to.called_unseen[id] && alias.mod_ref[id].may_jump;
+    if alias.code.bodies.ids().any(is_jumping_callback) {
+        alias.jumps.from_callbacks = true;
+        find_jumps(alias);
     }
     Ok(())
 }
 
-fn find_jumps(world: &mut World) {
-    for index in 0..world.calls.components.len() {
-        let members = &world.calls.components[index].members;
-        let may_jump = members.iter().any(|&id| world.body(id).ops.ids().any(|op| world.may_jump(id, op)));
+fn find_jumps(alias: &mut AliasAnalysis) {
+    for index in 0..alias.calls.components.len() {
+        let members = &alias.calls.components[index].members;
+        let may_jump = members.iter().any(|&id| alias.body(id).ops.ids().any(|op| alias.may_jump(id, op)));
         for &id in members {
-            world.effects[id].may_jump = may_jump;
+            alias.mod_ref[id].may_jump = may_jump;
         }
     }
 }
 
 /// Leaves out the callees in its own component, whose summaries are still empty.
-fn own_effects(world: &World, id: BodyId, recursive: bool) -> Effects {
-    let body = world.body(id);
-    let objects = &world.points_to.objects;
-    let outlives_call = |target: &Target| {
+fn own_mod_ref(alias: &AliasAnalysis, id: BodyId, recursive: bool) -> ModRef {
+    let body = alias.body(id);
+    let objects = &alias.points_to.objects;
+    let outlives_call = |target: &AbstractLocation| {
         let object = &objects[target.object];
         let is_own_local = matches!(object.kind, Kind::Frame(_, owner) if owner == id && !recursive);
-        !world.is_pinned(target.object) && !target.object.is_inert() && !is_own_local
+        !alias.is_pinned(target.object) && !target.object.is_inert() && !is_own_local
     };
-    let mut effects = Effects { noisy: body.uses_global_data, ..Effects::default() };
+    let mut mod_ref = ModRef { noisy: body.uses_global_data, ..ModRef::default() };
     let (mut defines, mut frees, mut callees) = (Vec::new(), Vec::new(), Vec::<BodyId>::new());
     for (op_id, op) in body.ops.entries() {
-        let targets = |root| world.points_to.targets(id, root);
+        let targets = |root| alias.points_to.targets(id, root);
         if let Some((base, offset)) = op.written() {
             let links = targets(base).plus(offset);
             defines.extend(links.iter().copied().filter(|link| outlives_call(link) && !link.is_text()));
         }
-        effects.reaches_pinned |= op.bases().any(|base| world.any_pinned(&targets(base)));
-        effects.noisy |= op.operands().into_iter().any(|root| is_outside_state(world, op, root));
+        mod_ref.reaches_pinned |= op.bases().any(|base| alias.any_pinned(&targets(base)));
+        mod_ref.noisy |= op.operands().into_iter().any(|root| is_outside_state(alias, op, root));
         let calls_unseen = match *op {
             Op::Free(block) => {
-                effects.reaches_pinned |= world.any_pinned(&targets(block));
-                frees.extend(targets(block).iter().copied().filter(outlives_call).map(Target::anywhere));
+                mod_ref.reaches_pinned |= alias.any_pinned(&targets(block));
+                frees.extend(
+                    targets(block).iter().copied().filter(outlives_call).map(AbstractLocation::anywhere),
+                );
                 false
             }
             Op::Foreign(foreign) => foreign != Foreign::Quiet,
             Op::Inspect { deep, .. } => deep,
             Op::Call(_) => {
-                callees.extend(&world.points_to.callees(id, op_id).bodies);
-                world.points_to.callees(id, op_id).unknown
+                callees.extend(&alias.points_to.callees(id, op_id).bodies);
+                alias.points_to.callees(id, op_id).unknown
             }
             _ => false,
         };
-        effects.reaches_pinned |= calls_unseen;
-        effects.noisy |= calls_unseen;
+        mod_ref.reaches_pinned |= calls_unseen;
+        mod_ref.noisy |= calls_unseen;
     }
-    (effects.defines, effects.frees) = (Listed::of(defines), Listed::of(frees));
+    (mod_ref.defines, mod_ref.frees) = (Listed::of(defines), Listed::of(frees));
     let named = body.ops.iter().flat_map(Op::operands).filter_map(|root| match root {
-        Root::Object(object) if world.global_name(object).is_some() => Some(object.address()),
+        Root::Object(object) if alias.global_name(object).is_some() => Some(object.address()),
         _ => None,
     });
-    effects.globals = Listed::of(named.filter(outlives_call));
+    mod_ref.globals = Listed::of(named.filter(outlives_call));
     callees.sort_unstable();
     callees.dedup();
-    callees.into_iter().for_each(|callee| effects.include(&world.effects[callee]));
-    effects
+    for callee in callees {
+        mod_ref.include(&alias.mod_ref[callee]);
+    }
+    mod_ref
 }
 
 /// Whether a statement's operand is unknown, or is a global. Only the read of a table of functions
 /// or texts that nothing changes is as good as a constant.
-fn is_outside_state(world: &World, op: &Op, root: Root) -> bool {
+fn is_outside_state(alias: &AliasAnalysis, op: &Op, root: Root) -> bool {
     let Root::Object(id) = root else { return false };
-    let object = &world.points_to.objects[id];
+    let object = &alias.points_to.objects[id];
     let is_constant =
-        |target: &Target| target.object == ObjectId::LITERAL || world.is_function(target.object);
+        |target: &AbstractLocation| target.object == ObjectId::LITERAL || alias.is_function(target.object);
     let reads_constant = || {
         matches!(op, Op::Load { .. })
             && !object.written
             && object.cells.iter().all(|(_, targets)| targets.iter().all(is_constant))
     };
     matches!(id, ObjectId::UNKNOWN | ObjectId::FOREIGN)
-        || (world.global_name(id).is_some() && !reads_constant())
+        || (alias.global_name(id).is_some() && !reads_constant())
 }
 
-/// For each run, whether the function can return from its start.
-fn returning_runs(world: &World, id: BodyId) -> FixedBitSet {
-    let body = world.body(id);
-    let mut returning = FixedBitSet::with_capacity(body.runs.len());
-    let mut pending: Vec<RunId> = body.exit.into_iter().collect();
-    while let Some(run) = pending.pop() {
-        if !returning[run.index()] && body.runs[run].op_ids().all(|op| world.may_continue(id, op)) {
-            returning.insert(run.index());
-            pending.extend(&body.runs[run].predecessors);
+/// For each basic block, whether the function can return from its start.
+fn returning_blocks(alias: &AliasAnalysis, id: BodyId) -> FixedBitSet {
+    let body = alias.body(id);
+    let mut returning = FixedBitSet::with_capacity(body.basic_blocks.len());
+    let mut pending: Vec<BasicBlockId> = body.exit.into_iter().collect();
+    while let Some(bb) = pending.pop() {
+        if !returning[bb.index()] && body.basic_blocks[bb].op_ids().all(|op| alias.may_continue(id, op)) {
+            returning.insert(bb.index());
+            pending.extend(&body.basic_blocks[bb].predecessors);
         }
     }
     returning

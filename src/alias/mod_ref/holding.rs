@@ -1,7 +1,7 @@
 //! How far a function takes hold of each argument, which decides whether a block that is passed
 //! to it stays private to the caller.
 
-use crate::alias::{Body, BodyId, Call, ObjectId, Offset, Op, OpId, Reg, Root, World};
+use crate::alias::{AliasAnalysis, Body, BodyId, Call, ObjectId, Offset, Op, OpId, Reg, Root};
 use crate::ir::IdxVec;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,15 +37,15 @@ struct Held {
 }
 
 /// Callees outside the component are done already.
-pub fn summarise(world: &mut World, members: &[BodyId], recursive: bool) {
+pub fn summarise(alias: &mut AliasAnalysis, members: &[BodyId], recursive: bool) {
     loop {
         let mut changed = false;
         for &id in members {
-            let (holds, result) = analyse(world, id);
-            changed |= holds != world.effects[id].holds;
-            world.effects[id].holds = holds;
-            world.effects[id].returns_fresh = result.is_some_and(|hold| hold < Hold::Captures) && !recursive;
-            world.effects[id].returns_blank = result == Some(Hold::Borrows);
+            let (holds, result) = analyse(alias, id);
+            changed |= holds != alias.mod_ref[id].holds;
+            alias.mod_ref[id].holds = holds;
+            alias.mod_ref[id].returns_fresh = result.is_some_and(|hold| hold < Hold::Captures) && !recursive;
+            alias.mod_ref[id].returns_blank = result == Some(Hold::Borrows);
         }
         if !(recursive && changed) {
             return;
@@ -58,14 +58,16 @@ fn bit(position: usize) -> Sources {
 }
 
 /// The hold on each parameter, and on the result if that is always a new block.
-fn analyse(world: &World, id: BodyId) -> (Vec<Hold>, Option<Hold>) {
-    let body = world.body(id);
+fn analyse(alias: &AliasAnalysis, id: BodyId) -> (Vec<Hold>, Option<Hold>) {
+    let body = alias.body(id);
     let mut origins: IdxVec<Reg, Origin> = body.regs.iter().map(|_| Origin::default()).collect();
     let positions = 0..=body.params.len();
     for position in positions.clone() {
-        body.parameter(position).into_iter().for_each(|reg| origins[reg].block = bit(position));
+        if let Some(reg) = body.parameter(position) {
+            origins[reg].block = bit(position);
+        }
     }
-    let allocations = returned_allocations(world, id);
+    let allocations = returned_allocations(alias, id);
     for &reg in allocations.iter().flatten() {
         origins[reg].block = RETURNED;
     }
@@ -74,13 +76,13 @@ fn analyse(world: &World, id: BodyId) -> (Vec<Hold>, Option<Hold>) {
     let mut held = Held::default();
     let origin = |root: Root| root.reg().map_or(Origin::default(), |reg| origins[reg]);
     for op in body.ops.ids() {
-        held.note(world, id, op, origin);
+        held.note(alias, id, op, origin);
     }
     if let Some(result) = body.result {
         held.capture(Origin { block: origins[result].block & !RETURNED, ..origins[result] });
     }
     let comes_filled = |(op, call): (OpId, &Call)| {
-        call.result.is_some_and(|reg| origins[reg].block == RETURNED) && !world.returns_blank(id, op)
+        call.result.is_some_and(|reg| origins[reg].block == RETURNED) && !alias.returns_blank(id, op)
     };
     if body.calls().any(comes_filled) {
         held.opened |= RETURNED;
@@ -114,8 +116,8 @@ fn spread(body: &Body, origins: &mut IdxVec<Reg, Origin>) {
 }
 
 /// The registers whose new blocks are returned, if nothing else but null is.
-fn returned_allocations(world: &World, id: BodyId) -> Option<Vec<Reg>> {
-    let body = world.body(id);
+fn returned_allocations(alias: &AliasAnalysis, id: BodyId) -> Option<Vec<Reg>> {
+    let body = alias.body(id);
     let mut returned: IdxVec<Reg, bool> = body.regs.iter().map(|_| false).collect();
     returned[body.result?] = true;
     let mut allocations = Vec::new();
@@ -130,7 +132,7 @@ fn returned_allocations(world: &World, id: BodyId) -> Option<Vec<Reg>> {
                     changed |= !std::mem::replace(&mut returned[from], true);
                 }
                 Op::Allocate { .. } => allocations.push(to),
-                Op::Call(_) if world.returns_fresh(id, op_id) => allocations.push(to),
+                Op::Call(_) if alias.returns_fresh(id, op_id) => allocations.push(to),
                 _ => return None,
             }
         }
@@ -150,16 +152,16 @@ impl Held {
         self.captured |= origin.block;
     }
 
-    fn note(&mut self, world: &World, id: BodyId, op: OpId, origin: impl Fn(Root) -> Origin) {
+    fn note(&mut self, alias: &AliasAnalysis, id: BodyId, op: OpId, origin: impl Fn(Root) -> Origin) {
         let may_hold_links = |base, offset| {
-            let links = world.points_to.targets(id, base).plus(offset);
+            let links = alias.points_to.targets(id, base).plus(offset);
             let is_tracked =
-                |targets: &crate::alias::Targets| targets.iter().any(|t| t.object != ObjectId::UNKNOWN);
-            let holds_link = |link| world.points_to.contents(link).any(is_tracked);
-            let escaped = |object: ObjectId| world.points_to.objects[object].escaped;
+                |targets: &crate::alias::PointsToSet| targets.iter().any(|t| t.object != ObjectId::UNKNOWN);
+            let holds_link = |link| alias.points_to.contents(link).any(is_tracked);
+            let escaped = |object: ObjectId| alias.points_to.objects[object].escaped;
             links.iter().any(|&link| !link.is_text() && (escaped(link.object) || holds_link(link)))
         };
-        match world.body(id).ops[op] {
+        match alias.body(id).ops[op] {
             Op::Store { base, value: Some(value), .. } => {
                 self.open(origin(base));
                 self.capture(origin(value));
@@ -177,7 +179,7 @@ impl Held {
             Op::Escape(value, _) => self.capture(origin(value)),
             Op::Call(ref call) => {
                 for (position, &arg) in call.args.iter().enumerate() {
-                    match (arg, world.hold(id, op, position)) {
+                    match (arg, alias.hold(id, op, position)) {
                         (Some(arg), Hold::Opens) => self.open(origin(arg)),
                         (Some(arg), Hold::Captures) => self.capture(origin(arg)),
                         _ => {}
@@ -189,19 +191,19 @@ impl Held {
     }
 }
 
-impl World {
+impl AliasAnalysis {
     /// The most that any callee does with one argument of a call.
     pub fn hold(&self, body: BodyId, call: OpId, position: usize) -> Hold {
         let unknown = self.points_to.callees(body, call).unknown.then_some(Hold::Captures);
-        self.called(body, call).map(|effects| effects.hold(position)).chain(unknown).max().unwrap_or_default()
+        self.called(body, call).map(|mod_ref| mod_ref.hold(position)).chain(unknown).max().unwrap_or_default()
     }
 
     pub fn returns_blank(&self, body: BodyId, call: OpId) -> bool {
-        self.called(body, call).all(|effects| effects.returns_blank)
+        self.called(body, call).all(|mod_ref| mod_ref.returns_blank)
     }
 
     pub fn returns_fresh(&self, body: BodyId, call: OpId) -> bool {
         !self.points_to.callees(body, call).unknown
-            && self.called(body, call).all(|effects| effects.returns_fresh)
+            && self.called(body, call).all(|mod_ref| mod_ref.returns_fresh)
     }
 }

@@ -5,32 +5,34 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::alias::{Allocation, Body, BodyId, Direction, Foreign, Offset, Op, OpId, Reg, Root, RunId, World};
+use crate::alias::{
+    AliasAnalysis, Allocation, BasicBlockId, Body, BodyId, Direction, Foreign, Offset, Op, OpId, Reg, Root,
+};
 use crate::ir::Idx;
 
 /// Statements between an allocation and its test that are looked past.
 const MAX_DISTANCE: usize = 24;
 
 /// Callees outside the function's component are done already.
-pub fn may_stop(world: &World, id: BodyId) -> bool {
-    let body = world.body(id);
-    let mut seen = FixedBitSet::with_capacity(body.runs.len());
+pub fn may_stop(alias: &AliasAnalysis, id: BodyId) -> bool {
+    let body = alias.body(id);
+    let mut seen = FixedBitSet::with_capacity(body.basic_blocks.len());
     let mut pending = vec![Body::ENTRY];
-    while let Some(run) = pending.pop() {
-        if seen.put(run.index()) || lacks_memory(world, id, run) {
+    while let Some(bb) = pending.pop() {
+        if seen.put(bb.index()) || lacks_memory(alias, id, bb) {
             continue;
         }
-        if !world.effects[id].returning[run.index()]
-            || body.runs[run].op_ids().any(|op| world.may_stop(id, op))
+        if !alias.mod_ref[id].returning[bb.index()]
+            || body.basic_blocks[bb].op_ids().any(|op| alias.may_stop(id, op))
         {
             return true;
         }
-        pending.extend(&body.runs[run].successors);
+        pending.extend(&body.basic_blocks[bb].successors);
     }
     false
 }
 
-impl World {
+impl AliasAnalysis {
     /// Whether a statement may pass control to code that exits or runs for ever.
     pub fn may_stop(&self, body: BodyId, op: OpId) -> bool {
         match self.body(body).ops[op] {
@@ -43,17 +45,17 @@ impl World {
     }
 }
 
-/// Whether the run is entered only when an allocation has just failed.
-fn lacks_memory(world: &World, id: BodyId, run: RunId) -> bool {
-    let body = world.body(id);
-    body.runs[run].op_ids().next().is_some_and(|first| match body.ops[first] {
-        Op::Assume { reg, null: true } => is_just_allocated(world, id, first, reg),
+/// Whether the basic block is entered only when an allocation has just failed.
+fn lacks_memory(alias: &AliasAnalysis, id: BodyId, bb: BasicBlockId) -> bool {
+    let body = alias.body(id);
+    body.basic_blocks[bb].op_ids().next().is_some_and(|first| match body.ops[first] {
+        Op::Assume { reg, null: true } => is_just_allocated(alias, id, first, reg),
         _ => false,
     })
 }
 
-fn is_just_allocated(world: &World, id: BodyId, mut at: OpId, mut reg: Reg) -> bool {
-    let body = world.body(id);
+fn is_just_allocated(alias: &AliasAnalysis, id: BodyId, mut at: OpId, mut reg: Reg) -> bool {
+    let body = alias.body(id);
     for _ in 0..MAX_DISTANCE {
         let [earlier] = body.neighbours(at, Direction::Backward)[..] else { return false };
         at = earlier;
@@ -64,9 +66,9 @@ fn is_just_allocated(world: &World, id: BodyId, mut at: OpId, mut reg: Reg) -> b
                 return matches!(kind, Allocation::Uninitialised | Allocation::Zeroed);
             }
             Op::Call(_) => {
-                let callees = &world.points_to.callees(id, at).bodies;
-                let is_library = callees.iter().all(|&callee| world.body(callee).function.is_none());
-                return is_library && world.returns_fresh(id, at) && world.called(id, at).all(|it| !it.noisy);
+                let callees = &alias.points_to.callees(id, at).bodies;
+                let is_library = callees.iter().all(|&callee| alias.body(callee).function.is_none());
+                return is_library && alias.returns_fresh(id, at) && alias.called(id, at).all(|it| !it.noisy);
             }
             _ => return false,
         }

@@ -1,4 +1,4 @@
-//! Abstract objects, and sets of places inside them.
+//! Abstract objects, locations inside them, and points-to sets.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -58,24 +58,24 @@ impl ObjectId {
     }
 
     /// The value of a pointer to it.
-    pub fn address(self) -> Target {
+    pub fn address(self) -> AbstractLocation {
         let offset = match self {
             Self::UNKNOWN | Self::FOREIGN | Self::JUNK => Offset::ANY,
             Self::DATA | Self::LITERAL => Offset::TEXT,
             _ => Offset::ZERO,
         };
-        Target { object: self, offset }
+        AbstractLocation { object: self, offset }
     }
 }
 
 /// Where a pointer points, or where a link is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Target {
+pub struct AbstractLocation {
     pub object: ObjectId,
     pub offset: Offset,
 }
 
-impl Target {
+impl AbstractLocation {
     pub fn plus(self, shift: Offset) -> Self {
         if self.object.is_builtin() { self } else { Self { offset: self.offset.plus(shift), ..self } }
     }
@@ -96,14 +96,14 @@ impl Target {
 
 /// A pointer that may be at more offsets of one object than this is anywhere in it. The limit is
 /// what ends a loop that keeps moving a pointer.
-pub const MOST_OFFSETS: usize = 6;
+pub const MAX_OFFSETS: usize = 6;
 
-/// A sorted set. Null is not a member, so a null pointer has no targets.
+/// A sorted set of locations. Null is not a member, so a null pointer has no targets.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Targets(Option<Arc<[Target]>>);
+pub struct PointsToSet(Option<Arc<[AbstractLocation]>>);
 
-impl Targets {
-    pub fn one(target: Target) -> Self {
+impl PointsToSet {
+    pub fn one(target: AbstractLocation) -> Self {
         Self(Some(Arc::new([target])))
     }
 
@@ -132,7 +132,7 @@ impl Targets {
         }
         let mut widened = Vec::with_capacity(union.len());
         for group in union.chunk_by(|a, b| a.object == b.object) {
-            if group.len() > MOST_OFFSETS || group.contains(&group[0].anywhere()) {
+            if group.len() > MAX_OFFSETS || group.contains(&group[0].anywhere()) {
                 widened.extend(group.iter().filter(|target| target.is_text()));
                 widened.push(group[0].anywhere());
             } else {
@@ -143,13 +143,13 @@ impl Targets {
     }
 
     /// The members that lie in one object.
-    pub fn inside(&self, object: ObjectId) -> &[Target] {
+    pub fn inside(&self, object: ObjectId) -> &[AbstractLocation] {
         let start = self.partition_point(|target| target.object < object);
         let rest = &self[start..];
         &rest[..rest.partition_point(|target| target.object == object)]
     }
 
-    pub fn meets(&self, link: Target) -> bool {
+    pub fn meets(&self, link: AbstractLocation) -> bool {
         self.inside(link.object).iter().any(|target| target.offset.meets(link.offset))
     }
 
@@ -162,22 +162,22 @@ impl Targets {
     }
 
     /// The targets that a correct program can follow.
-    pub fn valid(&self) -> impl Iterator<Item = Target> + Clone {
+    pub fn valid(&self) -> impl Iterator<Item = AbstractLocation> + Clone {
         self.iter().copied().filter(|target| target.object != ObjectId::JUNK)
     }
 }
 
-impl Deref for Targets {
-    type Target = [Target];
+impl Deref for PointsToSet {
+    type Target = [AbstractLocation];
 
-    fn deref(&self) -> &[Target] {
+    fn deref(&self) -> &[AbstractLocation] {
         self.0.as_deref().unwrap_or(&[])
     }
 }
 
-impl FromIterator<Target> for Targets {
-    fn from_iter<Members: IntoIterator<Item = Target>>(members: Members) -> Self {
-        let mut members: smallvec::SmallVec<[Target; 8]> = members.into_iter().collect();
+impl FromIterator<AbstractLocation> for PointsToSet {
+    fn from_iter<Members: IntoIterator<Item = AbstractLocation>>(members: Members) -> Self {
+        let mut members: smallvec::SmallVec<[AbstractLocation; 8]> = members.into_iter().collect();
         members.sort_unstable();
         members.dedup();
         Self((!members.is_empty()).then(|| members.as_slice().into()))

@@ -7,25 +7,26 @@ use rayon::prelude::*;
 use super::call_graph::CallGraph;
 use super::normalise::{Normalised, Symbol};
 use super::points_to::PointsTo;
-use super::{Body, BodyId, Effects, Flow, ObjectId, OpId, Scope, Target, Targets, effects};
+use super::{AbstractLocation, Body, BodyId, Flow, ModRef, ObjectId, OpId, PointsToSet, Scope, mod_ref};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Idx, IdxVec, Program};
 use crate::source::{Location, Name};
 
-pub struct World {
+/// The result of every step of the alias analysis.
+pub struct AliasAnalysis {
     pub program: Arc<Program>,
     pub code: Normalised,
     pub points_to: PointsTo,
     pub calls: CallGraph,
     /// The calls that may reach each function.
     pub callers: IdxVec<BodyId, Vec<(BodyId, OpId)>>,
-    pub effects: IdxVec<BodyId, Effects>,
+    pub mod_ref: IdxVec<BodyId, ModRef>,
     pub flows: IdxVec<BodyId, Flow>,
     /// Whether there is a `setjmp` to jump to, and whether unseen callers' callees may jump there.
-    pub(super) jumps: effects::Jumps,
+    pub(super) jumps: mod_ref::Jumps,
 }
 
-impl World {
+impl AliasAnalysis {
     pub fn new(program: Arc<Program>, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
         let code = Normalised::new(&program, scope, cancel)?;
         let points_to = PointsTo::solve(&code, cancel)?;
@@ -42,13 +43,13 @@ impl World {
                 }
             }
         }
-        let (effects, flows, jumps) = Default::default();
-        let mut world = Self { program, code, points_to, calls, callers, effects, flows, jumps };
-        effects::summarise(&mut world, cancel)?;
-        let flow = |index| cancel.check().map(|()| Flow::solve(&world, BodyId::new(index)));
-        let flows: Result<Vec<_>, _> = (0..world.code.bodies.len()).into_par_iter().map(flow).collect();
-        world.flows = flows?.into();
-        Ok(world)
+        let (mod_ref, flows, jumps) = Default::default();
+        let mut alias = Self { program, code, points_to, calls, callers, mod_ref, flows, jumps };
+        mod_ref::summarise(&mut alias, cancel)?;
+        let flow = |index| cancel.check().map(|()| Flow::solve(&alias, BodyId::new(index)));
+        let flows: Result<Vec<_>, _> = (0..alias.code.bodies.len()).into_par_iter().map(flow).collect();
+        alias.flows = flows?.into();
+        Ok(alias)
     }
 
     pub fn body(&self, id: BodyId) -> &Body {
@@ -82,23 +83,23 @@ impl World {
     }
 
     /// The one concrete place that these can be, unless they are null.
-    pub fn certain(&self, targets: &Targets) -> Option<(ObjectId, i32)> {
+    pub fn certain(&self, targets: &PointsToSet) -> Option<(ObjectId, i32)> {
         let mut valid = targets.valid();
         let only = valid.next().filter(|only| valid.next().is_none() && self.is_single(only.object))?;
         Some((only.object, only.offset.as_exact()?))
     }
 
     /// Whether a link may be one of `links`.
-    pub fn may_be_among(&self, link: Target, links: &Targets) -> bool {
+    pub fn may_be_among(&self, link: AbstractLocation, links: &PointsToSet) -> bool {
         links.meets(link) || self.meet_as_unknown(link.object, links)
     }
 
     /// Whether an object may be one that `targets` point into.
-    pub fn may_be_target(&self, object: ObjectId, targets: &Targets) -> bool {
+    pub fn may_be_target(&self, object: ObjectId, targets: &PointsToSet) -> bool {
         !object.is_inert() && (targets.has(object) || self.meet_as_unknown(object, targets))
     }
 
-    fn meet_as_unknown(&self, object: ObjectId, targets: &Targets) -> bool {
+    fn meet_as_unknown(&self, object: ObjectId, targets: &PointsToSet) -> bool {
         let escaped = |id: ObjectId| !id.is_private() && !id.is_inert() && self.points_to.objects[id].escaped;
         match object {
             ObjectId::UNKNOWN => targets.iter().any(|target| escaped(target.object)),
@@ -106,7 +107,7 @@ impl World {
         }
     }
 
-    pub fn any_pinned(&self, targets: &Targets) -> bool {
+    pub fn any_pinned(&self, targets: &PointsToSet) -> bool {
         targets.iter().any(|target| !target.object.is_inert() && self.is_pinned(target.object))
     }
 }

@@ -1,11 +1,11 @@
-//! Collects statements into runs, and puts the runs in order.
+//! Collects statements into basic blocks, and puts those in order.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
-use crate::alias::body::{Register, Run};
-use crate::alias::{Allocation, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root, RunId};
+use crate::alias::body::{BasicBlock, Register};
+use crate::alias::{Allocation, BasicBlockId, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::ir::Idx;
 use crate::source::Span;
 
@@ -16,7 +16,7 @@ pub struct Draft {
     pub current: NodeIndex,
     /// Given to each statement that is emitted.
     pub span: Span,
-    /// Where `setjmp` returns, and the runs from whose end control may go there.
+    /// Where `setjmp` returns, and the basic blocks from whose end control may go there.
     landings: Vec<NodeIndex>,
     takeoffs: Vec<NodeIndex>,
 }
@@ -39,7 +39,7 @@ impl Draft {
         self.graph[self.current].push((op, self.span));
         if may_jump && self.body.calls_setjmp {
             self.takeoffs.push(self.current);
-            self.continue_in_new_run();
+            self.continue_in_new_basic_block();
         }
     }
 
@@ -92,7 +92,7 @@ impl Draft {
         }
     }
 
-    pub fn new_run(&mut self) -> NodeIndex {
+    pub fn new_basic_block(&mut self) -> NodeIndex {
         self.graph.add_node(Vec::new())
     }
 
@@ -100,31 +100,31 @@ impl Draft {
         self.graph.add_edge(from, to, ());
     }
 
-    pub fn continue_in_new_run(&mut self) {
-        let next = self.new_run();
+    pub fn continue_in_new_basic_block(&mut self) {
+        let next = self.new_basic_block();
         self.connect(self.current, next);
         self.current = next;
     }
 
     /// What follows is not reached from here.
     pub fn stop(&mut self) {
-        self.current = self.new_run();
+        self.current = self.new_basic_block();
     }
 
     /// The program may end here, or go on.
     pub fn maybe_stop(&mut self) {
-        let end = self.new_run();
+        let end = self.new_basic_block();
         self.connect(self.current, end);
-        self.continue_in_new_run();
+        self.continue_in_new_basic_block();
     }
 
     pub fn mark_landing(&mut self) {
-        self.continue_in_new_run();
+        self.continue_in_new_basic_block();
         self.landings.push(self.current);
     }
 
     pub fn finish(mut self, exit: NodeIndex) -> Body {
-        let hub = self.new_run();
+        let hub = self.new_basic_block();
         for takeoff in std::mem::take(&mut self.takeoffs) {
             self.connect(takeoff, hub);
         }
@@ -137,7 +137,7 @@ impl Draft {
         order.reverse();
         let mut ids = vec![None; graph.node_count()];
         for (index, node) in order.iter().enumerate() {
-            ids[node.index()] = Some(RunId::new(index));
+            ids[node.index()] = Some(BasicBlockId::new(index));
         }
         for node in order {
             let start = body.ops.len() as u32;
@@ -146,13 +146,13 @@ impl Draft {
                 body.spans.push(span);
             }
             let linked = |direction| {
-                let mut runs: Vec<_> =
+                let mut basic_blocks: Vec<_> =
                     graph.neighbors_directed(node, direction).filter_map(|n| ids[n.index()]).collect();
-                runs.sort_unstable();
-                runs.dedup();
-                runs.into()
+                basic_blocks.sort_unstable();
+                basic_blocks.dedup();
+                basic_blocks.into()
             };
-            body.runs.push(Run {
+            body.basic_blocks.push(BasicBlock {
                 ops: start..body.ops.len() as u32,
                 successors: linked(petgraph::Outgoing),
                 predecessors: linked(petgraph::Incoming),
@@ -160,8 +160,8 @@ impl Draft {
             });
         }
         let in_cycles = kosaraju_scc(&graph).into_iter().filter(|cycle| cycle.len() > 1).flatten();
-        for run in in_cycles.filter_map(|node| ids[node.index()]) {
-            body.runs[run].in_loop = true;
+        for bb in in_cycles.filter_map(|node| ids[node.index()]) {
+            body.basic_blocks[bb].in_loop = true;
         }
         body.exit = ids[exit.index()];
         body
