@@ -1,6 +1,6 @@
 //! Phase 1 as text, for those who work on heaplive.
 
-use super::graph::{Graph, NodeId, Site, Uses};
+use super::graph::{Graph, NodeId, Uses};
 use super::{FunctionQuery, Live};
 use crate::alias::Printer;
 use crate::ir::PointKind;
@@ -40,10 +40,8 @@ fn node(graph: &Graph, id: NodeId, live: &Live, printer: Printer) -> String {
     for (index, next) in graph.successors(id).iter().enumerate() {
         text += &format!("{} n{next}", if index == 0 { " ->" } else { "," });
     }
-    for site in live.graphs.sites.members(graph.node(id).sites) {
-        if let Site::Use(body, op) = *site {
-            text += &format!("; {}", printer.statement((body, op)));
-        }
-    }
-    text
+    let mut sites: Vec<_> =
+        live.use_sites(graph.node(id).sites).map(|site| printer.statement(site)).collect();
+    sites.dedup();
+    sites.iter().fold(text, |text, site| format!("{text}; {site}"))
 }

@@ -6,6 +6,8 @@
 mod determinise;
 mod operations;
 mod sites;
+#[cfg(test)]
+mod tests;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
