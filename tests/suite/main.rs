@@ -6,5 +6,7 @@ mod bad_input;
 mod check_command;
 mod command_line;
 mod heap_commands;
+mod layers;
+mod observing;
 mod saved_forms;
 mod server;
