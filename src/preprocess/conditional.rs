@@ -21,6 +21,12 @@ pub struct Open {
     has_later: bool,
 }
 
+impl Open {
+    pub fn varies(&self) -> bool {
+        self.has_earlier || self.has_later
+    }
+}
+
 impl Reader<'_, '_> {
     pub fn open_conditional(&mut self, mut directive: Name, opening: Span) -> Result<(), Failure> {
         let (mut span, mut text, mut has_earlier) = (opening, Vec::new(), false);
@@ -55,7 +61,7 @@ impl Reader<'_, '_> {
             (directive, span) = next;
         }
         self.cursor.conditionals.pop();
-        self.end_conditional(open.has_earlier || open.has_later, Span::new(open.span.start, span.end), &text);
+        self.end_conditional(open.varies(), Span::new(open.span.start, span.end), &text);
         Ok(())
     }
 
@@ -129,6 +135,11 @@ impl Reader<'_, '_> {
         while let Some(token) = self.lexer.token() {
             if !token.begins_directive() {
                 self.spend(1)?;
+                if token.is("(")
+                    && let Some(function) = declared_last(text)
+                {
+                    self.state.macros.add_rival(function, Arc::new(Macro::Call));
+                }
                 text.push(token);
                 continue;
             }
@@ -219,6 +230,20 @@ impl Reader<'_, '_> {
             }
         }
     }
+}
+
+/// The name with which a text ends, if only a type stands before it in its declaration.
+fn declared_last(text: &[Token]) -> Option<Name> {
+    let (name, before) = text.split_last().filter(|(name, _)| name.kind == TokenKind::Identifier)?;
+    let is_of_type = |token: &Token| {
+        token.is("*")
+            || (token.kind == TokenKind::Identifier
+                && !matches!(token.text.as_str(), "return" | "else" | "do"))
+    };
+    let delimiter = before.iter().rposition(|token| !is_of_type(token));
+    let has_type = before[delimiter.map_or(0, |at| at + 1)..].first().is_some_and(|first| !first.is("*"));
+    let is_delimited = delimiter.is_none_or(|at| matches!(before[at].text.as_str(), ";" | "}" | "#"));
+    (has_type && is_delimited).then_some(name.text)
 }
 
 /// Whether the next line defines `name` as nothing or as 1, as that after an include guard's test does.

@@ -73,11 +73,14 @@ impl Definitions {
     /// `None` for a contested macro whose other definitions are the same as the active one.
     pub fn reach(&self, aside: &Aside) -> Option<Reach> {
         let mut pending: Vec<&Macro> = Vec::new();
-        let mut text = &*aside.text;
+        let (mut text, mut callee) = (&*aside.text, None);
         if let AsideKind::Contested(name) = aside.kind {
-            let Meanings { active, rivals } = self.meanings(name)?;
+            let meanings @ Meanings { active, rivals } = self.meanings(name)?;
             let differs = |rival: &&Arc<Macro>| active.is_empty() || active.iter().any(|it| it != *rival);
             pending.extend(rivals.iter().filter(differs).map(Arc::as_ref));
+            let is_call = !active.is_empty() && meanings.may_be_function();
+            pending.retain(|&rival| is_call || *rival != Macro::Call);
+            callee = Some(name).filter(|_| is_call);
             if pending.is_empty() {
                 return None;
             }
@@ -92,13 +95,13 @@ impl Definitions {
         loop {
             for word in tokens[next..].iter_mut().filter(|token| token.kind == TokenKind::Identifier) {
                 let meanings = self.meanings(word.text);
-                word.flags.set(TokenFlags::NAMES_MACRO, meanings.is_some());
+                word.flags.set(TokenFlags::NAMES_MACRO, meanings.is_some_and(|it| !it.may_be_function()));
                 if let Some(meanings) = meanings.filter(|_| seen.insert(word.text)) {
                     pending.extend(meanings.all());
                 }
             }
             next = tokens.len();
-            let Some(definition) = pending.pop() else { return Some(Reach { tokens, written: text.len() }) };
+            let Some(definition) = pending.pop() else { break };
             tokens.push(token(Name::from("#"), TokenKind::Punctuator));
             spell(definition.body(), &mut |text, kind| tokens.push(token(text, kind)));
             for name in pastings(definition.body(), text).take(MAX_PASTED_NAMES - pasted) {
@@ -106,10 +109,20 @@ impl Definitions {
                 tokens.extend([token(name, TokenKind::Identifier), token(";".into(), TokenKind::Punctuator)]);
             }
         }
+        if let Some(callee) = callee {
+            tokens.extend([token("#".into(), TokenKind::Punctuator), token(callee, TokenKind::Identifier)]);
+        }
+        Some(Reach { tokens, written: text.len() })
     }
 }
 
 impl Meanings {
+    /// A stub that has another macro for a rival stands in for that one, and not for a function.
+    fn may_be_function(&self) -> bool {
+        let calls = self.rivals.iter().filter(|rival| ***rival == Macro::Call).count();
+        calls > 0 && (calls == self.rivals.len() || self.active.is_empty())
+    }
+
     fn all(&self) -> impl Iterator<Item = &Macro> {
         self.active.iter().chain(&self.rivals).map(Arc::as_ref)
     }

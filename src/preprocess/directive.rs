@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::conditional::Open;
 use super::macros::Macro;
 use super::reader::Reader;
 use super::source::Directive;
@@ -64,7 +65,15 @@ impl Reader<'_, '_> {
         let Some(name) = self.macro_name(span) else { return Ok(()) };
         let line = self.rest_of_line()?;
         match Macro::parse(&line) {
-            Ok(definition) => self.redefine(name, Some(Arc::new(definition))),
+            Ok(definition) => {
+                if !self.cursor.system
+                    && definition.is_stub()
+                    && self.cursor.conditionals.last().is_some_and(Open::varies)
+                {
+                    self.state.macros.add_rival(name, Arc::new(Macro::Call));
+                }
+                self.redefine(name, Some(Arc::new(definition)));
+            }
             Err(fault) => self.malformed(span, format!("the macro `{name}` is not defined, as {fault}")),
         }
         self.expansion.recycle(line);

@@ -19,6 +19,8 @@ pub enum Macro {
         active: Option<Arc<Macro>>,
         rival: Arc<Macro>,
     },
+    /// As a rival: the name is no macro in that build, and a use of it calls a function.
+    Call,
     /// What `#pragma push_macro` saved, and what it had saved before.
     Saved(Vec<Option<Arc<Macro>>>),
     /// The alignments that `#pragma pack` saved, and last the one in force.
@@ -90,6 +92,18 @@ impl Macro {
             Self::Object(body) | Self::Function(_, body) => body,
             _ => &[],
         }
+    }
+
+    /// Whether it takes arguments and does nothing with them, as one that stands in for a function does.
+    pub fn is_stub(&self) -> bool {
+        let is_idle = |piece: &Piece| match piece.kind {
+            PieceKind::Token(text, kind) => {
+                kind == TokenKind::Number
+                    || matches!(text.as_str(), "(" | ")" | "{" | "}" | "," | ";" | "void" | "do" | "while")
+            }
+            _ => !piece.pasted && !piece.stringified,
+        };
+        matches!(self, Self::Function(_, body) if body.iter().all(is_idle))
     }
 
     /// Whether it takes arguments, and puts none of them in its replacement.

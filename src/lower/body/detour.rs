@@ -14,6 +14,9 @@ use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{Name, Span};
 use crate::syntax::{Node, Tokens};
 
+/// Reading this many tokens again counts as lowering one statement.
+const TOKENS_PER_STATEMENT: usize = 64;
+
 #[derive(Default)]
 pub struct Detours {
     /// The flows that go around the runs of statements that are being lowered.
@@ -58,9 +61,6 @@ impl<'a> Lowerer<'a> {
         lower: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
         let Some(region) = self.region_of(node) else { return lower(self) };
-        if region.after.as_ref().is_some_and(|scan| scan.has(Features::PARALLEL)) {
-            self.note_unseen(node, UnseenCause::Parallel);
-        }
         let bypass = self.enter_region(region)?;
         let result = lower(self)?;
         self.leave_region(region, bypass)?;
@@ -87,6 +87,10 @@ impl<'a> Lowerer<'a> {
     /// Gives the flow that goes around the region.
     fn enter_region(&mut self, region: &Region) -> Outcome<Flow> {
         if let Some(scan) = &region.before {
+            if scan.has(Features::PARALLEL) {
+                let (span, names) = (region.span, scan.names.clone());
+                self.frame.detours.found.push(Unseen { span, names, cause: UnseenCause::Parallel });
+            }
             self.maybe_run_unseen(scan, region.span)?;
         }
         self.frame.detours.inexact += usize::from(!region.is_exact);
@@ -256,17 +260,12 @@ impl<'a> Lowerer<'a> {
 
     /// Notes the part of a statement or an expression that its constant condition rules out.
     pub fn note_ruled_out(&mut self, condition: Node, part: Option<Node>) {
-        if let Some(part) = part.filter(|_| !self.unevaluated && may_vary(condition)) {
-            self.note_unseen(part, UnseenCause::ConstantCondition);
-        }
-    }
-
-    fn note_unseen(&mut self, node: Node, cause: UnseenCause) {
+        let Some(part) = part.filter(|_| !self.unevaluated && may_vary(condition)) else { return };
         // Such parts nest, and each is read again.
-        self.graph.size += node.tokens().len() / 64;
-        let names = used_names(node.tokens());
+        self.graph.size += part.tokens().len() / TOKENS_PER_STATEMENT;
+        let (span, names) = (self.span(part), used_names(part.tokens()));
         if !names.is_empty() {
-            self.frame.detours.found.push(Unseen { span: self.span(node), names, cause });
+            self.frame.detours.found.push(Unseen { span, names, cause: UnseenCause::ConstantCondition });
         }
     }
 }

@@ -115,8 +115,9 @@ fn lower_body(
         None => name.starts_with("__"),
     };
     let body = tree.root().child(0);
-    let plan =
-        body.filter(|_| !excerpts.is_empty()).map(|body| Plan::new(body, opening.body, excerpts, &is_inert));
+    let plan = body
+        .filter(|_| !excerpts.is_empty())
+        .map(|body| Plan::new(body, opening.body, origin, excerpts, &is_inert));
     let plan = plan.transpose()?;
     let mut placement = Default::default();
     // Each round that asks for another has moved a variable to memory, and two nearly always suffice.

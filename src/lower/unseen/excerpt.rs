@@ -66,8 +66,10 @@ impl Excerpt {
             AsideKind::Conditional => UnseenCause::Inactive,
             AsideKind::Dropped => UnseenCause::DroppedArgument,
             AsideKind::Contested(_) => UnseenCause::OtherDefinition,
-            AsideKind::Parallel => UnseenCause::Parallel,
-            AsideKind::Settled | AsideKind::Linkage | AsideKind::Opening => return None,
+            // A construct reaches beyond its pragma, as far as the plan finds.
+            AsideKind::Parallel | AsideKind::Settled | AsideKind::Linkage | AsideKind::Opening => {
+                return None;
+            }
         };
         Some(Unseen { span: self.span, names: self.names(), cause })
     }

@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Excerpt, Features, Scan};
-use crate::lower::lowerer::{Outcome, refuse};
+use crate::lower::lowerer::{Outcome, refuse, span_within};
 use crate::preprocess::{AsideKind, Token, TokenKind};
-use crate::source::{Name, Span};
+use crate::source::{Location, Name, Span};
 use crate::syntax::{Kind, Node, Tokens, deeper};
 
 /// How many tokens the regions of one function may hold together. They can nest.
@@ -38,6 +38,7 @@ pub enum Crossing {
 
 /// Statements or a condition, and what another build has there.
 pub struct Region {
+    /// That of its tokens and its asides together.
     pub span: Span,
     /// What may run before this build's code.
     pub before: Option<Scan>,
@@ -77,6 +78,7 @@ impl Plan {
     pub fn new(
         body: Node,
         start: usize,
+        origin: Location,
         excerpts: &[Excerpt],
         is_inert: &dyn Fn(Name) -> bool,
     ) -> Outcome<Self> {
@@ -97,7 +99,7 @@ impl Plan {
         let mut plan = Self::default();
         for (site, claims) in planner.sites {
             let index = plan.regions.len();
-            plan.regions.push(Region::new(&site, &claims, tokens, start));
+            plan.regions.push(Region::new(&site, &claims, tokens, start, origin));
             let mut cross = |at, crossing| plan.crossings.entry(at).or_default().push(crossing);
             match site {
                 Site::Wrapped(tokens) => _ = plan.wrapped.insert(tokens, index),
@@ -333,7 +335,7 @@ fn parts(statement: Node) -> Vec<(Node, bool)> {
 }
 
 impl Region {
-    fn new(site: &Site, claims: &[Claim], body: &[Token], start: usize) -> Self {
+    fn new(site: &Site, claims: &[Claim], body: &[Token], start: usize, origin: Location) -> Self {
         let tokens = site.tokens();
         let replaced = match claims {
             [only] if only.excerpt.replaces && !only.is_parallel() => {
@@ -350,9 +352,10 @@ impl Region {
         let mut whole = Scan::new(&whole);
         whole.features |= claims.iter().map(|claim| claim.features).collect();
 
-        let spans = || claims.iter().map(|claim| claim.excerpt.span);
+        let own = (!tokens.is_empty()).then(|| span_within(origin, &body[tokens.clone()]));
+        let spans = claims.iter().map(|claim| claim.excerpt.span).chain(own);
         let mut region = Self {
-            span: spans()
+            span: spans
                 .reduce(|all, span| Span::new(all.start.min(span.start), all.end.max(span.end)))
                 .unwrap_or_default(),
             before: None,

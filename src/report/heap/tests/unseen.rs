@@ -467,3 +467,28 @@ fn a_file_that_inactive_code_includes_is_inactive_code() {
     }
     assert!(is_hinted(&text, &[("debug.h", "#define CHECK() puts(\"g\")")], "g"));
 }
+
+#[test]
+fn a_macro_may_stand_in_for_a_function() {
+    let program = r#"
+        int main(void) {
+            char *p = strdup("a");
+            @
+            puts(p);
+            puts("wait");
+            show();
+            free(p);
+        }"#;
+    let shared = "static char *kept; static void show(void) { if (kept) puts(kept); }";
+    let keep = "static void keep(char *s) { kept = s; }";
+    let instead =
+        |test: &str| format!("{shared}\n#if {test}\n{keep}\n#else\n#define keep(s) puts(s)\n#endif");
+    let over = |test: &str| format!("{shared} {keep}\n#if {test}\n#define keep(s) ((void)0)\n#endif");
+    check_tops(
+        program,
+        "p",
+        &[(&instead("A"), &instead("0"), "keep(p);"), (&over("!A"), &over("1"), "keep(p);")],
+    );
+    let absent = format!("{shared}\n#ifdef A\n{keep}\n#endif");
+    check(program, "p", &[(&absent, "#ifdef A\nkeep(p);\n#endif", "#ifdef A\nputs(p);\n#endif")]);
+}
