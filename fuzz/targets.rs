@@ -80,7 +80,7 @@ pub fn edits(case: &mut Case) {
 pub fn analyses(case: &mut Case) {
     let (snapshot, cancel) = (fixture::snippet(&case.text), Cancel::default());
     let mut ownership = Ownership::new(snapshot.conventions.clone());
-    ownership.update(snapshot.program.clone(), |_| true, &cancel, |_, _| ()).unwrap();
+    ownership.update(snapshot.program.clone(), snapshot.closed, |_| true, &cancel, |_, _| ()).unwrap();
     report::findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
     let options = HeapOptions { variant: Variant::D, closed: Some(case.random.bool()) };
     let heap = Heap::analyse(snapshot.program.clone(), options, &cancel, |_, _| ()).unwrap();

@@ -134,9 +134,13 @@ pub struct Check {
     #[arg(long, default_value = "text")]
     pub format: CheckFormat,
 
-    /// Apply the fixes that are safe on every path, and report what remains
+    /// Apply the fixes that are proved safe, and report what remains
     #[arg(long)]
     pub fix: bool,
+
+    /// As --fix, and also apply the fixes that need review
+    #[arg(long)]
+    pub unsafe_fixes: bool,
 
     /// Also give `stack-candidate` and `dead-store` advice, which never changes the exit status
     #[arg(long)]

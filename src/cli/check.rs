@@ -28,11 +28,11 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
 
     let projects = project::load(&flags.selection.paths, &flags.project)?;
     let mut status = project::status(projects);
-    if flags.fix {
-        status = status.max(fix::all(projects, |project| {
-            let findings = analyse(project, false).findings;
+    if flags.fix || flags.unsafe_fixes {
+        let unaccepted = |project: &Project, findings| {
             without_accepted(findings, baseline.as_ref(), std::slice::from_ref(project))
-        }));
+        };
+        status = status.max(fix::all(projects, flags.unsafe_fixes, unaccepted));
     }
     let mut results = Results::default();
     for project in projects.iter_mut() {
@@ -76,7 +76,7 @@ impl Results {
     }
 }
 
-fn analyse(project: &mut Project, advice: bool) -> Results {
+pub fn analyse(project: &mut Project, advice: bool) -> Results {
     project.analyse_ownership();
     let selected = |location| project.selects(location);
     let mut findings = report::findings(&project.ownership, selected, |file| project.text(file));
@@ -146,7 +146,7 @@ fn describe(finding: &Finding, sources: &Sources) -> Vec<Group<'static>> {
 
     let title = level.primary_title(terminal::printable(&finding.message)).id(finding.rule.code());
     let fix = finding.fix.as_ref().filter(|_| !finding.rule.is_advice());
-    let help = fix.map(|fix| Level::HELP.message(terminal::printable(&fix.title)));
+    let help = fix.map(|fix| Level::HELP.message(terminal::printable(&fix.describe())));
     vec![title.elements(excerpt::snippets(&marks, sources)).elements(help)]
 }
 
@@ -156,10 +156,16 @@ fn summary(results: &Results) -> String {
     if results.findings.len() > defects {
         line += &format!(", and {} of advice", count(results.findings.len() - defects, "piece"));
     }
-    match results.findings.iter().filter(|finding| finding.fix.is_some() && !finding.rule.is_advice()).count()
-    {
-        0 => format!("{line}.\n"),
-        fixable => format!("{line}. `--fix` repairs {fixable}.\n"),
+    let remedies = results.findings.iter().filter_map(|finding| finding.fix.as_ref());
+    let (safe, unproved): (Vec<_>, Vec<_>) = remedies.partition(|remedy| remedy.review.is_none());
+    line.push('.');
+    if !safe.is_empty() {
+        line += &format!(" `--fix` repairs {}.", safe.len());
+    }
+    match unproved.len() {
+        0 => line + "\n",
+        1 => line + " 1 fix needs review, and `--unsafe-fixes` applies it.\n",
+        many => format!("{line} {many} fixes need review, and `--unsafe-fixes` applies them.\n"),
     }
 }
 

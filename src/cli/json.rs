@@ -20,6 +20,10 @@ struct Finding<'a> {
     trace: Vec<Statement<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fix: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix_safety: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix_review: Option<&'static str>,
 }
 
 /// Something said about a place.
@@ -104,7 +108,9 @@ fn finding<'a>(finding: &'a report::Finding, sources: &Sources) -> Finding<'a> {
             .iter()
             .map(|step| statement(step.location, step.function, &step.message))
             .collect(),
-        fix: finding.fix.as_ref().map(|fix| fix.title.as_str()),
+        fix: finding.fix.as_ref().map(|remedy| remedy.fix.title.as_str()),
+        fix_safety: finding.fix.as_ref().map(report::Remedy::safety),
+        fix_review: finding.fix.as_ref().and_then(|remedy| remedy.review),
     }
 }
 

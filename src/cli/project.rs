@@ -70,6 +70,18 @@ impl Project {
         self.snapshot = read(&mut self.workspace);
     }
 
+    /// Runs something on the project as it would be with these texts. No file is written.
+    pub fn with_texts<T>(&mut self, texts: Vec<(FileId, Arc<Text>)>, run: impl FnOnce(&mut Self) -> T) -> T {
+        for (file, text) in &texts {
+            self.workspace.set_document(*file, Arc::clone(text));
+        }
+        let real = std::mem::replace(&mut self.snapshot, read(&mut self.workspace));
+        let result = run(self);
+        texts.into_iter().for_each(|(file, _)| self.workspace.close_document(file));
+        self.snapshot = real;
+        result
+    }
+
     pub fn selects(&self, location: Location) -> bool {
         self.snapshot.selects(location.file)
     }
@@ -95,7 +107,13 @@ impl Project {
         let Self { snapshot, ownership, .. } = self;
         let selected = |location: Location| snapshot.selects(location.file);
         to_the_end(|cancel| {
-            ownership.update(snapshot.program.clone(), selected, cancel, terminal::progress("Checking"))
+            ownership.update(
+                snapshot.program.clone(),
+                snapshot.closed,
+                selected,
+                cancel,
+                terminal::progress("Checking"),
+            )
         });
     }
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::check::Results;
 use super::project::{self, Project};
 use super::sources::Sources;
-use crate::report::{Degraded, Finding, Fix, Rule};
+use crate::report::{Degraded, Finding, Remedy, Rule};
 use crate::source::{FileId, Location, Name};
 
 const SCHEMA: &str =
@@ -100,8 +100,8 @@ impl Writer<'_> {
         steps.chain(end).map(describe).collect()
     }
 
-    fn fix(&self, fix: &Fix) -> Value {
-        let changes = fix.edits.chunk_by(|a, b| a.location.file == b.location.file).map(|edits| {
+    fn fix(&self, remedy: &Remedy) -> Value {
+        let changes = remedy.fix.edits.chunk_by(|a, b| a.location.file == b.location.file).map(|edits| {
             let replacements = edits.iter().map(|edit| {
                 json!({"deletedRegion": self.region(edit.location), "insertedContent": {"text": edit.text}})
             });
@@ -110,7 +110,11 @@ impl Writer<'_> {
                 "replacements": replacements.collect::<Vec<_>>(),
             })
         });
-        json!({"description": message(&fix.title), "artifactChanges": changes.collect::<Vec<_>>()})
+        json!({
+            "description": message(&remedy.describe()),
+            "artifactChanges": changes.collect::<Vec<_>>(),
+            "properties": {"safety": remedy.safety()},
+        })
     }
 
     fn degraded(&self, Degraded { location, function, detail, .. }: &Degraded) -> Value {

@@ -14,7 +14,7 @@ index_type!(pub struct PointId);
 pub type BlockId = NodeIndex;
 pub type Cfg = DiGraph<Block, Guard>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
     pub name: Name,
     pub name_span: Span,

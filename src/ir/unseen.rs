@@ -29,7 +29,7 @@ pub enum UnseenCause {
 
 /// The control flow of every build at once: a function's own graph, with *detours* for what other
 /// builds run or skip. Proofs are made on it. It has only the points that this build reaches.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AllBuilds {
     pub cfg: Cfg,
     pub entry: BlockId,

@@ -7,7 +7,7 @@ mod tests;
 
 use std::sync::LazyLock;
 
-pub use model::{Control, Effect, Failure, Model, Releaser, Returns};
+pub use model::{Control, Effect, Failure, Model, Releaser, Returns, Traits};
 use rustc_hash::FxHashMap;
 
 use crate::source::Name;

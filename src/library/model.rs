@@ -1,5 +1,7 @@
 //! The vocabulary of library models. `models.txt` explains how each word is written.
 
+use bitflags::bitflags;
+
 /// The function that releases a block, such as `free` or `fclose`.
 pub type Releaser = &'static str;
 
@@ -15,6 +17,25 @@ pub struct Model {
     pub control: Control,
     /// It has no effect but on its arguments and result: no input, output or hidden state.
     pub quiet: bool,
+    pub traits: Traits,
+}
+
+bitflags! {
+    /// What a fix must know before it adds a release.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Traits: u8 {
+        /// It leaves no output waiting in a stream that it is given.
+        const NO_OUTPUT = 1;
+        /// The caller has the descriptor of the stream that it takes or returns, and closing one closes both.
+        const SHARES_DESCRIPTOR = 1 << 1;
+        /// Besides releasing a stream, it only flushes it, closes its descriptor, and may set `errno`.
+        const ONLY_CLOSES = 1 << 2;
+        const READS_ERRNO = 1 << 3;
+        /// Its result points into the text that it was last given, as that of `strtok` does.
+        const TOKENISES = 1 << 4;
+        /// It locks, unlocks or gives back a resource, as a destructor may.
+        const BOOKKEEPING = 1 << 5;
+    }
 }
 
 /// Every effect also counts as an access to the block that the argument points into.
@@ -112,6 +133,19 @@ pub enum Control {
 impl Model {
     pub fn effects(&self, argument: usize) -> &[Effect] {
         self.params.get(argument).or(self.rest.as_ref()).map_or(&[], |effects| effects)
+    }
+
+    /// The function that releases the block which this one returns or stores.
+    pub fn partner(&self) -> Option<Releaser> {
+        let stored = self.params.iter().flatten().find_map(|effect| match effect {
+            Effect::StoreFresh(releaser) => Some(*releaser),
+            _ => None,
+        });
+        if let Returns::Fresh(releaser) = self.returns { Some(releaser) } else { stored }
+    }
+
+    pub fn releases(&self) -> bool {
+        self.params.iter().flatten().any(|effect| matches!(effect, Effect::Release(_)))
     }
 
     pub fn returns_pointer(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Control, Effect, Failure, Model, Returns};
+use super::{Control, Effect, Failure, Model, Returns, Traits};
 
 /// The models by name, or the first line that is malformed or repeats a name.
 pub fn table(text: &'static str) -> Result<FxHashMap<&'static str, Model>, &'static str> {
@@ -29,6 +29,7 @@ fn model(text: &'static str) -> Option<Model> {
         failure: None,
         control: Control::Returns,
         quiet: false,
+        traits: Traits::empty(),
     };
     for param in params.split(',').map(str::trim).filter(|param| !param.is_empty()) {
         match param.strip_prefix("...") {
@@ -39,6 +40,12 @@ fn model(text: &'static str) -> Option<Model> {
     for word in outcome.split_whitespace() {
         match word {
             "quiet" => model.quiet = true,
+            "no-output" => model.traits |= Traits::NO_OUTPUT,
+            "shares-descriptor" => model.traits |= Traits::SHARES_DESCRIPTOR,
+            "only-closes" => model.traits |= Traits::ONLY_CLOSES,
+            "reads-errno" => model.traits |= Traits::READS_ERRNO,
+            "tokenises" => model.traits |= Traits::TOKENISES,
+            "bookkeeping" => model.traits |= Traits::BOOKKEEPING,
             "fails:null" => model.failure = Some(Failure::Null),
             "fails:negative" => model.failure = Some(Failure::Negative),
             "fails:not-positive" => model.failure = Some(Failure::NotPositive),

@@ -21,13 +21,7 @@ fn every_position_names_an_argument() {
 #[test]
 fn what_is_allocated_can_be_released() {
     for allocator in MODELS.values() {
-        let stored = allocator.params.iter().flatten().find_map(|effect| match effect {
-            Effect::StoreFresh(releaser) => Some(*releaser),
-            _ => None,
-        });
-        if let Some(releaser) =
-            if let Returns::Fresh(releaser) = allocator.returns { Some(releaser) } else { stored }
-        {
+        if let Some(releaser) = allocator.partner() {
             assert_eq!(MODELS[releaser].params, [[Effect::Release(releaser)]], "{}", allocator.name);
         }
     }

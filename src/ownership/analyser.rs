@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Conventions;
+use super::fix::{Repair, Repairs, find_repairs};
 use super::inventory::Inventory;
 use super::members::{Neglect, find_neglect};
-use super::repair::{Release, Repairs, find_repairs};
 use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
@@ -52,10 +52,12 @@ impl Ownership {
 
     /// Brings up to date the definitions whose location is `wanted`, and all that they call, on
     /// rayon's current pool. `progress` is told how many functions are done, and of how many.
+    /// `closed` says whether all callers are in the program, unless only the code can tell.
     /// Work that was finished before a cancellation is kept for the next update.
     pub fn update(
         &mut self,
         program: Arc<Program>,
+        closed: Option<bool>,
         wanted: impl Fn(Location) -> bool,
         cancel: &Cancel,
         progress: impl Fn(usize, usize) + Sync,
@@ -63,6 +65,7 @@ impl Ownership {
         let wanted: Vec<FuncId> = distinct_definitions(&program, wanted).collect();
         self.inventory = Arc::new(self.inventory.revised(&program));
         let mut solution = Solution::new(program, Arc::clone(&self.inventory), &self.conventions);
+        solution.closed = closed;
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
         let neglect = find_neglect(&mut solution, &wanted, cancel)?;
         self.repairs = find_repairs(&mut solution, &wanted, cancel)?;
@@ -84,9 +87,9 @@ impl Ownership {
         &self.neglect
     }
 
-    /// Releases that safely end leaks of the block that a function allocates at this span.
-    pub fn repair(&self, function: FuncId, allocated: Span) -> &[Release] {
-        self.repairs.get(&function).and_then(|repairs| repairs.get(&allocated)).map_or(&[], Vec::as_slice)
+    /// What ends leaks of the block that a function allocates at this span.
+    pub fn repair(&self, function: FuncId, allocated: Span) -> Option<&Repair> {
+        self.repairs.get(&function)?.by_allocation.get(&allocated)
     }
 }
 

@@ -156,6 +156,8 @@ pub struct RecordRelease {
     pub pointer: Expression,
     pub neglected: Vec<MemberRef>,
     pub kind: ReleaseKind,
-    /// Before the statement, if that is the call itself and the pointer is known not to be null.
+    /// Before the statement, if that is the call itself.
     pub point: Option<PointId>,
+    /// Whether the pointer is known not to be null.
+    pub is_set: bool,
 }

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Analysis;
+use super::fix::Repairs;
 use super::hooks::{Flow, initial_flows};
 use super::layout::Layout;
 use super::outline::Outline;
-use super::repair::Repairs;
 use crate::ir::{FuncId, Function, Idx, IdxVec, Linkage, Program, Unit, UnitId};
 use crate::source::Name;
 

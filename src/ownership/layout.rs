@@ -1,6 +1,6 @@
 //! Finds members by offset.
 
-use crate::ir::{FuncId, MemberRef, POINTER_SIZE, Program, Record, Records, Type, Unit};
+use crate::ir::{FuncId, Member, MemberRef, POINTER_SIZE, Program, Record, Records, Type, Unit};
 use crate::source::Name;
 
 /// Types nest no deeper than this in any real program.
@@ -57,6 +57,10 @@ impl<'a> Layout<'a> {
 
     pub fn record(self, key: Name) -> Option<&'a Record> {
         self.function.and_then(|records| records.get(&key)).or_else(|| self.unit.get(&key)).map(AsRef::as_ref)
+    }
+
+    pub fn member(self, named: MemberRef) -> Option<&'a Member> {
+        self.record(named.record)?.members.iter().find(|member| member.name == Some(named.name))
     }
 
     pub fn size(self, ty: &Type) -> Option<i64> {

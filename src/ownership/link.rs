@@ -13,7 +13,7 @@ use super::inventory::Inventory;
 use super::paths::Target;
 use super::votes::Votes;
 use crate::ir::{Attributes, Callee, FuncId, Program, UnitId};
-use crate::library::{self, Control, Effect, Model, Returns};
+use crate::library::{self, Control, Effect, Model, Returns, Traits};
 use crate::source::Name;
 
 /// A name with more definitions than this, equally near to the caller, is unknown.
@@ -97,10 +97,11 @@ impl Linker {
             return closed(smallvec![choice.clone()]);
         }
         let definitions = program.functions_named(unit, name);
-        let is_own = definitions
-            .first()
-            .is_some_and(|&id| program.unit_id(id) == unit && !program.definition(id).system);
-        // A definition elsewhere under a library name is a stand-in for systems that lack it.
+        let is_reserved = program.prototype(unit, name).is_none_or(|prototype| prototype.system);
+        // A definition elsewhere of what a system header declares is a stand-in for systems that lack it.
+        let is_own = definitions.first().is_some_and(|&id| {
+            !program.definition(id).system && (program.unit_id(id) == unit || !is_reserved)
+        });
         if let Some(model) = (!is_own).then(|| library::model(name)).flatten() {
             return closed(smallvec![Choice::Model(
                 Target::Library(model),
@@ -200,6 +201,7 @@ impl Declared {
             failure: None,
             control: Control::Returns,
             quiet: false,
+            traits: Traits::empty(),
         };
         Choice::Model(Target::Declared(Arc::new(model)), FxBuildHasher.hash_one((name, self)))
     }
@@ -253,5 +255,6 @@ pub fn some_destructor(position: u32) -> Target {
         failure: None,
         control: Control::Returns,
         quiet: false,
+        traits: Traits::empty(),
     }))
 }

@@ -8,10 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analyser::distinct_definitions;
 use super::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
-use super::layout::bracketed;
+use super::fix::{Forgotten, Repair, member_repair};
+use super::layout::{Layout, bracketed};
 use super::outline::{Outline, sounds_like_destructor};
-use super::paths::Spot;
-use super::repair::{Release, member_releaser};
 use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, MemberRef};
@@ -28,7 +27,7 @@ pub struct Neglect {
     pub member: String,
     /// The allocations that fill the member.
     pub fills: Vec<(FuncId, Site)>,
-    pub repair: Option<Release>,
+    pub repair: Option<Repair>,
 }
 
 #[derive(Default)]
@@ -90,13 +89,7 @@ pub fn find_neglect(
             }
             let record = &release.pointer.text;
             let pointer = format!("{}->{}", bracketed(record), member.name);
-
-            let repair = match release.point.filter(|_| release.pointer.route.is_some()) {
-                Some(point) => safe_releaser(solution, function, *member, habits, cancel)?.map(|releaser| {
-                    Release { spot: Spot::At(point), releaser, pointer: pointer.clone(), is_guarded: false }
-                }),
-                None => None,
-            };
+            let repair = repair(solution, function, &release, *member, &pointer, habits, cancel)?;
             found.push(Neglect {
                 function,
                 site: release.site,
@@ -193,38 +186,43 @@ fn habits(
     all
 }
 
-/// What a destructor can pass the member to, if it always holds null or a block that nothing else does.
-fn safe_releaser(
+/// The release of the member, which the source calls `text`, if that is proved safe, or if the member
+/// seems always to hold null or a block that nothing else deals with.
+fn repair(
     solution: &mut Solution,
     function: FuncId,
+    release: &RecordRelease,
     member: MemberRef,
+    text: &str,
     habits: &Habits,
     cancel: &Cancel,
-) -> Result<Option<Name>, Cancelled> {
-    if habits.is_handled || !is_always_set(solution, function, member, cancel)? {
+) -> Result<Option<Repair>, Cancelled> {
+    let offset = Layout::of_function(&solution.program, function).member(member).map(|it| it.offset as i64);
+    let (Some(point), Some(mut route), Some(offset)) = (release.point, release.pointer.route.clone(), offset)
+    else {
         return Ok(None);
-    }
-    member_releaser(solution, function, &habits.fills, cancel)
+    };
+    route.loads.push(offset);
+    let forgotten =
+        Forgotten { function, point, member, text, route, is_set: release.is_set, fills: &habits.fills };
+    let Some(repair) = member_repair(solution, forgotten, cancel)? else { return Ok(None) };
+    let is_likely = repair.doubt.is_none()
+        || (!habits.is_handled && is_always_set(solution, member.record, offset, cancel)?);
+    Ok(is_likely.then_some(repair))
 }
 
-/// Whether every new record has the member set before other code sees it.
+/// Whether every new record has the member at this offset set before other code sees it.
 fn is_always_set(
     solution: &mut Solution,
-    function: FuncId,
-    member: MemberRef,
+    record: Name,
+    offset: i64,
     cancel: &Cancel,
 ) -> Result<bool, Cancelled> {
-    let users = cover_users(solution, cancel, |outline| outline.records.contains(&member.record))?;
-    let members =
-        solution.program.record(function, member.record).into_iter().flat_map(|record| &record.members);
-    let offset =
-        members.into_iter().find(|known| known.name == Some(member.name)).map(|known| known.offset as i64);
+    let users = cover_users(solution, cancel, |outline| outline.records.contains(&record))?;
     let sets_it = |&id: &FuncId| {
         let is_read = solution.program.function(id).flaw.is_none();
-        solution.analysis(id).zip(offset).is_some_and(|(analysis, offset)| {
-            is_read
-                && analysis.shortfall.is_none()
-                && !analysis.members.unset.contains(&(member.record, offset))
+        solution.analysis(id).is_some_and(|analysis| {
+            is_read && analysis.shortfall.is_none() && !analysis.members.unset.contains(&(record, offset))
         })
     };
     Ok(users.iter().all(sets_it))

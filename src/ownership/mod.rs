@@ -1,13 +1,14 @@
 //! Who must free what, along which paths.
 //!
 //! Functions are analysed callees first. `paths` follows one function, using and making the
-//! summaries of `domain`; `members` and `repair` then look at the program as a whole.
+//! summaries of `domain`; `members` and `fix` then look at the program as a whole.
 
 mod analyser;
 mod analysis;
 mod contract;
 mod conventions;
 mod domain;
+mod fix;
 mod hooks;
 mod inventory;
 mod layout;
@@ -16,7 +17,6 @@ mod loans;
 mod members;
 mod outline;
 mod paths;
-mod repair;
 mod schedule;
 mod solution;
 mod votes;
@@ -26,7 +26,7 @@ pub use analysis::{Defect, DefectKind, ReleaseKind, Shortfall, Site, StackCandid
 pub use contract::{Clause, Duty, When};
 pub use conventions::{AllocatorPair, Argument, Conventions};
 pub use domain::Loss;
+pub use fix::{Condition, Doubt, Preparation, Release, Repair};
 pub use members::Neglect;
 pub use paths::Spot;
-pub use repair::Release;
 pub use solution::{Frame, Solution};

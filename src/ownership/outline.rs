@@ -63,6 +63,13 @@ impl Outline {
         self.callees.get_index_of(&callee).map(|index| index as u32)
     }
 
+    pub fn callee_names(&self) -> impl Iterator<Item = Name> {
+        self.callees.iter().filter_map(|callee| match callee {
+            Callee::Named(name) => Some(*name),
+            Callee::Pointer(_) => None,
+        })
+    }
+
     fn add(&mut self, function: &Function, statement: &StatementKind) {
         match *statement {
             StatementKind::Assign(var, ref rvalue) => {

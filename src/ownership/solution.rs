@@ -2,8 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -21,7 +21,7 @@ use super::paths::{Context, Target, analyse};
 use super::schedule::components;
 use super::votes::Reputation;
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{Callee, FuncId, Idx, Program};
+use crate::ir::{Callee, FuncId, Idx, Program, Replacements};
 use crate::source::{Location, Name};
 
 /// A trace follows calls this far down.
@@ -31,6 +31,9 @@ pub struct Solution {
     pub program: Arc<Program>,
     pub(super) inventory: Arc<Inventory>,
     pub(super) linker: Linker,
+    /// Whether all callers are in the program; `None` when only the code can tell.
+    pub(super) closed: Option<bool>,
+    replacements: OnceLock<Replacements>,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
 }
@@ -74,11 +77,24 @@ pub(super) struct Resolved {
 impl Solution {
     pub(super) fn new(program: Arc<Program>, inventory: Arc<Inventory>, conventions: &Conventions) -> Self {
         let nodes = program.function_ids().map(|_| None).collect();
-        Self { linker: Linker::new(conventions, &inventory), program, inventory, nodes, components: 0 }
+        let linker = Linker::new(conventions, &inventory);
+        Self {
+            linker,
+            closed: Some(false),
+            replacements: OnceLock::new(),
+            program,
+            inventory,
+            nodes,
+            components: 0,
+        }
     }
 
     pub(super) fn dossier(&self, id: FuncId) -> &Dossier {
         self.inventory.dossier(&self.program, id)
+    }
+
+    pub(super) fn replacements(&self) -> &Replacements {
+        self.replacements.get_or_init(|| Replacements::new(&self.program))
     }
 
     fn node(&self, id: FuncId) -> &Node {

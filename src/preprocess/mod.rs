@@ -30,6 +30,7 @@ pub use aside::{Aside, AsideKind};
 pub use definitions::{Definitions, PARAMETER, Reach};
 pub use fallback::{fallback_header, fallback_macros};
 pub use history::History;
+pub use lexer::Lexer;
 pub use names::MacroNames;
 pub use problem::{Failure, Limit, Problem, ProblemKind};
 pub use source::{Files, Header, Include, Source};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::macros::Macro;
+use super::macros::{Macro, PieceKind};
 use super::table::Binding;
 use crate::source::Name;
 
@@ -19,6 +19,30 @@ pub struct MacroNames {
 impl MacroNames {
     pub(super) fn new(definitions: Box<[Arc<[Binding]>]>) -> Self {
         Self { definitions, names: OnceLock::new() }
+    }
+
+    /// Whether some build makes the name a macro of either kind.
+    pub fn defines(&self, name: Name) -> bool {
+        self.bindings().any(|(defined, definition)| *defined == name && definition.is_some())
+    }
+
+    pub fn takes_arguments(&self, name: Name) -> bool {
+        let mut definitions = self.bindings().filter(|(defined, _)| *defined == name);
+        definitions.any(|(_, it)| {
+            it.as_ref().and_then(Macro::active).is_some_and(|it| matches!(**it, Macro::Function(..)))
+        })
+    }
+
+    /// Whether some macro's replacement has the name in it.
+    pub fn mentions(&self, name: Name) -> bool {
+        let active = self.bindings().filter_map(|(_, definition)| Macro::active(definition.as_ref()?));
+        active
+            .flat_map(|it| it.body())
+            .any(|piece| matches!(piece.kind, PieceKind::Token(text, _) if text == name))
+    }
+
+    fn bindings(&self) -> impl Iterator<Item = &Binding> {
+        self.definitions.iter().flat_map(|some| &**some)
     }
 }
 

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::release::release_fix;
 use super::trace::Narrator;
-use super::{Finding, Fix, Rule, Step, is_suppressed};
+use super::{Finding, Remedy, Rule, Step, is_suppressed};
 use crate::ir::FuncId;
-use crate::ownership::{Defect, DefectKind, Loss, Neglect, Ownership, Release, ReleaseKind, StackCandidate};
+use crate::ownership::{Defect, DefectKind, Loss, Neglect, Ownership, ReleaseKind, Repair, StackCandidate};
 use crate::source::{FileId, Location, Span, Text};
 
 /// How many other allocations or exits a trace lists.
@@ -89,7 +89,7 @@ impl Reporter<'_> {
             finding.trace.extend(self.narrator.allocation(filler, site));
         }
         finding.trace.push(self.narrator.step(*function, site.span, event));
-        finding.fix = self.fix(*function, neglect.repair.as_slice());
+        finding.fix = neglect.repair.as_ref().and_then(|repair| self.fix(*function, repair));
         self.blamed.insert((finding.location, None));
         self.findings.push(finding);
     }
@@ -180,7 +180,7 @@ impl Reporter<'_> {
                 self.narrator.step(id, other.site.span, "on another path, it leaks here".into())
             });
         finding.trace.extend(elsewhere);
-        finding.fix = block.and_then(|block| self.fix(id, self.ownership.repair(id, block)));
+        finding.fix = block.and_then(|block| self.fix(id, self.ownership.repair(id, block)?));
         finding
     }
 
@@ -222,14 +222,9 @@ impl Reporter<'_> {
         self.findings.push(finding);
     }
 
-    fn fix(&self, id: FuncId, releases: &[Release]) -> Option<Fix> {
-        let definition = self.ownership.program().definition(id);
-        release_fix(
-            self.ownership.program().unit(id),
-            definition,
-            &(self.narrator.text)(definition.location.file)?,
-            releases,
-        )
+    fn fix(&self, id: FuncId, repair: &Repair) -> Option<Remedy> {
+        let program = self.ownership.program();
+        release_fix(program, id, &(self.narrator.text)(program.definition(id).location.file)?, repair)
     }
 }
 

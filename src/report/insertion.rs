@@ -20,7 +20,7 @@ pub fn insert_statement(
     let span = location.span;
     text.get(span.range())?;
     let insertion = match point.kind {
-        PointKind::Before => before(text, span, statement),
+        PointKind::Before => preceding(text, span, statement),
         PointKind::After if point.unbraced => following(text, span, statement),
         PointKind::After => after(text, span.end, indentation(text, span.start), statement),
         PointKind::BlockStart => {
@@ -77,7 +77,8 @@ fn clear_line_end(text: &str, offset: u32) -> Option<u32> {
     (rest.is_empty() || (is_comment && !rest.ends_with('\\'))).then_some(end as u32)
 }
 
-fn before(text: &str, span: Span, statement: &str) -> Insertion {
+/// Before the statement at `span`, on a line of its own if that one has.
+pub fn preceding(text: &str, span: Span, statement: &str) -> Insertion {
     if starts_line(text, span.start) {
         (span.start, format!("{statement}{}{}", line_end(text, span.start), indentation(text, span.start)))
     } else {

@@ -18,7 +18,7 @@ pub use baseline::{Baseline, BaselineError};
 pub use contract::describe_ownership;
 pub use coverage::{Cause, Degraded, degraded, flawed};
 pub use defects::findings;
-pub use finding::{Edit, Finding, Fix, Rule, Step};
+pub use finding::{Edit, Finding, Fix, Remedy, Rule, Step};
 pub use heap::{
     FunctionHover, FunctionStats, Heap, HeapDump, HeapOptions, Hint, HintKind, Hover, LivePath, Phase,
     Picture, PictureLink, PictureNode, PointerHover, Variant,

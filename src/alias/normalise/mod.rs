@@ -6,17 +6,15 @@ mod entries;
 mod formats;
 mod library;
 mod numbers;
-mod replacement;
 mod statements;
 mod unseen;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::formats::Formats;
-use self::replacement::Replacements;
 use super::{Body, BodyId, EscapeReason, ObjectId};
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Type, UnitId};
+use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Replacements, Type, UnitId};
 use crate::library::Model;
 use crate::source::Name;
 

@@ -22,10 +22,12 @@ pub fn code_actions(query: &Query, range: Range) -> Option<Vec<CodeActionOrComma
         findings(&query.view, &query.document).filter(|finding| query.touches(finding.location, lines))
     {
         let resolved = diagnostic(finding, query.places(), query.abilities);
-        let fix = finding.fix.as_ref().and_then(|fix| action(query, fix, resolved.clone()));
-        fixes.extend(fix.map(|fix| CodeAction {
-            is_preferred: query.abilities.preferred_actions.then_some(true),
-            ..fix
+        fixes.extend(finding.fix.as_ref().and_then(|remedy| {
+            Some(CodeAction {
+                title: remedy.describe(),
+                is_preferred: query.abilities.preferred_actions.then_some(remedy.review.is_none()),
+                ..action(query, &remedy.fix, resolved.clone())?
+            })
         }));
         suppressions.extend(action(query, &report::suppression(finding, &query.document.text), resolved));
     }

@@ -38,7 +38,7 @@ impl Diagnostics {
         if *ownership.conventions() != snapshot.conventions {
             *ownership = Ownership::new(snapshot.conventions.clone());
         }
-        ownership.update(snapshot.program.clone(), wanted, &view.revision, |_, _| ())?;
+        ownership.update(snapshot.program.clone(), snapshot.closed, wanted, &view.revision, |_, _| ())?;
         let mut findings = report::findings(&ownership, wanted, |file| snapshot.text(file).cloned());
         for &file in files {
             let answers = view.whole.as_ref().and_then(|whole| whole.answers(file));

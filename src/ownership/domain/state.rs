@@ -144,6 +144,8 @@ bitflags! {
         const UNSEEN = 1 << 11;
         /// It came from `realloc`, as a buffer that has a length and a capacity beside it does.
         const GROWN = 1 << 12;
+        /// The library has built it, and the pointers in it point into it, as in the list of `getaddrinfo`.
+        const SELF_CONTAINED = 1 << 13;
 
         const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits();
         const EXPOSURE = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();

@@ -223,7 +223,7 @@ impl Machine<'_> {
     fn apply_writes(&mut self, state: &mut State, binding: &Binding, case: &Case) {
         for (sym, marks) in case.heap.marks.iter().filter(|(_, marks)| marks.status == Status::Owned) {
             self.own(state, binding.values[sym].sym, binding.site(marks.allocated));
-            let mut flags = marks.flags & Flags::GROWN;
+            let mut flags = marks.flags & (Flags::GROWN | Flags::SELF_CONTAINED);
             flags.set(Flags::UNSEEN, self.is_optional(binding, case, sym));
             state.heap.marks.entry(binding.values[sym].sym).flags |= flags;
         }

@@ -19,7 +19,7 @@ struct Comparison {
 impl Comparison {
     fn new(op: CompareOp, left: Value, right: Value) -> Self {
         if left.sym < right.sym {
-            return Self::new(mirrored(op), right, left);
+            return Self::new(op.mirrored(), right, left);
         }
         Self { left: left.sym, right: right.sym, op, constant: right.offset.wrapping_sub(left.offset) }
     }
@@ -31,16 +31,6 @@ impl Comparison {
     /// Known to be false when a constant is excluded that a range has no room for.
     fn equality(self) -> Term {
         Term::Compare(CompareOp::Equal, self.left.into(), Value { sym: self.right, offset: self.constant })
-    }
-}
-
-fn mirrored(op: CompareOp) -> CompareOp {
-    match op {
-        CompareOp::Less => CompareOp::Greater,
-        CompareOp::LessOrEqual => CompareOp::GreaterOrEqual,
-        CompareOp::Greater => CompareOp::Less,
-        CompareOp::GreaterOrEqual => CompareOp::LessOrEqual,
-        CompareOp::Equal | CompareOp::NotEqual => op,
     }
 }
 

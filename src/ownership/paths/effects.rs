@@ -188,6 +188,7 @@ impl Machine<'_> {
         if !self.is_null(state, slot) {
             let block = self.allocate_for(state, invocation, releaser);
             self.restrict(state, block, Range::NON_ZERO);
+            state.heap.marks.entry(block.sym).flags.set(Flags::SELF_CONTAINED, releaser != "free");
             self.store_through(state, slot, block);
         }
     }

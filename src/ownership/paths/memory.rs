@@ -34,6 +34,9 @@ impl Machine<'_> {
             return self.unknown();
         }
         let object = self.terms.object(address.sym);
+        if is_pointer && state.heap.has_flag(object, Flags::SELF_CONTAINED) {
+            return self.somewhere_in(address, 0);
+        }
         if self.terms.depth(address.sym) >= Terms::MAX_DEPTH {
             return if is_pointer { self.reachable_from(state, object) } else { self.unknown() };
         }
@@ -100,6 +103,12 @@ impl Machine<'_> {
         let object = self.terms.object(pointer);
         if !state.heap.owns(object) || self.range(state, object.into()).contains(0) {
             return;
+        }
+        // Whether a member of such a list can be null is not known, so nothing is said of its loss.
+        if state.heap.has_flag(object, Flags::SELF_CONTAINED)
+            && !state.held_values().any(|value| value.sym == object)
+        {
+            return self.escape(state, object.into());
         }
         for (var, value) in state.registers.clone().iter().filter(|(_, value)| value.sym == pointer) {
             state.registers.insert(var, Value::NULL);

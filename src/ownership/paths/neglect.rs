@@ -41,7 +41,7 @@ impl Machine<'_> {
         let is_set = self.decide(state, CompareOp::NotEqual, pointer, Value::NULL) == Some(true)
             || state.heap.marks_of(object).used.is_some();
         if let Some((known, ..)) = self.evidence.releases.iter_mut().find(|(known, ..)| known.site == site) {
-            known.point = known.point.filter(|_| is_set || !self.terms.is_input(object));
+            known.is_set &= is_set || !self.terms.is_input(object);
             return;
         }
         let as_passed =
@@ -62,15 +62,15 @@ impl Machine<'_> {
             let value = self.load(state, pointer.plus(member.offset), true);
             !self.is_null(state, value)
         });
-        let point = self
-            .point
-            .filter(|&point| is_set && self.context.function.points[point].span.start == self.span.start);
+        let point =
+            self.point.filter(|&point| self.context.function.points[point].span.start == self.span.start);
         let release = RecordRelease {
             site,
             pointer: expression,
             neglected: Vec::new(),
             kind: if self.terms.is_param(object) { ReleaseKind::Shallow } else { ReleaseKind::Whole },
             point,
+            is_set,
         };
         self.evidence.releases.push((release, pointer, members));
     }
@@ -96,6 +96,7 @@ impl Machine<'_> {
                 neglected: Vec::new(),
                 kind: ReleaseKind::Members,
                 point: None,
+                is_set: false,
             };
             self.evidence.releases.push((release, object.into(), self.pointer_members(record)));
         }
@@ -178,6 +179,7 @@ impl Machine<'_> {
                 neglected,
                 kind: ReleaseKind::Replaced,
                 point: None,
+                is_set: false,
             });
         }
     }

@@ -126,7 +126,7 @@ impl Machine<'_> {
             marks.epoch = 0;
             if marks.status == Status::Unowned {
                 marks.released = None;
-                marks.flags -= Flags::MOVED | Flags::RELAYED | Flags::GROWN;
+                marks.flags -= Flags::MOVED | Flags::RELAYED | Flags::GROWN | Flags::SELF_CONTAINED;
                 marks.allocated = marks.allocated.filter(|_| marks.flags.contains(Flags::NOT_MOVED));
             }
             marks.used = marks.used.filter(|_| self.terms.depth(object) <= 2);

@@ -1,4 +1,4 @@
-//! Tests a fix by analysing the function as if the releases were there.
+//! Screens a fix that could not be proved, by analysing the function as if the releases were there.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -18,6 +18,13 @@ pub enum Spot {
     InReturn(PointId),
     /// Around the call that is the whole statement after the point, and has this span.
     AroundCall(PointId, Span),
+}
+
+impl Spot {
+    pub fn point(self) -> PointId {
+        let (Self::At(point) | Self::InReturn(point) | Self::AroundCall(point, _)) = self;
+        point
+    }
 }
 
 /// A call `releaser(pointer);`.

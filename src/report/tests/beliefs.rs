@@ -1,6 +1,6 @@
 //! What callers show that they believe, and what a path must not merely guess.
 
-use super::{check, check_project};
+use super::{check, check_flawed};
 
 #[test]
 fn a_function_that_takes_a_format_borrows_its_strings() {
@@ -144,7 +144,7 @@ fn a_cycle_through_a_fatal_error_leaves_the_allocator_known() {
 
 #[test]
 fn a_stub_that_a_missing_header_selects_does_not_end_its_callers() {
-    check_project(&[(
+    check_flawed(&[(
         "a.c",
         "#include \"config.h\"
         #include <stdlib.h>

@@ -10,12 +10,14 @@ mod fixes;
 mod programs;
 mod projects;
 mod quiet;
+#[cfg(unix)]
+mod random;
 mod scale;
 mod traces;
 
 use std::sync::Arc;
 
-use super::{Finding, Fix, findings};
+use super::{Cause, Finding, Fix, degraded, findings};
 use crate::budget::Cancel;
 use crate::ownership::Ownership;
 use crate::source::Location;
@@ -31,15 +33,33 @@ struct Checked {
 }
 
 impl Checked {
+    /// Fails unless every function was analysed in full, since silence would otherwise prove nothing.
+    #[track_caller]
     fn project(files: &[(&str, &str)]) -> Self {
+        Self::analyse(files, None)
+    }
+
+    /// Functions may be approximated, for this cause alone.
+    #[track_caller]
+    fn tolerating(cause: Cause, files: &[(&str, &str)]) -> Self {
+        Self::analyse(files, Some(cause))
+    }
+
+    #[track_caller]
+    fn analyse(files: &[(&str, &str)], tolerated: Option<Cause>) -> Self {
         let snapshot = fixture::project(files);
         let mut ownership = Ownership::new(snapshot.conventions.clone());
-        ownership.update(snapshot.program.clone(), |_| true, &Cancel::default(), |_, _| ()).unwrap();
+        ownership
+            .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), |_, _| ())
+            .unwrap();
+        let degraded = degraded(&ownership, |_| true);
+        assert!(degraded.iter().all(|it| Some(it.cause) == tolerated), "{degraded:#?}");
         let findings = findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
         Self { snapshot, ownership, findings }
     }
 
     /// With the usual headers included.
+    #[track_caller]
     fn snippet(text: &str) -> Self {
         Self::project(&[("test.c", &format!("{PRELUDE}{text}"))])
     }
@@ -77,6 +97,13 @@ impl Checked {
 #[track_caller]
 fn check(text: &str) {
     assert_eq!(Checked::snippet(text).surprises(&[text]), [""; 0]);
+}
+
+/// For a project in which some function cannot be read exactly.
+#[track_caller]
+fn check_flawed(files: &[(&str, &str)]) {
+    let texts: Vec<_> = files.iter().map(|(_, text)| *text).collect();
+    assert_eq!(Checked::tolerating(Cause::Syntax, files).surprises(&texts), [""; 0]);
 }
 
 #[track_caller]

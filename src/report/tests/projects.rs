@@ -1,6 +1,6 @@
 //! Ownership across files, headers and configuration.
 
-use super::check_project;
+use super::{check_flawed, check_project};
 
 #[test]
 fn summaries_cross_files_and_layers_of_wrappers() {
@@ -33,7 +33,7 @@ fn summaries_cross_files_and_layers_of_wrappers() {
 
 #[test]
 fn a_checkout_without_its_generated_and_third_party_headers_is_still_checked() {
-    check_project(&[(
+    check_flawed(&[(
         "main.c",
         "#include \"config.h\"
         #include <stdlib.h>

@@ -1,6 +1,6 @@
 //! Correct code, and code of which too little is known, draw no finding.
 
-use super::check;
+use super::{check, check_flawed};
 
 #[test]
 fn an_unknown_function_may_keep_its_argument_and_all_that_it_reaches() {
@@ -15,7 +15,8 @@ fn an_unknown_function_may_keep_its_argument_and_all_that_it_reaches() {
 
 #[test]
 fn a_function_with_a_syntax_error_keeps_what_it_is_given() {
-    check("static void broken(char *p) { puts(p) +* ; ) }\nvoid f(void) { broken(strdup(\"x\")); }");
+    let text = "#include <string.h>\nstatic void broken(char *p) { p +* ; ) }\nvoid f(void) { broken(strdup(\"x\")); }";
+    check_flawed(&[("test.c", text)]);
 }
 
 #[test]

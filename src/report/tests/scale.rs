@@ -54,7 +54,9 @@ impl Editor {
         fixture::edit(&mut self.workspace, "test.c", &format!("{PRELUDE}{text}"));
         let (snapshot, analyses) = (fixture::snapshot(&mut self.workspace), AtomicUsize::new(0));
         let count = |_, _| _ = analyses.fetch_add(1, Ordering::Relaxed);
-        self.ownership.update(snapshot.program.clone(), |_| true, &Cancel::default(), count).unwrap();
+        self.ownership
+            .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), count)
+            .unwrap();
         (findings(&self.ownership, |_| true, |file| snapshot.text(file).cloned()), analyses.into_inner())
     }
 }

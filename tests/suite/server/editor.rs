@@ -37,7 +37,7 @@ pub fn capable(folder: &Folder) -> Value {
             "textDocument": {
                 "publishDiagnostics": {"relatedInformation": true, "versionSupport": true},
                 "hover": {"contentFormat": ["markdown"]},
-                "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+                "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}, "isPreferredSupport": true},
             },
             "workspace": {"inlayHint": {"refreshSupport": true}, "workspaceEdit": {"documentChanges": true}},
             "window": {"workDoneProgress": true},

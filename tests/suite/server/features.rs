@@ -182,6 +182,14 @@ fn acting_on_a_hint_removes_it() {
 }
 
 #[test]
+fn a_fix_that_needs_review_says_so_and_is_not_preferred() {
+    let source = LEAK.replace("    free(text);", "#ifndef KEEP\n    free(text);\n#endif");
+    let (_folder, mut editor, uri) = open(&source);
+    let actions = editor.actions(&uri, 7);
+    assert_eq!(titled(&actions, "(needs review: another configuration")["isPreferred"], false);
+}
+
+#[test]
 fn actions_of_other_kinds_are_not_offered() {
     let (_folder, mut editor, uri) = open(LEAK);
     let context = json!({"diagnostics": [], "only": ["source.organizeImports"]});

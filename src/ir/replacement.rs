@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Key;
-use crate::ir::{Linkage, Program, UnitId};
+use super::{Linkage, Program, UnitId};
 use crate::source::Name;
 
 /// What the linker's `--wrap=f` calls in place of `f` is named so, and then `f`.
 const WRAPPER_PREFIX: &str = "__wrap_";
 
-pub struct Replacements(FxHashSet<Key>);
+/// Each name with its unit, or with none if it is replaced in every unit.
+pub struct Replacements(FxHashSet<(Option<UnitId>, Name)>);
 
 impl Replacements {
     pub fn new(program: &Program) -> Self {

@@ -1,0 +1,12 @@
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#ifdef TRACE
+#define T(x) (last = (x))
+#else
+#define T(x)
+#endif
+static char *last = "";
+static void f(void) { char *p = strdup("a"); T(p); puts(p); }
+int main(void) { f(); puts(last); return 0; }
+// fix: needs-review: Add `free(p);`

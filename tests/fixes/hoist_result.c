@@ -1,0 +1,10 @@
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+static char *mk(void) { return strdup("a=b"); }
+static void f(void) {
+    const char *v = strchr(mk(), '=');
+    puts(v);
+}
+int main(void) { f(); return 0; }
+// fix: none

@@ -1,0 +1,6 @@
+#include <stdio.h>
+#include <string.h>
+static void f(void) { char *p = strdup("a"); puts(p); }
+#include <stdlib.h>
+int main(void) { f(); return 0; }
+// fix: none
