@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Case;
 use crate::budget::Cancel;
+use crate::ide::{self, Cause, Heap, HeapOptions, Variant};
 use crate::ir::Unit;
 use crate::lower::tests::invariants::verify;
 use crate::lower::{dump, lower_unit};
@@ -12,7 +13,6 @@ use crate::ownership::Ownership;
 use crate::preprocess::{
     Expanded, Files, Header, Include, Source, fallback_header, fallback_macros, preprocess,
 };
-use crate::report::{self, Cause, Heap, HeapOptions, Variant};
 use crate::source::{FileId, Text};
 use crate::workspace::{Snapshot, fixture};
 
@@ -81,11 +81,11 @@ pub fn analyses(case: &mut Case) {
     let (snapshot, cancel) = (fixture::snippet(&case.text), Cancel::default());
     let mut ownership = Ownership::new(snapshot.conventions.clone());
     ownership.update(snapshot.program.clone(), snapshot.closed, |_| true, &cancel, |_, _| ()).unwrap();
-    report::findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
+    ide::findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
     let options = HeapOptions { variant: Variant::D, closed: Some(case.random.bool()) };
     let heap = Heap::analyse(snapshot.program.clone(), options, &cancel, |_, _| ()).unwrap();
     heap.hints(|_| true);
-    let degraded = [report::degraded(&ownership, |_| true), heap.degraded(|_| true)].concat();
+    let degraded = [ide::degraded(&ownership, |_| true), heap.degraded(|_| true)].concat();
     assert_eq!(degraded.iter().find(|function| function.cause == Cause::Internal), None);
 }
 

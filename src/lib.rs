@@ -13,7 +13,7 @@ mod syntax;
 
 mod ir;
 
-mod library;
+mod models;
 
 mod lower;
 
@@ -23,7 +23,7 @@ mod liveness;
 
 mod ownership;
 
-mod report;
+mod ide;
 
 mod workspace;
 

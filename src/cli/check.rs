@@ -10,7 +10,7 @@ use super::project::{self, Project};
 use super::sources::Sources;
 use super::terminal::{self, count};
 use super::{Error, Outcome, Status, fix, json, sarif};
-use crate::report::{self, Baseline, Degraded, Finding, Step};
+use crate::ide::{self, Baseline, Degraded, Finding, Step};
 use crate::workspace;
 
 /// What `check` has to say about all of its projects.
@@ -79,12 +79,12 @@ impl Results {
 pub fn analyse(project: &mut Project, advice: bool) -> Results {
     project.analyse_ownership();
     let selected = |location| project.selects(location);
-    let mut findings = report::findings(&project.ownership, selected, |file| project.text(file));
-    let mut degraded = report::degraded(&project.ownership, selected);
+    let mut findings = ide::findings(&project.ownership, selected, |file| project.text(file));
+    let mut degraded = ide::degraded(&project.ownership, selected);
     if advice {
         let heap = project.analyse_heap(Variant::D);
         let suppressed = |finding: &Finding| {
-            project.text(finding.location.file).is_some_and(|text| report::is_suppressed(finding, &text))
+            project.text(finding.location.file).is_some_and(|text| ide::is_suppressed(finding, &text))
         };
         findings.extend(heap.dead_stores(selected).into_iter().filter(|finding| !suppressed(finding)));
         degraded.extend(heap.degraded(selected));

@@ -1,7 +1,7 @@
 //! An access graph in Graphviz's language.
 
 use super::terminal::printable;
-use crate::report::Picture;
+use crate::ide::Picture;
 
 pub fn graph(picture: &Picture) -> String {
     let mut lines =

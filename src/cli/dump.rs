@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::args::{Dump, DumpKind, Variant};
 use super::{Error, Outcome, project};
-use crate::report::HeapDump;
+use crate::ide::HeapDump;
 use crate::source::Location;
 
 pub fn run(flags: &Dump) -> Result<Outcome, Error> {

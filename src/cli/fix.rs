@@ -14,7 +14,7 @@ use super::check::{Results, analyse};
 use super::project::Project;
 use super::sources::shown_path;
 use super::terminal::{self, count};
-use crate::report::{Edit, Finding, Rule};
+use crate::ide::{Edit, Finding, Rule};
 use crate::source::{FileId, Name, Text};
 
 /// Bounds the work, should fixes keep uncovering new findings.

@@ -7,7 +7,7 @@ use super::excerpt::{self, Mark};
 use super::sources::Sources;
 use super::terminal::{count, printable};
 use super::{Error, Outcome, check, json, project};
-use crate::report::Hint;
+use crate::ide::Hint;
 
 pub fn run(flags: &Hints) -> Result<Outcome, Error> {
     let projects = project::load(&flags.selection.paths, &flags.project)?;

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::check::Results;
 use super::sources::{Place, Sources};
-use crate::report::{self, Cause};
+use crate::ide::{self, Cause};
 
 #[derive(Serialize)]
 struct Check<'a> {
@@ -77,12 +77,7 @@ pub fn check(results: &Results, sources: &Sources) -> String {
     pretty(&Check { findings, coverage: coverage(results.functions, &results.degraded, sources) })
 }
 
-pub fn hints(
-    hints: &[report::Hint],
-    functions: usize,
-    degraded: &[report::Degraded],
-    sources: &Sources,
-) -> String {
+pub fn hints(hints: &[ide::Hint], functions: usize, degraded: &[ide::Degraded], sources: &Sources) -> String {
     let hints = hints.iter().map(|hint| Hint {
         place: sources.start(hint.location),
         kind: hint.kind.code(),
@@ -94,7 +89,7 @@ pub fn hints(
     pretty(&Hints { hints: hints.collect(), coverage: coverage(functions, degraded, sources) })
 }
 
-fn finding<'a>(finding: &'a report::Finding, sources: &Sources) -> Finding<'a> {
+fn finding<'a>(finding: &'a ide::Finding, sources: &Sources) -> Finding<'a> {
     let statement = |location, function: crate::source::Name, message| Statement {
         place: sources.start(location),
         function: function.as_str(),
@@ -109,12 +104,12 @@ fn finding<'a>(finding: &'a report::Finding, sources: &Sources) -> Finding<'a> {
             .map(|step| statement(step.location, step.function, &step.message))
             .collect(),
         fix: finding.fix.as_ref().map(|remedy| remedy.fix.title.as_str()),
-        fix_safety: finding.fix.as_ref().map(report::Remedy::safety),
+        fix_safety: finding.fix.as_ref().map(ide::Remedy::safety),
         fix_review: finding.fix.as_ref().and_then(|remedy| remedy.review),
     }
 }
 
-pub fn coverage<'a>(functions: usize, degraded: &'a [report::Degraded], sources: &Sources) -> Coverage<'a> {
+pub fn coverage<'a>(functions: usize, degraded: &'a [ide::Degraded], sources: &Sources) -> Coverage<'a> {
     let degraded = degraded.iter().map(|degraded| {
         let Place { file, line, .. } = sources.start(degraded.location);
         let cause = match degraded.cause {

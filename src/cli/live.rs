@@ -6,7 +6,7 @@ use super::args::{FileLine, Live, LiveFormat};
 use super::project::{self, Project};
 use super::terminal::{count, printable};
 use super::{Error, Outcome, Status, dot, json};
-use crate::report::Phase;
+use crate::ide::Phase;
 use crate::source::Location;
 use crate::workspace;
 

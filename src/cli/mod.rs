@@ -26,7 +26,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::args::{Arguments, Command, ProjectFlags};
-use crate::report::BaselineError;
+use crate::ide::BaselineError;
 use crate::{lsp, system, workspace};
 
 /// Ordered so that the worse of two is the greater.

@@ -7,9 +7,9 @@ use super::args::{ProjectFlags, Variant};
 use super::sources::{Sources, shown_path};
 use super::{Error, Status, terminal};
 use crate::budget::{Cancel, Cancelled};
+use crate::ide::{self, Heap, HeapOptions};
 use crate::ir::FuncId;
 use crate::ownership::Ownership;
-use crate::report::{self, Heap, HeapOptions};
 use crate::source::{FileId, Location, Text};
 use crate::workspace::{self, Options, Scope, Snapshot, Warning, WarningKind, Workspace};
 
@@ -119,10 +119,10 @@ impl Project {
 
     pub fn analyse_heap(&self, variant: Variant) -> Heap {
         let variant = match variant {
-            Variant::A => report::Variant::A,
-            Variant::B => report::Variant::B,
-            Variant::C => report::Variant::C,
-            Variant::D => report::Variant::D,
+            Variant::A => ide::Variant::A,
+            Variant::B => ide::Variant::B,
+            Variant::C => ide::Variant::C,
+            Variant::D => ide::Variant::D,
         };
         let (program, options) =
             (self.snapshot.program.clone(), HeapOptions { variant, closed: self.snapshot.closed });
@@ -130,10 +130,10 @@ impl Project {
     }
 
     /// The selected functions that this analysis had to approximate.
-    pub fn degraded(&self, heap: &Heap) -> Vec<report::Degraded> {
+    pub fn degraded(&self, heap: &Heap) -> Vec<ide::Degraded> {
         let selected = |location| self.selects(location);
         let mut degraded = heap.degraded(selected);
-        degraded.extend(report::flawed(&self.snapshot.program, selected));
+        degraded.extend(ide::flawed(&self.snapshot.program, selected));
 
         degraded
     }

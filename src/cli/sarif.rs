@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::check::Results;
 use super::project::{self, Project};
 use super::sources::Sources;
-use crate::report::{Degraded, Finding, Remedy, Rule};
+use crate::ide::{Degraded, Finding, Remedy, Rule};
 use crate::source::{FileId, Location, Name};
 
 const SCHEMA: &str =

@@ -11,7 +11,7 @@ use super::project::Project;
 use super::sources::Sources;
 use super::terminal::{self, count, printable};
 use super::{Error, Outcome, check, json, project};
-use crate::report::FunctionStats;
+use crate::ide::FunctionStats;
 use crate::system;
 
 #[derive(Serialize)]

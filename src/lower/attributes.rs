@@ -6,7 +6,7 @@ use crate::source::Name;
 use crate::syntax::{Attribute, Modifiers, Node, Specifiers, Tokens};
 
 /// What `aligned` means without a number.
-const LARGEST_ALIGNMENT: u32 = 16;
+const MAX_ALIGNMENT: u32 = 16;
 
 #[derive(Clone, Debug, Default)]
 pub struct Traits {
@@ -55,7 +55,7 @@ impl Lowerer<'_> {
 
     fn alignment(&mut self, attribute: &Attribute, near: Node) -> Outcome<Option<u32>> {
         if attribute.arguments.is_empty() {
-            return Ok(Some(LARGEST_ALIGNMENT));
+            return Ok(Some(MAX_ALIGNMENT));
         }
         let bytes = self.with_operand(near, attribute.arguments.clone(), Self::requested_alignment)?;
         self.skipped_macro |= bytes.is_none();

@@ -17,11 +17,11 @@ use crate::source::{Location, Name, Span};
 use crate::syntax::{self, Goal, History, Meaning, Node, Tree};
 
 /// `typeof` and attribute arguments are parsed on their own, so each level reads its text again.
-const DEEPEST_OPERAND: u32 = 64;
+const MAX_OPERAND_DEPTH: u32 = 64;
 /// In tokens. Tables of data are longer than any function.
-const LONGEST_BODY: usize = 1_000_000;
-const LONGEST_DECLARATION: usize = 4_000_000;
-const LONGEST_QUOTE: usize = 40;
+const MAX_BODY_TOKENS: usize = 1_000_000;
+const MAX_DECLARATION_TOKENS: usize = 4_000_000;
+const MAX_QUOTE_LENGTH: usize = 40;
 
 /// Something that could not be read, or had to be guessed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -125,7 +125,7 @@ impl<'a> Lowerer<'a> {
         goal: Goal,
         history: Option<&mut History>,
     ) -> Outcome<Tree<'t>> {
-        let limit = if goal == Goal::Block { LONGEST_BODY } else { LONGEST_DECLARATION };
+        let limit = if goal == Goal::Block { MAX_BODY_TOKENS } else { MAX_DECLARATION_TOKENS };
         if tokens.len() > limit {
             return refuse(Span::empty(0), format!("this has more than {limit} tokens, the limit"));
         }
@@ -141,7 +141,7 @@ impl<'a> Lowerer<'a> {
             };
             let text =
                 if token.flags.contains(TokenFlags::LINE_NUMBER) { "__LINE__" } else { token.text.as_str() };
-            let shown: String = text.chars().filter(|it| !it.is_control()).take(LONGEST_QUOTE).collect();
+            let shown: String = text.chars().filter(|it| !it.is_control()).take(MAX_QUOTE_LENGTH).collect();
             refuse(
                 span_within(self.origin, std::slice::from_ref(token)),
                 format!("{} near `{shown}`", error.message),
@@ -162,8 +162,9 @@ impl<'a> Lowerer<'a> {
         tokens: Range<usize>,
         read: impl FnOnce(&mut Self, Node) -> Outcome<T>,
     ) -> Outcome<T> {
-        if self.operand_depth >= DEEPEST_OPERAND {
-            let detail = format!("`typeof` and attributes nest more than {DEEPEST_OPERAND} deep, the limit");
+        if self.operand_depth >= MAX_OPERAND_DEPTH {
+            let detail =
+                format!("`typeof` and attributes nest more than {MAX_OPERAND_DEPTH} deep, the limit");
             return refuse(self.span(near), detail);
         }
         let tree = self.parse(&near.all_tokens().0[tokens], Goal::Operand, None)?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::report::{Hint, HintKind};
+use crate::ide::{Hint, HintKind};
 use crate::workspace::Options;
 
 pub const SECTION: &str = "heaplive";

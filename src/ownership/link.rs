@@ -13,7 +13,7 @@ use super::inventory::Inventory;
 use super::paths::Target;
 use super::votes::Votes;
 use crate::ir::{Attributes, Callee, FuncId, Program, UnitId};
-use crate::library::{self, Control, Effect, Model, Returns, Traits};
+use crate::models::{self, Control, Effect, Model, Returns, Traits};
 use crate::source::Name;
 
 /// A name with more definitions than this, equally near to the caller, is unknown.
@@ -102,7 +102,7 @@ impl Linker {
         let is_own = definitions.first().is_some_and(|&id| {
             !program.definition(id).system && (program.unit_id(id) == unit || !is_reserved)
         });
-        if let Some(model) = (!is_own).then(|| library::model(name)).flatten() {
+        if let Some(model) = (!is_own).then(|| models::model(name)).flatten() {
             return closed(smallvec![Choice::Model(
                 Target::Library(model),
                 FxBuildHasher.hash_one(model.name)

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{
     Base, BlockId, Callee, CompareOp, Function, Guard, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
-use crate::library;
+use crate::models;
 use crate::source::Name;
 
 /// A function's first so many variables that hold results of calls are followed.
@@ -188,7 +188,7 @@ impl<'a> Variables<'a> {
                 if position == 0 && call.args.len() <= 2 && is_releaser(callee) {
                     future.released |= 1 << bit;
                     future.abandoned &= !(1 << bit);
-                } else if let Some(fate) = future.fate(bit).filter(|_| library::model(callee).is_none()) {
+                } else if let Some(fate) = future.fate(bit).filter(|_| models::model(callee).is_none()) {
                     found(Loan { callee, role: Role::Argument(position), origin: self.origins[bit], fate });
                 }
             }

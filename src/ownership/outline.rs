@@ -10,7 +10,7 @@ use super::loans::{Loan, loans};
 use crate::ir::{
     Access, Base, Call, Callee, Function, MemberRef, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
-use crate::library::{self, Effect};
+use crate::models::{self, Effect};
 use crate::source::Name;
 
 #[derive(Debug, Default)]
@@ -113,7 +113,7 @@ impl Outline {
         for (position, &argument) in call.args.iter().enumerate() {
             self.add_flow(function, Some(Slot::Argument(callee, position as u32)), argument);
             if let Operand::Function(name) = argument
-                && library::model(callee)
+                && models::model(callee)
                     .is_some_and(|model| matches!(model.effects(position), [Effect::Spawns(_)]))
             {
                 self.callees.insert(Callee::Named(name));

@@ -335,8 +335,8 @@ fn join_lines(mut written: &str) -> String {
 
 /// The length of the `"delimiter(...)delimiter"` that `text` starts with; all of it, if that is open.
 fn raw_string_length(text: &str) -> Option<usize> {
-    const LONGEST_DELIMITER: usize = 16;
-    let open = text.bytes().take(LONGEST_DELIMITER + 2).position(|byte| byte == b'(')?;
+    const MAX_DELIMITER_LENGTH: usize = 16;
+    let open = text.bytes().take(MAX_DELIMITER_LENGTH + 2).position(|byte| byte == b'(')?;
     let delimiter =
         Some(&text[1..open]).filter(|delimiter| !delimiter.contains([' ', '"', ')', '\\', '\n']))?;
     let close = format!("){delimiter}\"");

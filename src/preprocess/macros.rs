@@ -7,7 +7,7 @@ use super::unknown::Lack;
 use super::{Token, TokenFlags, TokenKind};
 use crate::source::Name;
 
-const MOST_PARAMETERS: usize = 4096;
+const MAX_PARAMETERS: usize = 4096;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Macro {
@@ -64,7 +64,7 @@ impl Macro {
             [open, rest @ ..] if open.is("(") && !open.is_spaced() => {
                 let close = rest.iter().position(|token| token.is(")")).ok_or("its parameters lack a `)`")?;
                 let (names, variadic) = parse_parameters(&rest[..close])?;
-                if names.len() > MOST_PARAMETERS {
+                if names.len() > MAX_PARAMETERS {
                     return Err("it passes the limit of 4096 parameters");
                 }
                 let body = parse_body(&rest[close + 1..], Some(&names), variadic)?;

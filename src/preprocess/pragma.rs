@@ -9,7 +9,7 @@ use super::{AsideKind, Failure, Token, TokenKind};
 use crate::source::{Name, Span};
 
 /// How many packings, or definitions of one macro, can be pushed.
-const MOST_SAVED: usize = 100;
+const MAX_SAVED: usize = 100;
 
 static PACKING: LazyLock<Name> = LazyLock::new(|| Name::from("#pack"));
 
@@ -62,7 +62,7 @@ impl Reader<'_, '_> {
         let mut current = saved.pop().unwrap_or(0);
         for operand in operands {
             match operand.text.as_str() {
-                "push" if saved.len() < MOST_SAVED => saved.push(current),
+                "push" if saved.len() < MAX_SAVED => saved.push(current),
                 "pop" => current = saved.pop().unwrap_or(0),
                 ")" if operands.len() == 2 => current = 0,
                 word => current = word.parse().unwrap_or(current),
@@ -84,7 +84,7 @@ impl Reader<'_, '_> {
         if !push {
             let Some(definition) = saved.pop() else { return };
             macros.set(name, definition);
-        } else if saved.len() < MOST_SAVED {
+        } else if saved.len() < MAX_SAVED {
             saved.push(macros.get(name).cloned());
         }
         macros.set(key, Some(Arc::new(Macro::Saved(saved))));

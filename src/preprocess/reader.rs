@@ -19,7 +19,7 @@ pub const STEPS_PER_CHANGE: usize = 200;
 const STEPS_PER_POLL: usize = 1 << 14;
 
 /// Further problems in a unit go unreported.
-const MOST_PROBLEMS: usize = 1_000;
+const MAX_PROBLEMS: usize = 1_000;
 
 /// What lasts for a whole translation unit.
 pub struct State<'a> {
@@ -47,7 +47,7 @@ impl<'a> State<'a> {
         if let ProblemKind::MissingHeader(name) = problem.kind {
             self.macros.note_missing(name);
         }
-        if self.problems.len() < MOST_PROBLEMS {
+        if self.problems.len() < MAX_PROBLEMS {
             self.problems.push(problem);
         } else {
             self.reusable = false;
@@ -58,7 +58,7 @@ impl<'a> State<'a> {
     pub fn can_afford(&self, segment: &Segment) -> bool {
         self.work + segment.work <= Limit::Work.value()
             && self.tokens.len() + segment.tokens.len() <= Limit::Tokens.value()
-            && self.problems.len() + segment.problems.len() <= MOST_PROBLEMS
+            && self.problems.len() + segment.problems.len() <= MAX_PROBLEMS
     }
 }
 

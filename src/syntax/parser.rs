@@ -18,11 +18,11 @@ use crate::source::Name;
 
 /// Recovery only serves to word the message, so it is cut short after this many of the parser's rounds.
 const RECOVERY_ROUNDS: u32 = 200;
-const DEEPEST_QUERY: u32 = 1000;
+const MAX_QUERY_DEPTH: u32 = 1000;
 /// Rendering erases names, so most declarations are one of a few texts. Up to this many bytes of
 /// them are remembered with their trees.
 const MEMO_BYTES: usize = 1 << 18;
-const LONGEST_MEMOISED: usize = 1 << 11;
+const MAX_MEMOISED_LENGTH: usize = 1 << 11;
 
 static LANGUAGE: LazyLock<Language> = LazyLock::new(|| tree_sitter_c::LANGUAGE.into());
 static KINDS: LazyLock<Vec<Option<Kind>>> = LazyLock::new(|| {
@@ -80,7 +80,7 @@ impl Engine {
             return Ok(entries.clone());
         }
         let (_, entries) = self.read(rendering, None)?;
-        if text.len() <= LONGEST_MEMOISED {
+        if text.len() <= MAX_MEMOISED_LENGTH {
             if self.memo_bytes > MEMO_BYTES {
                 self.memo.clear();
                 self.memo_bytes = 0;
@@ -116,7 +116,7 @@ impl Engine {
         }
         match flatten(&tree, rendering) {
             Some(entries) => Ok((tree, entries)),
-            None => Err(error(first_fault(&UNSUPPORTED, tree.root_node(), DEEPEST_QUERY, &rendering.text))),
+            None => Err(error(first_fault(&UNSUPPORTED, tree.root_node(), MAX_QUERY_DEPTH, &rendering.text))),
         }
     }
 

@@ -7,7 +7,7 @@ use super::keyword::Keyword;
 use crate::source::Name;
 
 /// How many tokens ahead a function's head is looked for.
-const LONGEST_HEAD: usize = 256;
+const MAX_HEAD_LENGTH: usize = 256;
 /// After this many broken items a `}` in the first column ends any item, which keeps splitting linear.
 const PATIENCE: u32 = 32;
 
@@ -165,7 +165,7 @@ impl Splitter<'_> {
         if !self.tokens.in_first_column(start) || !self.tokens.is_word(start) {
             return false;
         }
-        let ahead = Tokens(&self.tokens.before(start + LONGEST_HEAD).0[start..]);
+        let ahead = Tokens(&self.tokens.before(start + MAX_HEAD_LENGTH).0[start..]);
         let is_head_word = |at| ahead.is_word(at) && ahead.keyword(at).is_none_or(Self::may_start_head);
         let open = (0..).find(|&at| !is_head_word(at) && ahead.text(at) != "*").unwrap_or(0);
         open >= 2
@@ -189,7 +189,7 @@ impl Splitter<'_> {
         let mut at = head_end;
         for _ in 0..parameters.len() {
             let ends = |&at: &usize| matches!(tokens.text(at), ";" | "=" | "}") || self.starts_function(at);
-            let end = (at..tokens.0.len().min(at + LONGEST_HEAD)).find(ends)?;
+            let end = (at..tokens.0.len().min(at + MAX_HEAD_LENGTH)).find(ends)?;
             if tokens.text(end) != ";"
                 || !tokens.0[at..end].iter().any(|token| parameters.contains(&token.text))
             {
@@ -208,7 +208,7 @@ impl Splitter<'_> {
             return None;
         }
         let mut names = Vec::new();
-        for at in (open + 1..open + LONGEST_HEAD).step_by(2) {
+        for at in (open + 1..open + MAX_HEAD_LENGTH).step_by(2) {
             names.push(self.tokens.name(at)?);
             match self.tokens.text(at + 1) {
                 "," => {}

@@ -4,7 +4,7 @@ use super::library::{self, Argument};
 use super::statements::Normaliser;
 use crate::alias::{Call, EscapeReason, Foreign, Op, Root};
 use crate::ir::{self, Callee, Operand, Rvalue, StatementKind, Type};
-use crate::library::{Control, Model};
+use crate::models::{Control, Model};
 use crate::source::Name;
 
 /// Besides those that have a model which says so. The C library does not declare them as such.
@@ -141,7 +141,7 @@ impl<'a> Normaliser<'_, 'a> {
 
     pub fn returns_twice(&self, name: Name) -> bool {
         RETURNING_TWICE.contains(&name.as_str())
-            || crate::library::model(name).is_some_and(|model| model.control == Control::ReturnsTwice)
+            || crate::models::model(name).is_some_and(|model| model.control == Control::ReturnsTwice)
             || self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_twice)
     }
 
@@ -154,7 +154,7 @@ impl<'a> Normaliser<'_, 'a> {
         let program = self.linker.program;
         let is_declared = |name| {
             program.prototype(self.unit, name).is_some()
-                || crate::library::model(name).is_some()
+                || crate::models::model(name).is_some()
                 || program.functions_named(self.unit, name).iter().any(|&id| program.unit_id(id) == self.unit)
         };
         program.unit(self.id).lacks_headers && !self.called_names().all(is_declared)

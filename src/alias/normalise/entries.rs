@@ -44,7 +44,7 @@ impl Linker<'_> {
             // The library, the compiler and the linker call the names that are theirs.
             let replaces_library = || {
                 function.name.starts_with('_')
-                    || crate::library::model(function.name).is_some()
+                    || crate::models::model(function.name).is_some()
                     || program.prototype(unit, function.name).is_some_and(|prototype| prototype.system)
             };
             if is_exported && function.name == "main" {

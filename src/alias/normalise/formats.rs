@@ -1,7 +1,7 @@
 //! What the `printf` family may do with a pointer, besides reading text through it.
 
 use crate::ir::{Callee, Function, Operand, Program, Rvalue, StatementKind, Type};
-use crate::library::Effect;
+use crate::models::Effect;
 use crate::source::Name;
 
 const REGISTRARS: [&str; 4] = [
@@ -47,7 +47,7 @@ fn may_parse_addresses(function: &Function) -> bool {
         StatementKind::Assign(_, Rvalue::IntToPointer(_)) => true,
         StatementKind::Call(call)
             if let Callee::Named(name) = call.callee
-                && let Some(model) = crate::library::model(name) =>
+                && let Some(model) = crate::models::model(name) =>
         {
             let scans =
                 |(position, arg)| model.effects(position).contains(&Effect::Scan) && may_hold_address(arg);

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use crate::alias::{Allocation, Body, Call, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
-use crate::library::{Control, Effect, Model, Returns};
+use crate::models::{Control, Effect, Model, Returns};
 
 #[derive(Clone, Copy, Default)]
 pub struct Argument {

@@ -15,7 +15,7 @@ use self::formats::Formats;
 use super::{Body, BodyId, EscapeReason, ObjectId};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Replacements, Type, UnitId};
-use crate::library::Model;
+use crate::models::Model;
 use crate::source::Name;
 
 const BUILTIN_PREFIXES: [&str; 4] = ["__builtin_", "__sync_", "__atomic_", "__c11_atomic_"];
@@ -255,14 +255,14 @@ impl<'a> Linker<'a> {
             tracing::debug!(function = %name, "its source is missing, so it may call the project");
             self.incomplete = true;
         }
-        crate::library::model(name).filter(|model| !(self.formats.are_extended && model.formats()))
+        crate::models::model(name).filter(|model| !(self.formats.are_extended && model.formats()))
     }
 
     /// Whether a function that has no definition is the project's, or brings in code that may call it.
     fn lacks_source(&self, unit: UnitId, name: Name) -> bool {
         let is_system = self.program.prototype(unit, name).is_some_and(|prototype| prototype.system);
         let is_builtin = BUILTIN_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
-        (crate::library::model(name).is_none() && !is_system && !is_builtin) || finds_symbols(name)
+        (crate::models::model(name).is_none() && !is_system && !is_builtin) || finds_symbols(name)
     }
 
     fn is_replaceable(&self, unit: UnitId, name: Name) -> bool {

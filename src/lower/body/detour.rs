@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Conduct, Storage, Type, Unseen, UnseenCause, UnseenCode, VarId};
-use crate::library::{self, Control, Effect};
 use crate::lower::expression::{Branches, Home};
 use crate::lower::graph::{Flow, merged};
 use crate::lower::lowerer::{Lowerer, Outcome};
 use crate::lower::scope::Symbol;
 use crate::lower::types::predefined_type;
 use crate::lower::unseen::{Crossing, Features, Region, Scan, used_names};
+use crate::models::{self, Control, Effect};
 use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{Name, Span};
 use crate::syntax::{Node, Tokens};
@@ -278,7 +278,7 @@ fn may_vary(constant: Node) -> bool {
 
 /// What a function of the library may do, if it only reads and writes numbers and text.
 fn conduct_of_library(name: Name) -> Option<Conduct> {
-    let model = library::model(name)?;
+    let model = models::model(name)?;
     let mut effects = model.params.iter().chain(&model.rest).flatten();
     let only_reads =
         effects.all(|effect| matches!(effect, Effect::Touch | Effect::TouchDeep | Effect::Inspect));

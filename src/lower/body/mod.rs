@@ -24,7 +24,7 @@ use crate::source::{Name, Span};
 use crate::syntax::Node;
 
 /// How many statements a function may come to.
-const LARGEST_BODY: usize = 2_000_000;
+const MAX_STATEMENTS: usize = 2_000_000;
 
 /// What a definition says before its body.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -167,10 +167,10 @@ impl Lowerer<'_> {
     /// Counts work that a short text can multiply, and refuses too much of it.
     pub fn spend(&mut self, statements: usize, span: Span) -> Outcome {
         self.graph.size = self.graph.size.saturating_add(statements);
-        if self.graph.size > LARGEST_BODY {
+        if self.graph.size > MAX_STATEMENTS {
             return refuse(
                 span,
-                format!("this comes to more than {LARGEST_BODY} simple statements, the limit"),
+                format!("this comes to more than {MAX_STATEMENTS} simple statements, the limit"),
             );
         }
         Ok(())

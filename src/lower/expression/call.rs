@@ -4,10 +4,10 @@ use super::format::formatting;
 use super::place::Home;
 use super::{Expression, Repr, Value};
 use crate::ir::{Call, Callee, Formatting, Operand, Signature, StatementKind, Storage, Type, VarId};
-use crate::library::{self, Control, Model};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::lower::types::{INT, LONG, function_returning, is_aggregate, pointer_to};
+use crate::models::{self, Control, Model};
 use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
 use crate::syntax::{Kind, Node, is_shouted};
@@ -70,7 +70,7 @@ impl Lowerer<'_> {
     pub(super) fn library_function(&self, name: Name) -> Option<Type> {
         let declared = name.strip_prefix("__builtin_").and_then(|plain| self.prototype(Name::from(plain)));
         let result = |model: &Model| if model.returns_pointer() { pointer_to(Type::Void) } else { LONG };
-        let modelled = || library::model(name).map(result).map(function_returning);
+        let modelled = || models::model(name).map(result).map(function_returning);
         declared.map(|prototype| prototype.ty.clone()).or_else(modelled)
     }
 
@@ -175,6 +175,6 @@ impl Lowerer<'_> {
         let is_library = prototype.is_none_or(|prototype| prototype.system);
         let ends = |model: &Model| matches!(model.control, Control::Exits | Control::Jumps);
         prototype.is_some_and(|it| it.attributes.noreturn)
-            || (is_library && library::model(name).is_some_and(ends))
+            || (is_library && models::model(name).is_some_and(ends))
     }
 }

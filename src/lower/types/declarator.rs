@@ -13,8 +13,8 @@ use crate::source::{Name, Span};
 use crate::syntax::{BaseType, Kind, Node, deeper};
 
 /// How many parts a type may have when written out in full, and how deep. Every layer may recurse over one.
-const LARGEST_TYPE: usize = 1000;
-const DEEPEST_TYPE: usize = 64;
+const MAX_TYPE_PARTS: usize = 1000;
+const MAX_TYPE_DEPTH: usize = 64;
 
 pub struct Declared {
     pub name: Option<Name>,
@@ -74,8 +74,9 @@ impl Lowerer<'_> {
             }
             next = node.child(0).filter(|&inner| is_declarator(inner, node));
             if !is_within_limits(&declared.ty.ty) {
-                let detail =
-                    format!("a type has more than {LARGEST_TYPE} parts or {DEEPEST_TYPE} levels, the limit");
+                let detail = format!(
+                    "a type has more than {MAX_TYPE_PARTS} parts or {MAX_TYPE_DEPTH} levels, the limit"
+                );
                 return refuse(self.span(node), detail);
             }
         }
@@ -186,10 +187,10 @@ fn resize(ty: &mut Type, traits: &Traits) {
 
 fn is_within_limits(ty: &Type) -> bool {
     let mut pending: SmallVec<[_; 8]> = smallvec![(ty, 1)];
-    for _ in 0..=LARGEST_TYPE {
+    for _ in 0..=MAX_TYPE_PARTS {
         match pending.pop() {
             None => return true,
-            Some((_, depth)) if depth > DEEPEST_TYPE => break,
+            Some((_, depth)) if depth > MAX_TYPE_DEPTH => break,
             Some((Type::Pointer(inner) | Type::Array { element: inner, .. }, depth)) => {
                 pending.push((inner, depth + 1))
             }

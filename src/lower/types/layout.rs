@@ -14,10 +14,10 @@ use crate::lower::lowerer::Lowerer;
 use crate::source::Name;
 
 /// Anything larger counts as being of unknown size, which keeps sums of offsets from overflowing.
-pub const LARGEST_OBJECT: u64 = 1 << 48;
+pub const MAX_OBJECT_SIZE: u64 = 1 << 48;
 /// The room given to an array or record member whose size is unknown.
 const GUESSED_MEMBER_SIZE: u64 = 1 << 20;
-const MOST_POINTER_RANGES: usize = 64;
+const MAX_POINTER_RANGES: usize = 64;
 
 pub struct Layout {
     pub record: Arc<Record>,
@@ -63,7 +63,7 @@ impl Layout {
     }
 
     fn add_pointers(&mut self, bytes: Range<u64>) {
-        let is_full = self.pointers.len() >= MOST_POINTER_RANGES;
+        let is_full = self.pointers.len() >= MAX_POINTER_RANGES;
         match self.pointers.last_mut() {
             Some(last) if is_full || last.end == bytes.start => {
                 *last = last.start.min(bytes.start)..last.end.max(bytes.end);
@@ -93,7 +93,7 @@ impl Lowerer<'_> {
             let is_scalar = field.declared.ty.ty == Type::Unknown;
             let size = size.unwrap_or(if is_scalar { POINTER_SIZE.into() } else { GUESSED_MEMBER_SIZE });
             let (bits, align) = self.position(&field, size, if rules.is_union { 0 } else { end_bit }, rules);
-            end_bit = end_bit.max(bits.end).min(8 * LARGEST_OBJECT);
+            end_bit = end_bit.max(bits.end).min(8 * MAX_OBJECT_SIZE);
             record.align = record.align.max(align);
 
             let Declared { name, ty, .. } = field.declared;
@@ -148,7 +148,7 @@ impl Lowerer<'_> {
     fn index_member(&self, layout: &mut Layout, member: &Member, index: usize, size: u64) {
         layout.members_by_name.extend(member.name.map(|name| (name, index)));
         let is_array = matches!(member.ty, Type::Array { .. });
-        let whole = member.offset..if size == 0 { LARGEST_OBJECT } else { member.offset + size };
+        let whole = member.offset..if size == 0 { MAX_OBJECT_SIZE } else { member.offset + size };
         let inner = match innermost_element(&member.ty) {
             Type::Record(key) => self.layout(*key),
             scalar if scalar.may_be_pointer() => None,

@@ -104,7 +104,7 @@ impl Lowerer<'_> {
             Type::Record(key) => Some(self.layout(*key)?.record.size),
             Type::Unknown => None,
         }
-        .filter(|&size| size <= layout::LARGEST_OBJECT)
+        .filter(|&size| size <= layout::MAX_OBJECT_SIZE)
     }
 
     pub fn align_of(&self, ty: &Qualified) -> u32 {

@@ -12,7 +12,7 @@ use crate::source::Name;
 use crate::syntax::{Kind, Node, Specifiers, deeper};
 
 /// How deep records may hold records. Every layer may recurse over their members.
-const DEEPEST_RECORD: u32 = 256;
+const MAX_RECORD_DEPTH: u32 = 256;
 
 impl Lowerer<'_> {
     fn tag(&self, tag: Name) -> Option<Type> {
@@ -38,10 +38,10 @@ impl Lowerer<'_> {
         self.add_attributes(&mut traits, &specifiers.tag_attributes, node)?;
         let pack = body.tokens().last().map(|brace| u32::from(brace.pack)).filter(|&pack| pack > 0);
         let layout = self.lay_out(fields, &Rules { is_union: node.text() == "union", traits: &traits, pack });
-        if layout.depth > DEEPEST_RECORD {
+        if layout.depth > MAX_RECORD_DEPTH {
             return refuse(
                 self.span(node),
-                format!("records nest more than {DEEPEST_RECORD} deep, the limit"),
+                format!("records nest more than {MAX_RECORD_DEPTH} deep, the limit"),
             );
         }
         let key = key.unwrap_or_else(|| format!("anonymous.{:016x}", layout.digest).into());

@@ -183,7 +183,7 @@ impl Lowerer<'_> {
             self.old_style_parameters(old_style, &mut declared.parameters)?;
         }
         self.declare_function(name, &declared, specified.modifiers);
-        if self.in_system_header && declared.traits.gnu_inline && crate::library::model(name).is_some() {
+        if self.in_system_header && declared.traits.gnu_inline && crate::models::model(name).is_some() {
             return Ok(None);
         }
         Ok(Some(Head {

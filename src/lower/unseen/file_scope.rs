@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::used_names;
 use crate::ir::Linkage;
-use crate::library;
+use crate::models;
 use crate::preprocess::{Aside, AsideKind, Definitions, Token, TokenKind};
 use crate::source::Name;
 use crate::syntax::{ItemKind, Modifiers, Outliner, Tokens, split};
@@ -52,7 +52,7 @@ impl Inactive {
         for name in (0..head.0.len()).filter(|&at| opens(at)).filter_map(|at| head.name(at)) {
             // Another build's copy of a library function is taken to do what the manual says.
             let names =
-                definitions.renamings(name).chain([name]).filter(|&name| library::model(name).is_none());
+                definitions.renamings(name).chain([name]).filter(|&name| models::model(name).is_none());
             self.replaceable.extend(names.map(|name| (name, linkage)));
         }
     }

@@ -143,7 +143,7 @@ impl<'a> Claim<'a> {
                     && scan.gotos.is_empty()
                     && scan.names.iter().all(|&name| scan.macros.contains(&name) || is_inert(name))
             };
-            let is_renamed_library = excerpt.reach.tokens.len() == 2 && crate::library::model(name).is_some();
+            let is_renamed_library = excerpt.reach.tokens.len() == 2 && crate::models::model(name).is_some();
             if is_renamed_library
                 || (is_harmless(&scan) && is_harmless(&Scan::new(body.get(tokens.clone())?)))
             {

@@ -8,7 +8,7 @@ use tower_lsp_server::ls_types::{
 
 use super::Query;
 use super::diagnostics::{diagnostic, findings};
-use crate::report::{self, Fix};
+use crate::ide::{self, Fix};
 use crate::source::{FileId, Span};
 
 /// Those of the lines that the range touches, so that the cursor need not be on the very spot.
@@ -29,7 +29,7 @@ pub fn code_actions(query: &Query, range: Range) -> Option<Vec<CodeActionOrComma
                 ..action(query, &remedy.fix, resolved.clone())?
             })
         }));
-        suppressions.extend(action(query, &report::suppression(finding, &query.document.text), resolved));
+        suppressions.extend(action(query, &ide::suppression(finding, &query.document.text), resolved));
     }
     suppressions.dedup_by(|a, b| a.edit == b.edit);
     Some(fixes.into_iter().chain(hint_actions(query, lines)).chain(suppressions).map(Into::into).collect())

@@ -5,10 +5,10 @@ use tower_lsp_server::ls_types::{
 };
 
 use super::places::Places;
+use crate::ide::{Finding, Step};
 use crate::lsp::capabilities::Abilities;
 use crate::lsp::documents::Document;
 use crate::lsp::project::View;
-use crate::report::{Finding, Step};
 
 pub fn diagnostics(view: &View, document: &Document, abilities: Abilities) -> Vec<Diagnostic> {
     let places = Places { view, columns: abilities.columns };

@@ -5,7 +5,7 @@ use tower_lsp_server::ls_types::{InlayHint, InlayHintLabelPart, Range};
 
 use super::Query;
 use super::markup::Markup;
-use crate::report::Hint;
+use crate::ide::Hint;
 
 /// All that becomes true of one path at one place shares a label.
 pub fn inlay_hints(query: &Query, range: Range) -> Vec<InlayHint> {

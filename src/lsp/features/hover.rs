@@ -6,7 +6,7 @@ use tower_lsp_server::ls_types::{
 
 use super::Query;
 use super::markup::Markup;
-use crate::report::{FunctionHover, Hover, LivePath, PointerHover};
+use crate::ide::{FunctionHover, Hover, LivePath, PointerHover};
 use crate::source::{Location, Span};
 
 const PROVISIONAL: &str = "From this function alone: the rest of the program is still being analysed.";

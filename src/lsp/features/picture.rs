@@ -4,7 +4,7 @@ use serde::Serialize;
 use tower_lsp_server::ls_types::{self as lsp, Position, Range};
 
 use super::Query;
-use crate::report::{Phase, PictureLink, PictureNode};
+use crate::ide::{Phase, PictureLink, PictureNode};
 use crate::source::Location;
 
 #[derive(Serialize)]

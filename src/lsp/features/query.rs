@@ -7,12 +7,12 @@ use tower_lsp_server::ls_types::{Position, Range};
 
 use super::places::Places;
 use crate::budget::Cancel;
+use crate::ide::{Heap, Hint};
 use crate::ir::FuncId;
 use crate::lsp::capabilities::Abilities;
 use crate::lsp::documents::{self, Document};
 use crate::lsp::project::View;
 use crate::lsp::settings::HintSettings;
-use crate::report::{Heap, Hint};
 use crate::source::{Location, Span};
 
 pub struct Query {

@@ -7,10 +7,10 @@ use tower_lsp_server::ls_types::Diagnostic;
 
 use super::{Environment, View};
 use crate::budget::{Cancel, Cancelled};
+use crate::ide::{self, Finding};
 use crate::lsp::features;
 use crate::lsp::outbox::Post;
 use crate::ownership::{Conventions, Ownership};
-use crate::report::{self, Finding};
 use crate::source::{FileId, Location};
 
 pub struct Diagnostics {
@@ -39,12 +39,12 @@ impl Diagnostics {
             *ownership = Ownership::new(snapshot.conventions.clone());
         }
         ownership.update(snapshot.program.clone(), snapshot.closed, wanted, &view.revision, |_, _| ())?;
-        let mut findings = report::findings(&ownership, wanted, |file| snapshot.text(file).cloned());
+        let mut findings = ide::findings(&ownership, wanted, |file| snapshot.text(file).cloned());
         for &file in files {
             let answers = view.whole.as_ref().and_then(|whole| whole.answers(file));
             let stores = answers.into_iter().flat_map(|answers| &answers.dead_stores);
             findings.extend(
-                stores.filter(|store| !report::is_suppressed(store, &view.documents[&file].text)).cloned(),
+                stores.filter(|store| !ide::is_suppressed(store, &view.documents[&file].text)).cloned(),
             );
         }
         findings.retain(|finding| advice || !finding.rule.is_advice());

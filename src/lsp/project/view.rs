@@ -7,10 +7,10 @@ use tokio::sync::watch;
 
 use super::whole::Whole;
 use crate::budget::Cancel;
+use crate::ide::{self, Finding};
 use crate::ir::FuncId;
 use crate::lsp::documents::Documents;
 use crate::ownership::Ownership;
-use crate::report::{self, Finding};
 use crate::workspace::Snapshot;
 
 /// Immutable. A revision publishes several, each of which knows more than the last.
@@ -67,7 +67,7 @@ impl View {
             Ok(ownership)
                 if self.findings.is_some() && Arc::ptr_eq(ownership.program(), &self.snapshot.program) =>
             {
-                report::describe_ownership(&ownership, function)
+                ide::describe_ownership(&ownership, function)
             }
             _ => Vec::new(),
         }

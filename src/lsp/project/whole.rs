@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Cancel, Cancelled};
-use crate::report::{Finding, Heap, HeapOptions, Hint};
+use crate::ide::{Finding, Heap, HeapOptions, Hint};
 use crate::source::{FileId, Location};
 use crate::workspace::Snapshot;
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Access, Base, Callee, FuncId, Function, Qualifiers, StatementKind, Storage, Type};
-use crate::library::{self, Model, Traits};
+use crate::models::{self, Model, Traits};
 use crate::ownership::analysis::{Leak, Site};
 use crate::ownership::layout::pointed_record;
 use crate::ownership::outline::sounds_like_destructor;
@@ -185,7 +185,7 @@ fn has_header_of(solution: &Solution, id: FuncId, releaser: Name) -> bool {
         return unit.macro_names.contains(&"EXIT_FAILURE".into());
     }
     let mut declared = unit.prototypes.iter().filter(|(_, prototype)| prototype.system);
-    declared.any(|(&name, _)| library::model(name).and_then(Model::partner) == Some(releaser.as_str()))
+    declared.any(|(&name, _)| models::model(name).and_then(Model::partner) == Some(releaser.as_str()))
 }
 
 /// Whether a function, on its way to returning, does input or output, or changes a global although its
@@ -210,7 +210,7 @@ fn has_other_work(solution: &Solution, releaser: FuncId) -> bool {
             let link = solution.linker.link_name(program, program.unit_id(id), name);
             let new: Vec<_> = link.functions().filter(|callee| !functions.contains(callee)).collect();
             functions.extend(new);
-            let is_other_work = match library::model(name) {
+            let is_other_work = match models::model(name) {
                 _ if link.functions().next().is_some() => false,
                 Some(model) => {
                     !model.quiet && !model.traits.contains(Traits::BOOKKEEPING) && !model.releases()

@@ -3,7 +3,7 @@
 use super::call::Invocation;
 use super::machine::{Machine, Target};
 use crate::ir::{Callee, Operand, Type, VarId};
-use crate::library::{Effect, Model, Releaser, Returns};
+use crate::models::{Effect, Model, Releaser, Returns};
 use crate::ownership::domain::{Cell, Flags, Range, SiteId, State, Sym, Term, Value};
 
 impl Machine<'_> {

@@ -4,7 +4,7 @@
 use super::machine::{Context, Target};
 use super::merge::Width;
 use crate::budget::{Budget, OverBudget};
-use crate::library::{Effect, Returns};
+use crate::models::{Effect, Returns};
 use crate::ownership::domain::{State, Status};
 
 /// A number of steps: so many, and so many more for each statement.

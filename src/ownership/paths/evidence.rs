@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::call::Invocation;
 use super::machine::Machine;
 use crate::ir::{MemberRef, VarId};
-use crate::library::Releaser;
+use crate::models::Releaser;
 use crate::ownership::analysis::{
     Defect, DefectKind, Expression, MemberUse, RecordRelease, Site, StackCandidate,
 };

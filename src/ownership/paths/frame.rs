@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::machine::{Machine, Target};
 use crate::ir::{Storage, VarId};
-use crate::library::Control;
+use crate::models::Control;
 use crate::ownership::domain::{Flags, Loss, State, Status, Sym, Term};
 
 impl Machine<'_> {

@@ -3,7 +3,7 @@
 use super::call::Invocation;
 use super::machine::Machine;
 use crate::ir::{BinaryOp, CompareOp, Type};
-use crate::library::{Control, Effect, Failure, Model, Releaser, Returns};
+use crate::models::{Control, Effect, Failure, Model, Releaser, Returns};
 use crate::ownership::analysis::TurnKind;
 use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Value};
 

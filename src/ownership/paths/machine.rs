@@ -8,7 +8,7 @@ use super::evidence::Evidence;
 use super::loss::Findings;
 use super::trial::Trial;
 use crate::ir::{Function, IdxVec, PointId, Storage, Type, Unit, VarId};
-use crate::library::Model;
+use crate::models::Model;
 use crate::ownership::analysis::{Site, Turn, TurnKind};
 use crate::ownership::domain::{
     Birth, EventId, Flags, GlobalName, SiteId, State, Summary, Sym, Term, Terms, Value,

@@ -5,7 +5,7 @@ use super::{Context, Keyword, Meaning, Renderer};
 use crate::preprocess::{TokenFlags, TokenKind};
 
 /// In tokens. Looking no further keeps nested calls linear.
-const LONGEST_MACRO_USE: usize = 192;
+const MAX_MACRO_USE_LENGTH: usize = 192;
 
 impl Renderer<'_> {
     pub(super) fn note_macro(&mut self) {
@@ -22,7 +22,7 @@ impl Renderer<'_> {
     }
 
     fn after_arguments(&self, name: usize) -> usize {
-        let ahead = self.tokens.before(name + LONGEST_MACRO_USE);
+        let ahead = self.tokens.before(name + MAX_MACRO_USE_LENGTH);
         let end = if ahead.text(name + 1) == "(" { ahead.after_group(name + 1) } else { name + 1 };
         if end < ahead.0.len() { end } else { name + 1 }
     }

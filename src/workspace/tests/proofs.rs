@@ -2,7 +2,7 @@
 
 use super::{Project, Scope};
 use crate::budget::Cancel;
-use crate::report::{Heap, HeapOptions};
+use crate::ide::{Heap, HeapOptions};
 
 const MAIN: &str = r#"#include <stdio.h>
 #include <stdlib.h>

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::code::{Code, Definition};
 use super::value::Value;
 use crate::ir::{Call, Callee, FuncId, Operand, Rvalue, StatementKind, VarId};
-use crate::library::{Effect, Model, Returns};
+use crate::models::{Effect, Model, Returns};
 
 /// How many parameters one question may lead to.
 const MAX_PARAMETERS: usize = 64;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::hidden_state::may_forge_pointers;
 use super::value::Value;
 use crate::ir::{Call, Callee, FuncId, Function, Program, Type, UnitId, UnseenCause};
-use crate::library::{self, Control, Model};
+use crate::models::{self, Control, Model};
 use crate::ownership::fix::Doubt;
 use crate::ownership::solution::Solution;
 use crate::source::Name;
@@ -77,7 +77,7 @@ impl<'a> Code<'a> {
     fn look_up(&self, unit: UnitId, name: Name) -> Definition {
         let (program, prototype) = (self.program, self.program.prototype(unit, name));
         let definitions = program.functions_named(unit, name);
-        let model = library::model(name);
+        let model = models::model(name);
         if prototype.is_some_and(|it| it.attributes.returns_twice)
             || model.is_some_and(|model| model.control == Control::ReturnsTwice)
         {
@@ -122,7 +122,7 @@ impl<'a> Code<'a> {
 
     /// The functions that call one of the library's for which a test holds.
     pub(super) fn callers_of(&self, test: impl Fn(&Model) -> bool) -> impl Iterator<Item = FuncId> {
-        let is_wanted = move |name: Name| library::model(name).is_some_and(&test);
+        let is_wanted = move |name: Name| models::model(name).is_some_and(&test);
         self.all_functions().filter(move |&id| {
             let unread = self.program.function(id).flaw.iter().flat_map(|flaw| &flaw.mentions);
             self.solution.dossier(id).outline.callee_names().chain(unread.copied()).any(&is_wanted)
@@ -135,7 +135,7 @@ impl<'a> Code<'a> {
         let is_at_hand = |unit, name: Name| {
             !matches!(name.as_str(), "dlopen" | "dlsym")
                 && (!program.functions_named(unit, name).is_empty()
-                    || library::model(name).is_some()
+                    || models::model(name).is_some()
                     || program.prototype(unit, name).is_some_and(|prototype| prototype.system))
         };
         let calls_only_those = |id| {

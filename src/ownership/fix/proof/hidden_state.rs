@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::code::Code;
 use crate::ir::{Base, BlockId, Call, Callee, FuncId, Function, Operand, Rvalue, StatementKind, Type};
-use crate::library::{Effect, Model, Traits};
+use crate::models::{Effect, Model, Traits};
 use crate::ownership::fix::patch::Patched;
 
 /// What a call does with something that the library remembers.

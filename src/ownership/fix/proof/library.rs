@@ -5,7 +5,7 @@ use super::memory::{POINTER, current};
 use super::state::{Kind, Marks, Slot, State, StateSet};
 use super::value::{Bytes, Contents, Offset, Release, Value};
 use crate::ir::{Call, Operand, Type};
-use crate::library::{Control, Effect, Failure, Model, Returns, Traits};
+use crate::models::{Control, Effect, Failure, Model, Returns, Traits};
 use crate::ownership::domain::Range;
 use crate::ownership::fix::Doubt;
 use crate::source::Span;

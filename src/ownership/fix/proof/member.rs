@@ -16,7 +16,7 @@ use super::state::{Kind, Object, Slot, State};
 use super::survey::{conversions, is_call_result, is_used_unseen};
 use super::value::{Bytes, Contents, Offset, Value};
 use crate::ir::{BlockId, Call, MemberRef, Operand, Place, Rvalue, StatementKind, Type, VarId};
-use crate::library::Effect;
+use crate::models::Effect;
 use crate::ownership::fix::Doubt;
 use crate::ownership::layout::pointed_record;
 use crate::source::Span;

@@ -4,7 +4,7 @@ use super::interpreter::{Interpreter, Step, Stop};
 use super::state::{Kind, Marks, State};
 use super::value::{Bytes, Contents, Offset, Release, Value};
 use crate::ir::POINTER_SIZE;
-use crate::library::{self, Releaser, Traits};
+use crate::models::{self, Releaser, Traits};
 use crate::ownership::domain::Range;
 use crate::ownership::fix::Doubt;
 use crate::source::Span;
@@ -213,7 +213,7 @@ impl Interpreter<'_> {
             (Value::ZERO | Value::Static | Value::Function(..), _) => return Err(Stop::Harm),
             _ => self.doubt(Doubt::NotOwned),
         }
-        match library::model(releaser.into()) {
+        match models::model(releaser.into()) {
             Some(model) if model.quiet => {}
             Some(model) if model.traits.contains(Traits::ONLY_CLOSES) => self.sets_errno = true,
             _ => self.doubt(Doubt::ReleaserDoesMore),

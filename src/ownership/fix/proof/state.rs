@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::value::{Contents, ObjectId, Offset, Release, Value};
 use crate::ir::{Idx, VarId};
-use crate::library::Releaser;
+use crate::models::Releaser;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct State {

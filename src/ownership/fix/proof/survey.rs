@@ -6,7 +6,7 @@ use super::schedule::places;
 use crate::ir::{
     Access, Base, Call, Callee, MemberRef, Operand, Place, Rvalue, StatementKind, Type, UnitId, VarId,
 };
-use crate::library::Effect;
+use crate::models::Effect;
 use crate::ownership::fix::Doubt;
 use crate::ownership::layout::pointed_record;
 use crate::source::Name;

@@ -1,7 +1,7 @@
 //! Code actions on hints.
 
 use super::{Case, PRELUDE};
-use crate::report::{HintKind, Variant};
+use crate::ide::{HintKind, Variant};
 
 /// The text after taking the action of a hint, which must be given.
 #[track_caller]

@@ -1,7 +1,7 @@
 //! Uses that the statements of this build do not show. Each program has a hint, and loses it to each use.
 
 use super::{Case, PRELUDE, Variant};
-use crate::report::Heap;
+use crate::ide::Heap;
 
 /// `p` is read, and then only freed, unless what stands for `@` uses it.
 const WAITING: &str = r#"

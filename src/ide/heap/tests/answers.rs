@@ -1,7 +1,7 @@
 //! Hovers, highlights, pictures, advice and statistics.
 
 use super::Case;
-use crate::report::{Cause, Heap, Hover, Phase, PointerHover, Variant};
+use crate::ide::{Cause, Heap, Hover, Phase, PointerHover, Variant};
 use crate::source::Location;
 use crate::workspace::fixture;
 

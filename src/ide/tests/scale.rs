@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Checked, PRELUDE};
 use crate::budget::Cancel;
+use crate::ide::{Finding, degraded, findings};
 use crate::ownership::{Conventions, Ownership};
-use crate::report::{Finding, degraded, findings};
 use crate::workspace::{Workspace, fixture};
 
 fn repeat(count: usize, line: impl Fn(usize) -> String) -> String {

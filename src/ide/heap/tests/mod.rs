@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use super::{Heap, HeapOptions, Hint, Phase, Variant};
 use crate::budget::Cancel;
-use crate::report::{Cause, Edit, flawed};
+use crate::ide::{Cause, Edit, flawed};
 use crate::source::{Location, Span};
 use crate::workspace::{Snapshot, fixture};
 

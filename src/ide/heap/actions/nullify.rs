@@ -1,9 +1,9 @@
 //! Sets a dead link to null.
 
 use crate::alias::AbstractLocation;
+use crate::ide::Fix;
+use crate::ide::insertion::insert_statement;
 use crate::liveness::{Claim, FunctionQuery, ProgramPoint, Uses};
-use crate::report::Fix;
-use crate::report::insertion::insert_statement;
 
 pub(super) fn nullify(
     query: &mut FunctionQuery,

@@ -10,8 +10,8 @@ use program::Program;
 
 use super::Case;
 use crate::budget::Cancel;
+use crate::ide::{Heap, HintKind, Phase, Variant};
 use crate::liveness::{ProgramLiveness, Settings};
-use crate::report::{Heap, HintKind, Phase, Variant};
 
 const RUNS: usize = 8;
 const DEPTH: usize = 3;

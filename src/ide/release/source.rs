@@ -1,10 +1,10 @@
 //! What may be written at a place in a function, so that it compiles and means what it says.
 
+use crate::ide::lines::{line_above, line_at};
 use crate::ir::{
     Definition, Operand, PointId, PointKind, Rvalue, Statement, StatementKind, Storage, Unit, VarId,
 };
 use crate::preprocess::Lexer;
-use crate::report::lines::{line_above, line_at};
 use crate::source::{Location, Name, Span};
 
 /// A function, and the text of its file.

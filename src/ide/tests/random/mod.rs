@@ -5,7 +5,7 @@ use std::process::Command;
 use fastrand::Rng;
 
 use super::{Cause, Checked, apply};
-use crate::report::Fix;
+use crate::ide::Fix;
 
 const FUNCTIONS: usize = 120;
 const ROUNDS: usize = 2;

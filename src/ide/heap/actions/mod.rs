@@ -8,9 +8,9 @@ mod release_statement;
 use super::hints::{Proved, prove};
 use super::{Heap, Hint, HintKind};
 use crate::alias::Direction;
+use crate::ide::Fix;
 use crate::ir::PointKind;
 use crate::liveness::{FunctionQuery, ProgramPoint};
-use crate::report::Fix;
 use crate::source::Span;
 
 impl Heap {

@@ -3,11 +3,11 @@
 use super::release_statement::{ReleaseStatement, release_statement};
 use super::{holds_directive, statement_after};
 use crate::alias::{Direction, Op, OpId};
+use crate::ide::insertion::insert_statement;
+use crate::ide::lines::{indentation, line_at, line_end};
+use crate::ide::{Edit, Fix};
 use crate::ir::VarId;
 use crate::liveness::{Claim, ClaimKind, FunctionQuery, Outlook, ProgramPoint, Validity};
-use crate::report::insertion::insert_statement;
-use crate::report::lines::{indentation, line_at, line_end};
-use crate::report::{Edit, Fix};
 use crate::source::{Location, Span};
 
 /// Statements searched to show that only the hint leads to a release.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Checked, PRELUDE, apply};
-use crate::report::{Baseline, BaselineError, suppression};
+use crate::ide::{Baseline, BaselineError, suppression};
 
 fn count(text: &str) -> usize {
     Checked::snippet(text).defects().count()

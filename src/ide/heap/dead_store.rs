@@ -2,9 +2,9 @@
 
 use super::Heap;
 use crate::alias::{AbstractLocation, Op, OpId, Root};
+use crate::ide::{Finding, Rule};
 use crate::ir::PointKind;
 use crate::liveness::FunctionQuery;
-use crate::report::{Finding, Rule};
 use crate::source::Location;
 
 impl Heap {

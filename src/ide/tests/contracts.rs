@@ -1,7 +1,7 @@
 //! What the hover says of a function.
 
 use super::Checked;
-use crate::report::describe_ownership;
+use crate::ide::describe_ownership;
 
 /// Of the last function.
 #[track_caller]

@@ -1,7 +1,7 @@
 //! The missing release. In each text, what the fix adds stands between `«` and `»`.
 
 use super::{Checked, PRELUDE, apply};
-use crate::report::Remedy;
+use crate::ide::Remedy;
 
 /// The fix is safe, or there is none and nothing is marked.
 #[track_caller]

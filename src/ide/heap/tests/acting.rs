@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::Case;
+use crate::ide::{Hint, HintKind, Variant};
 use crate::lower::snippet;
 use crate::lower::tests::interpreter::{self, Ending, Run};
-use crate::report::{Hint, HintKind, Variant};
 
 const RUNS: u64 = 24;
 const STEPS: u64 = 2_000;
