@@ -1,7 +1,7 @@
 //! What a function does with memory, in words.
 
 use crate::ir::FuncId;
-use crate::ownership::{Clause, Duty, Ownership, When};
+use crate::ownership::{Clause, Ownership, OwnershipEffect, When};
 
 /// What a function frees, keeps or returns fresh: short sentences, with code in backticks.
 pub fn describe_ownership(ownership: &Ownership, function: FuncId) -> Vec<String> {
@@ -11,16 +11,16 @@ pub fn describe_ownership(ownership: &Ownership, function: FuncId) -> Vec<String
 
 /// The verb, and its object if that is code.
 fn words(clause: &Clause) -> (&'static str, Option<&str>) {
-    match &clause.duty {
-        Duty::NeverReturns => ("Never returns", None),
-        Duty::ReturnsFresh { or_null: false } => ("Returns a new block", None),
-        Duty::ReturnsFresh { or_null: true } => ("Returns a new block or NULL", None),
-        Duty::Fills(code) => ("Stores a new block in", Some(code)),
-        Duty::Frees(code) => ("Frees", Some(code)),
-        Duty::Resizes(code) => ("Reallocates", Some(code)),
-        Duty::Keeps(code) => ("Keeps", Some(code)),
-        Duty::MayKeep(code) => ("May keep or free", Some(code)),
-        Duty::Borrows(code) => ("Only borrows", Some(code)),
+    match &clause.effect {
+        OwnershipEffect::NeverReturns => ("Never returns", None),
+        OwnershipEffect::ReturnsFresh { or_null: false } => ("Returns a new block", None),
+        OwnershipEffect::ReturnsFresh { or_null: true } => ("Returns a new block or NULL", None),
+        OwnershipEffect::Fills(code) => ("Stores a new block in", Some(code)),
+        OwnershipEffect::Frees(code) => ("Frees", Some(code)),
+        OwnershipEffect::Resizes(code) => ("Reallocates", Some(code)),
+        OwnershipEffect::Keeps(code) => ("Keeps", Some(code)),
+        OwnershipEffect::MayKeep(code) => ("May keep or free", Some(code)),
+        OwnershipEffect::Borrows(code) => ("Only borrows", Some(code)),
     }
 }
 

@@ -8,7 +8,9 @@ use super::release::release_fix;
 use super::trace::Narrator;
 use super::{Finding, Remedy, Rule, Step, is_suppressed};
 use crate::ir::FuncId;
-use crate::ownership::{Defect, DefectKind, Loss, Neglect, Ownership, ReleaseKind, Repair, StackCandidate};
+use crate::ownership::{
+    Defect, DefectKind, Loss, MemberLeak, Ownership, ReleaseKind, Repair, StackCandidate,
+};
 use crate::source::{FileId, Location, Span, Text};
 
 /// How many other allocations or exits a trace lists.
@@ -25,7 +27,7 @@ pub fn findings(
     let narrator = Narrator { solution: ownership.solution(), text: &text };
     let mut reporter = Reporter { ownership, narrator, blamed: FxHashSet::default(), findings: Vec::new() };
     ownership
-        .neglect()
+        .member_leaks()
         .iter()
         .filter(|neglect| is_wanted(neglect.function))
         .for_each(|neglect| reporter.add_neglect(neglect));
@@ -68,8 +70,8 @@ impl Reporter<'_> {
         }
     }
 
-    fn add_neglect(&mut self, neglect: &Neglect) {
-        let Neglect { function, site, record, member, .. } = neglect;
+    fn add_neglect(&mut self, neglect: &MemberLeak) {
+        let MemberLeak { function, site, record, member, .. } = neglect;
         let (message, event) = match neglect.kind {
             ReleaseKind::Whole | ReleaseKind::Shallow => (
                 format!("`{member}` leaks when `{record}` is released"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Step;
 use crate::ir::FuncId;
-use crate::ownership::{Frame, Loss, Site, Solution, Turn, TurnKind};
+use crate::ownership::{Frame, Loss, Site, Solution, TraceEvent, TraceEventKind};
 use crate::source::{FileId, Name, Span, Text};
 
 /// A longer condition is pointed at, but not quoted.
@@ -69,22 +69,24 @@ impl Narrator<'_> {
         self.descent(id, site, &event)
     }
 
-    pub fn turns(&self, id: FuncId, turns: &[Turn]) -> impl Iterator<Item = Step> {
+    pub fn turns(&self, id: FuncId, turns: &[TraceEvent]) -> impl Iterator<Item = Step> {
         turns.iter().map(move |turn| {
             let mut step = self.step(id, turn.span, String::new());
             let call = |callee: Option<Name>| callee.map_or("the call".into(), |name| format!("`{name}`"));
             step.message = match turn.kind {
-                TurnKind::Condition(holds) => format!("{} is {holds}", self.quote(&step, "this condition")),
-                TurnKind::Case(value) => format!("this case is taken, for the value {value}"),
-                TurnKind::Default => "no case matches".into(),
-                TurnKind::Failure(callee) => format!("{} fails", call(callee)),
-                TurnKind::NotTaken(callee, Some(result)) => {
+                TraceEventKind::Condition(holds) => {
+                    format!("{} is {holds}", self.quote(&step, "this condition"))
+                }
+                TraceEventKind::Case(value) => format!("this case is taken, for the value {value}"),
+                TraceEventKind::Default => "no case matches".into(),
+                TraceEventKind::Failure(callee) => format!("{} fails", call(callee)),
+                TraceEventKind::NotTaken(callee, Some(result)) => {
                     format!("{} returns {result} without taking the block", call(callee))
                 }
-                TurnKind::NotTaken(callee, None) => {
+                TraceEventKind::NotTaken(callee, None) => {
                     format!("{} returns without taking the block", call(callee))
                 }
-                TurnKind::Repeat => "the loop goes round again".into(),
+                TraceEventKind::Repeat => "the loop goes round again".into(),
             };
             step
         })

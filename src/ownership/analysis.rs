@@ -46,7 +46,7 @@ pub struct Defect {
     pub pointer: Option<Expression>,
     pub allocated: Option<Site>,
     /// The decisions that lead there, in order.
-    pub turns: Vec<Turn>,
+    pub turns: Vec<TraceEvent>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,13 +70,13 @@ pub struct Leak {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Turn {
+pub struct TraceEvent {
     pub span: Span,
-    pub kind: TurnKind,
+    pub kind: TraceEventKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TurnKind {
+pub enum TraceEventKind {
     Condition(bool),
     Case(i64),
     Default,

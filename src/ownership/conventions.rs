@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::link::Declared;
+use super::driver::link::Declared;
 use crate::source::Name;
 
 /// Each entry overrides what the function's body or the library's model would say.

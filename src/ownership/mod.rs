@@ -3,30 +3,25 @@
 //! Functions are analysed callees first. `paths` follows one function, using and making the
 //! summaries of `domain`; `members` and `fix` then look at the program as a whole.
 
-mod analyser;
 mod analysis;
-mod contract;
 mod conventions;
 mod domain;
+mod driver;
 mod fix;
-mod hooks;
-mod inventory;
+mod inference;
 mod layout;
-mod link;
-mod loans;
-mod members;
 mod outline;
-mod paths;
-mod schedule;
-mod solution;
-mod votes;
+mod summary;
+mod symex;
 
-pub use analyser::{Ownership, distinct_definitions};
-pub use analysis::{Defect, DefectKind, ReleaseKind, Shortfall, Site, StackCandidate, Turn, TurnKind};
-pub use contract::{Clause, Duty, When};
+pub use analysis::{
+    Defect, DefectKind, ReleaseKind, Shortfall, Site, StackCandidate, TraceEvent, TraceEventKind,
+};
 pub use conventions::{AllocatorPair, Argument, Conventions};
 pub use domain::Loss;
+pub use driver::analyser::{Ownership, distinct_definitions};
+pub use driver::solution::{Frame, Solution};
 pub use fix::{Condition, Doubt, Preparation, Release, Repair};
-pub use members::Neglect;
-pub use paths::Spot;
-pub use solution::{Frame, Solution};
+pub use inference::members::MemberLeak;
+pub use summary::contract::{Clause, OwnershipEffect, When};
+pub use symex::InsertionPoint;

@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::hooks::{Flow, Slot, Source};
+use super::inference::call_sites::{CallSiteObservation, call_sites};
+use super::inference::indirect_calls::{Flow, Slot, Source};
 use super::layout::pointed_record;
-use super::loans::{Loan, loans};
 use crate::ir::{
     Access, Base, Call, Callee, Function, MemberRef, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
@@ -23,7 +23,7 @@ pub struct Outline {
     pub fatal_callees: FxHashSet<Callee>,
     /// Functions that it passes a `printf` format to, with the format's position.
     pub formatters: Vec<(Name, u8)>,
-    pub loans: Vec<Loan>,
+    pub call_sites: Vec<CallSiteObservation>,
     /// Functions whose result it passes to `free`.
     pub freed_results: FxHashSet<Name>,
     /// The pointer members that it reads, writes or takes the address of.
@@ -44,7 +44,7 @@ impl Outline {
         for statement in function.statements() {
             outline.add(function, &statement.kind);
         }
-        outline.loans = loans(function);
+        outline.call_sites = call_sites(function);
         outline.fatal_callees = fatal_callees(function);
         outline.records = function
             .vars

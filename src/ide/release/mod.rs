@@ -6,7 +6,7 @@ use self::source::{Source, words};
 use super::insertion::{edits, following, insert_statement, preceding};
 use super::{Edit, Fix, Remedy};
 use crate::ir::{FuncId, PointId, Program, Type, Var, VarId};
-use crate::ownership::{Condition, Doubt, Preparation, Release, Repair, Spot};
+use crate::ownership::{Condition, Doubt, InsertionPoint, Preparation, Release, Repair};
 use crate::source::{Location, Span};
 
 const RESULT_NAMES: [&str; 4] = ["result", "ret", "retval", "saved_result"];
@@ -20,7 +20,9 @@ pub fn release_fix(program: &Program, id: FuncId, text: &str, repair: &Repair) -
     edits.sort();
     edits.dedup();
     let title = match repair.releases.first()? {
-        Release { spot: Spot::AroundCall(..), releaser, .. } => format!("Pass the result to `{releaser}`"),
+        Release { spot: InsertionPoint::AroundCall(..), releaser, .. } => {
+            format!("Pass the result to `{releaser}`")
+        }
         release @ Release { condition: Condition::Status { .. }, .. } => {
             format!("Add `{}`", source.statement(release)?)
         }
@@ -71,12 +73,14 @@ impl Source<'_> {
         let statement = self.statement(release)?;
         let mut edits = match (release.spot, release.preparation) {
             (_, Some(Preparation::Hoist { before, call })) => self.hoisted(release, before, call, &statement),
-            (Spot::At(point), _) if !self.allows_late_declarations() && self.precedes_declaration(point) => {
+            (InsertionPoint::At(point), _)
+                if !self.allows_late_declarations() && self.precedes_declaration(point) =>
+            {
                 None
             }
-            (Spot::At(point), _) => insert_statement(self.definition, self.text, point, &statement),
-            (Spot::InReturn(point), _) => self.in_return(point, &statement),
-            (Spot::AroundCall(point, call), _) => {
+            (InsertionPoint::At(point), _) => insert_statement(self.definition, self.text, point, &statement),
+            (InsertionPoint::InReturn(point), _) => self.in_return(point, &statement),
+            (InsertionPoint::AroundCall(point, call), _) => {
                 let (whole, call) = (self.locate(point), self.definition.locate(call).span);
                 let is_alone = self.text.get(call.end as usize..whole.span.end as usize)?.trim() == ";";
                 let insertions = vec![(call.start, opening(release)), (call.end, ")".into())];

@@ -8,8 +8,8 @@ mod term;
 
 pub use range::Range;
 pub use state::{
-    Address, Cell, Dropped, EventId, Flags, Heap, Holder, Loss, Marks, SiteId, State, Status, Zeros,
+    Address, Cell, Dropped, Flags, Heap, Holder, Loss, Marks, SiteId, State, Status, TrailId, Zeros,
 };
-pub use summary::{Case, Role, Summary};
+pub use summary::{PrePost, Role, Summary};
 pub use table::Table;
 pub use term::{Birth, GlobalName, Sym, Term, Terms, Value};

@@ -11,7 +11,7 @@ index_type!(
     /// Where something happened to a block. Along a path, later sites have greater numbers.
     pub struct SiteId
 );
-index_type!(pub struct EventId);
+index_type!(pub struct TrailId);
 
 /// A cell is named by the pointer to it. Cells have no size, so only equal addresses overlap.
 pub type Address = Value;
@@ -21,7 +21,7 @@ pub struct State {
     pub registers: Table<VarId, Value>,
     pub heap: Heap,
     /// The last step of the path, for traces.
-    pub trail: Option<EventId>,
+    pub trail: Option<TrailId>,
     /// Leaks that are reported unless the path goes on to abort.
     pub pending_leaks: SmallVec<[u32; 2]>,
     /// The `return` that the path has passed.

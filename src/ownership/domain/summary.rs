@@ -11,7 +11,7 @@ pub struct Summary {
     /// Each term's parts come before it.
     pub terms: IdxVec<Sym, Term>,
     /// Empty for a function that never returns.
-    pub cases: Vec<Case>,
+    pub cases: Vec<PrePost>,
     /// Some path aborts, so a call that meets no case's condition does not return.
     pub may_abort: bool,
     /// Some path leaves by `longjmp`, abandoning the frames of its callers.
@@ -26,7 +26,7 @@ pub struct Summary {
 
 /// The ranges of the inputs are its condition; the rest of the heap is its outcome.
 #[derive(Debug, Hash)]
-pub struct Case {
+pub struct PrePost {
     pub heap: Heap,
     pub result: Option<Value>,
     pub result_range: Range,
@@ -71,12 +71,12 @@ impl Summary {
         self.cases.iter().flat_map(|case| case.heap.with_status(Status::Released))
     }
 
-    pub fn returns_fresh(&self, case: &Case) -> bool {
+    pub fn returns_fresh(&self, case: &PrePost) -> bool {
         case.result.is_some_and(|result| case.heap.owns(self.object(result.sym)))
     }
 
     /// Whether a case takes an input off its caller's hands.
-    pub fn takes(&self, case: &Case, input: Sym) -> bool {
+    pub fn takes(&self, case: &PrePost, input: Sym) -> bool {
         let marks = case.heap.marks_of(input);
         marks.status == Status::Released
             || marks.flags.contains(Flags::ESCAPED)
@@ -112,7 +112,7 @@ impl Summary {
                 Term::Binary(..) | Term::Compare(..) | Term::Loaded { is_pointer: false, .. }
             )
         };
-        let is_harmless = |case: &Case| {
+        let is_harmless = |case: &PrePost| {
             let keeps_marks = |(sym, marks): (Sym, Marks)| {
                 !is_given(sym) || (marks.status == Status::Unowned && Flags::SCRIBBLED.contains(marks.flags))
             };
@@ -138,7 +138,7 @@ impl Summary {
     }
 
     /// Whether a value is one that the function lost track of, and that nothing of its caller's leads to.
-    pub fn is_obscure(&self, case: &Case, sym: Sym) -> bool {
+    pub fn is_obscure(&self, case: &PrePost, sym: Sym) -> bool {
         matches!(self.terms[sym], Term::Unknown(_) | Term::Either(..) | Term::Block(_))
             && !case.heap.owns(sym)
             && !self.mentions(sym, &|term| matches!(term, Term::Param(_)))
@@ -155,7 +155,7 @@ impl Summary {
         match (self.cases.iter().any(|case| self.returns_fresh(case)), released) {
             (true, None) => {
                 let fresh_or_null =
-                    |case: &Case| self.returns_fresh(case) || case.result_range == Range::ZERO;
+                    |case: &PrePost| self.returns_fresh(case) || case.result_range == Range::ZERO;
                 self.cases.iter().all(fresh_or_null).then_some(Role::Allocates)
             }
             (true, Some(position)) => Some(Role::Resizes(position)),

@@ -7,7 +7,7 @@ use super::{Condition, Preparation, Release};
 use crate::ir::{
     Callee, FuncId, Function, Operand, Program, Qualifiers, Rvalue, StatementKind, Storage, Type, VarId,
 };
-use crate::ownership::paths::{Spot, accepts_null};
+use crate::ownership::symex::{InsertionPoint, accepts_null};
 
 /// Conditions on a status are tried this many at a time, and only at the latest spots.
 const MAX_STATUS_TESTS: usize = 16;
@@ -22,7 +22,7 @@ pub struct Candidate<'a> {
 }
 
 /// An unconditional release. `None` if the call would not compile.
-pub fn release(subject: &Subject, releaser: &Releaser, spot: Spot) -> Option<Release> {
+pub fn release(subject: &Subject, releaser: &Releaser, spot: InsertionPoint) -> Option<Release> {
     let Hop { ty, pointee: qualifiers, .. } = &subject.end;
     let pointee = ty.pointee()?;
     let fits = *pointee == Type::Void || releaser.pointee.as_ref().is_none_or(|wanted| wanted == pointee);
@@ -52,7 +52,7 @@ pub fn candidates<'a>(
 ) -> Vec<Candidate<'a>> {
     let mut releases = Vec::new();
     for release in subject.spots.iter().filter_map(|&spot| release(subject, releaser, spot)) {
-        let may_need_guard = !subject.is_holder && !matches!(release.spot, Spot::AroundCall(..));
+        let may_need_guard = !subject.is_holder && !matches!(release.spot, InsertionPoint::AroundCall(..));
         let guarded = (may_need_guard && !accepts_null(&releaser.target))
             .then(|| Release { condition: Condition::NotNull, ..release.clone() });
         releases.extend([release].into_iter().chain(guarded));

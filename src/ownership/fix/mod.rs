@@ -14,7 +14,7 @@ mod subject;
 pub use search::{Forgotten, Repairs, find_repairs, member_repair};
 
 use super::analysis::Route;
-use super::paths::Spot;
+use super::symex::InsertionPoint;
 use crate::ir::{PointId, VarId};
 use crate::source::{Name, Span};
 
@@ -29,7 +29,7 @@ pub struct Repair {
 /// `releaser(pointer);`.
 #[derive(Clone, Debug)]
 pub struct Release {
-    pub spot: Spot,
+    pub spot: InsertionPoint,
     pub releaser: Name,
     /// Whether the code above shows that the releaser is declared. If not, the unit declares it somewhere.
     pub is_declared_above: bool,

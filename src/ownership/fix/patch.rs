@@ -9,7 +9,7 @@ use crate::ir::{
 };
 use crate::ownership::analysis::Route;
 use crate::ownership::layout::Layout;
-use crate::ownership::paths::Spot;
+use crate::ownership::symex::InsertionPoint;
 use crate::source::Span;
 
 pub struct Patched {
@@ -210,11 +210,13 @@ impl Patched {
 /// Whether a release comes just after a statement.
 fn precedes(function: &Function, statement: &Statement, release: &Release) -> bool {
     match (release.spot, &statement.kind) {
-        (Spot::At(point), StatementKind::Point(passed)) => point == *passed,
-        (Spot::InReturn(point), StatementKind::Return) => {
+        (InsertionPoint::At(point), StatementKind::Point(passed)) => point == *passed,
+        (InsertionPoint::InReturn(point), StatementKind::Return) => {
             function.points[point].span.start == statement.span.start
         }
-        (Spot::AroundCall(..), StatementKind::Call(call)) => call.result == Some(release.route.root),
+        (InsertionPoint::AroundCall(..), StatementKind::Call(call)) => {
+            call.result == Some(release.route.root)
+        }
         _ => false,
     }
 }

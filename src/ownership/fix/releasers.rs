@@ -8,10 +8,10 @@ use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Access, Base, Callee, FuncId, Function, Qualifiers, StatementKind, Storage, Type};
 use crate::models::{self, Model, Traits};
 use crate::ownership::analysis::{Leak, Site};
+use crate::ownership::driver::solution::Solution;
 use crate::ownership::layout::pointed_record;
 use crate::ownership::outline::sounds_like_destructor;
-use crate::ownership::paths::Target;
-use crate::ownership::solution::Solution;
+use crate::ownership::symex::Target;
 use crate::source::Name;
 
 const MAX_RELEASERS: usize = 4;
@@ -64,8 +64,8 @@ pub fn for_holder(solution: &Solution, id: FuncId, allocated: Site, holder: &Typ
     };
     let neighbours = solution.frames(id, allocated).into_iter().map(|frame| program.unit_id(frame.function));
     let beside =
-        neighbours.flat_map(|unit| solution.inventory.functions(unit)).map(|id| program.function(id).name);
-    solution.dossier(id).outline.callee_names().chain(beside).filter(takes_holder).collect()
+        neighbours.flat_map(|unit| solution.cache.functions(unit)).map(|id| program.function(id).name);
+    solution.entry(id).outline.callee_names().chain(beside).filter(takes_holder).collect()
 }
 
 /// What releases the result of each of these allocations.
@@ -109,10 +109,8 @@ fn destructors(
         matches!(function.params[..], [param] if accepts(&function.vars[param].ty))
             && sounds_like_destructor(function.name)
     };
-    let functions = solution
-        .inventory
-        .functions(solution.program.unit_id(neighbour))
-        .map(|id| solution.program.function(id));
+    let functions =
+        solution.cache.functions(solution.program.unit_id(neighbour)).map(|id| solution.program.function(id));
     let mut names: Vec<Name> = functions.filter(is_destructor).map(|function| function.name).collect();
     names.sort_by_key(|name| name.len());
     names.into_iter()
@@ -162,7 +160,7 @@ pub fn resolve(
 /// whether it is certain to be declared by then.
 fn declaration(solution: &Solution, id: FuncId, name: Name) -> Option<bool> {
     let (program, unit) = (&solution.program, solution.program.unit_id(id));
-    let mut functions = solution.inventory.functions(unit);
+    let mut functions = solution.cache.functions(unit);
     let declares_it = |other: FuncId| {
         let mut vars = program.function(other).vars.iter();
         vars.any(|var| var.name == Some(name) && (other == id || var.storage == Storage::Hidden))
@@ -173,7 +171,7 @@ fn declaration(solution: &Solution, id: FuncId, name: Name) -> Option<bool> {
     if program.prototype(unit, name).is_none() {
         return has_header_of(solution, id, name).then_some(false);
     }
-    let calls_it = |other: FuncId| solution.dossier(other).outline.link(Callee::Named(name)).is_some();
+    let calls_it = |other: FuncId| solution.entry(other).outline.link(Callee::Named(name)).is_some();
     let first = functions.find(|&other| program.function(other).name == name || calls_it(other));
     (!first.is_some_and(declares_it)).then(|| first.is_some_and(|first| first <= id))
 }
@@ -203,9 +201,9 @@ fn has_other_work(solution: &Solution, releaser: FuncId) -> bool {
         if !is_named_so && program.function(id).statements().any(|statement| changes_state(&statement.kind)) {
             return true;
         }
-        let fatal = &solution.dossier(id).outline.fatal_callees;
+        let fatal = &solution.entry(id).outline.fatal_callees;
         for name in
-            solution.dossier(id).outline.callee_names().filter(|&name| !fatal.contains(&Callee::Named(name)))
+            solution.entry(id).outline.callee_names().filter(|&name| !fatal.contains(&Callee::Named(name)))
         {
             let link = solution.linker.link_name(program, program.unit_id(id), name);
             let new: Vec<_> = link.functions().filter(|callee| !functions.contains(callee)).collect();

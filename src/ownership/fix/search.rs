@@ -15,11 +15,11 @@ use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, MemberRef, PointId};
 use crate::ownership::analysis::{Defect, DefectKind, Route, Site};
 use crate::ownership::domain::Role;
+use crate::ownership::driver::link::role;
+use crate::ownership::driver::solution::Solution;
 use crate::ownership::layout::Layout;
-use crate::ownership::link::role;
 use crate::ownership::outline::Outline;
-use crate::ownership::paths::{Context, Insertion, Spot, accepts_null, analyse, try_releases};
-use crate::ownership::solution::Solution;
+use crate::ownership::symex::{Context, Insertion, InsertionPoint, accepts_null, analyse, try_releases};
 use crate::source::Span;
 
 /// Each trial analyses the function again, and each candidate copies it.
@@ -49,7 +49,7 @@ pub fn find_repairs(
             defects.iter().map(|defect| subjects(solution, id, defect, cancel)).collect::<Result<_, _>>()?;
         let (code, tests) = (Code::new(solution), status_tests(&solution.program, id));
         let (memo, inputs) =
-            (&solution.dossier(id).repairs, fingerprint(solution, id, &subjects, &tests, &code));
+            (&solution.entry(id).repairs, fingerprint(solution, id, &subjects, &tests, &code));
         if let Some(known) = memo.get(inputs).filter(|known| code.upholds(&known.premises)) {
             all.insert(id, known);
             continue;
@@ -109,7 +109,7 @@ pub fn member_repair(
         return Ok(None);
     };
     let repair = |releaser: &Releaser, condition| {
-        let releases = vec![Release { condition, ..release(&subject, releaser, Spot::At(point))? }];
+        let releases = vec![Release { condition, ..release(&subject, releaser, InsertionPoint::At(point))? }];
         match Prover::new(&code).member(&Patched::new(id, function, layout, &releases)?, member, offset?) {
             Verdict::Safe => Some(Repair { releases, doubt: None }),
             Verdict::Unproved(doubt) if !releaser.has_other_work => {
@@ -247,24 +247,17 @@ impl<'a> Search<'a> {
         self.trials += 1;
         let (original, outline) = (self.context, Outline::new(&patched.function));
         let resolve = |&callee: &Callee| match original.outline.link(callee) {
-            Some(link) => {
-                Some((original.targets[link as usize].clone(), original.reputations[link as usize]))
-            }
+            Some(link) => Some((original.targets[link as usize].clone(), original.specs[link as usize])),
             None => {
                 let added = candidates.iter().find(|it| Callee::Named(it.releaser.name) == callee)?;
                 Some((added.releaser.target.clone(), Default::default()))
             }
         };
-        let (targets, reputations): (Vec<_>, Vec<_>) =
+        let (targets, specs): (Vec<_>, Vec<_>) =
             outline.callees.iter().map(resolve).collect::<Option<_>>()?;
         let function = &patched.function;
-        let analysis = analyse(Context {
-            function,
-            outline: &outline,
-            targets: &targets,
-            reputations: &reputations,
-            ..original
-        });
+        let analysis =
+            analyse(Context { function, outline: &outline, targets: &targets, specs: &specs, ..original });
         analysis.shortfall.is_none().then_some(analysis.defects)
     }
 

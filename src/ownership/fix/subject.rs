@@ -10,10 +10,10 @@ use crate::ir::{
 };
 use crate::ownership::analysis::{Defect, DefectKind, Leak, Route};
 use crate::ownership::domain::{Loss, Role};
+use crate::ownership::driver::link::{releases_members, role};
+use crate::ownership::driver::solution::Solution;
 use crate::ownership::layout::{Layout, pointed_record};
-use crate::ownership::link::{releases_members, role};
-use crate::ownership::paths::Spot;
-use crate::ownership::solution::Solution;
+use crate::ownership::symex::InsertionPoint;
 use crate::source::Span;
 
 /// A pointer that might be passed to a releaser.
@@ -23,7 +23,7 @@ pub struct Subject {
     pub route: Route,
     pub end: Hop,
     /// Best first.
-    pub spots: Vec<Spot>,
+    pub spots: Vec<InsertionPoint>,
     pub preparation: Option<Preparation>,
     /// Whether it points to what holds the block, and not to the block.
     pub is_holder: bool,
@@ -46,7 +46,7 @@ impl Subject {
         layout: Layout,
         text: String,
         route: Route,
-        spots: Vec<Spot>,
+        spots: Vec<InsertionPoint>,
     ) -> Option<Self> {
         let end = hops(function, layout, &route)?.pop()?;
         Some(Self { text, route, end, spots, preparation: None, is_holder: false, releasers: Vec::new() })
@@ -122,7 +122,7 @@ impl<'a> Lost<'a> {
             self.layout,
             String::new(),
             route,
-            vec![Spot::AroundCall(point, self.site)],
+            vec![InsertionPoint::AroundCall(point, self.site)],
         )
     }
 
@@ -150,7 +150,8 @@ impl<'a> Lost<'a> {
             return None;
         }
         let route = Route { root: result, loads: Vec::new() };
-        let subject = Subject::new(self.function, self.layout, String::new(), route, vec![Spot::At(after)])?;
+        let subject =
+            Subject::new(self.function, self.layout, String::new(), route, vec![InsertionPoint::At(after)])?;
         Some(Subject { preparation: Some(Preparation::Hoist { before, call: self.allocated }), ..subject })
     }
 
@@ -176,7 +177,7 @@ impl<'a> Lost<'a> {
             };
             let enclosing =
                 function.points.ids().filter(encloses).filter(|&point| is_in_scope(function, root, point));
-            subject.spots.extend(enclosing.map(Spot::At));
+            subject.spots.extend(enclosing.map(InsertionPoint::At));
         }
         subject.spots.retain(|spot| spot.point() != after);
         Some(Subject { preparation: Some(Preparation::Save { after }), ..subject })
@@ -205,12 +206,12 @@ impl<'a> Lost<'a> {
     }
 
     /// Latest first, since that changes least.
-    fn spots(self, root: VarId) -> Vec<Spot> {
+    fn spots(self, root: VarId) -> Vec<InsertionPoint> {
         let points =
             self.leak.points.iter().copied().filter(|&point| is_in_scope(self.function, root, point));
         let returns_value = self.leak.loss == Loss::Returned && self.function.result.is_some();
         let in_return = points.clone().take(1).filter(|&point| returns_value && self.starts_loss(point));
-        points.map(Spot::At).chain(in_return.map(Spot::InReturn)).collect()
+        points.map(InsertionPoint::At).chain(in_return.map(InsertionPoint::InReturn)).collect()
     }
 }
 

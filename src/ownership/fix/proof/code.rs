@@ -9,8 +9,8 @@ use super::hidden_state::may_forge_pointers;
 use super::value::Value;
 use crate::ir::{Call, Callee, FuncId, Function, Program, Type, UnitId, UnseenCause};
 use crate::models::{self, Control, Model};
+use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::Doubt;
-use crate::ownership::solution::Solution;
 use crate::source::Name;
 
 /// The program, and a record of which parts of it a proof has looked at.
@@ -125,7 +125,7 @@ impl<'a> Code<'a> {
         let is_wanted = move |name: Name| models::model(name).is_some_and(&test);
         self.all_functions().filter(move |&id| {
             let unread = self.program.function(id).flaw.iter().flat_map(|flaw| &flaw.mentions);
-            self.solution.dossier(id).outline.callee_names().chain(unread.copied()).any(&is_wanted)
+            self.solution.entry(id).outline.callee_names().chain(unread.copied()).any(&is_wanted)
         })
     }
 
@@ -139,7 +139,7 @@ impl<'a> Code<'a> {
                     || program.prototype(unit, name).is_some_and(|prototype| prototype.system))
         };
         let calls_only_those = |id| {
-            self.solution.dossier(id).outline.callee_names().all(|name| is_at_hand(program.unit_id(id), name))
+            self.solution.entry(id).outline.callee_names().all(|name| is_at_hand(program.unit_id(id), name))
         };
         let mut functions = self.all_functions();
         let infer = || {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::machine::{EventKind, Machine};
 use crate::ir::VarId;
-use crate::ownership::analysis::{Defect, DefectKind, Leak, Turn};
+use crate::ownership::analysis::{Defect, DefectKind, Leak, TraceEvent};
 use crate::ownership::domain::{
     Address, Dropped, Flags, Holder, Loss, SiteId, State, Status, Sym, Term, Value,
 };
@@ -175,7 +175,7 @@ impl Machine<'_> {
             let points =
                 self.events_since(state, allocated).take(MAX_EVENTS).filter_map(|event| match event {
                     EventKind::Point(point) => Some(point),
-                    EventKind::Turn(_) => None,
+                    EventKind::TraceEvent(_) => None,
                 });
             let leak = Leak {
                 loss,
@@ -277,9 +277,9 @@ impl Machine<'_> {
         }
     }
 
-    fn turns_since(&self, state: &State, site: Option<SiteId>) -> Vec<Turn> {
+    fn turns_since(&self, state: &State, site: Option<SiteId>) -> Vec<TraceEvent> {
         let turns = self.events_since(state, site).take(MAX_EVENTS).filter_map(|event| match event {
-            EventKind::Turn(turn) => Some(turn),
+            EventKind::TraceEvent(turn) => Some(turn),
             EventKind::Point(_) => None,
         });
         let mut turns: Vec<_> = turns.take(MAX_TURNS).collect();

@@ -27,7 +27,7 @@ impl Allowance {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Pace {
+enum Precision {
     Thorough,
     Brisk,
     Hasty,
@@ -66,49 +66,50 @@ impl Effort {
         self.progress += statements as u64;
     }
 
-    fn pace(&self) -> Pace {
+    fn precision(&self) -> Precision {
         match if self.manages_memory { self.spent } else { self.spent * BYSTANDER_SHARE } {
-            spent if spent < THOROUGH.steps(self.progress) => Pace::Thorough,
-            spent if spent < BRISK.steps(self.progress) => Pace::Brisk,
-            _ => Pace::Hasty,
+            spent if spent < THOROUGH.steps(self.progress) => Precision::Thorough,
+            spent if spent < BRISK.steps(self.progress) => Precision::Brisk,
+            _ => Precision::Hasty,
         }
     }
 
     pub fn width(&self, states: &[State]) -> Width {
         let has_stake =
             |state: &State| state.heap.marks.iter().any(|(_, marks)| marks.status != Status::Unowned);
-        let (preferred, most) = match (self.pace(), self.manages_memory && states.iter().any(has_stake)) {
-            (Pace::Thorough, true) => (5, 16),
-            (Pace::Brisk, true) => (3, 8),
-            (Pace::Hasty, true) => (1, 3),
-            (Pace::Thorough, false) => (3, 5),
-            (Pace::Brisk, false) => (1, 3),
-            (Pace::Hasty, false) => (1, 1),
+        let (preferred, most) = match (self.precision(), self.manages_memory && states.iter().any(has_stake))
+        {
+            (Precision::Thorough, true) => (5, 16),
+            (Precision::Brisk, true) => (3, 8),
+            (Precision::Hasty, true) => (1, 3),
+            (Precision::Thorough, false) => (3, 5),
+            (Precision::Brisk, false) => (1, 3),
+            (Precision::Hasty, false) => (1, 1),
         };
         Width { preferred, most }
     }
 
     pub fn summary_width(&self) -> Width {
-        match (self.pace(), self.manages_memory) {
-            (Pace::Thorough, true) => Width { preferred: 5, most: 8 },
-            (Pace::Thorough, false) => Width { preferred: 3, most: 6 },
+        match (self.precision(), self.manages_memory) {
+            (Precision::Thorough, true) => Width { preferred: 5, most: 8 },
+            (Precision::Thorough, false) => Width { preferred: 3, most: 6 },
             _ => Width { preferred: 2, most: 4 },
         }
     }
 
     pub fn turns(&self, depth: usize) -> Turns {
-        match self.pace() {
-            Pace::Thorough if self.manages_memory && depth < 2 => Turns { exact: 2, is_hasty: false },
-            Pace::Thorough | Pace::Brisk => {
+        match self.precision() {
+            Precision::Thorough if self.manages_memory && depth < 2 => Turns { exact: 2, is_hasty: false },
+            Precision::Thorough | Precision::Brisk => {
                 Turns { exact: 1, is_hasty: depth > usize::from(self.manages_memory) }
             }
-            Pace::Hasty => Turns { exact: 1, is_hasty: true },
+            Precision::Hasty => Turns { exact: 1, is_hasty: true },
         }
     }
 
     /// Whether further exact turns of a loop have become too costly.
     pub fn is_pressed(&self) -> bool {
-        self.pace() != Pace::Thorough
+        self.precision() != Precision::Thorough
     }
 }
 

@@ -12,7 +12,7 @@ use crate::source::{Name, Span};
 
 /// Where a release goes. Each is named by the point at or before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Spot {
+pub enum InsertionPoint {
     At(PointId),
     /// In the `return` after the point, once its value is computed.
     InReturn(PointId),
@@ -20,7 +20,7 @@ pub enum Spot {
     AroundCall(PointId, Span),
 }
 
-impl Spot {
+impl InsertionPoint {
     pub fn point(self) -> PointId {
         let (Self::At(point) | Self::InReturn(point) | Self::AroundCall(point, _)) = self;
         point
@@ -30,7 +30,7 @@ impl Spot {
 /// A call `releaser(pointer);`.
 #[derive(Clone, Debug)]
 pub struct Insertion {
-    pub spot: Spot,
+    pub spot: InsertionPoint,
     pub pointer: Route,
     pub releaser: Name,
     pub target: Target,
@@ -75,11 +75,13 @@ impl Machine<'_> {
         let Some(Trial { insertions, .. }) = self.trial else { return };
         let points = &self.context.function.points;
         let follows = |insertion: &&Insertion| match (insertion.spot, &statement.kind) {
-            (Spot::At(point), StatementKind::Point(passed)) => point == *passed,
-            (Spot::InReturn(point), StatementKind::Return) => {
+            (InsertionPoint::At(point), StatementKind::Point(passed)) => point == *passed,
+            (InsertionPoint::InReturn(point), StatementKind::Return) => {
                 points[point].span.start == statement.span.start
             }
-            (Spot::AroundCall(..), StatementKind::Call(call)) => call.result == Some(insertion.pointer.root),
+            (InsertionPoint::AroundCall(..), StatementKind::Call(call)) => {
+                call.result == Some(insertion.pointer.root)
+            }
             _ => false,
         };
         for insertion in insertions.iter().filter(follows) {
@@ -134,7 +136,7 @@ impl Machine<'_> {
             callee: Some(insertion.releaser),
             args: smallvec![pointer],
             site,
-            reputation: Default::default(),
+            spec: Default::default(),
         };
         let mut after = Vec::new();
         if self.invoke(&mut state, &invocation, &insertion.target, &mut after) {

@@ -1,19 +1,19 @@
 //! A summary in the terms of the function's own parameters, for people.
 
-use super::domain::{Address, Case, Flags, Range, Status, Summary, Sym, Term};
-use super::layout::Layout;
-use super::solution::Solution;
 use crate::ir::{FuncId, Function, Type};
+use crate::ownership::domain::{Address, Flags, PrePost, Range, Status, Summary, Sym, Term};
+use crate::ownership::driver::solution::Solution;
+use crate::ownership::layout::Layout;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clause {
-    pub duty: Duty,
+    pub effect: OwnershipEffect,
     pub when: When,
 }
 
 /// The strings are C expressions.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Duty {
+pub enum OwnershipEffect {
     NeverReturns,
     ReturnsFresh {
         or_null: bool,
@@ -59,24 +59,27 @@ impl Solution {
 impl Reader<'_> {
     fn clauses(&self) -> Vec<Clause> {
         if self.summary.cases.is_empty() {
-            return vec![Clause { duty: Duty::NeverReturns, when: When::Always }];
+            return vec![Clause { effect: OwnershipEffect::NeverReturns, when: When::Always }];
         }
-        let by_case: Vec<Vec<(Duty, Sym)>> =
-            self.summary.cases.iter().map(|case| self.duties(case)).collect();
-        let mut duties: Vec<&(Duty, Sym)> = by_case.iter().flatten().collect();
-        duties.sort();
-        duties.dedup_by_key(|(duty, _)| duty.clone());
-        let clause = |(duty, subject): &(Duty, Sym)| {
-            let has_it = |duties: &Vec<(Duty, Sym)>| duties.iter().any(|(other, _)| other == duty);
+        let by_case: Vec<Vec<(OwnershipEffect, Sym)>> =
+            self.summary.cases.iter().map(|case| self.effects(case)).collect();
+        let mut effects: Vec<&(OwnershipEffect, Sym)> = by_case.iter().flatten().collect();
+        effects.sort();
+        effects.dedup_by_key(|(effect, _)| effect.clone());
+        let clause = |(effect, subject): &(OwnershipEffect, Sym)| {
+            let has_it =
+                |effects: &Vec<(OwnershipEffect, Sym)>| effects.iter().any(|(other, _)| other == effect);
             let cases =
                 self.summary.cases.iter().zip(&by_case).filter(|(case, _)| !self.lacks(case, *subject));
-            let (with, without): (Vec<_>, Vec<_>) = cases.partition(|(_, duties)| has_it(duties));
-            let results = |cases: Vec<(&Case, _)>| {
+            let (with, without): (Vec<_>, Vec<_>) = cases.partition(|(_, effects)| has_it(effects));
+            let results = |cases: Vec<(&PrePost, _)>| {
                 cases.into_iter().map(|(case, _)| case.result_range).reduce(Range::join)
             };
             let when = match (results(with), results(without)) {
                 (_, None) => When::Always,
-                (_, Some(Range::ZERO)) if matches!(duty, Duty::ReturnsFresh { .. }) => When::Always,
+                (_, Some(Range::ZERO)) if matches!(effect, OwnershipEffect::ReturnsFresh { .. }) => {
+                    When::Always
+                }
                 (Some(with), Some(without)) if with.meet(without).is_none() => match with.constant() {
                     Some(result) => When::Returns(result),
                     None if without == Range::ZERO => When::ReturnsNonZero,
@@ -84,44 +87,48 @@ impl Reader<'_> {
                 },
                 _ => When::Sometimes,
             };
-            Clause { duty: duty.clone(), when }
+            Clause { effect: effect.clone(), when }
         };
-        let mut clauses: Vec<Clause> = duties.into_iter().map(clause).collect();
-        clauses.extend(self.borrowed().map(|name| Clause { duty: Duty::Borrows(name), when: When::Always }));
+        let mut clauses: Vec<Clause> = effects.into_iter().map(clause).collect();
+        clauses.extend(
+            self.borrowed().map(|name| Clause { effect: OwnershipEffect::Borrows(name), when: When::Always }),
+        );
         clauses
     }
 
     /// Each with the input that it is about, or `Sym::ZERO`.
-    fn duties(&self, case: &Case) -> Vec<(Duty, Sym)> {
-        let mut duties = Vec::new();
+    fn effects(&self, case: &PrePost) -> Vec<(OwnershipEffect, Sym)> {
+        let mut effects = Vec::new();
         if self.summary.returns_fresh(case) {
             let or_null = self.summary.cases.iter().any(|case| case.result_range.contains(0));
-            duties.push((Duty::ReturnsFresh { or_null }, Sym::ZERO));
+            effects.push((OwnershipEffect::ReturnsFresh { or_null }, Sym::ZERO));
         }
         for (address, value) in case.heap.pointers() {
             let object = self.summary.object(value.sym);
             if case.heap.owns(object) {
-                duties.extend(self.spell_cell(address).map(|(text, _)| (Duty::Fills(text), address.sym)));
+                effects.extend(
+                    self.spell_cell(address).map(|(text, _)| (OwnershipEffect::Fills(text), address.sym)),
+                );
             } else if self.summary.param(object).is_some() && self.summary.object(address.sym) != object {
-                duties.extend(self.spell(object).map(|(text, _)| (Duty::Keeps(text), object)));
+                effects.extend(self.spell(object).map(|(text, _)| (OwnershipEffect::Keeps(text), object)));
             }
         }
         for (object, marks) in case.heap.marks.iter() {
-            let duty = match marks.status {
-                Status::Released if marks.flags.contains(Flags::MOVED) => Duty::Resizes,
-                Status::Released => Duty::Frees,
+            let effect = match marks.status {
+                Status::Released if marks.flags.contains(Flags::MOVED) => OwnershipEffect::Resizes,
+                Status::Released => OwnershipEffect::Frees,
                 _ if marks.flags.contains(Flags::ESCAPED) && self.summary.param(object).is_some() => {
-                    Duty::MayKeep
+                    OwnershipEffect::MayKeep
                 }
                 _ => continue,
             };
-            duties.extend(self.spell(object).map(|(text, _)| (duty(text), object)));
+            effects.extend(self.spell(object).map(|(text, _)| (effect(text), object)));
         }
-        duties
+        effects
     }
 
     /// Whether a case is the one in which an input, or the way to it, is null.
-    fn lacks(&self, case: &Case, input: Sym) -> bool {
+    fn lacks(&self, case: &PrePost, input: Sym) -> bool {
         case.heap.ranges.get(input) == Some(Range::ZERO)
             || matches!(self.summary.terms[input], Term::Loaded { base, .. } if self.lacks(case, base))
     }

@@ -5,15 +5,19 @@ use smallvec::SmallVec;
 use super::binding::Binding;
 use super::machine::Machine;
 use crate::ir::Type;
-use crate::ownership::analysis::TurnKind;
-use crate::ownership::domain::{Address, Case, Flags, Range, State, Status, Sym, Term, Value};
+use crate::ownership::analysis::TraceEventKind;
+use crate::ownership::domain::{Address, Flags, PrePost, Range, State, Status, Sym, Term, Value};
 
 /// How many bytes from its pointer a buffer's length and capacity may be.
 const BUFFER_SPAN: u64 = 16;
 
 impl Machine<'_> {
     /// The other feasible cases that the result does not tell from this one.
-    fn rivals<'b>(&self, binding: &'b Binding, case: &'b Case) -> impl Iterator<Item = &'b Case> + use<'b> {
+    fn rivals<'b>(
+        &self,
+        binding: &'b Binding,
+        case: &'b PrePost,
+    ) -> impl Iterator<Item = &'b PrePost> + use<'b> {
         let ignores_result = self.ignores_result;
         binding.feasible.iter().copied().filter(move |&other| {
             !std::ptr::eq(other, case)
@@ -25,12 +29,12 @@ impl Machine<'_> {
     /// a block is not resized to nothing.
     pub fn drop_unlikely_cases(&self, binding: &mut Binding) {
         let summary = binding.summary;
-        let releases_argument = |case: &&Case| {
+        let releases_argument = |case: &&PrePost| {
             let is_real =
                 |sym| summary.param(sym).is_some() && case.heap.ranges.get(sym) != Some(Range::ZERO);
             case.heap.with_status(Status::Released).any(is_real)
         };
-        let is_idle = |case: &Case| {
+        let is_idle = |case: &PrePost| {
             case.result.is_none()
                 && case.heap.cells.len() == 0
                 && case.heap.with_status(Status::Released).next().is_none()
@@ -39,7 +43,8 @@ impl Machine<'_> {
         if binding.feasible.iter().any(releases_argument) {
             binding.feasible.retain(|case| !is_idle(case));
         }
-        let moves = |case: &Case, sym| summary.param(sym).is_some() && case.heap.has_flag(sym, Flags::MOVED);
+        let moves =
+            |case: &PrePost, sym| summary.param(sym).is_some() && case.heap.has_flag(sym, Flags::MOVED);
         let moved = binding
             .feasible
             .iter()
@@ -56,7 +61,7 @@ impl Machine<'_> {
     }
 
     /// Whether the case needs a pointer to be null, which the caller has no reason to think it is.
-    pub fn guesses_null(&self, state: &State, binding: &Binding, case: &Case) -> bool {
+    pub fn guesses_null(&self, state: &State, binding: &Binding, case: &PrePost) -> bool {
         let is_pointer = |sym| match binding.summary.terms[sym] {
             Term::Param(position) => {
                 let argument = binding.invocation.call.args.get(position as usize);
@@ -71,7 +76,7 @@ impl Machine<'_> {
     }
 
     /// An argument that the case needs to be null, and that is not written as such.
-    pub fn needs_null_argument(&self, binding: &Binding, case: &Case) -> Option<Value> {
+    pub fn needs_null_argument(&self, binding: &Binding, case: &PrePost) -> Option<Value> {
         case.heap.ranges.iter().filter(|&(_, range)| range == Range::ZERO).find_map(|(sym, _)| {
             let argument = *binding.invocation.call.args.get(binding.summary.param(sym)? as usize)?;
             let value = binding.values[sym];
@@ -90,7 +95,7 @@ impl Machine<'_> {
 
     /// Whether a block that the case leaves in memory is absent from a case that looks the same. The link
     /// between an out-parameter and a result, or a buffer and its capacity, is often lost to blending.
-    pub fn is_optional(&self, binding: &Binding, case: &Case, block: Sym) -> bool {
+    pub fn is_optional(&self, binding: &Binding, case: &PrePost, block: Sym) -> bool {
         let summary = binding.summary;
         let mut holders = case.heap.pointers().filter(|(_, value)| summary.object(value.sym) == block);
         let Some((slot, _)) = holders.find(|(slot, _)| !case.heap.owns(summary.object(slot.sym))) else {
@@ -99,7 +104,7 @@ impl Machine<'_> {
         // A struct that is returned by value says itself whether it has a block.
         let is_result = self.is_temporary(binding.values[slot.sym].sym);
         let is_replacement = case.heap.marks.iter().any(|(_, marks)| marks.flags.contains(Flags::MOVED));
-        let fills = |rival: &Case| {
+        let fills = |rival: &PrePost| {
             rival.heap.cells.get(slot).is_some_and(|cell| rival.heap.owns(summary.object(cell.value.sym)))
         };
         let is_vague = case.result_range.constant().is_none() || case.heap.has_flag(block, Flags::GROWN);
@@ -142,14 +147,14 @@ impl Machine<'_> {
     }
 
     /// Gives up the blocks that this case leaves alone but, for all the caller knows, the call takes.
-    pub fn weigh_rivals(&mut self, state: &mut State, binding: &Binding, case: &Case, guesses_null: bool) {
+    pub fn weigh_rivals(&mut self, state: &mut State, binding: &Binding, case: &PrePost, guesses_null: bool) {
         let Binding { summary, invocation, feasible, .. } = binding;
         if summary.cases.len() == 1 || !state.heap.owns_any() {
             return;
         }
         let is_failure =
             case.result_range == Range::ZERO && feasible.iter().any(|other| summary.returns_fresh(other));
-        let mut turn = is_failure.then_some(TurnKind::Failure(invocation.callee));
+        let mut turn = is_failure.then_some(TraceEventKind::Failure(invocation.callee));
         let is_vague = guesses_null || case.heap.blended;
         for (sym, &value) in binding
             .values
@@ -168,7 +173,7 @@ impl Machine<'_> {
             if self.may_be_taken(state, binding, case, sym, guesses_null) {
                 self.escape(state, value);
             } else if summary.param(sym).is_some() && feasible.iter().any(|other| summary.takes(other, sym)) {
-                turn = Some(TurnKind::NotTaken(invocation.callee, case.result_range.constant()));
+                turn = Some(TraceEventKind::NotTaken(invocation.callee, case.result_range.constant()));
             }
         }
         if let Some(turn) = turn {
@@ -180,7 +185,7 @@ impl Machine<'_> {
         &self,
         state: &State,
         binding: &Binding,
-        case: &Case,
+        case: &PrePost,
         input: Sym,
         guesses_null: bool,
     ) -> bool {
@@ -190,18 +195,18 @@ impl Machine<'_> {
             Term::Loaded { base, offset, .. } => case.heap.cells.get(Address { sym: base, offset }).is_some(),
             _ => false,
         };
-        let is_gone = |other: &Case| other.heap.marks_of(input).status == Status::Released;
+        let is_gone = |other: &PrePost| other.heap.marks_of(input).status == Status::Released;
         let releases =
-            |other: &Case| is_gone(other) && (is_replaced || !other.heap.has_flag(input, Flags::MOVED));
-        let keeps = |other: &Case| !is_gone(other) && summary.takes(other, input);
+            |other: &PrePost| is_gone(other) && (is_replaced || !other.heap.has_flag(input, Flags::MOVED));
+        let keeps = |other: &PrePost| !is_gone(other) && summary.takes(other, input);
         // A destructor that refuses for some vague reason, such as a failed sanity check, has been called.
         let is_destructor =
             self.ignores_result && summary.param(input).is_some() && summary.cases.iter().any(releases);
         // Code that ignores running out of memory does not care what that loses.
         let is_careless = self.ignores_result && state.heap.lacked_memory;
         // A container that may copy or adopt, by a flag that the caller cannot see, is taken to adopt.
-        let blocks = |case: &Case| case.heap.with_status(Status::Owned).count();
-        let is_vague = |rival: &Case| case.heap.blended || blocks(case) > blocks(rival);
+        let blocks = |case: &PrePost| case.heap.with_status(Status::Owned).count();
+        let is_vague = |rival: &PrePost| case.heap.blended || blocks(case) > blocks(rival);
         self.rivals(binding, case).any(|rival| releases(rival) || (is_vague(rival) && keeps(rival)))
             || (guesses_null && binding.feasible.iter().any(|other| releases(other) || keeps(other)))
             || (case.heap.blended && is_destructor)
@@ -213,7 +218,13 @@ impl Machine<'_> {
     }
 
     /// Whether a case counts the input's references down from a number that the caller does not know.
-    fn drops_uncounted_reference(&self, state: &State, binding: &Binding, case: &Case, input: Sym) -> bool {
+    fn drops_uncounted_reference(
+        &self,
+        state: &State,
+        binding: &Binding,
+        case: &PrePost,
+        input: Sym,
+    ) -> bool {
         case.heap.cells_at(input).any(|(Address { offset, .. }, cell)| {
             let count = Term::Loaded { base: input, offset, epoch: 0, is_pointer: false };
             cell.value.offset == -1
@@ -223,7 +234,7 @@ impl Machine<'_> {
     }
 
     /// Whether a case that the caller cannot tell from this one leaves the input unreleased.
-    pub fn is_doubtful(&self, binding: &Binding, case: &Case, input: Sym) -> bool {
+    pub fn is_doubtful(&self, binding: &Binding, case: &PrePost, input: Sym) -> bool {
         let holder = |&sym: &Sym| match binding.summary.terms[sym] {
             Term::Loaded { base, .. } => Some(base),
             _ => None,

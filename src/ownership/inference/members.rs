@@ -6,18 +6,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analyser::distinct_definitions;
-use super::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
-use super::fix::{Forgotten, Repair, member_repair};
-use super::layout::{Layout, bracketed};
-use super::outline::{Outline, sounds_like_destructor};
-use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, MemberRef};
+use crate::ownership::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
+use crate::ownership::driver::analyser::distinct_definitions;
+use crate::ownership::driver::solution::Solution;
+use crate::ownership::fix::{Forgotten, Repair, member_repair};
+use crate::ownership::layout::{Layout, bracketed};
+use crate::ownership::outline::{Outline, sounds_like_destructor};
 use crate::source::Name;
 
 #[derive(Debug)]
-pub struct Neglect {
+pub struct MemberLeak {
     pub function: FuncId,
     /// Where the record is released, or else the name of the function that releases its other members.
     pub site: Site,
@@ -31,7 +31,7 @@ pub struct Neglect {
 }
 
 #[derive(Default)]
-struct Habits {
+struct MemberOwnership {
     fills: Vec<(FuncId, Site)>,
     /// It may hold what it does not own.
     is_doubtful: bool,
@@ -41,17 +41,17 @@ struct Habits {
     is_handled: bool,
 }
 
-impl Habits {
+impl MemberOwnership {
     fn is_owner(&self) -> bool {
         !self.fills.is_empty() && !self.is_doubtful
     }
 }
 
-pub fn find_neglect(
+pub fn find_member_leaks(
     solution: &mut Solution,
     wanted: &[FuncId],
     cancel: &Cancel,
-) -> Result<Vec<Neglect>, Cancelled> {
+) -> Result<Vec<MemberLeak>, Cancelled> {
     let releases_in = |&id: &FuncId| {
         solution.analysis(id).into_iter().flat_map(move |analysis| {
             analysis.members.releases.iter().map(move |release| (id, release.clone()))
@@ -67,21 +67,24 @@ pub fn find_neglect(
     let users = cover_users(solution, cancel, |outline| {
         outline.members.iter().any(|member| suspects.contains(member))
     })?;
-    let habits = habits(solution, &users, &suspects);
+    let ownership = ownership(solution, &users, &suspects);
     let mut found = Vec::new();
     for (function, release) in releases {
         for member in &release.neglected {
-            let Some(habits) = habits.get(member).filter(|habits| habits.is_owner()) else { continue };
+            let Some(ownership) = ownership.get(member).filter(|ownership| ownership.is_owner()) else {
+                continue;
+            };
             let is_excused = match release.kind {
                 ReleaseKind::Whole => {
-                    let mut emptiers = habits.emptiers.clone();
+                    let mut emptiers = ownership.emptiers.clone();
                     emptiers.retain(|&emptier| !repeats(solution, function, emptier, member.record));
                     may_follow(solution, function, &emptiers)
                 }
-                ReleaseKind::Shallow => habits.is_handled,
-                ReleaseKind::Replaced => !habits.is_handled || !habits.emptiers.is_empty(),
+                ReleaseKind::Shallow => ownership.is_handled,
+                ReleaseKind::Replaced => !ownership.is_handled || !ownership.emptiers.is_empty(),
                 ReleaseKind::Members => {
-                    habits.is_handled || found.iter().any(|other: &Neglect| other.fills == habits.fills)
+                    ownership.is_handled
+                        || found.iter().any(|other: &MemberLeak| other.fills == ownership.fills)
                 }
             };
             if is_excused {
@@ -89,14 +92,14 @@ pub fn find_neglect(
             }
             let record = &release.pointer.text;
             let pointer = format!("{}->{}", bracketed(record), member.name);
-            let repair = repair(solution, function, &release, *member, &pointer, habits, cancel)?;
-            found.push(Neglect {
+            let repair = repair(solution, function, &release, *member, &pointer, ownership, cancel)?;
+            found.push(MemberLeak {
                 function,
                 site: release.site,
                 kind: release.kind,
                 record: record.clone(),
                 member: pointer,
-                fills: habits.fills.clone(),
+                fills: ownership.fills.clone(),
                 repair,
             });
         }
@@ -105,7 +108,7 @@ pub fn find_neglect(
 }
 
 fn calls(solution: &Solution, caller: FuncId, callee: FuncId) -> bool {
-    solution.dossier(caller).outline.link(Callee::Named(solution.program.function(callee).name)).is_some()
+    solution.entry(caller).outline.link(Callee::Named(solution.program.function(callee).name)).is_some()
 }
 
 /// Whether a function releases several members that an emptier does too, and so does not rely on it.
@@ -147,38 +150,38 @@ fn cover_users(
     test: impl Fn(&Outline) -> bool,
 ) -> Result<Vec<FuncId>, Cancelled> {
     let users: Vec<FuncId> = distinct_definitions(&solution.program, |_| true)
-        .filter(|&id| test(&solution.dossier(id).outline))
+        .filter(|&id| test(&solution.entry(id).outline))
         .collect();
     solution.cover(users.iter().copied(), cancel, &|_, _| {})?;
     Ok(users)
 }
 
-fn habits(
+fn ownership(
     solution: &Solution,
     users: &[FuncId],
     suspects: &FxHashSet<MemberRef>,
-) -> FxHashMap<MemberRef, Habits> {
-    let mut all: FxHashMap<MemberRef, Habits> = FxHashMap::default();
+) -> FxHashMap<MemberRef, MemberOwnership> {
+    let mut all: FxHashMap<MemberRef, MemberOwnership> = FxHashMap::default();
     for (id, analysis) in users.iter().filter_map(|&id| Some((id, solution.analysis(id)?))) {
         if analysis.shortfall.is_some() {
-            for &member in &solution.dossier(id).outline.members {
+            for &member in &solution.entry(id).outline.members {
                 all.entry(member).or_default().is_doubtful = true;
             }
         }
         let uses = &analysis.members.uses;
         for &(member, kind) in uses.iter().filter(|(member, _)| suspects.contains(member)) {
-            let habits = all.entry(member).or_default();
+            let ownership = all.entry(member).or_default();
             match kind {
-                MemberUse::Filled(site) => habits.fills.push((id, site)),
+                MemberUse::Filled(site) => ownership.fills.push((id, site)),
                 MemberUse::Born => {}
-                MemberUse::Borrowed => habits.is_doubtful = true,
-                MemberUse::Shared | MemberUse::Managed => habits.is_handled = true,
+                MemberUse::Borrowed => ownership.is_doubtful = true,
+                MemberUse::Shared | MemberUse::Managed => ownership.is_handled = true,
                 MemberUse::Emptied => {
                     let also_fills = uses
                         .iter()
                         .any(|&(other, kind)| other == member && matches!(kind, MemberUse::Filled(_)));
-                    habits.is_handled = true;
-                    habits.emptiers.extend((!also_fills).then_some(id));
+                    ownership.is_handled = true;
+                    ownership.emptiers.extend((!also_fills).then_some(id));
                 }
             }
         }
@@ -194,7 +197,7 @@ fn repair(
     release: &RecordRelease,
     member: MemberRef,
     text: &str,
-    habits: &Habits,
+    ownership: &MemberOwnership,
     cancel: &Cancel,
 ) -> Result<Option<Repair>, Cancelled> {
     let offset = Layout::of_function(&solution.program, function).member(member).map(|it| it.offset as i64);
@@ -204,10 +207,10 @@ fn repair(
     };
     route.loads.push(offset);
     let forgotten =
-        Forgotten { function, point, member, text, route, is_set: release.is_set, fills: &habits.fills };
+        Forgotten { function, point, member, text, route, is_set: release.is_set, fills: &ownership.fills };
     let Some(repair) = member_repair(solution, forgotten, cancel)? else { return Ok(None) };
     let is_likely = repair.doubt.is_none()
-        || (!habits.is_handled && is_always_set(solution, member.record, offset, cancel)?);
+        || (!ownership.is_handled && is_always_set(solution, member.record, offset, cancel)?);
     Ok(is_likely.then_some(repair))
 }
 

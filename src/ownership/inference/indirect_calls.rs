@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::layout::Layout;
 use crate::ir::{Global, Initial, MemberRef, Type, UnitId, VarId};
+use crate::ownership::layout::Layout;
 use crate::source::Name;
 
 /// A pointer with more origins than these is a dispatch, not a hook.
@@ -35,7 +35,7 @@ pub struct Flow {
 }
 
 #[derive(Default)]
-pub struct Hooks {
+pub struct IndirectCalls {
     sources: FxHashMap<Slot, SmallVec<[(Source, UnitId); 1]>>,
 }
 
@@ -46,7 +46,7 @@ pub struct Candidates {
     pub is_open: bool,
 }
 
-impl Hooks {
+impl IndirectCalls {
     pub fn add(&mut self, unit: UnitId, flows: &[Flow]) {
         for flow in flows {
             self.sources.entry(flow.slot).or_default().push((flow.source, unit));

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::Conventions;
-use super::domain::{Flags, Role, Status};
-use super::hooks::{Hooks, Slot};
-use super::inventory::Inventory;
-use super::paths::Target;
-use super::votes::Votes;
 use crate::ir::{Attributes, Callee, FuncId, Program, UnitId};
 use crate::models::{self, Control, Effect, Model, Returns, Traits};
+use crate::ownership::Conventions;
+use crate::ownership::domain::{Flags, Role, Status};
+use crate::ownership::driver::cache::SummaryCache;
+use crate::ownership::inference::indirect_calls::{IndirectCalls, Slot};
+use crate::ownership::inference::usage::UsageStatistics;
+use crate::ownership::symex::Target;
 use crate::source::Name;
 
 /// A name with more definitions than this, equally near to the caller, is unknown.
@@ -35,8 +35,8 @@ pub enum Choice {
 
 pub struct Linker {
     configured: FxHashMap<Name, Choice>,
-    hooks: Hooks,
-    pub votes: Votes,
+    indirect_calls: IndirectCalls,
+    pub usage: UsageStatistics,
     presumed_allocators: FxHashSet<Name>,
 }
 
@@ -49,25 +49,25 @@ impl Link {
 }
 
 impl Linker {
-    pub fn new(conventions: &Conventions, inventory: &Inventory) -> Self {
-        let mut hooks = Hooks::default();
+    pub fn new(conventions: &Conventions, cache: &SummaryCache) -> Self {
+        let mut indirect_calls = IndirectCalls::default();
 
-        for (unit, file) in inventory.files() {
-            hooks.add(unit, &file.initial_flows);
-            for dossier in &file.dossiers {
-                hooks.add(unit, &dossier.outline.flows);
+        for (unit, file) in cache.files() {
+            indirect_calls.add(unit, &file.initial_flows);
+            for entry in &file.entries {
+                indirect_calls.add(unit, &entry.outline.flows);
             }
         }
-        let votes = Votes::new(inventory.outlines());
+        let usage = UsageStatistics::new(cache.outlines());
         let configured = conventions
             .attributes()
             .into_iter()
             .map(|(name, declared)| (name, declared.choice(name, Effect::Touch)));
         Self {
             configured: configured.collect(),
-            hooks,
-            presumed_allocators: presumed_allocators(inventory, &votes),
-            votes,
+            indirect_calls,
+            presumed_allocators: presumed_allocators(cache, &usage),
+            usage,
         }
     }
 
@@ -76,7 +76,8 @@ impl Linker {
             Callee::Named(name) => return self.link_name(program, program.unit_id(caller), name),
             Callee::Pointer(var) => var,
         };
-        let Some(candidates) = self.hooks.candidates(Slot::Variable(program.function(caller).name, var))
+        let Some(candidates) =
+            self.indirect_calls.candidates(Slot::Variable(program.function(caller).name, var))
         else {
             return Link::default();
         };
@@ -130,19 +131,19 @@ impl Linker {
 /// The functions whose result is passed to `free` by half of their callers, or by most of those that
 /// hold it. A few callers prove nothing: the name may be a getter, or a macro such as `container_of`
 /// from a missing header.
-fn presumed_allocators(inventory: &Inventory, votes: &Votes) -> FxHashSet<Name> {
+fn presumed_allocators(cache: &SummaryCache, usage: &UsageStatistics) -> FxHashSet<Name> {
     let mut margins: FxHashMap<Name, i32> = FxHashMap::default();
-    for &name in inventory.outlines().flat_map(|outline| &outline.freed_results) {
+    for &name in cache.outlines().flat_map(|outline| &outline.freed_results) {
         *margins.entry(name).or_default() += 2;
     }
-    for callee in inventory.outlines().flat_map(|outline| &outline.callees) {
+    for callee in cache.outlines().flat_map(|outline| &outline.callees) {
         if let Callee::Named(name) = callee
             && let Some(margin) = margins.get_mut(name)
         {
             *margin -= 1;
         }
     }
-    let allocators = margins.into_iter().filter(|&(name, margin)| margin >= 0 || votes.is_allocator(name));
+    let allocators = margins.into_iter().filter(|&(name, margin)| margin >= 0 || usage.is_allocator(name));
     allocators.map(|(name, _)| name).collect()
 }
 

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Conventions;
-use super::fix::{Repair, Repairs, find_repairs};
-use super::inventory::Inventory;
-use super::members::{Neglect, find_neglect};
-use super::solution::Solution;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
+use crate::ownership::Conventions;
+use crate::ownership::driver::cache::SummaryCache;
+use crate::ownership::driver::solution::Solution;
+use crate::ownership::fix::{Repair, Repairs, find_repairs};
+use crate::ownership::inference::members::{MemberLeak, find_member_leaks};
 use crate::source::{Location, Span};
 
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
@@ -18,25 +18,24 @@ use crate::source::{Location, Span};
 pub struct Ownership {
     conventions: Conventions,
     /// Ahead of the solution's, when an update was cancelled.
-    inventory: Arc<Inventory>,
+    cache: Arc<SummaryCache>,
     solution: Solution,
     wanted: Vec<FuncId>,
-    neglect: Vec<Neglect>,
+    member_leaks: Vec<MemberLeak>,
     repairs: FxHashMap<FuncId, Arc<Repairs>>,
 }
 
 impl Ownership {
     /// Other conventions need another analyser.
     pub fn new(conventions: Conventions) -> Self {
-        let inventory = Arc::new(Inventory::default());
-        let solution =
-            Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&inventory), &conventions);
+        let cache = Arc::new(SummaryCache::default());
+        let solution = Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&cache), &conventions);
         Self {
             conventions,
-            inventory,
+            cache,
             solution,
             wanted: Vec::new(),
-            neglect: Vec::new(),
+            member_leaks: Vec::new(),
             repairs: FxHashMap::default(),
         }
     }
@@ -63,13 +62,13 @@ impl Ownership {
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<(), Cancelled> {
         let wanted: Vec<FuncId> = distinct_definitions(&program, wanted).collect();
-        self.inventory = Arc::new(self.inventory.revised(&program));
-        let mut solution = Solution::new(program, Arc::clone(&self.inventory), &self.conventions);
+        self.cache = Arc::new(self.cache.revised(&program));
+        let mut solution = Solution::new(program, Arc::clone(&self.cache), &self.conventions);
         solution.closed = closed;
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
-        let neglect = find_neglect(&mut solution, &wanted, cancel)?;
+        let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;
         self.repairs = find_repairs(&mut solution, &wanted, cancel)?;
-        (self.solution, self.wanted, self.neglect) = (solution, wanted, neglect);
+        (self.solution, self.wanted, self.member_leaks) = (solution, wanted, member_leaks);
         Ok(())
     }
 
@@ -83,8 +82,8 @@ impl Ownership {
     }
 
     /// The members that those functions forget when they release a record.
-    pub fn neglect(&self) -> &[Neglect] {
-        &self.neglect
+    pub fn member_leaks(&self) -> &[MemberLeak] {
+        &self.member_leaks
     }
 
     /// What ends leaks of the block that a function allocates at this span.

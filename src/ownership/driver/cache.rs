@@ -5,29 +5,29 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::Analysis;
-use super::fix::Repairs;
-use super::hooks::{Flow, initial_flows};
-use super::layout::Layout;
-use super::outline::Outline;
 use crate::ir::{FuncId, Function, Idx, IdxVec, Linkage, Program, Unit, UnitId};
+use crate::ownership::analysis::Analysis;
+use crate::ownership::fix::Repairs;
+use crate::ownership::inference::indirect_calls::{Flow, initial_flows};
+use crate::ownership::layout::Layout;
+use crate::ownership::outline::Outline;
 use crate::source::Name;
 
 #[derive(Default)]
-pub struct Inventory {
+pub struct SummaryCache {
     /// Each with the number of its first function.
-    units: IdxVec<UnitId, (usize, Arc<UnitFile>)>,
+    units: IdxVec<UnitId, (usize, Arc<UnitEntry>)>,
 }
 
-pub struct UnitFile {
+pub struct UnitEntry {
     unit: Arc<Unit>,
     pub shared_globals: Arc<FxHashSet<Name>>,
     pub initial_flows: Arc<Vec<Flow>>,
-    pub dossiers: Vec<Arc<Dossier>>,
+    pub entries: Vec<Arc<FunctionEntry>>,
 }
 
 /// Lasts as long as its function is unchanged.
-pub struct Dossier {
+pub struct FunctionEntry {
     function: Arc<Function>,
     pub outline: Outline,
     /// A recursive function has two: a draft, and one that uses the drafts of its callees.
@@ -57,7 +57,7 @@ impl<T> Default for Memo<T> {
     }
 }
 
-impl Inventory {
+impl SummaryCache {
     /// The inventory of another revision, which shares all that is still true.
     pub fn revised(&self, program: &Program) -> Self {
         let files = || self.units.iter().map(|(_, file)| file);
@@ -66,53 +66,53 @@ impl Inventory {
         let by_name: FxHashMap<_, _> = files().map(|file| (file.unit.file, file)).collect();
         let revise = |unit: &Arc<Unit>| match by_address.get(&Arc::as_ptr(unit).addr()) {
             Some(&file) => Arc::clone(file),
-            None => Arc::new(UnitFile::new(unit, by_name.get(&unit.file).map(|file| &***file))),
+            None => Arc::new(UnitEntry::new(unit, by_name.get(&unit.file).map(|file| &***file))),
         };
         let files: Vec<_> = program.units.par_iter().map(revise).collect();
         let mut count = 0;
-        let numbered = |file: Arc<UnitFile>| {
-            count += file.dossiers.len();
-            (count - file.dossiers.len(), file)
+        let numbered = |file: Arc<UnitEntry>| {
+            count += file.entries.len();
+            (count - file.entries.len(), file)
         };
         Self { units: files.into_iter().map(numbered).collect() }
     }
 
     pub fn outlines(&self) -> impl Iterator<Item = &Outline> + Clone {
-        self.units.iter().flat_map(|(_, file)| &file.dossiers).map(|dossier| &dossier.outline)
+        self.units.iter().flat_map(|(_, file)| &file.entries).map(|entry| &entry.outline)
     }
 
-    pub fn files(&self) -> impl Iterator<Item = (UnitId, &UnitFile)> {
+    pub fn files(&self) -> impl Iterator<Item = (UnitId, &UnitEntry)> {
         self.units.entries().map(|(id, (_, file))| (id, &**file))
     }
 
-    pub fn file(&self, unit: UnitId) -> &UnitFile {
+    pub fn file(&self, unit: UnitId) -> &UnitEntry {
         &self.units[unit].1
     }
 
     pub fn functions(&self, unit: UnitId) -> impl Iterator<Item = FuncId> + use<> {
         let (first, file) = &self.units[unit];
-        (*first..first + file.dossiers.len()).map(FuncId::new)
+        (*first..first + file.entries.len()).map(FuncId::new)
     }
 
-    pub fn dossier(&self, program: &Program, id: FuncId) -> &Dossier {
+    pub fn entry(&self, program: &Program, id: FuncId) -> &FunctionEntry {
         let (first, file) = &self.units[program.unit_id(id)];
-        &file.dossiers[id.index() - first]
+        &file.entries[id.index() - first]
     }
 }
 
-impl UnitFile {
+impl UnitEntry {
     fn new(unit: &Arc<Unit>, earlier: Option<&Self>) -> Self {
         fn same<T: PartialEq>(a: &Arc<T>, b: &Arc<T>) -> bool {
             Arc::ptr_eq(a, b) || a == b
         }
         let earlier = earlier
             .filter(|old| same(&old.unit.globals, &unit.globals) && same(&old.unit.records, &unit.records));
-        let dossiers = earlier.into_iter().flat_map(|old| &old.dossiers);
+        let entries = earlier.into_iter().flat_map(|old| &old.entries);
         let known: FxHashMap<_, _> =
-            dossiers.map(|dossier| (Arc::as_ptr(&dossier.function).addr(), dossier)).collect();
-        let dossier = |function: &Arc<Function>| match known.get(&Arc::as_ptr(function).addr()) {
-            Some(&dossier) => Arc::clone(dossier),
-            None => Arc::new(Dossier::new(function, unit)),
+            entries.map(|entry| (Arc::as_ptr(&entry.function).addr(), entry)).collect();
+        let entry = |function: &Arc<Function>| match known.get(&Arc::as_ptr(function).addr()) {
+            Some(&entry) => Arc::clone(entry),
+            None => Arc::new(FunctionEntry::new(function, unit)),
         };
         let shared_globals = || {
             unit.globals
@@ -129,12 +129,12 @@ impl UnitFile {
                 || Arc::new(initial_flows(&unit.globals, Layout::of_unit(unit))),
                 |old| Arc::clone(&old.initial_flows),
             ),
-            dossiers: unit.definitions.iter().map(|definition| dossier(&definition.function)).collect(),
+            entries: unit.definitions.iter().map(|definition| entry(&definition.function)).collect(),
         }
     }
 }
 
-impl Dossier {
+impl FunctionEntry {
     fn new(function: &Arc<Function>, unit: &Unit) -> Self {
         let mut outline = Outline::new(function);
         outline.flows.extend(initial_flows(&function.statics, Layout::of_unit(unit)));

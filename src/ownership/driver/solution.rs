@@ -11,17 +11,19 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
-use super::Conventions;
-use super::analysis::{Analysis, Shortfall, Site};
-use super::domain::Role;
-use super::inventory::{Dossier, Inventory};
-use super::layout::Layout;
-use super::link::{Choice, Link, Linker, only_borrows, releases_members, role, some_destructor};
-use super::paths::{Context, Target, analyse};
-use super::schedule::components;
-use super::votes::Reputation;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, Idx, Program, Replacements};
+use crate::ownership::Conventions;
+use crate::ownership::analysis::{Analysis, Shortfall, Site};
+use crate::ownership::domain::Role;
+use crate::ownership::driver::cache::{FunctionEntry, SummaryCache};
+use crate::ownership::driver::link::{
+    Choice, Link, Linker, only_borrows, releases_members, role, some_destructor,
+};
+use crate::ownership::driver::schedule::components;
+use crate::ownership::inference::usage::InferredSpec;
+use crate::ownership::layout::Layout;
+use crate::ownership::symex::{Context, Target, analyse};
 use crate::source::{Location, Name};
 
 /// A trace follows calls this far down.
@@ -29,10 +31,10 @@ const MAX_FRAMES: usize = 8;
 
 pub struct Solution {
     pub program: Arc<Program>,
-    pub(super) inventory: Arc<Inventory>,
-    pub(super) linker: Linker,
+    pub(in crate::ownership) cache: Arc<SummaryCache>,
+    pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
-    pub(super) closed: Option<bool>,
+    pub(in crate::ownership) closed: Option<bool>,
     replacements: OnceLock<Replacements>,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
@@ -41,7 +43,7 @@ pub struct Solution {
 struct Node {
     links: Vec<Link>,
     /// One for each link.
-    reputations: Vec<Reputation>,
+    specs: Vec<InferredSpec>,
     component: u32,
     /// In its component.
     position: u32,
@@ -68,32 +70,36 @@ pub struct Frame {
 }
 
 /// What a call is taken to do.
-pub(super) struct Resolved {
+pub(in crate::ownership) struct Resolved {
     pub target: Target,
     pub fingerprint: u64,
     source: Option<Version>,
 }
 
 impl Solution {
-    pub(super) fn new(program: Arc<Program>, inventory: Arc<Inventory>, conventions: &Conventions) -> Self {
+    pub(in crate::ownership) fn new(
+        program: Arc<Program>,
+        cache: Arc<SummaryCache>,
+        conventions: &Conventions,
+    ) -> Self {
         let nodes = program.function_ids().map(|_| None).collect();
-        let linker = Linker::new(conventions, &inventory);
+        let linker = Linker::new(conventions, &cache);
         Self {
             linker,
             closed: Some(false),
             replacements: OnceLock::new(),
             program,
-            inventory,
+            cache,
             nodes,
             components: 0,
         }
     }
 
-    pub(super) fn dossier(&self, id: FuncId) -> &Dossier {
-        self.inventory.dossier(&self.program, id)
+    pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {
+        self.cache.entry(&self.program, id)
     }
 
-    pub(super) fn replacements(&self) -> &Replacements {
+    pub(in crate::ownership) fn replacements(&self) -> &Replacements {
         self.replacements.get_or_init(|| Replacements::new(&self.program))
     }
 
@@ -106,7 +112,7 @@ impl Solution {
     }
 
     /// Analyses these functions and all that they call, unless that is done.
-    pub(super) fn cover(
+    pub(in crate::ownership) fn cover(
         &mut self,
         roots: impl IntoIterator<Item = FuncId>,
         cancel: &Cancel,
@@ -118,7 +124,7 @@ impl Solution {
             let mut stale = Vec::new();
             for version in level {
                 let inputs = self.fingerprint_of_inputs(version);
-                match self.dossier(version.0).analyses.iter().find_map(|memo| memo.get(inputs)) {
+                match self.entry(version.0).analyses.iter().find_map(|memo| memo.get(inputs)) {
                     Some(analysis) => self.record(version, analysis),
                     None => stale.push((version, inputs)),
                 }
@@ -128,7 +134,7 @@ impl Solution {
             let run = |&(version, inputs): &(Version, u64)| {
                 cancel.check()?;
                 let analysis =
-                    self.dossier(version.0).analyses[version.1 as usize].set(inputs, self.analyse(version));
+                    self.entry(version.0).analyses[version.1 as usize].set(inputs, self.analyse(version));
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
                 Ok((version, analysis))
             };
@@ -184,7 +190,7 @@ impl Solution {
         for members in kosaraju_scc(&*graph).into_iter().filter(|members| members.len() > 1) {
             let cycle: FxHashSet<FuncId> = members.iter().map(|&member| graph[member]).collect();
             for &id in &cycle {
-                let outline = &self.inventory.dossier(&self.program, id).outline;
+                let outline = &self.cache.entry(&self.program, id).outline;
                 let Some(node) = &mut self.nodes[id.index()] else { continue };
                 for (callee, link) in outline.callees.iter().zip(&mut node.links) {
                     if outline.fatal_callees.contains(callee)
@@ -215,7 +221,7 @@ impl Solution {
             let caller = NodeIndex::new(next);
             next += 1;
             let id = graph[caller];
-            let callees = self.dossier(id).outline.callees.iter();
+            let callees = self.entry(id).outline.callees.iter();
             let links: Vec<Link> =
                 callees.map(|&callee| self.linker.link(&self.program, id, callee)).collect();
             for callee in links.iter().flat_map(Link::functions) {
@@ -224,19 +230,14 @@ impl Solution {
                     graph.add_edge(caller, callee, ());
                 }
             }
-            let outline = &self.dossier(id).outline;
-            let reputation = |&callee| match callee {
-                Callee::Named(name) => self.linker.votes.reputation(name, outline),
-                Callee::Pointer(_) => Reputation::default(),
+            let outline = &self.entry(id).outline;
+            let spec = |&callee| match callee {
+                Callee::Named(name) => self.linker.usage.spec(name, outline),
+                Callee::Pointer(_) => InferredSpec::default(),
             };
-            let reputations = outline.callees.iter().map(reputation).collect();
-            self.nodes[id.index()] = Some(Box::new(Node {
-                links,
-                reputations,
-                component: 0,
-                position: 0,
-                analyses: [None, None],
-            }));
+            let specs = outline.callees.iter().map(spec).collect();
+            self.nodes[id.index()] =
+                Some(Box::new(Node { links, specs, component: 0, position: 0, analyses: [None, None] }));
         }
         graph
     }
@@ -298,7 +299,7 @@ impl Solution {
     }
 
     /// What a link does when all that it reaches is covered.
-    pub(super) fn resolve(&self, link: &Link) -> Resolved {
+    pub(in crate::ownership) fn resolve(&self, link: &Link) -> Resolved {
         self.resolve_in(link, |id| Some((id, Round::Final)))
     }
 
@@ -311,12 +312,12 @@ impl Solution {
 
     fn fingerprint_of_inputs(&self, version: Version) -> u64 {
         let mut hasher = FxHasher::default();
-        self.node(version.0).reputations.hash(&mut hasher);
+        self.node(version.0).specs.hash(&mut hasher);
         self.callees(version).for_each(|callee| hasher.write_u64(callee.fingerprint));
         hasher.finish()
     }
 
-    pub(super) fn fingerprint_of_callees(&self, id: FuncId) -> u64 {
+    pub(in crate::ownership) fn fingerprint_of_callees(&self, id: FuncId) -> u64 {
         self.fingerprint_of_inputs((id, Round::Final))
     }
 
@@ -330,7 +331,11 @@ impl Solution {
     }
 
     /// Runs something on a function and its callees' summaries. A panic gives its message.
-    pub(super) fn isolate<T>(&self, id: FuncId, run: impl FnOnce(Context) -> T) -> Result<T, String> {
+    pub(in crate::ownership) fn isolate<T>(
+        &self,
+        id: FuncId,
+        run: impl FnOnce(Context) -> T,
+    ) -> Result<T, String> {
         self.isolate_version((id, Round::Final), run)
     }
 
@@ -340,12 +345,12 @@ impl Solution {
 
         let context = Context {
             function: self.program.function(id),
-            outline: &self.dossier(id).outline,
+            outline: &self.entry(id).outline,
             targets: &targets,
-            reputations: &self.node(id).reputations,
+            specs: &self.node(id).specs,
             layout: Layout::of_function(&self.program, id),
             unit: self.program.unit(id),
-            shared_globals: &self.inventory.file(self.program.unit_id(id)).shared_globals,
+            shared_globals: &self.cache.file(self.program.unit_id(id)).shared_globals,
         };
         catch_unwind(AssertUnwindSafe(|| run(context))).map_err(|panic| {
             let text = panic.downcast_ref::<&str>().map(|text| text.to_string());

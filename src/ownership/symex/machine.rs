@@ -9,13 +9,13 @@ use super::loss::Findings;
 use super::trial::Trial;
 use crate::ir::{Function, IdxVec, PointId, Storage, Type, Unit, VarId};
 use crate::models::Model;
-use crate::ownership::analysis::{Site, Turn, TurnKind};
+use crate::ownership::analysis::{Site, TraceEvent, TraceEventKind};
 use crate::ownership::domain::{
-    Birth, EventId, Flags, GlobalName, SiteId, State, Summary, Sym, Term, Terms, Value,
+    Birth, Flags, GlobalName, SiteId, State, Summary, Sym, Term, Terms, TrailId, Value,
 };
+use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
 use crate::ownership::outline::Outline;
-use crate::ownership::votes::Reputation;
 use crate::source::{Name, Span};
 
 /// Everything that the analysis of a function depends on.
@@ -26,7 +26,7 @@ pub struct Context<'a> {
     /// One for each of `Outline::callees`.
     pub targets: &'a [Target],
     /// As `targets`.
-    pub reputations: &'a [Reputation],
+    pub specs: &'a [InferredSpec],
     pub layout: Layout<'a>,
     pub unit: &'a Unit,
     /// The unit's globals that other units can name too.
@@ -83,7 +83,7 @@ impl Target {
 /// A step of some path. Paths share their beginnings.
 #[derive(Clone, Copy)]
 pub struct Event {
-    pub previous: Option<EventId>,
+    pub previous: Option<TrailId>,
     /// The first site that is later than it.
     pub before: SiteId,
     pub kind: EventKind,
@@ -91,7 +91,7 @@ pub struct Event {
 
 #[derive(Clone, Copy)]
 pub enum EventKind {
-    Turn(Turn),
+    TraceEvent(TraceEvent),
     Point(PointId),
 }
 
@@ -131,7 +131,7 @@ pub struct Machine<'a> {
     pub loop_start: SiteId,
     pub step: u32,
     births: u32,
-    events: IdxVec<EventId, Event>,
+    events: IdxVec<TrailId, Event>,
     runs: Vec<SiteRun>,
     /// The first site of this step, once it has one.
     current_site: Option<SiteId>,
@@ -216,8 +216,8 @@ impl<'a> Machine<'a> {
         state.trail = Some(self.events.push(event));
     }
 
-    pub fn record_turn(&mut self, state: &mut State, span: Span, kind: TurnKind) {
-        self.record(state, EventKind::Turn(Turn { span, kind }));
+    pub fn record_turn(&mut self, state: &mut State, span: Span, kind: TraceEventKind) {
+        self.record(state, EventKind::TraceEvent(TraceEvent { span, kind }));
     }
 
     /// What the path has done since a site, latest first.

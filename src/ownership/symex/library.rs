@@ -4,7 +4,7 @@ use super::call::Invocation;
 use super::machine::Machine;
 use crate::ir::{BinaryOp, CompareOp, Type};
 use crate::models::{Control, Effect, Failure, Model, Releaser, Returns};
-use crate::ownership::analysis::TurnKind;
+use crate::ownership::analysis::TraceEventKind;
 use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Value};
 
 impl Machine<'_> {
@@ -130,7 +130,7 @@ impl Machine<'_> {
             self.fail_resize(state, invocation.args[position], invocation.site);
         }
         state.heap.lacked_memory = true;
-        self.record_turn(state, self.span, TurnKind::Failure(invocation.callee));
+        self.record_turn(state, self.span, TraceEventKind::Failure(invocation.callee));
         let result = if failure == Failure::Null { Value::NULL } else { self.unknown() };
         self.set_result(state, invocation, result);
         match failure {

@@ -7,7 +7,7 @@ use super::machine::Machine;
 use crate::ir::{IdxVec, Type};
 use crate::ownership::analysis::DefectKind;
 use crate::ownership::domain::{
-    Address, Birth, Case, Cell, Flags, SiteId, State, Status, Summary, Sym, Term, Value, Zeros,
+    Address, Birth, Cell, Flags, PrePost, SiteId, State, Status, Summary, Sym, Term, Value, Zeros,
 };
 
 /// Keeps the names of a callee's values apart from those that the caller makes in the same step.
@@ -19,7 +19,7 @@ pub struct Binding<'a> {
     pub summary: &'a Summary,
     pub values: IdxVec<Sym, Value>,
     /// The cases whose conditions may hold.
-    pub feasible: SmallVec<[&'a Case; 8]>,
+    pub feasible: SmallVec<[&'a PrePost; 8]>,
 }
 
 impl Binding<'_> {
@@ -42,7 +42,7 @@ impl Machine<'_> {
     ) -> bool {
         let mut binding = self.bind(state, invocation, summary);
         self.work += summary.terms.len() / 2;
-        let may_hold = |case: &&Case| {
+        let may_hold = |case: &&PrePost| {
             case.heap
                 .ranges
                 .iter()
@@ -55,7 +55,7 @@ impl Machine<'_> {
         }
         self.drop_unlikely_cases(&mut binding);
         self.note_call(state, invocation, summary);
-        let is_open = |case: &&Case| {
+        let is_open = |case: &&PrePost| {
             case.result.is_some_and(|result| matches!(summary.terms[result.sym], Term::Unknown(_)))
         };
         let is_ambiguous = binding.feasible.len() > 1 || binding.feasible.iter().any(is_open);
@@ -117,7 +117,7 @@ impl Machine<'_> {
         &mut self,
         state: &mut State,
         binding: &Binding,
-        case: &Case,
+        case: &PrePost,
         repeatable: Option<Value>,
     ) -> bool {
         let guesses_null = self.guesses_null(state, binding, case);
@@ -158,7 +158,7 @@ impl Machine<'_> {
         true
     }
 
-    fn apply_uses(&mut self, state: &mut State, binding: &Binding, case: &Case) {
+    fn apply_uses(&mut self, state: &mut State, binding: &Binding, case: &PrePost) {
         for (sym, marks) in case.heap.marks.iter().filter(|(_, marks)| marks.used.is_some()) {
             let (pointer, site) = (binding.values[sym], binding.site(marks.used));
             self.access(state, pointer, Some(site));
@@ -186,7 +186,7 @@ impl Machine<'_> {
         }
     }
 
-    fn apply_exposures(&mut self, state: &mut State, binding: &Binding, case: &Case) {
+    fn apply_exposures(&mut self, state: &mut State, binding: &Binding, case: &PrePost) {
         for (sym, marks) in case.heap.marks.iter() {
             let (value, mut effect) = (binding.values[sym], marks.flags & Flags::EXPOSURE);
             if binding.is_lent(sym) {
@@ -220,7 +220,7 @@ impl Machine<'_> {
         }
     }
 
-    fn apply_writes(&mut self, state: &mut State, binding: &Binding, case: &Case) {
+    fn apply_writes(&mut self, state: &mut State, binding: &Binding, case: &PrePost) {
         for (sym, marks) in case.heap.marks.iter().filter(|(_, marks)| marks.status == Status::Owned) {
             self.own(state, binding.values[sym].sym, binding.site(marks.allocated));
             let mut flags = marks.flags & (Flags::GROWN | Flags::SELF_CONTAINED);
@@ -252,7 +252,7 @@ impl Machine<'_> {
         }
     }
 
-    fn apply_releases(&mut self, state: &mut State, binding: &Binding, case: &Case) {
+    fn apply_releases(&mut self, state: &mut State, binding: &Binding, case: &PrePost) {
         let mut released: SmallVec<[_; 8]> =
             case.heap.marks.iter().filter(|(_, marks)| marks.status == Status::Released).collect();
         released.sort_by_key(|(_, marks)| marks.released);
@@ -304,7 +304,7 @@ impl Machine<'_> {
 
 /// Whether a cell that the callee wrote is also one that it read or wrote under another name, with
 /// another outcome than it assumed.
-fn is_aliased(binding: &Binding, case: &Case, written: Address) -> bool {
+fn is_aliased(binding: &Binding, case: &PrePost, written: Address) -> bool {
     let is_alias = |other: Address| other != written && binding.value(other) == binding.value(written);
     let value_at = |address| case.heap.cells.get(address).map(|cell| binding.value(cell.value));
     case.heap.pointers().any(|(other, _)| is_alias(other) && value_at(other) != value_at(written))

@@ -6,7 +6,7 @@ use super::machine::Machine;
 use crate::ir::{IdxVec, Type};
 use crate::ownership::analysis::Site;
 use crate::ownership::domain::{
-    Birth, Case, Cell, Heap, Marks, Range, SiteId, State, Summary, Sym, Term, Terms, Value, Zeros,
+    Birth, Cell, Heap, Marks, PrePost, Range, SiteId, State, Summary, Sym, Term, Terms, Value, Zeros,
 };
 
 /// Numbers the symbols in the order that they are met, so that equal behaviour gives equal summaries.
@@ -33,7 +33,7 @@ impl Machine<'_> {
         let function = self.context.function;
         let result = |state: &State| state.registers.get(function.result?);
         let cases = (states.iter())
-            .map(|state| Case {
+            .map(|state| PrePost {
                 result: result(state).map(|value| exporter.value(self.resolve(state, value))),
                 result_range: result(state).map_or(Range::ANY, |value| self.range(state, value)),
                 heap: exporter.heap(&state.heap),

@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::loans::{Fate, Loan, Role};
-use super::outline::Outline;
+use crate::ownership::inference::call_sites::{CallSiteObservation, Fate, Role};
+use crate::ownership::outline::Outline;
 use crate::source::Name;
 
 /// How many callers that always release a block outweigh one that never does, for a caller that
@@ -16,7 +16,7 @@ const OVERRULING_VOTES: u32 = 6;
 
 /// What a caller may take for granted about a callee, whatever is known of its body.
 #[derive(Clone, Copy, Debug, Default, Hash)]
-pub struct Reputation {
+pub struct InferredSpec {
     /// The position of its `printf` format.
     pub format: Option<u8>,
     /// A bit for each argument that it does not keep.
@@ -27,7 +27,7 @@ pub struct Reputation {
     pub allocates: bool,
 }
 
-impl Reputation {
+impl InferredSpec {
     pub fn borrows(self, position: usize) -> bool {
         position < u16::BITS as usize && self.borrowed & 1 << position != 0
     }
@@ -44,35 +44,39 @@ impl Reputation {
 
 /// The evidence of a whole program.
 #[derive(Default)]
-pub struct Votes {
+pub struct UsageStatistics {
     formats: FxHashMap<Name, u8>,
     /// For each callee and position, the number of calls with each fate.
     fates: FxHashMap<Name, FxHashMap<Role, [u32; 3]>>,
 }
 
-impl Votes {
+impl UsageStatistics {
     pub fn new<'a>(outlines: impl Iterator<Item = &'a Outline> + Clone) -> Self {
-        let mut votes = Self::default();
-        votes.formats.extend(outlines.clone().flat_map(|outline| outline.formatters.iter().copied()));
-        let loans = outlines.flat_map(|outline| &outline.loans);
-        let is_argument = |loan: &&Loan| matches!(loan.role, Role::Argument(_));
-        loans.clone().filter(|loan| !is_argument(loan)).for_each(|loan| votes.count(loan));
-        for loan in loans.filter(is_argument) {
+        let mut usage = Self::default();
+        usage.formats.extend(outlines.clone().flat_map(|outline| outline.formatters.iter().copied()));
+        let call_sites = outlines.flat_map(|outline| &outline.call_sites);
+        let is_argument = |observation: &&CallSiteObservation| matches!(observation.role, Role::Argument(_));
+        call_sites
+            .clone()
+            .filter(|observation| !is_argument(observation))
+            .for_each(|observation| usage.count(observation));
+        for observation in call_sites.filter(is_argument) {
             // Nobody releases what a getter returns, which says nothing of those that it is passed to.
-            let [always, sometimes, never] = votes.tally(loan.origin);
+            let [always, sometimes, never] = usage.tally(observation.origin);
             if 3 * (always + sometimes) >= never {
-                votes.count(loan);
+                usage.count(observation);
             }
         }
-        votes
+        usage
     }
 
     fn tally(&self, (callee, role): (Name, Role)) -> [u32; 3] {
         self.fates.get(&callee).and_then(|roles| roles.get(&role)).copied().unwrap_or_default()
     }
 
-    fn count(&mut self, loan: &Loan) {
-        self.fates.entry(loan.callee).or_default().entry(loan.role).or_default()[loan.fate as usize] += 1;
+    fn count(&mut self, observation: &CallSiteObservation) {
+        self.fates.entry(observation.callee).or_default().entry(observation.role).or_default()
+            [observation.fate as usize] += 1;
     }
 
     /// Whether most of those who hold a function's result release it.
@@ -81,26 +85,29 @@ impl Votes {
         always + sometimes >= 2.max(2 * never)
     }
 
-    pub fn reputation(&self, callee: Name, caller: &Outline) -> Reputation {
-        let mut reputation =
-            Reputation { format: self.formats.get(&callee).copied(), ..Reputation::default() };
+    pub fn spec(&self, callee: Name, caller: &Outline) -> InferredSpec {
+        let mut spec = InferredSpec { format: self.formats.get(&callee).copied(), ..InferredSpec::default() };
         for (&role, &[always, sometimes, never]) in self.fates.get(&callee).into_iter().flatten() {
-            let own = caller.loans.iter().filter(|loan| (loan.callee, loan.role) == (callee, role));
-            let agrees = own.clone().next().is_some() && own.clone().all(|loan| loan.fate != Fate::Never);
+            let own = caller
+                .call_sites
+                .iter()
+                .filter(|observation| (observation.callee, observation.role) == (callee, role));
+            let agrees = own.clone().next().is_some()
+                && own.clone().all(|observation| observation.fate != Fate::Never);
             let needed = if agrees { 1.max(AGREEING_VOTES * never) } else { OVERRULING_VOTES * never.max(1) };
 
             match role {
                 // A function that takes its argument on success has callers that release it sometimes.
                 Role::Argument(position) => {
-                    reputation.borrowed |= u16::from(always >= needed.max(sometimes)) << position
+                    spec.borrowed |= u16::from(always >= needed.max(sometimes)) << position
                 }
-                Role::Result => reputation.allocates = agrees && always >= needed.max(2),
+                Role::Result => spec.allocates = agrees && always >= needed.max(2),
                 // Its callers release nothing when it fails.
                 Role::Output(position) => {
-                    reputation.filled |= u16::from(agrees && always + sometimes >= needed.max(3)) << position
+                    spec.filled |= u16::from(agrees && always + sometimes >= needed.max(3)) << position
                 }
             }
         }
-        reputation
+        spec
     }
 }

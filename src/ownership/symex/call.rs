@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::machine::{Machine, Target};
 use crate::ir::{Call, Callee, Operand, Type};
 use crate::ownership::domain::{Flags, SiteId, State, Sym, Term, Value};
-use crate::ownership::votes::Reputation;
+use crate::ownership::inference::usage::InferredSpec;
 use crate::source::Name;
 
 /// One path's call.
@@ -15,7 +15,7 @@ pub struct Invocation<'a> {
     pub args: SmallVec<[Value; 6]>,
     /// Followed by the callee's own sites.
     pub site: SiteId,
-    pub reputation: Reputation,
+    pub spec: InferredSpec,
 }
 
 impl Machine<'_> {
@@ -26,9 +26,8 @@ impl Machine<'_> {
         let callee = if let Callee::Named(name) = call.callee { Some(name) } else { None };
         let args = call.args.iter().map(|&arg| self.operand(state, arg)).collect();
         let site = self.call_site(callee, link, target.sites());
-        let reputation =
-            link.map_or_else(Reputation::default, |link| self.context.reputations[link as usize]);
-        let (invocation, first_fork) = (Invocation { call, callee, args, site, reputation }, forks.len());
+        let spec = link.map_or_else(InferredSpec::default, |link| self.context.specs[link as usize]);
+        let (invocation, first_fork) = (Invocation { call, callee, args, site, spec }, forks.len());
         let goes_on = self.invoke(state, &invocation, target, forks);
         if target.model().is_none() {
             for state in forks[first_fork..].iter_mut().chain([state]) {
@@ -77,11 +76,10 @@ impl Machine<'_> {
 
     pub fn escape_argument(&mut self, state: &mut State, invocation: &Invocation, position: usize) {
         let value = invocation.args[position];
-        let reputation = invocation.reputation;
-        if (reputation.prints(position) || reputation.borrows(position)) && self.is_text(invocation, position)
-        {
+        let spec = invocation.spec;
+        if (spec.prints(position) || spec.borrows(position)) && self.is_text(invocation, position) {
             self.touch(state, invocation, position, value);
-        } else if reputation.borrows(position) {
+        } else if spec.borrows(position) {
             self.note_handover(value);
             self.expose(state, value.sym, Flags::CLOBBERED);
         } else if self.has_type(invocation.call.args[position], Type::may_be_pointer)

@@ -11,7 +11,7 @@ use super::plan::{Loop, Plan, Step};
 use crate::budget::OverBudget;
 use crate::ir::{BlockId, CompareOp, Guard, Operand, Statement, StatementKind, VarId};
 
-use crate::ownership::analysis::{Analysis, Shortfall, TurnKind};
+use crate::ownership::analysis::{Analysis, Shortfall, TraceEventKind};
 use crate::ownership::domain::{Loss, Range, State, Status, Term, Value};
 
 /// A path that knows more than this is made to forget some of it.
@@ -182,7 +182,7 @@ impl Explorer<'_, '_> {
             self.machine.findings.confirm(state);
             self.machine.detach_released(state);
             if let Some(span) = condition {
-                self.machine.record_turn(state, span, TurnKind::Repeat);
+                self.machine.record_turn(state, span, TraceEventKind::Repeat);
             }
         }
         states
@@ -311,7 +311,7 @@ impl Explorer<'_, '_> {
                 }
                 (
                     span,
-                    TurnKind::Condition(holds),
+                    TraceEventKind::Condition(holds),
                     machine.pass_comparison(state, op, [left, right], is_counted),
                 )
             }
@@ -324,7 +324,7 @@ impl Explorer<'_, '_> {
                         value,
                         Value::number(high),
                     );
-                (span, TurnKind::Case(low), possible)
+                (span, TraceEventKind::Case(low), possible)
             }
             Guard::Default { value, span } => {
                 let value = machine.operand(state, value);
@@ -336,7 +336,7 @@ impl Explorer<'_, '_> {
                     Guard::Case { low, high, .. } => low > high || !Range::between(low, high).includes(known),
                     _ => true,
                 });
-                (span, TurnKind::Default, possible)
+                (span, TraceEventKind::Default, possible)
             }
         };
         if possible && state.heap.marks.iter().any(|(_, marks)| marks.status != Status::Unowned) {

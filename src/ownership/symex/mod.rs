@@ -35,4 +35,4 @@ mod widen;
 
 pub use explore::analyse;
 pub use machine::{Context, Target};
-pub use trial::{Insertion, Spot, accepts_null, try_releases};
+pub use trial::{Insertion, InsertionPoint, accepts_null, try_releases};

@@ -15,7 +15,7 @@ const MAX_ARGUMENTS: u8 = u16::BITS as u8;
 
 /// A call that fills a variable, or is passed one that another call has filled.
 #[derive(Clone, Copy, Debug)]
-pub struct Loan {
+pub struct CallSiteObservation {
     pub callee: Name,
     pub role: Role,
     /// The call that fills the variable.
@@ -58,7 +58,7 @@ struct Variables<'a> {
     results: FxHashMap<VarId, Name>,
 }
 
-pub fn loans(function: &Function) -> Vec<Loan> {
+pub fn call_sites(function: &Function) -> Vec<CallSiteObservation> {
     let variables = Variables::new(function);
     if variables.origins.is_empty() {
         return Vec::new();
@@ -71,11 +71,11 @@ pub fn loans(function: &Function) -> Vec<Loan> {
             pending.extend(function.cfg.neighbors_directed(block, petgraph::Incoming));
         }
     }
-    let mut loans = Vec::new();
+    let mut call_sites = Vec::new();
     for block in function.cfg.node_indices() {
-        variables.future_before(block, &futures, |loan| loans.push(loan));
+        variables.future_before(block, &futures, |observation| call_sites.push(observation));
     }
-    loans
+    call_sites
 }
 
 impl<'a> Variables<'a> {
@@ -148,7 +148,12 @@ impl<'a> Variables<'a> {
         self.bit(operand).map_or(0, |bit| 1 << bit)
     }
 
-    fn future_before(&self, block: BlockId, futures: &[Future], mut found: impl FnMut(Loan)) -> Future {
+    fn future_before(
+        &self,
+        block: BlockId,
+        futures: &[Future],
+        mut found: impl FnMut(CallSiteObservation),
+    ) -> Future {
         let cfg = &self.function.cfg;
         let mut future = Future { released: 0, abandoned: if block == self.function.exit { !0 } else { 0 } };
         for edge in cfg.edges(block) {
@@ -167,7 +172,12 @@ impl<'a> Variables<'a> {
                 if let (Some(&origin), Some(fate)) =
                     (from.and_then(|from| self.results.get(&from)), future.fate(bit))
                 {
-                    found(Loan { callee: origin, role: Role::Result, origin: (origin, Role::Result), fate });
+                    found(CallSiteObservation {
+                        callee: origin,
+                        role: Role::Result,
+                        origin: (origin, Role::Result),
+                        fate,
+                    });
                 }
                 future.released &= !(1 << bit);
                 future.abandoned |= 1 << bit;
@@ -179,7 +189,7 @@ impl<'a> Variables<'a> {
                 let bit = self.output(argument).and_then(|var| self.bit(Operand::Var(var)));
                 if let Some(fate) = bit.and_then(|bit| future.fate(bit)) {
                     let role = Role::Output(position);
-                    found(Loan { callee, role, origin: (callee, role), fate });
+                    found(CallSiteObservation { callee, role, origin: (callee, role), fate });
                 }
             }
             for (position, bit) in
@@ -189,7 +199,12 @@ impl<'a> Variables<'a> {
                     future.released |= 1 << bit;
                     future.abandoned &= !(1 << bit);
                 } else if let Some(fate) = future.fate(bit).filter(|_| models::model(callee).is_none()) {
-                    found(Loan { callee, role: Role::Argument(position), origin: self.origins[bit], fate });
+                    found(CallSiteObservation {
+                        callee,
+                        role: Role::Argument(position),
+                        origin: self.origins[bit],
+                        fate,
+                    });
                 }
             }
         }

@@ -1,0 +1,7 @@
+//! Runs the analysis over a program: links calls, orders functions callees first, and caches results.
+
+pub mod analyser;
+pub mod cache;
+pub mod link;
+mod schedule;
+pub mod solution;

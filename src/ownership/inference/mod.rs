@@ -1,0 +1,6 @@
+//! What the program as a whole suggests: its call sites, its members and its function pointers.
+
+pub mod call_sites;
+pub mod indirect_calls;
+pub mod members;
+pub mod usage;
