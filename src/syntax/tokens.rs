@@ -56,7 +56,7 @@ impl Tokens<'_> {
             .collect()
     }
 
-    pub(super) fn has_flag(self, at: usize, flag: TokenFlags) -> bool {
+    pub fn has_flag(self, at: usize, flag: TokenFlags) -> bool {
         self.0.get(at).is_some_and(|token| token.flags.contains(flag))
     }
 

@@ -192,8 +192,7 @@ impl<'a> Lowerer<'a> {
         if code.conduct == Conduct::Anything {
             for &var in &code.locals {
                 let variable = self.graph.var(var);
-                let is_addressed = scan.has(Features::ADDRESSES)
-                    || variable.name.is_some_and(|it| scan.addressed.contains(&it));
+                let is_addressed = variable.name.is_some_and(|name| scan.may_address(name));
                 if is_addressed && variable.storage == Storage::Register && variable.ty.may_be_pointer() {
                     self.move_to_memory(var, None);
                 }

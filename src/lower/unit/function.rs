@@ -56,7 +56,7 @@ impl LoweredFunction {
         if tokens[..opening.body].iter().any(|token| token.text == "[") {
             mentions.extend(used_names(&tokens[..opening.body]));
         }
-        mentions.extend(excerpts.iter().flat_map(Excerpt::names));
+        mentions.extend(excerpts.iter().flat_map(|excerpt| &excerpt.scan.names));
         let lowered = match &opening.fault {
             Some(fault) => Err(fault.clone()),
             None => isolated(|| lower_body(file, tokens, excerpts, &opening, history, &mentions)),

@@ -3,10 +3,10 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use super::used_names;
+use super::Scan;
 use crate::ir::{Unseen, UnseenCause};
 use crate::preprocess::{Aside, AsideKind, Definitions, Reach};
-use crate::source::{Location, Name, Span};
+use crate::source::{Location, Span};
 
 /// Its places count from the start of the item.
 pub struct Excerpt {
@@ -16,6 +16,8 @@ pub struct Excerpt {
     pub tokens: Range<usize>,
     pub replaces: bool,
     pub reach: Reach,
+    /// That of `reach`.
+    pub scan: Scan,
 }
 
 /// The asides that lie inside an item, and not before, after or around it.
@@ -46,19 +48,17 @@ impl Excerpt {
             let relative = |offset: u32| offset.clamp(origin.span.start, origin.span.end) - origin.span.start;
             let Location { file, span } = aside.location;
             let span = if file == origin.file { span } else { Span::default() };
+            let reach = definitions.reach(aside)?;
             Some(Self {
                 kind: aside.kind,
                 span: Span::new(relative(span.start), relative(span.end)),
                 tokens: aside.tokens.start - item.start..aside.tokens.end.min(item.end) - item.start,
                 replaces: aside.replaces,
-                reach: definitions.reach(aside)?,
+                scan: Scan::new(&reach.tokens),
+                reach,
             })
         };
         asides_within(asides, item.clone(), origin).filter_map(excerpt).collect()
-    }
-
-    pub fn names(&self) -> Vec<Name> {
-        used_names(&self.reach.tokens)
     }
 
     pub fn unseen(&self) -> Option<Unseen> {
@@ -71,7 +71,7 @@ impl Excerpt {
                 return None;
             }
         };
-        Some(Unseen { span: self.span, names: self.names(), cause })
+        Some(Unseen { span: self.span, names: self.scan.names.clone(), cause })
     }
 }
 

@@ -136,7 +136,7 @@ impl<'a> Claim<'a> {
         let inside = 1..body.len().max(2) - 1;
         let within = |at: usize| at.saturating_sub(start).clamp(inside.start, inside.end);
         let mut tokens = within(excerpt.tokens.start)..within(excerpt.tokens.end);
-        let scan = Scan::new(&excerpt.reach.tokens);
+        let scan = &excerpt.scan;
         if let AsideKind::Contested(name) = excerpt.kind {
             let is_harmless = |scan: &Scan| {
                 scan.features.is_empty()
@@ -144,8 +144,7 @@ impl<'a> Claim<'a> {
                     && scan.names.iter().all(|&name| scan.macros.contains(&name) || is_inert(name))
             };
             let is_renamed_library = excerpt.reach.tokens.len() == 2 && crate::models::model(name).is_some();
-            if is_renamed_library
-                || (is_harmless(&scan) && is_harmless(&Scan::new(body.get(tokens.clone())?)))
+            if is_renamed_library || (is_harmless(scan) && is_harmless(&Scan::new(body.get(tokens.clone())?)))
             {
                 return None;
             }
@@ -375,8 +374,10 @@ impl Region {
             region.after = Some(whole);
         } else if claims.iter().all(|claim| claim.excerpt.kind == AsideKind::Dropped) {
             // The statement may first have given its variables any of the values that it names.
-            let dropped = Scan::new(&text);
-            region.before = Some(Scan { names: whole.names, ..dropped.clone() });
+            let dropped = if let [only] = claims { only.excerpt.scan.clone() } else { Scan::new(&text) };
+            let mut before = dropped.clone();
+            before.names = whole.names;
+            region.before = Some(before);
             region.after = Some(dropped);
         } else {
             region.instead = Some(whole);

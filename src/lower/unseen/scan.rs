@@ -16,7 +16,9 @@ pub struct Scan {
     /// Those with which a replacement list ends, and which its user may therefore call.
     pub endings: FxHashSet<Name>,
     /// Those whose addresses are taken.
-    pub addressed: FxHashSet<Name>,
+    addressed: FxHashSet<Name>,
+    /// Those that are whole arguments.
+    arguments: FxHashSet<Name>,
     pub labels: Vec<Name>,
     pub gotos: Vec<Name>,
     pub features: Features,
@@ -41,6 +43,10 @@ bitflags::bitflags! {
         const GOES_ANYWHERE = 1 << 8;
         const HAS_CASE = 1 << 9;
         const PARALLEL = 1 << 10;
+        /// A macro in it takes the address of an argument.
+        const ADDRESSES_ARGUMENT = 1 << 11;
+        /// It takes the address of what a macro stands for.
+        const ADDRESSES_ENDING = 1 << 12;
     }
 }
 
@@ -54,7 +60,7 @@ impl Scan {
                 "=" | "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "^=" | "<<=" | ">>=" | "++" | "--" => {
                     Features::CHANGES
                 }
-                "asm" | "__asm" | "__asm__" => Features::CHANGES | Features::ADDRESSES,
+                "asm" | "__asm" | "__asm__" => Features::CHANGES,
                 "if" | "else" | "while" | "for" | "do" | "switch" => Features::BRANCHES,
                 "return" if matches!(tokens.text(at + 1), ";" | "0" | "NULL") => Features::RETURNS,
                 "return" => Features::RETURNS | Features::RETURNS_VALUE,
@@ -64,7 +70,7 @@ impl Scan {
                 "goto" => scan.add_goto(tokens, at + 1),
                 "_Pragma" if may_be_parallel(tokens.text(at + 2)) => Features::PARALLEL,
                 "(" => scan.add_call(tokens, at),
-                "&" if !ends_operand(tokens, at) => scan.add_address(tokens, at + 1),
+                "&" => scan.add_address(tokens, at),
                 INCLUDE => Features::all() - Features::PARALLEL,
                 _ => Features::empty(),
             };
@@ -75,6 +81,7 @@ impl Scan {
             }
             match tokens.text(at + 1) {
                 ":" if matches!(before(1), ";" | "{" | "}" | ":" | "#" | ")") => scan.labels.push(name),
+                "," | ")" if matches!(before(1), "," | "(") => _ = scan.arguments.insert(name),
                 "#" | "" => _ = scan.endings.insert(name),
                 _ => {}
             }
@@ -109,17 +116,28 @@ impl Scan {
         Features::empty()
     }
 
-    fn add_address(&mut self, tokens: Tokens, operand: usize) -> Features {
+    /// Looks at what stands after a `&`. No pointer is an operand of the binary one.
+    fn add_address(&mut self, tokens: Tokens, operator: usize) -> Features {
         let past = |from: usize, text: &str| (from..).find(|&at| tokens.text(at) != text).unwrap_or(from);
-        let operand = past(operand, "(");
+        let operand = past(operator + 1, "(");
         if matches!(tokens.text(past(operand + 1, ")")), "->" | "[") {
             return Features::empty();
         }
-        match tokens.name(operand).filter(|_| !tokens.0[operand].flags.contains(TokenFlags::NAMES_MACRO)) {
-            Some(name) => _ = self.addressed.insert(name),
-            None => return Features::ADDRESSES,
+        self.addressed.extend(tokens.name(operand));
+        let is_alias = tokens.has_flag(operand, TokenFlags::NAMES_MACRO) && tokens.text(operand + 1) != "(";
+        match tokens.text(operand) {
+            _ if ends_operand(tokens, operator) => Features::empty(),
+            PARAMETER => Features::ADDRESSES_ARGUMENT,
+            _ if is_alias => Features::ADDRESSES_ENDING,
+            _ => Features::empty(),
         }
-        Features::empty()
+    }
+
+    pub fn may_address(&self, name: Name) -> bool {
+        self.has(Features::ADDRESSES)
+            || self.addressed.contains(&name)
+            || (self.has(Features::ADDRESSES_ARGUMENT) && self.arguments.contains(&name))
+            || (self.has(Features::ADDRESSES_ENDING) && self.endings.contains(&name))
     }
 }
 
@@ -128,12 +146,8 @@ fn ends_operand(tokens: Tokens, at: usize) -> bool {
     let Some(last) = at.checked_sub(1) else { return false };
     match tokens.text(last) {
         "]" | PARAMETER => true,
-        // Other parentheses may be those of a cast.
-        ")" => {
-            last > 0
-                && (tokens.kind(last - 1) == Some(TokenKind::Number)
-                    || matches!(tokens.text(last - 1), PARAMETER | ")" | "]"))
-        }
+        // A cast to a pointer does not.
+        ")" => last > 0 && tokens.text(last - 1) != "*",
         _ => tokens.name(last).is_some() || tokens.kind(last) == Some(TokenKind::Number),
     }
 }
@@ -149,14 +163,16 @@ fn may_be_parallel(operand: &str) -> bool {
 pub fn used_names(text: &[Token]) -> Vec<Name> {
     let (tokens, mut names, mut names_symbols) = (Tokens(text), Vec::new(), false);
     for (at, token) in text.iter().enumerate() {
-        match (token.kind, token.text.trim_matches('_')) {
-            (_, "asm" | "alias" | "weakref" | "ifunc" | "Pragma") => names_symbols = true,
-            (_, ";") => names_symbols = false,
-            (TokenKind::String, _) if names_symbols => names.extend(symbols_in(token)),
-            _ => {}
-        }
-        if at == 0 || !matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum") {
-            names.extend(tokens.name(at));
+        match token.kind {
+            TokenKind::Identifier => {
+                names_symbols |=
+                    matches!(token.text.trim_matches('_'), "asm" | "alias" | "weakref" | "ifunc" | "Pragma");
+                if at == 0 || !matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum") {
+                    names.extend(tokens.name(at));
+                }
+            }
+            TokenKind::String if names_symbols => names.extend(symbols_in(token)),
+            _ => names_symbols = names_symbols && token.text != ";",
         }
     }
     let mut seen = FxHashSet::default();

@@ -140,6 +140,11 @@ fn inactive_code_may_keep_what_it_names() {
                 "#ifdef A\nr = &p;\n#endif\np = strdup(\"b\");",
                 "#ifdef A\nq = p;\n#endif\np = strdup(\"b\");",
             ),
+            (
+                "#define WATCH(x) r = &(x)\n#define MASK(x) argc = argc & (x)",
+                "#ifdef A\nWATCH(p);\n#endif\np = strdup(\"b\");",
+                "#ifdef A\nMASK(p);\n#endif\np = strdup(\"b\");",
+            ),
             ("#define TRACE(x)", "TRACE(q = p);", "TRACE(strlen(p) > 1);"),
             ("#define KEEP 0", "q = KEEP ? p : 0;", "q = 0 ? p : 0;"),
         ],
