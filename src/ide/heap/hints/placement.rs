@@ -60,11 +60,12 @@ impl Placement {
             let Some(step) = self.steps.get(&later) else { continue };
             for &earlier in &step.from {
                 match self.claims.get(&earlier).and_then(|claims| claims.truth(claim.key())) {
-                    Some(Truth::Holds) => {
-                        if !query.point(earlier).is_some_and(takes_hints) && seen.insert(earlier) {
-                            pending.push(earlier);
-                        }
+                    Some(Truth::Holds)
+                        if !query.point(earlier).is_some_and(takes_hints) && seen.insert(earlier) =>
+                    {
+                        pending.push(earlier);
                     }
+                    Some(Truth::Holds) => {}
                     // What is certain to be freed later was not freed here, though it may have been resized.
                     Some(Truth::Fails) => {
                         return matches!(claim.fate, Some((Fate::Freed, _)))

@@ -89,8 +89,7 @@ impl Heap {
             .or_else(own_unit)
             .or_else(|| program.units.ids().next())?;
         let function = *program.functions_named(unit, name).first()?;
-        let outline =
-            self.liveness.ask(function, |query| lifetime_reads(query)).flatten().unwrap_or_default();
+        let outline = self.liveness.ask(function, lifetime_reads).flatten().unwrap_or_default();
         let reads = outline.paths.into_iter().map(|(path, _)| path).collect();
         Some(FunctionHover { span: mention.span, function, name, reads, truncated: outline.truncated })
     }
