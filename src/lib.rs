@@ -37,4 +37,10 @@ mod cli;
 #[path = "../fuzz/mod.rs"]
 mod fuzz;
 
+#[cfg(test)]
+mod testing;
+
+#[cfg(test)]
+mod tests;
+
 pub use cli::run;

@@ -10,8 +10,6 @@ mod insertion;
 mod lines;
 mod release;
 mod suppress;
-#[cfg(test)]
-mod tests;
 mod trace;
 
 pub use baseline::{Baseline, BaselineError};

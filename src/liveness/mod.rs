@@ -27,6 +27,8 @@ mod program;
 mod proofs;
 mod query;
 mod solution;
+#[cfg(test)]
+mod tests;
 
 pub use access_path::{PathId, PathValue};
 pub use anticipation::Fate;

@@ -9,5 +9,6 @@ mod fixes;
 mod heap_commands;
 mod layers;
 mod observing;
+mod rendering;
 mod saved_forms;
 mod server;

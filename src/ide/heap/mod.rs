@@ -8,8 +8,6 @@ mod hover;
 mod live;
 mod picture;
 mod stats;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 
@@ -67,6 +65,17 @@ impl Heap {
             Some(Degraded::new(self.program().definition(copies[0]), cause, detail.into()))
         };
         self.liveness.definitions(wanted).into_iter().filter_map(describe).collect()
+    }
+}
+
+#[cfg(test)]
+impl Heap {
+    pub fn of(liveness: ProgramLiveness) -> Self {
+        Self { liveness }
+    }
+
+    pub fn can_answer(&self, function: FuncId) -> bool {
+        self.liveness.ask(function, |_| ()).is_some()
     }
 }
 

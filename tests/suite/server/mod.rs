@@ -6,3 +6,5 @@ mod edits;
 mod features;
 mod projects;
 mod protocol;
+
+pub use editor::Editor;

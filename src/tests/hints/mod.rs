@@ -1,0 +1,8 @@
+//! Hints, their actions, and the other answers that rest on liveness.
+
+mod acting;
+mod actionable;
+mod actions;
+mod answers;
+mod soundness;
+mod unseen;

@@ -1,0 +1,10 @@
+//@ system-headers
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+static char *kept;
+static int add(char *k, int n) { if (n > 1) return 1; kept = k; return 0; }
+static void f(int n) { char *k = strdup("a"); int rc = add(k, n); if (n == 1) rc = 1; puts("x"); }
+//@ finding: leak
+//@ fix: none
+int main(int c, char **v) { f(c); if (kept) puts(kept); return 0; }

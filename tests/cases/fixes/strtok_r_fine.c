@@ -1,0 +1,10 @@
+//@ system-headers
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+static int f(const char *s) { char *p = strdup(s), *save;
+ int n = 0; for (char *t = strtok_r(p, " ", &save); t; t = strtok_r(NULL, " ", &save)) n++;
+ return n; }
+ //@ finding: leak
+ //@ fix: safe: Add `free(p);`
+int main(void) { printf("%d\n", f("a b c")); return 0; }

@@ -1,0 +1,2 @@
+#include <string.h>
+char *make(void) { return strdup("made"); }

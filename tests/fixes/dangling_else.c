@@ -1,7 +1,0 @@
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-static void f(int a, int b) { char *p = strdup("a");
- if (a) if (b) return; else puts("x"); else puts("y"); free(p); }
-int main(int c, char **v) { f(c, c - 1); return 0; }
-// fix: safe: Add `free(p);`

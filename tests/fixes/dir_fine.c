@@ -1,8 +1,0 @@
-#include <stdio.h>
-#include <stdlib.h>
-#include <dirent.h>
-static int f(void) { DIR *d = opendir("/");
- if (!d) { perror("dir"); return -1; } int n = 0; while (readdir(d)) n++;
- return n > 0; }
-int main(void) { printf("%d\n", f()); return 0; }
-// fix: safe: Add `closedir(d);`

@@ -1,6 +1,0 @@
-#include <stdio.h>
-#include <string.h>
-static void f(void) { char *p = strdup("a"); puts(p); }
-#include <stdlib.h>
-int main(void) { f(); return 0; }
-// fix: none

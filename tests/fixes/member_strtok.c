@@ -1,9 +1,0 @@
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-struct u { char *a, *b; };
-static struct u *u_new(void) { struct u *u = malloc(sizeof *u); if (!u) abort(); u->a = strdup("a"); u->b = strdup("b c"); return u; }
-static void u_free(struct u *u) { free(u->a); free(u); }
-static void first(struct u *u) { puts(strtok(u->b, " ")); }
-int main(void) { struct u *u = u_new(); first(u); u_free(u); puts(strtok(NULL, " ")); return 0; }
-// fix: needs-review: Add `free(u->b);`

@@ -1,6 +1,0 @@
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-static void f(void) { char *b = strdup("A=b"); putenv(b); }
-int main(void) { f(); puts(getenv("A")); return 0; }
-// fix: none

@@ -1,8 +1,0 @@
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-static int depth(const char *s) { return *s ? 1 + depth(s + 1) : 0; }
-static void f(void) { char *p = strdup("abc");
- printf("%d\n", depth(p)); }
-int main(void) { f(); return 0; }
-// fix: safe: Add `free(p);`
