@@ -10,6 +10,7 @@ use super::points_to::PointsTo;
 use super::{AbstractLocation, Body, BodyId, Flow, ModRef, ObjectId, OpId, PointsToSet, Scope, mod_ref};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Idx, IdxVec, Program};
+use crate::models::Resolver;
 use crate::source::{Location, Name};
 
 /// The result of every step of the alias analysis.
@@ -27,8 +28,8 @@ pub struct AliasAnalysis {
 }
 
 impl AliasAnalysis {
-    pub fn new(program: Arc<Program>, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let code = Normalised::new(&program, scope, cancel)?;
+    pub fn new(resolver: &Resolver, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
+        let (program, code) = (resolver.program().clone(), Normalised::new(resolver, scope, cancel)?);
         let points_to = PointsTo::solve(&code, cancel)?;
         let callees = |(id, body): (BodyId, &Body)| {
             let callees = body.calls().flat_map(|(op, _)| &points_to.callees(id, op).bodies);

@@ -61,7 +61,7 @@ impl Project {
     fn load(mut workspace: Workspace, paths: &[PathBuf]) -> Self {
         let named = paths.iter().map(|path| workspace::file_id(path)).collect();
         let snapshot = read(&mut workspace);
-        Self { ownership: Ownership::new(snapshot.conventions.clone()), workspace, snapshot, named }
+        Self { ownership: Ownership::new(snapshot.models.clone()), workspace, snapshot, named }
     }
 
     /// Takes in what has changed on disk.
@@ -124,9 +124,9 @@ impl Project {
             Variant::C => ide::Variant::C,
             Variant::D => ide::Variant::D,
         };
-        let (program, options) =
-            (self.snapshot.program.clone(), HeapOptions { variant, closed: self.snapshot.closed });
-        to_the_end(|cancel| Heap::analyse(program, options, cancel, terminal::progress("Analysing")))
+        let (resolver, options) =
+            (self.snapshot.resolver(), HeapOptions { variant, closed: self.snapshot.closed });
+        to_the_end(|cancel| Heap::analyse(resolver, options, cancel, terminal::progress("Analysing")))
     }
 
     /// The selected functions that this analysis had to approximate.

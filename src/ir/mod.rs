@@ -4,7 +4,6 @@ mod function;
 mod index;
 mod program;
 mod qualifiers;
-mod replacement;
 mod statement;
 mod types;
 mod unit;
@@ -15,7 +14,6 @@ pub(crate) use index::index_type;
 pub use index::{Idx, IdxVec};
 pub use program::{FuncId, Program, UnitId};
 pub use qualifiers::Qualifiers;
-pub use replacement::Replacements;
 pub use statement::{
     Access, Base, BinaryOp, Call, Callee, CompareOp, Formatting, Guard, MemberRef, Operand, Place, Rvalue,
     Statement, StatementKind, UnaryOp,

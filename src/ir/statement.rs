@@ -174,7 +174,7 @@ impl Formatting {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
-    /// Resolved by `Program::functions_named`, and failing that by `models::model`.
+    /// `models::Resolver` says what it calls.
     Named(Name),
     Pointer(VarId),
 }

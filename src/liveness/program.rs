@@ -10,11 +10,12 @@ use super::{FunctionQuery, Settings};
 use crate::alias::{AliasAnalysis, Scope};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
+use crate::models::Resolver;
 use crate::source::{FileId, Location};
 
 /// The aliases and the heap liveness of a program.
 pub struct ProgramLiveness {
-    program: Arc<Program>,
+    resolver: Resolver,
     settings: Settings,
     /// `None` if making it panicked. Each function is then analysed by itself, as are those that
     /// nothing calls.
@@ -44,22 +45,22 @@ struct Solved {
 
 impl Solved {
     fn new(
-        program: &Arc<Program>,
+        resolver: &Resolver,
         scope: Scope,
         settings: Settings,
         cancel: &Cancel,
         progress: impl Fn(usize, usize),
     ) -> Result<Option<Self>, Cancelled> {
         let analyse = || {
-            let alias = AliasAnalysis::new(program.clone(), scope, cancel)?;
+            let alias = AliasAnalysis::new(resolver, scope, cancel)?;
             let liveness = Liveness::solve(&alias, settings, cancel, progress)?;
             Ok(Self { alias, liveness })
         };
         catch_unwind(AssertUnwindSafe(analyse)).ok().transpose()
     }
 
-    fn of_only(program: &Arc<Program>, functions: &[FuncId], settings: Settings) -> Option<Self> {
-        Self::new(program, Scope::Only(functions), settings, &Cancel::default(), |_, _| ()).ok()?
+    fn of_only(resolver: &Resolver, functions: &[FuncId], settings: Settings) -> Option<Self> {
+        Self::new(resolver, Scope::Only(functions), settings, &Cancel::default(), |_, _| ()).ok()?
     }
 
     /// Whether anything calls it. What is found about a function that nothing calls is true only vacuously.
@@ -72,25 +73,25 @@ impl ProgramLiveness {
     /// Analyses the whole program, on rayon's current pool. `closed` says whether all callers are here,
     /// and `None` lets the code decide. `progress` is told how much is done, and of what.
     pub fn analyse(
-        program: Arc<Program>,
+        resolver: Resolver,
         closed: Option<bool>,
         settings: Settings,
         cancel: &Cancel,
         progress: impl Fn(usize, usize),
     ) -> Result<Self, Cancelled> {
-        let solved = Solved::new(&program, Scope::Whole { closed }, settings, cancel, progress)?;
-        Ok(Self { program, settings, solved, only: None, faults: Mutex::default() })
+        let solved = Solved::new(&resolver, Scope::Whole { closed }, settings, cancel, progress)?;
+        Ok(Self { resolver, settings, solved, only: None, faults: Mutex::default() })
     }
 
     /// Reads only these functions, so it is instant, and its proofs hold whatever the others say.
-    pub fn analyse_locally(program: Arc<Program>, functions: &[FuncId]) -> Self {
+    pub fn analyse_locally(resolver: Resolver, functions: &[FuncId]) -> Self {
         let settings = Settings::default();
-        let solved = Solved::of_only(&program, functions, settings);
-        Self { program, settings, solved, only: Some(functions.to_vec()), faults: Mutex::default() }
+        let solved = Solved::of_only(&resolver, functions, settings);
+        Self { resolver, settings, solved, only: Some(functions.to_vec()), faults: Mutex::default() }
     }
 
     pub fn program(&self) -> &Arc<Program> {
-        &self.program
+        self.resolver.program()
     }
 
     /// `None` if the analysis of the whole program panicked.
@@ -116,9 +117,9 @@ impl ProgramLiveness {
     /// The project's wanted definitions in order, each as its copies. One in a header has a copy in each
     /// unit that uses it.
     pub fn definitions(&self, wanted: impl Fn(Location) -> bool) -> Vec<Vec<FuncId>> {
-        let place = |id| (self.program.definition(id).location, self.program.function(id).name);
-        let mut ids = self.only.clone().unwrap_or_else(|| self.program.function_ids().collect());
-        ids.retain(|&id| !self.program.definition(id).system && wanted(place(id).0));
+        let place = |id| (self.program().definition(id).location, self.program().function(id).name);
+        let mut ids = self.only.clone().unwrap_or_else(|| self.program().function_ids().collect());
+        ids.retain(|&id| !self.program().definition(id).system && wanted(place(id).0));
         ids.sort_by_key(|&id| place(id));
         ids.chunk_by(|&a, &b| place(a) == place(b)).map(|copies| self.running_copies(copies)).collect()
     }
@@ -144,7 +145,7 @@ impl ProgramLiveness {
         question: impl Fn(&mut FunctionQuery) -> Vec<Answer> + Sync,
         agree: impl Fn(&Answer, &Answer) -> bool + Sync,
     ) -> Vec<Answer> {
-        let still_wanted = |copies: &&Vec<FuncId>| wanted(self.program.definition(copies[0]).location);
+        let still_wanted = |copies: &&Vec<FuncId>| wanted(self.program().definition(copies[0]).location);
         let common = |mut answers: Vec<Answer>, others: Vec<Answer>| {
             answers.retain(|answer| others.iter().any(|other| agree(answer, other)));
             answers
@@ -169,7 +170,7 @@ impl ProgramLiveness {
         let solved = match &self.solved {
             Some(solved) if solved.can_run(id) => Some(solved),
             _ => {
-                own = Solved::of_only(&self.program, &[id], self.settings);
+                own = Solved::of_only(&self.resolver, &[id], self.settings);
                 own.as_ref()
             }
         };

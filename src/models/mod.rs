@@ -1,23 +1,35 @@
-//! What the C library does with pointers. The models are data, in `models.txt`.
+//! What functions do with pointers where their source does not say it, and what each name calls.
+//!
+//! A [`Model`] comes from the built-in data in `data/`, from `heaplive.toml`, or from a declaration's
+//! attributes. The [`Resolver`] ranks them against the program's definitions, for every analysis.
 
+mod built_in;
+mod declared;
 mod model;
 mod parse;
+mod replacement;
+mod resolver;
 #[cfg(test)]
 mod tests;
 
-use std::sync::LazyLock;
+use std::sync::Arc;
 
+pub use built_in::{model, traits};
+pub use declared::{AllocatorPair, Argument, Conventions};
 pub use model::{Control, Effect, Failure, Model, Releaser, Returns, Traits};
+pub use resolver::{Binding, Resolution, Resolver};
 use rustc_hash::FxHashMap;
 
 use crate::source::Name;
 
-static MODELS: LazyLock<FxHashMap<&'static str, Model>> = LazyLock::new(|| {
-    parse::table(include_str!("models.txt")).unwrap_or_else(|line| panic!("malformed built-in model: {line}"))
-});
+/// The models of one project: the built-in ones, and those of its configuration. Cheap to clone.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Models {
+    configured: Arc<FxHashMap<Name, Arc<Model>>>,
+}
 
-/// The model of a function that the project does not define.
-pub fn model(name: Name) -> Option<&'static Model> {
-    let name = name.as_str();
-    MODELS.get(name).or_else(|| MODELS.get(name.strip_prefix("__builtin_")?))
+impl Models {
+    pub fn new(conventions: &Conventions) -> Self {
+        Self { configured: Arc::new(conventions.models()) }
+    }
 }

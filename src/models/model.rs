@@ -1,11 +1,12 @@
-//! The vocabulary of library models. `models.txt` explains how each word is written.
+//! The vocabulary of models. `data/README.md` explains how a model is written.
 
 use bitflags::bitflags;
 
 /// The function that releases a block, such as `free` or `fclose`.
 pub type Releaser = &'static str;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What a function does with the pointers that it takes and returns.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Model {
     pub name: &'static str,
     /// What happens to each argument. An argument with no effects is a number, or is ignored.
@@ -21,9 +22,9 @@ pub struct Model {
 }
 
 bitflags! {
-    /// What a fix must know before it adds a release.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct Traits: u8 {
+    /// What a function does that its effects do not say.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct Traits: u16 {
         /// It leaves no output waiting in a stream that it is given.
         const NO_OUTPUT = 1;
         /// The caller has the descriptor of the stream that it takes or returns, and closing one closes both.
@@ -35,11 +36,25 @@ bitflags! {
         const TOKENISES = 1 << 4;
         /// It locks, unlocks or gives back a resource, as a destructor may.
         const BOOKKEEPING = 1 << 5;
+        /// It takes a `printf` format.
+        const FORMATS = 1 << 6;
+        /// It gives a conversion of `printf` a function of the program's.
+        const EXTENDS_FORMATS = 1 << 7;
+        /// It may turn the text of an address into a number or a pointer.
+        const PARSES_ADDRESS = 1 << 8;
+        /// It loads code, or finds the program's own symbols by name.
+        const LOADS_CODE = 1 << 9;
+        /// It starts a child that runs in its parent's memory, as `vfork` does.
+        const SHARES_MEMORY = 1 << 10;
+        /// It runs another program in this process, as `exec` does.
+        const REPLACES_PROCESS = 1 << 11;
+        /// It reports a failed assertion.
+        const ASSERTS = 1 << 12;
     }
 }
 
 /// Every effect also counts as an access to the block that the argument points into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Effect {
     /// Reads or writes text or numbers, never pointers.
     Touch,
@@ -85,7 +100,7 @@ pub enum Effect {
     Spawns(u8),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Returns {
     /// A number, or nothing.
     Number,
@@ -106,7 +121,7 @@ pub enum Returns {
 }
 
 /// The results that mean failure, in which case nothing was allocated, kept or started.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Failure {
     Null,
     Negative,
@@ -115,7 +130,7 @@ pub enum Failure {
     NonZero,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Control {
     Returns,
     /// Ends the process or thread.
@@ -131,6 +146,20 @@ pub enum Control {
 }
 
 impl Model {
+    /// A function that takes nothing, and returns a number.
+    pub fn new(name: &'static str) -> Self {
+        Self {
+            name,
+            params: Vec::new(),
+            rest: None,
+            returns: Returns::Number,
+            failure: None,
+            control: Control::Returns,
+            quiet: false,
+            traits: Traits::empty(),
+        }
+    }
+
     pub fn effects(&self, argument: usize) -> &[Effect] {
         self.params.get(argument).or(self.rest.as_ref()).map_or(&[], |effects| effects)
     }
@@ -155,10 +184,7 @@ impl Model {
 
     /// Whether it takes a `printf` format.
     pub fn formats(&self) -> bool {
-        let name = self.name.strip_prefix('v').unwrap_or(self.name);
-        name.contains("printf")
-            || name.contains("syslog")
-            || matches!(name, "err" | "errx" | "warn" | "warnx" | "error" | "error_at_line")
+        self.traits.contains(Traits::FORMATS)
     }
 
     /// A call with another number of arguments is to some other function of the same name.

@@ -1,37 +1,62 @@
-//! Reads `models.txt`.
+//! Reads the text of a `.models` file.
 
 use rustc_hash::FxHashMap;
 
 use super::{Control, Effect, Failure, Model, Returns, Traits};
 
-/// The models by name, or the first line that is malformed or repeats a name.
-pub fn table(text: &'static str) -> Result<FxHashMap<&'static str, Model>, &'static str> {
-    let mut models = FxHashMap::default();
-    for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
-        let (names, rest) = line.split_once('(').ok_or(line)?;
-        let shared = model(rest).ok_or(line)?;
+/// What a file says of one name.
+#[derive(Clone)]
+pub struct Entry {
+    pub model: Model,
+    /// It may do anything with its arguments. Only the traits and the control of `model` mean something.
+    pub is_opaque: bool,
+}
+
+/// Lines count from one.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error("{line}: this is no model")]
+    Malformed { line: usize },
+    #[error("{line}: `{name}` has a model already")]
+    Repeated { line: usize, name: &'static str },
+}
+
+const TRAITS: [(&str, Traits); 13] = [
+    ("no-output", Traits::NO_OUTPUT),
+    ("shares-descriptor", Traits::SHARES_DESCRIPTOR),
+    ("only-closes", Traits::ONLY_CLOSES),
+    ("reads-errno", Traits::READS_ERRNO),
+    ("tokenises", Traits::TOKENISES),
+    ("bookkeeping", Traits::BOOKKEEPING),
+    ("formats", Traits::FORMATS),
+    ("extends-formats", Traits::EXTENDS_FORMATS),
+    ("parses-address", Traits::PARSES_ADDRESS),
+    ("loads-code", Traits::LOADS_CODE),
+    ("shares-memory", Traits::SHARES_MEMORY),
+    ("replaces-process", Traits::REPLACES_PROCESS),
+    ("asserts", Traits::ASSERTS),
+];
+
+pub fn add_entries(text: &'static str, entries: &mut FxHashMap<&'static str, Entry>) -> Result<(), Error> {
+    for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| !text.is_empty() && !text.starts_with('#'))
+    {
+        let (names, rest) = text.split_once('(').ok_or(Error::Malformed { line })?;
+        let mut shared = entry(rest).ok_or(Error::Malformed { line })?;
         for name in names.split_whitespace() {
-            if models.insert(name, Model { name, ..shared.clone() }).is_some() {
-                return Err(line);
+            shared.model.name = name;
+            if entries.insert(name, shared.clone()).is_some() {
+                return Err(Error::Repeated { line, name });
             }
         }
     }
-    Ok(models)
+    Ok(())
 }
 
-fn model(text: &'static str) -> Option<Model> {
+/// Reads what follows the opening parenthesis.
+fn entry(text: &'static str) -> Option<Entry> {
     let (params, outcome) = text.split_once(')')?;
-    let mut model = Model {
-        name: "",
-        params: Vec::new(),
-        rest: None,
-        returns: Returns::Number,
-        failure: None,
-        control: Control::Returns,
-        quiet: false,
-        traits: Traits::empty(),
-    };
-    for param in params.split(',').map(str::trim).filter(|param| !param.is_empty()) {
+    let (mut model, is_opaque) = (Model::new(""), params == "?");
+    for param in params.split(',').map(str::trim).filter(|param| !param.is_empty() && !is_opaque) {
         match param.strip_prefix("...") {
             Some(rest) => model.rest = Some(effects(rest)?),
             None => model.params.push(effects(param)?),
@@ -40,12 +65,6 @@ fn model(text: &'static str) -> Option<Model> {
     for word in outcome.split_whitespace() {
         match word {
             "quiet" => model.quiet = true,
-            "no-output" => model.traits |= Traits::NO_OUTPUT,
-            "shares-descriptor" => model.traits |= Traits::SHARES_DESCRIPTOR,
-            "only-closes" => model.traits |= Traits::ONLY_CLOSES,
-            "reads-errno" => model.traits |= Traits::READS_ERRNO,
-            "tokenises" => model.traits |= Traits::TOKENISES,
-            "bookkeeping" => model.traits |= Traits::BOOKKEEPING,
             "fails:null" => model.failure = Some(Failure::Null),
             "fails:negative" => model.failure = Some(Failure::Negative),
             "fails:not-positive" => model.failure = Some(Failure::NotPositive),
@@ -55,10 +74,13 @@ fn model(text: &'static str) -> Option<Model> {
             "may-exit" => model.control = Control::MayExit,
             "returns-twice" => model.control = Control::ReturnsTwice,
             "jumps" => model.control = Control::Jumps,
+            _ if let Some(&(_, found)) = TRAITS.iter().find(|(known, _)| *known == word) => {
+                model.traits |= found
+            }
             _ => model.returns = returns(word)?,
         }
     }
-    Some(model)
+    Some(Entry { model, is_opaque })
 }
 
 fn effects(text: &'static str) -> Option<Vec<Effect>> {

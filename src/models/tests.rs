@@ -1,8 +1,61 @@
-use super::{Effect, MODELS, Returns, model};
+use super::built_in::{ENTRIES, FILES};
+use super::{Binding, Effect, Model, Resolver, Returns, Traits, model, parse, traits};
+use crate::workspace::fixture;
+
+fn models() -> impl Iterator<Item = &'static Model> {
+    ENTRIES.keys().filter_map(|&name| model(name.into()))
+}
+
+#[test]
+fn every_file_of_the_folder_is_read() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/models/data")).unwrap();
+    for name in folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()) {
+        assert!(name == "README.md" || FILES.iter().any(|(listed, _)| *listed == name), "{name}");
+    }
+}
+
+#[test]
+fn a_mistake_names_its_line() {
+    let error = |text| parse::add_entries(text, &mut Default::default()).unwrap_err().to_string();
+    assert_eq!(error("# Text\n\nf (tuoch)"), "3: this is no model");
+    assert_eq!(error("f ()\ng f (_)"), "2: `f` has a model already");
+}
+
+#[test]
+fn a_function_may_have_traits_and_no_model() {
+    assert_eq!((model("dlopen".into()), traits("dlopen".into())), (None, Traits::LOADS_CODE));
+}
+
+#[test]
+fn a_name_binds_in_the_order_of_precedence() {
+    let binding = |caller: &str, other: &str, name: &str| {
+        let caller = format!("{caller}\nvoid caller(void) {{ (void){name}; }}");
+        let snapshot = fixture::project(&[("a.c", &caller), ("b.c", other)]);
+        let program = &snapshot.program;
+        let caller = program.function_ids().find(|&id| program.function(id).name == "caller").unwrap();
+        let resolver = Resolver::new(program.clone(), snapshot.models.clone());
+        match resolver.resolve(program.unit_id(caller), name.into()).binding {
+            Binding::Definitions(_) => "definition",
+            Binding::Library { stand_ins: [], .. } => "library",
+            Binding::Library { .. } => "library or stand-in",
+            Binding::Declared(_) => "attributes",
+            Binding::Unknown => "unknown",
+        }
+    };
+    let (header, own) = ("#include <stdio.h>\n", "int puts(const char *s) { return 0; }");
+    assert_eq!(binding(&format!("{header}{own}"), "", "puts"), "definition");
+    assert_eq!(binding("int puts(const char *);", own, "puts"), "definition");
+    assert_eq!(binding(header, own, "puts"), "library or stand-in");
+    assert_eq!(binding("int puts(const char *);", "", "puts"), "library");
+    let declared = "void *make(void) __attribute__((malloc));";
+    assert_eq!(binding(declared, "void *make(void) { return 0; }", "make"), "definition");
+    assert_eq!(binding(declared, "", "make"), "attributes");
+    assert_eq!(binding("void *make(void);", "", "make"), "unknown");
+}
 
 #[test]
 fn every_position_names_an_argument() {
-    for model in MODELS.values() {
+    for model in models() {
         let by_effects = model.params.iter().flatten().flat_map(|effect| match *effect {
             Effect::CopyFrom(at) | Effect::StoreWithin(at) | Effect::Spawns(at) => vec![at],
             Effect::CallsBack(sources) => sources.into_iter().flatten().collect(),
@@ -20,9 +73,9 @@ fn every_position_names_an_argument() {
 
 #[test]
 fn what_is_allocated_can_be_released() {
-    for allocator in MODELS.values() {
+    for allocator in models() {
         if let Some(releaser) = allocator.partner() {
-            assert_eq!(MODELS[releaser].params, [[Effect::Release(releaser)]], "{}", allocator.name);
+            assert_eq!(ENTRIES[releaser].model.params, [[Effect::Release(releaser)]], "{}", allocator.name);
         }
     }
 }
@@ -37,7 +90,7 @@ fn a_builtin_is_its_plain_function_unless_it_has_none() {
 #[test]
 fn the_models_agree_with_the_systems_prototypes() {
     use crate::ir::Type;
-    use crate::workspace::{Options, Workspace, fixture};
+    use crate::workspace::{Options, Workspace};
 
     const HEADERS: &str = "arpa/inet assert ctype dirent dlfcn err errno error fcntl fnmatch getopt glob grp ifaddrs \
         inttypes langinfo libgen libintl locale malloc math net/if netdb poll pthread pwd regex sched search semaphore \
@@ -46,7 +99,8 @@ fn the_models_agree_with_the_systems_prototypes() {
         unistd utime wchar wctype";
     let includes: String =
         HEADERS.split_whitespace().map(|header| format!("#include <{header}.h>\n")).collect();
-    let mentions: String = MODELS.keys().map(|name| format!("#undef {name}\n(void){name};\n")).collect();
+    let mentions: String =
+        models().map(|Model { name, .. }| format!("#undef {name}\n(void){name};\n")).collect();
     let folder = tempfile::tempdir().unwrap();
     let mut workspace = Workspace::new(folder.path(), Options::default());
     fixture::edit(

@@ -4,7 +4,6 @@
 //! summaries of `domain`; `members` and `fix` then look at the program as a whole.
 
 mod analysis;
-mod conventions;
 mod domain;
 mod driver;
 mod fix;
@@ -17,7 +16,6 @@ mod symex;
 pub use analysis::{
     Defect, DefectKind, ReleaseKind, Shortfall, Site, StackCandidate, TraceEvent, TraceEventKind,
 };
-pub use conventions::{AllocatorPair, Argument, Conventions};
 pub use domain::Loss;
 pub use driver::analyser::{Ownership, distinct_definitions};
 pub use driver::solution::{Frame, Solution};

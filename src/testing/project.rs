@@ -82,15 +82,14 @@ impl Project {
 
     pub fn heap(&self, variant: Variant) -> Heap {
         let options = HeapOptions { variant, closed: self.snapshot.closed };
-        let heap =
-            Heap::analyse(self.snapshot.program.clone(), options, &Cancel::default(), |_, _| ()).unwrap();
+        let heap = Heap::analyse(self.snapshot.resolver(), options, &Cancel::default(), |_, _| ()).unwrap();
         assert_no_fault(&heap);
         heap
     }
 
     /// The liveness of these functions, by themselves.
     pub fn local_heap(&self, functions: &[FuncId]) -> Heap {
-        Heap::analyse_locally(self.snapshot.program.clone(), functions)
+        Heap::analyse_locally(self.snapshot.resolver(), functions)
     }
 
     pub fn hints(&self, heap: &Heap) -> Vec<Hint> {
@@ -101,7 +100,7 @@ impl Project {
 
     pub fn check(&self) -> Checked {
         let snapshot = self.snapshot.clone();
-        let mut ownership = Ownership::new(snapshot.conventions.clone());
+        let mut ownership = Ownership::new(snapshot.models.clone());
         ownership
             .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), |_, _| ())
             .unwrap();

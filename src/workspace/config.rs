@@ -8,7 +8,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::Error;
-use crate::ownership::{AllocatorPair, Argument, Conventions};
+use crate::models::{AllocatorPair, Argument, Conventions, Models};
 use crate::source::{Name, Text};
 
 pub const FILE_NAME: &str = "heaplive.toml";
@@ -21,7 +21,7 @@ pub struct Config {
     pub include: Vec<PathBuf>,
     pub defines: Vec<String>,
     pub closed: Option<bool>,
-    pub conventions: Conventions,
+    pub models: Models,
     exclude: Option<Gitignore>,
 }
 
@@ -89,7 +89,7 @@ impl Config {
             exclude.add_line(None, pattern.get_ref().trim_start_matches("./")).map_err(bad_pattern)?;
         }
         Ok(Self {
-            conventions: written.conventions(),
+            models: Models::new(&written.conventions()),
             database: written.database.map(|path| root.join(path)),
             include: written.include.iter().map(|path| root.join(path)).collect(),
             defines: written.defines,
@@ -155,7 +155,7 @@ mod tests {
             keeps: vec![Argument { function: "add".into(), position: 1 }],
             frees: vec![Argument { function: "eat".into(), position: 0 }],
         };
-        assert_eq!(config.conventions, expected);
+        assert_eq!(config.models, Models::new(&expected));
         let files = ["/p/vendor/z/a.c", "/p/src/a_test.c", "/p/src/a.c", "/q/vendor/a.c"];
         assert_eq!(files.map(|file| config.excludes(Path::new(file))), [true, true, false, false]);
     }

@@ -144,7 +144,7 @@ impl Workspace {
         let closed = layout.config.closed.or(has_unread_code.then_some(false));
         Ok(Arc::new(Snapshot {
             program: program.clone(),
-            conventions: layout.config.conventions.clone(),
+            models: layout.config.models.clone(),
             closed: if has_all_code { closed } else { Some(false) },
             complete,
             warnings,

@@ -8,14 +8,14 @@ use rustc_hash::FxHashMap;
 use super::Warning;
 use super::config::Config;
 use crate::ir::Program;
-use crate::ownership::Conventions;
+use crate::models::{Models, Resolver};
 use crate::source::{FileId, Text};
 
 /// Every unit in it was built from the texts in it.
 pub struct Snapshot {
     /// The same `Arc` for as long as no unit changes.
     pub program: Arc<Program>,
-    pub conventions: Conventions,
+    pub models: Models,
     /// Whether all callers are in `program`; `None` when only the code can tell.
     pub closed: Option<bool>,
     /// False when units that are out of date were left out.
@@ -27,6 +27,10 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    pub fn resolver(&self) -> Resolver {
+        Resolver::new(self.program.clone(), self.models.clone())
+    }
+
     /// For an open document, the very `Arc` that was set.
     pub fn text(&self, file: FileId) -> Option<&Arc<Text>> {
         self.texts.get(&file)

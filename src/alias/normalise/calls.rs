@@ -2,13 +2,10 @@
 
 use super::library::{self, Argument};
 use super::statements::Normaliser;
-use crate::alias::{Call, EscapeReason, Foreign, Op, Root};
+use crate::alias::{Allocation, Call, EscapeReason, Foreign, Op, Root};
 use crate::ir::{self, Callee, Operand, Rvalue, StatementKind, Type};
-use crate::models::{Control, Model};
+use crate::models::{Binding, Control, Effect, Model, Resolution, Returns, Traits};
 use crate::source::Name;
-
-/// Besides those that have a model which says so. The C library does not declare them as such.
-const RETURNING_TWICE: [&str; 3] = ["getcontext", "swapcontext", "savectx"];
 
 impl<'a> Normaliser<'_, 'a> {
     pub fn call(&mut self, call: &ir::Call) {
@@ -27,36 +24,76 @@ impl<'a> Normaliser<'_, 'a> {
                 })));
             }
         };
-        if self.linker.is_replaceable(self.unit, name) {
+        let Resolution { binding, configured } = self.linker.resolver.resolve(self.unit, name);
+        let configured = configured.map(AsRef::as_ref);
+        if self.linker.resolver.may_be_replaced(self.unit, name) {
             self.linker.function(self.unit, name);
-            let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
+            let given = self.pointers(call);
             self.draft.unknown_code(given, result, EscapeReason::OtherBuild);
-        } else if let Some(&definition) = self.linker.program.functions_named(self.unit, name).first() {
+        } else if let Some(&definition) = binding.definitions().first() {
             self.print_addresses(call);
             self.call_definition(call, name, self.linker.program.function(definition));
-        } else if let Some(model) = self.linker.model(self.unit, name).filter(|model| describes(model, call))
-        {
-            if model.formats() {
-                self.print_addresses(call);
-            }
-            if self.linker.shares_with_child && (model.control == Control::Exits || name.starts_with("exec"))
-            {
-                self.draft.emit(Op::Foreign(Foreign::Jump));
-            }
-            let args: Vec<_> = call.args.iter().map(|&arg| self.argument(arg)).collect();
-            library::expand(&mut self.draft, model, &args, result);
         } else {
-            let given: Vec<_> = call.args.iter().filter_map(|&arg| self.pointer(arg)).collect();
-            let is_fresh =
-                self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_fresh);
-            self.draft.unknown_code(given, result.filter(|_| !is_fresh), EscapeReason::UnknownCode);
-            if let Some(result) = result.filter(|_| is_fresh) {
-                let block = self.draft.allocate_handle();
-                self.draft.assign(result, Some(block));
+            self.linker.note_missing_source(self.unit, name);
+            match binding {
+                Binding::Library { model, .. } if self.linker.can_trust(model) && describes(model, call) => {
+                    self.call_library(call, model, configured);
+                }
+                Binding::Declared(declared) => self.call_unknown(call, Some(&declared), configured),
+                _ => self.call_unknown(call, None, configured),
             }
         }
         if self.returns_twice(name) {
             self.draft.mark_landing();
+        }
+    }
+
+    fn pointers(&mut self, call: &ir::Call) -> Vec<Root> {
+        call.args.iter().filter_map(|&arg| self.pointer(arg)).collect()
+    }
+
+    /// An argument escapes if the configuration says that it is kept or freed, and the model does not.
+    fn call_library(&mut self, call: &ir::Call, model: &Model, configured: Option<&Model>) {
+        if model.formats() {
+            self.print_addresses(call);
+        }
+        let ends_process = model.control == Control::Exits || model.traits.contains(Traits::REPLACES_PROCESS);
+        if self.linker.shares_with_child && ends_process {
+            self.draft.emit(Op::Foreign(Foreign::Jump));
+        }
+        let args: Vec<_> = call.args.iter().map(|&arg| self.argument(arg)).collect();
+        for (position, argument) in args.iter().enumerate() {
+            if configured.is_some_and(|it| takes_over(it, position) && !takes_over(model, position)) {
+                self.draft.escape(argument.pointer, EscapeReason::Library);
+            }
+        }
+        let result = call.result.and_then(|var| self.reg(var));
+        library::expand(&mut self.draft, model, &args, result);
+    }
+
+    /// Code that is not here may do anything with its arguments. Only its result can be known better.
+    fn call_unknown(&mut self, call: &ir::Call, declared: Option<&Model>, configured: Option<&Model>) {
+        let (given, result) = (self.pointers(call), call.result.and_then(|var| self.reg(var)));
+        let block = match (declared.map(|it| it.returns), configured.map(|it| it.returns)) {
+            _ if result.is_none() => return self.draft.unknown_code(given, None, EscapeReason::UnknownCode),
+            (Some(Returns::Fresh(_)), _) => {
+                self.draft.unknown_code(given, None, EscapeReason::UnknownCode);
+                self.draft.allocate_handle()
+            }
+            // Unlike the `malloc` attribute, an entry does not promise that the allocator keeps no
+            // pointer to the block, and puts none in it.
+            (_, Some(Returns::Fresh(releaser))) => {
+                let block = match releaser {
+                    "free" => self.draft.allocate(Allocation::Zeroed),
+                    _ => self.draft.allocate_handle(),
+                };
+                self.draft.unknown_code([given, vec![block]].concat(), None, EscapeReason::UnknownCode);
+                block
+            }
+            _ => return self.draft.unknown_code(given, result, EscapeReason::UnknownCode),
+        };
+        if let Some(result) = result {
+            self.draft.assign(result, Some(block));
         }
     }
 
@@ -140,9 +177,7 @@ impl<'a> Normaliser<'_, 'a> {
     }
 
     pub fn returns_twice(&self, name: Name) -> bool {
-        RETURNING_TWICE.contains(&name.as_str())
-            || crate::models::model(name).is_some_and(|model| model.control == Control::ReturnsTwice)
-            || self.linker.program.prototype(self.unit, name).is_some_and(|p| p.attributes.returns_twice)
+        self.linker.resolver.returns_twice(self.unit, name)
     }
 
     pub fn calls_setjmp(&self) -> bool {
@@ -155,10 +190,24 @@ impl<'a> Normaliser<'_, 'a> {
         let is_declared = |name| {
             program.prototype(self.unit, name).is_some()
                 || crate::models::model(name).is_some()
-                || program.functions_named(self.unit, name).iter().any(|&id| program.unit_id(id) == self.unit)
+                || self
+                    .linker
+                    .resolver
+                    .resolve(self.unit, name)
+                    .binding
+                    .definitions()
+                    .iter()
+                    .any(|&id| program.unit_id(id) == self.unit)
         };
         program.unit(self.id).lacks_headers && !self.called_names().all(is_declared)
     }
+}
+
+fn takes_over(model: &Model, position: usize) -> bool {
+    model
+        .effects(position)
+        .iter()
+        .any(|effect| matches!(effect, Effect::Keep | Effect::Release(_) | Effect::Resize))
 }
 
 /// A conversion that the library does not define may do anything with its argument.

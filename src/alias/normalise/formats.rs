@@ -1,15 +1,7 @@
 //! What the `printf` family may do with a pointer, besides reading text through it.
 
-use crate::ir::{Callee, Function, Operand, Program, Rvalue, StatementKind, Type};
-use crate::models::Effect;
-use crate::source::Name;
-
-const REGISTRARS: [&str; 4] = [
-    "register_printf_specifier",
-    "register_printf_function",
-    "register_printf_modifier",
-    "register_printf_type",
-];
+use crate::ir::{Callee, Function, Operand, Rvalue, StatementKind, Type};
+use crate::models::{self, Effect, Resolver, Traits};
 
 /// Facts about the whole program.
 #[derive(Clone, Copy)]
@@ -22,19 +14,14 @@ pub struct Formats {
 
 impl Formats {
     /// Unless `is_whole`, the answers hold whatever the bodies of functions say.
-    pub fn new(program: &Program, is_whole: bool) -> Self {
+    pub fn new(resolver: &Resolver, is_whole: bool) -> Self {
+        let program = resolver.program();
         Self {
             are_read_back: !is_whole
                 || program.function_ids().any(|id| may_parse_addresses(program.function(id))),
-            are_extended: is_declared(program, &REGISTRARS),
+            are_extended: resolver.declares_any(Traits::EXTENDS_FORMATS),
         }
     }
-}
-
-/// Whether some unit may refer to one of these functions.
-pub fn is_declared(program: &Program, functions: &[&str]) -> bool {
-    let mut names = functions.iter().map(|&name| Name::from(name));
-    names.any(|name| program.units.iter().any(|unit| unit.prototypes.contains_key(&name)))
 }
 
 /// Whether a function has a part in making a pointer out of text. The other parts may be anywhere.
@@ -47,14 +34,11 @@ fn may_parse_addresses(function: &Function) -> bool {
         StatementKind::Assign(_, Rvalue::IntToPointer(_)) => true,
         StatementKind::Call(call)
             if let Callee::Named(name) = call.callee
-                && let Some(model) = crate::models::model(name) =>
+                && let Some(model) = models::model(name) =>
         {
             let scans =
                 |(position, arg)| model.effects(position).contains(&Effect::Scan) && may_hold_address(arg);
-            name.contains("strtou")
-                || name.contains("vsscanf")
-                || name.contains("vfscanf")
-                || call.args.iter().enumerate().any(scans)
+            model.traits.contains(Traits::PARSES_ADDRESS) || call.args.iter().enumerate().any(scans)
         }
         _ => false,
     })

@@ -14,38 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::formats::Formats;
 use super::{Body, BodyId, EscapeReason, ObjectId};
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Replacements, Type, UnitId};
-use crate::models::Model;
+use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Type, UnitId};
+use crate::models::{self, Binding, Model, Resolver, Traits};
 use crate::source::Name;
-
-const BUILTIN_PREFIXES: [&str; 4] = ["__builtin_", "__sync_", "__atomic_", "__c11_atomic_"];
-
-/// The functions that load code, or find the program's own symbols by name.
-const LOADERS: [&str; 19] = [
-    "dlopen",
-    "dlmopen",
-    "dlsym",
-    "dlvsym",
-    "dlfunc",
-    "fdlopen",
-    "GetProcAddress",
-    "LoadLibraryA",
-    "LoadLibraryW",
-    "LoadLibraryExA",
-    "LoadLibraryExW",
-    "lt_dlopen",
-    "lt_dlopenext",
-    "lt_dlsym",
-    "g_module_open",
-    "g_module_symbol",
-    "gtk_builder_connect_signals",
-    "uv_dlopen",
-    "SDL_LoadObject",
-];
-
-fn finds_symbols(function: Name) -> bool {
-    LOADERS.contains(&function.as_str())
-}
 
 /// Which functions are read.
 #[derive(Clone, Copy, Debug)]
@@ -84,8 +55,8 @@ pub struct Normalised {
 type Key = (Option<UnitId>, Name);
 
 impl Normalised {
-    pub fn new(program: &Program, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let mut linker = Linker::new(program, scope);
+    pub fn new(resolver: &Resolver, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
+        let mut linker = Linker::new(resolver, scope);
         match scope {
             Scope::Whole { closed } => linker.link_program(closed, cancel)?,
             Scope::Only(functions) => {
@@ -111,6 +82,7 @@ fn key(unit: UnitId, global: &Global) -> Key {
 /// Gives each name its object, and normalises a function once something refers to it.
 struct Linker<'a> {
     program: &'a Program,
+    resolver: &'a Resolver,
     /// `None` when the whole program is read.
     only: Option<FxHashSet<FuncId>>,
     output: Normalised,
@@ -122,7 +94,6 @@ struct Linker<'a> {
     /// The program calls project code that is not here, or loads some as it runs.
     incomplete: bool,
     formats: Formats,
-    replacements: Replacements,
     /// A child of `vfork` may run, whose end resumes its parent.
     shares_with_child: bool,
     /// The exported globals that some unit declares as holding no pointers.
@@ -136,9 +107,11 @@ enum Pending<'a> {
 }
 
 impl<'a> Linker<'a> {
-    fn new(program: &'a Program, scope: Scope) -> Self {
+    fn new(resolver: &'a Resolver, scope: Scope) -> Self {
+        let program = &**resolver.program();
         let mut linker = Self {
             program,
+            resolver,
             only: None,
             output: Normalised::default(),
             functions: FxHashMap::default(),
@@ -147,9 +120,8 @@ impl<'a> Linker<'a> {
             exported: FxHashMap::default(),
             pending: Vec::new(),
             incomplete: false,
-            formats: Formats::new(program, matches!(scope, Scope::Whole { .. })),
-            replacements: Replacements::new(program),
-            shares_with_child: formats::is_declared(program, &["vfork"]),
+            formats: Formats::new(resolver, matches!(scope, Scope::Whole { .. })),
+            shares_with_child: resolver.declares_any(Traits::SHARES_MEMORY),
             declared_as_numbers: FxHashSet::default(),
         };
         linker.output.symbols = (0..=ObjectId::JUNK.0).map(|_| Symbol::Builtin).collect();
@@ -221,52 +193,61 @@ impl<'a> Linker<'a> {
             .or_insert_with_key(|bodies| symbols.push(Symbol::Function(bodies.clone())))
     }
 
-    /// The address of a function.
+    /// The address of a function. It stands for every definition that the name may reach.
     fn function(&mut self, unit: UnitId, name: Name) -> ObjectId {
-        let definitions = self.program.functions_named(unit, name);
-        if self.is_replaceable(unit, name) {
+        let binding = self.resolver.resolve(unit, name).binding;
+        let definitions = binding.definitions();
+        if definitions.is_empty() {
+            self.note_missing_source(unit, name);
+        }
+        if self.resolver.may_be_replaced(unit, name) {
             for &id in definitions.iter().chain(self.program.exported(name)) {
                 if self.only.is_none() {
                     self.expose_function(id, EscapeReason::OtherBuild);
                 }
             }
-            self.incomplete |= definitions.is_empty() && self.lacks_source(unit, name);
             return ObjectId::UNKNOWN;
         }
-        if !definitions.is_empty() {
-            if self.only.as_ref().is_some_and(|only| definitions.iter().any(|id| !only.contains(id))) {
+        if self.only.as_ref().is_some_and(|only| definitions.iter().any(|id| !only.contains(id))) {
+            return ObjectId::UNKNOWN;
+        }
+        let mut bodies: Vec<_> = definitions.iter().map(|&id| self.body(id)).collect();
+        // A definition in a system header is the library's own.
+        let is_in_header =
+            !bodies.is_empty() && definitions.iter().all(|&id| self.program.definition(id).system);
+        if let Binding::Library { model, .. } = binding
+            && !is_in_header
+        {
+            if !self.can_trust(model) {
+                for &id in definitions {
+                    self.expose_function(id, EscapeReason::OtherBuild);
+                }
                 return ObjectId::UNKNOWN;
             }
-            let bodies = definitions.iter().map(|&id| self.body(id)).collect();
-            return self.function_object(bodies);
+            bodies.push(self.stub(name, model));
         }
-        let Some(model) = self.model(unit, name) else { return ObjectId::UNKNOWN };
-        let body = *self.stubs.entry(name.as_str()).or_insert_with(|| {
+        if bodies.is_empty() { ObjectId::UNKNOWN } else { self.function_object(bodies) }
+    }
+
+    fn stub(&mut self, name: Name, model: &'static Model) -> BodyId {
+        *self.stubs.entry(name.as_str()).or_insert_with(|| {
             let body = self.output.bodies.push(Body::default());
             self.pending.push(Pending::Stub(body, model));
             body
-        });
-        self.function_object(vec![body])
+        })
     }
 
-    /// The model of a function that has no definition.
-    fn model(&mut self, unit: UnitId, name: Name) -> Option<&'static Model> {
-        if !self.incomplete && self.lacks_source(unit, name) {
+    /// The model of a `printf` holds only while the program adds no conversion of its own.
+    fn can_trust(&self, model: &Model) -> bool {
+        !(self.formats.are_extended && model.formats())
+    }
+
+    /// Notes the use of a function that has no definition.
+    fn note_missing_source(&mut self, unit: UnitId, name: Name) {
+        if !self.incomplete && self.resolver.reveals_unseen_code(unit, name) {
             tracing::debug!(function = %name, "its source is missing, so it may call the project");
             self.incomplete = true;
         }
-        crate::models::model(name).filter(|model| !(self.formats.are_extended && model.formats()))
-    }
-
-    /// Whether a function that has no definition is the project's, or brings in code that may call it.
-    fn lacks_source(&self, unit: UnitId, name: Name) -> bool {
-        let is_system = self.program.prototype(unit, name).is_some_and(|prototype| prototype.system);
-        let is_builtin = BUILTIN_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
-        (crate::models::model(name).is_none() && !is_system && !is_builtin) || finds_symbols(name)
-    }
-
-    fn is_replaceable(&self, unit: UnitId, name: Name) -> bool {
-        self.replacements.may_replace(self.program, unit, name)
     }
 
     fn declaration(&mut self, unit: UnitId, owner: Option<FuncId>, name: Name) -> Option<&'a Global> {
@@ -315,8 +296,9 @@ impl<'a> Linker<'a> {
         if let Some(&(unit, _)) = self.exported.get(&name).and_then(|definitions| definitions.first()) {
             return Some(self.global(unit, None, name));
         }
-        self.incomplete |= finds_symbols(name);
-        (!self.program.functions_named(unit, name).is_empty()).then(|| self.function(unit, name))
+        self.incomplete |= models::traits(name).contains(Traits::LOADS_CODE);
+        let is_defined = !self.resolver.resolve(unit, name).binding.definitions().is_empty();
+        is_defined.then(|| self.function(unit, name))
     }
 
     fn holds_pointers(&self, unit: UnitId, owner: Option<FuncId>, ty: &Type) -> bool {

@@ -22,6 +22,7 @@ use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
 use crate::liveness::{Approximation, ProgramLiveness};
 pub use crate::liveness::{ClaimKind as HintKind, Phase, Variant};
+use crate::models::Resolver;
 use crate::source::Location;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,19 +40,19 @@ pub struct Heap {
 impl Heap {
     /// Analyses the whole program, on rayon's current pool. `progress` is told how much is done, and of what.
     pub fn analyse(
-        program: Arc<Program>,
+        resolver: Resolver,
         options: HeapOptions,
         cancel: &Cancel,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Self, Cancelled> {
         let liveness =
-            ProgramLiveness::analyse(program, options.closed, options.variant.into(), cancel, progress)?;
+            ProgramLiveness::analyse(resolver, options.closed, options.variant.into(), cancel, progress)?;
         Ok(Self { liveness })
     }
 
     /// Reads only these functions, so it is instant, and its hints hold whatever the others say.
-    pub fn analyse_locally(program: Arc<Program>, functions: &[FuncId]) -> Self {
-        Self { liveness: ProgramLiveness::analyse_locally(program, functions) }
+    pub fn analyse_locally(resolver: Resolver, functions: &[FuncId]) -> Self {
+        Self { liveness: ProgramLiveness::analyse_locally(resolver, functions) }
     }
 
     pub fn program(&self) -> &Arc<Program> {

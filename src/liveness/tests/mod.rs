@@ -105,9 +105,9 @@ fn bypassing_and_memoising_change_no_answer() {
     for (_, program, case) in programs(20) {
         let answers = |bypass, memoise| {
             let settings = Settings { bypass, memoise, ..Settings::default() };
-            let (program_ir, cancel) = (case.snapshot.program.clone(), Cancel::default());
+            let (resolver, cancel) = (case.snapshot.resolver(), Cancel::default());
             let heap =
-                Heap::of(ProgramLiveness::analyse(program_ir, None, settings, &cancel, |_, _| ()).unwrap());
+                Heap::of(ProgramLiveness::analyse(resolver, None, settings, &cancel, |_, _| ()).unwrap());
             let live =
                 |line| BTreeSet::from_iter(heap.live(case.line(line), Phase::Two, DEPTH).unwrap_or_default());
             heap.degraded(|_| true)

@@ -9,7 +9,7 @@ use crate::lower::lowerer::{Lowerer, Outcome};
 use crate::lower::scope::Symbol;
 use crate::lower::types::predefined_type;
 use crate::lower::unseen::{Crossing, Features, Region, Scan, used_names};
-use crate::models::{self, Control, Effect};
+use crate::models::{self, Control, Effect, Traits};
 use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{Name, Span};
 use crate::syntax::{Node, Tokens};
@@ -283,7 +283,7 @@ fn conduct_of_library(name: Name) -> Option<Conduct> {
         effects.all(|effect| matches!(effect, Effect::Touch | Effect::TouchDeep | Effect::Inspect));
     let conduct = if model.quiet { Conduct::Reads } else { Conduct::ReadsNoisily };
     // A build in which an assertion fails is broken already.
-    let goes_on = model.control == Control::Returns || name.starts_with("__assert");
+    let goes_on = model.control == Control::Returns || model.traits.contains(Traits::ASSERTS);
     (only_reads && goes_on).then_some(conduct)
 }
 

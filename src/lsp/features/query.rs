@@ -82,7 +82,7 @@ impl Query {
     }
 
     fn analyse_locally(&self, functions: &[FuncId]) -> Heap {
-        Heap::analyse_locally(self.view.snapshot.program.clone(), functions)
+        Heap::analyse_locally(self.view.snapshot.resolver(), functions)
     }
 
     fn functions(&self, span: Span) -> Vec<FuncId> {

@@ -10,7 +10,8 @@ use crate::budget::{Cancel, Cancelled};
 use crate::ide::{self, Finding};
 use crate::lsp::features;
 use crate::lsp::outbox::Post;
-use crate::ownership::{Conventions, Ownership};
+use crate::models::Models;
+use crate::ownership::Ownership;
 use crate::source::{FileId, Location};
 
 pub struct Diagnostics {
@@ -21,7 +22,7 @@ pub struct Diagnostics {
 
 impl Default for Diagnostics {
     fn default() -> Self {
-        let ownership = Arc::new(RwLock::new(Ownership::new(Conventions::default())));
+        let ownership = Arc::new(RwLock::new(Ownership::new(Models::default())));
         Self { ownership, posted: FxHashMap::default() }
     }
 }
@@ -35,8 +36,8 @@ impl Diagnostics {
         let snapshot = &view.snapshot;
         let wanted = |location: Location| files.contains(&location.file);
         let mut ownership = self.ownership.write().unwrap_or_else(PoisonError::into_inner);
-        if *ownership.conventions() != snapshot.conventions {
-            *ownership = Ownership::new(snapshot.conventions.clone());
+        if *ownership.models() != snapshot.models {
+            *ownership = Ownership::new(snapshot.models.clone());
         }
         ownership.update(snapshot.program.clone(), snapshot.closed, wanted, &view.revision, |_, _| ())?;
         let mut findings = ide::findings(&ownership, wanted, |file| snapshot.text(file).cloned());

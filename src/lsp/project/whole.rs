@@ -28,7 +28,7 @@ impl Whole {
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Self, Cancelled> {
         let options = HeapOptions { closed: snapshot.closed, ..HeapOptions::default() };
-        let heap = Heap::analyse(snapshot.program.clone(), options, cancel, progress)?;
+        let heap = Heap::analyse(snapshot.resolver(), options, cancel, progress)?;
         Ok(Self { heap: Arc::new(heap), closed: snapshot.closed, files: FxHashMap::default() })
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
-use crate::ownership::Conventions;
+use crate::models::Models;
 use crate::ownership::driver::cache::SummaryCache;
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::{Repair, Repairs, find_repairs};
@@ -16,7 +16,7 @@ use crate::source::{Location, Span};
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
 /// the callers of those whose summaries changed.
 pub struct Ownership {
-    conventions: Conventions,
+    models: Models,
     /// Ahead of the solution's, when an update was cancelled.
     cache: Arc<SummaryCache>,
     solution: Solution,
@@ -26,12 +26,12 @@ pub struct Ownership {
 }
 
 impl Ownership {
-    /// Other conventions need another analyser.
-    pub fn new(conventions: Conventions) -> Self {
+    /// Other models need another analyser.
+    pub fn new(models: Models) -> Self {
         let cache = Arc::new(SummaryCache::default());
-        let solution = Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&cache), &conventions);
+        let solution = Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&cache), &models);
         Self {
-            conventions,
+            models,
             cache,
             solution,
             wanted: Vec::new(),
@@ -40,8 +40,8 @@ impl Ownership {
         }
     }
 
-    pub fn conventions(&self) -> &Conventions {
-        &self.conventions
+    pub fn models(&self) -> &Models {
+        &self.models
     }
 
     /// The program of the last update that was not cancelled.
@@ -63,7 +63,7 @@ impl Ownership {
     ) -> Result<(), Cancelled> {
         let wanted: Vec<FuncId> = distinct_definitions(&program, wanted).collect();
         self.cache = Arc::new(self.cache.revised(&program));
-        let mut solution = Solution::new(program, Arc::clone(&self.cache), &self.conventions);
+        let mut solution = Solution::new(program, Arc::clone(&self.cache), &self.models);
         solution.closed = closed;
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
         let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Attributes, Callee, FuncId, Program, UnitId};
-use crate::models::{self, Control, Effect, Model, Returns, Traits};
-use crate::ownership::Conventions;
+use crate::ir::{Callee, FuncId, Program, UnitId};
+use crate::models::{Binding, Control, Effect, Model, Resolution, Resolver, Returns};
 use crate::ownership::domain::{Flags, Role, Status};
 use crate::ownership::driver::cache::SummaryCache;
 use crate::ownership::inference::indirect_calls::{IndirectCalls, Slot};
@@ -34,7 +33,7 @@ pub enum Choice {
 }
 
 pub struct Linker {
-    configured: FxHashMap<Name, Choice>,
+    pub resolver: Resolver,
     indirect_calls: IndirectCalls,
     pub usage: UsageStatistics,
     presumed_allocators: FxHashSet<Name>,
@@ -49,7 +48,7 @@ impl Link {
 }
 
 impl Linker {
-    pub fn new(conventions: &Conventions, cache: &SummaryCache) -> Self {
+    pub fn new(resolver: Resolver, cache: &SummaryCache) -> Self {
         let mut indirect_calls = IndirectCalls::default();
 
         for (unit, file) in cache.files() {
@@ -59,16 +58,7 @@ impl Linker {
             }
         }
         let usage = UsageStatistics::new(cache.outlines());
-        let configured = conventions
-            .attributes()
-            .into_iter()
-            .map(|(name, declared)| (name, declared.choice(name, Effect::Touch)));
-        Self {
-            configured: configured.collect(),
-            indirect_calls,
-            presumed_allocators: presumed_allocators(cache, &usage),
-            usage,
-        }
+        Self { resolver, indirect_calls, presumed_allocators: presumed_allocators(cache, &usage), usage }
     }
 
     pub fn link(&self, program: &Program, caller: FuncId, callee: Callee) -> Link {
@@ -92,39 +82,34 @@ impl Linker {
         link
     }
 
+    /// Findings lean to the likeliest callee: the configuration's word, the model, the nearest definition.
     pub fn link_name(&self, program: &Program, unit: UnitId, name: Name) -> Link {
-        let closed = |choices| Link { choices, is_open: false };
-        if let Some(choice) = self.configured.get(&name) {
-            return closed(smallvec![choice.clone()]);
-        }
-        let definitions = program.functions_named(unit, name);
-        let is_reserved = program.prototype(unit, name).is_none_or(|prototype| prototype.system);
-        // A definition elsewhere of what a system header declares is a stand-in for systems that lack it.
-        let is_own = definitions.first().is_some_and(|&id| {
-            !program.definition(id).system && (program.unit_id(id) == unit || !is_reserved)
-        });
-        if let Some(model) = (!is_own).then(|| models::model(name)).flatten() {
-            return closed(smallvec![Choice::Model(
-                Target::Library(model),
-                FxBuildHasher.hash_one(model.name)
-            )]);
-        }
-        if !definitions.is_empty() {
-            return closed(nearest(program, unit, definitions).into_iter().map(Choice::Function).collect());
-        }
-        let mut declared = program
-            .prototype(unit, name)
-            .map(|prototype| Declared::from(&prototype.attributes))
-            .unwrap_or_default();
-        if self.presumed_allocators.contains(&name) {
-            declared.releaser.get_or_insert("free".into());
-        }
-        closed(
-            (declared != Declared::default())
-                .then(|| declared.choice(name, Effect::Keep))
-                .into_iter()
-                .collect(),
-        )
+        let Resolution { binding, configured } = self.resolver.resolve(unit, name);
+        let is_allocator = self.presumed_allocators.contains(&name);
+        let allocating = |model: Model| match model.returns {
+            Returns::Foreign if is_allocator => Model { returns: Returns::Fresh("free"), ..model },
+            _ => model,
+        };
+        let declared = |model: Arc<Model>| {
+            let fingerprint = FxBuildHasher.hash_one(&model);
+            smallvec![Choice::Model(Target::Declared(model), fingerprint)]
+        };
+        let choices = match (configured, binding) {
+            (Some(model), _) => declared(Arc::clone(model)),
+            (_, Binding::Definitions(all)) => {
+                nearest(program, unit, all).into_iter().map(Choice::Function).collect()
+            }
+            (_, Binding::Library { model, .. }) => {
+                smallvec![Choice::Model(Target::Library(model), FxBuildHasher.hash_one(model.name))]
+            }
+            (_, Binding::Declared(model)) => declared(Arc::new(allocating(model))),
+            (_, Binding::Unknown) if is_allocator => {
+                let (rest, returns) = (Some(vec![Effect::Keep]), Returns::Fresh("free"));
+                declared(Arc::new(Model { rest, returns, ..Model::new(name.as_str()) }))
+            }
+            (_, Binding::Unknown) => SmallVec::new(),
+        };
+        Link { choices, is_open: false }
     }
 }
 
@@ -161,51 +146,6 @@ fn nearest(program: &Program, unit: UnitId, definitions: &[FuncId]) -> SmallVec<
     let best = definitions.iter().map(|&id| nearness(id)).max();
     let nearest: SmallVec<_> = definitions.iter().copied().filter(|&id| Some(nearness(id)) == best).collect();
     if nearest.len() > MAX_DEFINITIONS { SmallVec::new() } else { nearest }
-}
-
-/// What attributes or the configuration say of a function.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Declared {
-    /// It returns a new block, which this releases.
-    pub releaser: Option<Name>,
-    pub frees: Vec<u8>,
-    pub keeps: Vec<u8>,
-}
-
-impl From<&Attributes> for Declared {
-    fn from(attributes: &Attributes) -> Self {
-        let releaser = attributes.returns_fresh.then(|| attributes.deallocator.unwrap_or("free".into()));
-        Self { releaser, frees: attributes.frees.clone(), keeps: attributes.keeps.clone() }
-    }
-}
-
-impl Declared {
-    /// `otherwise` is what happens to the arguments that nothing is said of.
-    fn choice(&self, name: Name, otherwise: Effect) -> Choice {
-        let count = self
-            .frees
-            .iter()
-            .chain(&self.keeps)
-            .map(|&position| usize::from(position) + 1)
-            .max()
-            .unwrap_or(0);
-        let effect = |position: usize| match position as u8 {
-            position if self.frees.contains(&position) => Effect::Release(name.as_str()),
-            position if self.keeps.contains(&position) => Effect::Keep,
-            _ => otherwise,
-        };
-        let model = Model {
-            name: name.as_str(),
-            params: (0..count).map(|position| vec![effect(position)]).collect(),
-            rest: Some(vec![otherwise]),
-            returns: self.releaser.map_or(Returns::Foreign, |releaser| Returns::Fresh(releaser.as_str())),
-            failure: None,
-            control: Control::Returns,
-            quiet: false,
-            traits: Traits::empty(),
-        };
-        Choice::Model(Target::Declared(Arc::new(model)), FxBuildHasher.hash_one((name, self)))
-    }
 }
 
 pub fn role(target: &Target) -> Option<Role> {
@@ -249,13 +189,9 @@ pub fn some_destructor(position: u32) -> Target {
     let mut params = vec![vec![Effect::Keep]; position as usize];
     params.push(vec![Effect::ReadBytes, Effect::Release("free")]);
     Target::Declared(Arc::new(Model {
-        name: "destructor",
         params,
         rest: Some(vec![Effect::Keep]),
         returns: Returns::Unknown,
-        failure: None,
-        control: Control::Returns,
-        quiet: false,
-        traits: Traits::empty(),
+        ..Model::new("destructor")
     }))
 }

@@ -2,8 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{Callee, FuncId, Idx, Program, Replacements};
-use crate::ownership::Conventions;
+use crate::ir::{Callee, FuncId, Idx, Program};
+use crate::models::{Models, Resolver};
 use crate::ownership::analysis::{Analysis, Shortfall, Site};
 use crate::ownership::domain::Role;
 use crate::ownership::driver::cache::{FunctionEntry, SummaryCache};
@@ -35,7 +35,6 @@ pub struct Solution {
     pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
     pub(in crate::ownership) closed: Option<bool>,
-    replacements: OnceLock<Replacements>,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
 }
@@ -80,27 +79,15 @@ impl Solution {
     pub(in crate::ownership) fn new(
         program: Arc<Program>,
         cache: Arc<SummaryCache>,
-        conventions: &Conventions,
+        models: &Models,
     ) -> Self {
         let nodes = program.function_ids().map(|_| None).collect();
-        let linker = Linker::new(conventions, &cache);
-        Self {
-            linker,
-            closed: Some(false),
-            replacements: OnceLock::new(),
-            program,
-            cache,
-            nodes,
-            components: 0,
-        }
+        let linker = Linker::new(Resolver::new(program.clone(), models.clone()), &cache);
+        Self { linker, closed: Some(false), program, cache, nodes, components: 0 }
     }
 
     pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {
         self.cache.entry(&self.program, id)
-    }
-
-    pub(in crate::ownership) fn replacements(&self) -> &Replacements {
-        self.replacements.get_or_init(|| Replacements::new(&self.program))
     }
 
     fn node(&self, id: FuncId) -> &Node {

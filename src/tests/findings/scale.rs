@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::budget::Cancel;
 use crate::ide::{Finding, degraded, findings};
-use crate::ownership::{Conventions, Ownership};
+use crate::models::Models;
+use crate::ownership::Ownership;
 use crate::testing::{Checked, PRELUDE};
 use crate::workspace::{Workspace, fixture};
 
@@ -46,7 +47,7 @@ struct Editor {
 
 impl Editor {
     fn new() -> Self {
-        Self { workspace: fixture::workspace(&[]), ownership: Ownership::new(Conventions::default()) }
+        Self { workspace: fixture::workspace(&[]), ownership: Ownership::new(Models::default()) }
     }
 
     /// The findings, and how many analyses they took.

@@ -26,7 +26,7 @@ fn project(commands: &[&str], others: &[(&str, &str)]) -> Project {
 fn is_hinted(project: &mut Project) -> bool {
     let snapshot = project.snapshot(Scope::Project);
     let options = HeapOptions { closed: snapshot.closed, ..HeapOptions::default() };
-    let heap = Heap::analyse(snapshot.program.clone(), options, &Cancel::default(), |_, _| ()).unwrap();
+    let heap = Heap::analyse(snapshot.resolver(), options, &Cancel::default(), |_, _| ()).unwrap();
     assert!(heap.degraded(|_| true).is_empty());
     heap.hints(|_| true)
         .iter()

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::hidden_state::may_forge_pointers;
 use super::value::Value;
 use crate::ir::{Call, Callee, FuncId, Function, Program, Type, UnitId, UnseenCause};
-use crate::models::{self, Control, Model};
+use crate::models::{self, Binding, Model};
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::Doubt;
 use crate::source::Name;
@@ -75,22 +75,20 @@ impl<'a> Code<'a> {
     }
 
     fn look_up(&self, unit: UnitId, name: Name) -> Definition {
-        let (program, prototype) = (self.program, self.program.prototype(unit, name));
-        let definitions = program.functions_named(unit, name);
-        let model = models::model(name);
-        if prototype.is_some_and(|it| it.attributes.returns_twice)
-            || model.is_some_and(|model| model.control == Control::ReturnsTwice)
-        {
+        let (program, resolver) = (self.program, &self.solution.linker.resolver);
+        if resolver.returns_twice(unit, name) {
             return Definition::ReturnsTwice;
         }
-        if self.solution.replacements().may_replace(program, unit, name) {
+        if resolver.may_be_replaced(unit, name) {
             return Definition::Unknown;
         }
-        let is_library = definitions.iter().all(|&id| program.definition(id).system)
-            && (prototype.is_none_or(|prototype| prototype.system) || self.is_closed());
-        match (model, definitions) {
-            (Some(model), _) if is_library => Definition::Model(model),
-            (_, &[id]) if self.obstacle(id).is_none() => Definition::Function(id),
+        // A library that declares the name itself may mean a function that is not here.
+        let is_the_systems = || program.prototype(unit, name).is_none_or(|it| it.system) || self.is_closed();
+        let is_in_header = |&id: &FuncId| program.definition(id).system;
+        match resolver.resolve(unit, name).binding {
+            Binding::Library { stand_ins, .. } if !stand_ins.iter().all(is_in_header) => Definition::Unknown,
+            Binding::Library { model, .. } if is_the_systems() => Definition::Model(model),
+            Binding::Definitions(&[id]) if self.obstacle(id).is_none() => Definition::Function(id),
             _ => Definition::Unknown,
         }
     }
@@ -132,12 +130,7 @@ impl<'a> Code<'a> {
     /// Whether all code but the system's libraries is at hand.
     pub(super) fn is_closed(&self) -> bool {
         let program = self.program;
-        let is_at_hand = |unit, name: Name| {
-            !matches!(name.as_str(), "dlopen" | "dlsym")
-                && (!program.functions_named(unit, name).is_empty()
-                    || models::model(name).is_some()
-                    || program.prototype(unit, name).is_some_and(|prototype| prototype.system))
-        };
+        let is_at_hand = |unit, name| !self.solution.linker.resolver.reveals_unseen_code(unit, name);
         let calls_only_those = |id| {
             self.solution.entry(id).outline.callee_names().all(|name| is_at_hand(program.unit_id(id), name))
         };

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Linkage, Program, UnitId};
+use crate::ir::{Linkage, Program, UnitId};
 use crate::source::Name;
 
 /// What the linker's `--wrap=f` calls in place of `f` is named so, and then `f`.
