@@ -79,9 +79,9 @@ pub fn edits(case: &mut Case) {
 /// Neither analysis fails by a fault of its own.
 pub fn analyses(case: &mut Case) {
     let (snapshot, cancel) = (fixture::snippet(&case.text), Cancel::default());
-    let mut ownership = Ownership::new(snapshot.models.clone());
+    let mut ownership = Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers());
     ownership.update(snapshot.program.clone(), snapshot.closed, |_| true, &cancel, |_, _| ()).unwrap();
-    ide::findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
+    ide::findings(&ownership, None, |_| true, |file| snapshot.text(file).cloned());
     let options = HeapOptions { variant: Variant::D, closed: Some(case.random.bool()) };
     let heap = Heap::analyse(snapshot.resolver(), options, &cancel, |_, _| ()).unwrap();
     heap.hints(|_| true);

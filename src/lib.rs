@@ -23,6 +23,8 @@ mod liveness;
 
 mod ownership;
 
+mod rules;
+
 mod ide;
 
 mod workspace;

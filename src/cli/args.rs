@@ -79,6 +79,12 @@ pub enum Command {
     /// Count the allocated and the live paths at each function's entry
     #[command(after_help = STATS_EXAMPLES)]
     Stats(Stats),
+    /// Describe a rule: what it reports, its fix and its limits
+    Explain {
+        /// The rule, such as `leak`
+        #[arg(value_name = "RULE")]
+        subject: String,
+    },
     /// Print the statements that the analyses see, for debugging
     #[command(hide = true)]
     Ir(Ir),
@@ -249,6 +255,10 @@ pub enum DumpKind {
     Pins,
     /// The access graphs before each statement
     Graphs,
+    /// What each function does with blocks, and why it gave any up
+    Summaries,
+    /// How often each guess of the search for defects was made
+    Heuristics,
 }
 
 #[derive(Args)]

@@ -79,14 +79,10 @@ impl Results {
 pub fn analyse(project: &mut Project, advice: bool) -> Results {
     project.analyse_ownership();
     let selected = |location| project.selects(location);
-    let mut findings = ide::findings(&project.ownership, selected, |file| project.text(file));
+    let heap = advice.then(|| project.analyse_heap(Variant::D));
+    let mut findings = ide::findings(&project.ownership, heap.as_ref(), selected, |file| project.text(file));
     let mut degraded = ide::degraded(&project.ownership, selected);
-    if advice {
-        let heap = project.analyse_heap(Variant::D);
-        let suppressed = |finding: &Finding| {
-            project.text(finding.location.file).is_some_and(|text| ide::is_suppressed(finding, &text))
-        };
-        findings.extend(heap.dead_stores(selected).into_iter().filter(|finding| !suppressed(finding)));
+    if let Some(heap) = heap {
         degraded.extend(heap.degraded(selected));
     } else {
         findings.retain(|finding| !finding.rule.is_advice());

@@ -4,11 +4,16 @@ use rustc_hash::FxHashSet;
 
 use super::args::{Dump, DumpKind, Variant};
 use super::{Error, Outcome, project};
-use crate::ide::HeapDump;
+use crate::ide::{self, HeapDump};
 use crate::source::Location;
 
 pub fn run(flags: &Dump) -> Result<Outcome, Error> {
     let projects = project::load(&flags.selection.paths, &flags.project)?;
+    if matches!(flags.kind, DumpKind::Summaries | DumpKind::Heuristics) {
+        for project in projects.iter_mut() {
+            project.analyse_ownership();
+        }
+    }
     let sources = project::sources(projects);
     let place = |location| {
         let place = sources.start(location);
@@ -28,7 +33,12 @@ pub fn run(flags: &Dump) -> Result<Outcome, Error> {
             DumpKind::PointsTo => heap(HeapDump::PointsTo),
             DumpKind::Pins => heap(HeapDump::Pins),
             DumpKind::Graphs => heap(HeapDump::Graphs),
+            DumpKind::Summaries => ide::dump_summaries(&project.ownership, wanted, &place),
+            DumpKind::Heuristics => String::new(),
         };
+    }
+    if matches!(flags.kind, DumpKind::Heuristics) {
+        output = ide::dump_heuristics();
     }
     match &flags.function {
         Some(name) if !is_found => {

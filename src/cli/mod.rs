@@ -5,6 +5,7 @@ mod check;
 mod dot;
 mod dump;
 mod excerpt;
+mod explain;
 mod fix;
 mod hints;
 mod ir;
@@ -26,7 +27,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::args::{Arguments, Command, ProjectFlags};
-use crate::ide::BaselineError;
+use crate::ide::{self, BaselineError};
 use crate::{lsp, system, workspace};
 
 /// Ordered so that the worse of two is the greater.
@@ -51,6 +52,8 @@ enum Error {
     Baseline { file: PathBuf, cause: BaselineError },
     #[error("{place}: {cause}")]
     NoAnswer { place: String, cause: String },
+    #[error("HEAPLIVE_DISABLE: there is no heuristic `{0}`; `heaplive dump heuristics` lists them")]
+    UnknownHeuristic(&'static str),
     #[error("cannot start threads: {0}; try a smaller --jobs")]
     Threads(#[from] rayon::ThreadPoolBuildError),
     #[error("cannot write the output: {0}")]
@@ -78,6 +81,9 @@ pub fn run() -> ExitCode {
 }
 
 fn execute(command: Command) -> Result<ExitCode, Error> {
+    if let Some(name) = ide::unknown_heuristic() {
+        return Err(Error::UnknownHeuristic(name));
+    }
     let Outcome { output, status } = match &command {
         Command::Check(flags) => on_threads(&flags.project, || check::run(flags))?,
         Command::Hints(flags) => on_threads(&flags.project, || hints::run(flags))?,
@@ -85,6 +91,7 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         Command::Stats(flags) => on_threads(&flags.project, || stats::run(flags))?,
         Command::Ir(flags) => on_threads(&flags.project, || ir::run(flags))?,
         Command::Dump(flags) => on_threads(&flags.project, || dump::run(flags))?,
+        Command::Explain { subject } => explain::run(subject)?,
         Command::Completions { shell } => {
             Outcome { output: manual::completions(*shell), status: Status::Clean }
         }

@@ -61,7 +61,12 @@ impl Project {
     fn load(mut workspace: Workspace, paths: &[PathBuf]) -> Self {
         let named = paths.iter().map(|path| workspace::file_id(path)).collect();
         let snapshot = read(&mut workspace);
-        Self { ownership: Ownership::new(snapshot.models.clone()), workspace, snapshot, named }
+        Self {
+            ownership: Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers()),
+            workspace,
+            snapshot,
+            named,
+        }
     }
 
     /// Takes in what has changed on disk.

@@ -3,22 +3,21 @@
 mod baseline;
 mod contract;
 mod coverage;
-mod defects;
-mod finding;
+mod findings;
 mod heap;
-mod insertion;
-mod lines;
-mod release;
-mod suppress;
-mod trace;
+mod ownership_dump;
 
 pub use baseline::{Baseline, BaselineError};
 pub use contract::describe_ownership;
 pub use coverage::{Cause, Degraded, degraded, flawed};
-pub use defects::findings;
-pub use finding::{Edit, Finding, Fix, Remedy, Rule, Step};
+pub use findings::findings;
 pub use heap::{
     FunctionHover, FunctionStats, Heap, HeapDump, HeapOptions, Hint, HintKind, Hover, LivePath, Phase,
     Picture, PictureLink, PictureNode, PointerHover, Variant,
 };
-pub use suppress::{is_suppressed, suppression};
+
+pub use ownership_dump::{dump_heuristics, dump_summaries};
+
+pub use crate::ownership::unknown_heuristic;
+pub use crate::rules::{Edit, Finding, Fix, Remedy, Rule, Step, is_suppressed, suppression};
+use crate::rules::{insertion, lines};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::domain::{Loss, SiteId, Summary};
+use super::symex::Reason;
 use crate::ir::{IdxVec, MemberRef, PointId, VarId};
 use crate::source::{Name, Span};
 
@@ -15,7 +16,9 @@ pub struct Analysis {
     /// The sites that the summary names.
     pub sites: IdxVec<SiteId, Site>,
     pub defects: Vec<Defect>,
-    pub stack_candidates: Vec<StackCandidate>,
+    /// What the rules' own checkers found, each with its rule's code.
+    pub reports: Vec<(&'static str, Report)>,
+    pub given_up: Vec<GivenUp>,
     pub members: MemberFacts,
     pub shortfall: Option<Shortfall>,
 }
@@ -28,6 +31,7 @@ pub enum Shortfall {
     Internal(String),
 }
 
+/// Where something happens: a statement, and perhaps a place in the function that it calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Site {
     pub span: Span,
@@ -69,6 +73,7 @@ pub struct Leak {
     pub result: Option<VarId>,
 }
 
+/// A decision on the way to a defect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TraceEvent {
     pub span: Span,
@@ -96,6 +101,17 @@ pub struct Expression {
     pub route: Option<Route>,
     /// The record that it points to.
     pub record: Option<Name>,
+    /// How many pointers it follows to a member.
+    pub arrows: u8,
+    /// Whether it goes through a member of an array's element.
+    pub is_in_element: bool,
+}
+
+impl Expression {
+    /// A variable by its name alone.
+    pub fn named(name: Name, record: Option<Name>) -> Self {
+        Self { text: name.to_string(), route: None, record, arrows: 0, is_in_element: false }
+    }
 }
 
 /// A variable, or the address of one in memory, and the offsets of the pointers followed from it.
@@ -105,12 +121,21 @@ pub struct Route {
     pub loads: Vec<i64>,
 }
 
+/// What a `Checker` has found.
 #[derive(Clone, Debug)]
-pub struct StackCandidate {
+pub struct Report {
+    pub span: Span,
+    pub message: String,
+    pub trace: Vec<(Span, String)>,
+}
+
+/// A block that stopped being followed on some path, so that no leak of it is reported there.
+#[derive(Clone, Copy, Debug)]
+pub struct GivenUp {
     pub allocated: Site,
-    pub released: Site,
-    pub variable: Name,
-    pub size: u64,
+    /// The statement at or after which it happened.
+    pub span: Span,
+    pub reason: Reason,
 }
 
 /// How a function treats the pointer members of records: evidence of which members own their blocks.

@@ -28,9 +28,17 @@ pub struct Selection {
     /// `None` when the suffix stops short, at a union with several pointers there.
     pub ty: Option<Type>,
     pub member: Option<MemberRef>,
+    /// Whether its first step is to a member, and not to an element.
+    pub starts_with_member: bool,
+    /// Whether it selects a member of an array's element.
+    pub enters_element: bool,
 }
 
 impl Selection {
+    fn whole(ty: Option<Type>) -> Self {
+        Self { suffix: String::new(), ty, member: None, starts_with_member: false, enters_element: false }
+    }
+
     /// The C expression that selects it in `pointer[index]`.
     pub fn through(&self, pointer: &str, index: i64) -> String {
         match (index, self.suffix.strip_prefix('.')) {
@@ -138,28 +146,36 @@ impl<'a> Layout<'a> {
             Type::Array { element, .. } if offset >= 0 => {
                 let size = self.size(element).filter(|&size| size > 0)?;
                 let inner = self.select_within(element, offset % size, depth)?;
-                Some(Selection { suffix: format!("[{}]{}", offset / size, inner.suffix), ..inner })
+                Some(Selection {
+                    suffix: format!("[{}]{}", offset / size, inner.suffix),
+                    starts_with_member: false,
+                    enters_element: inner.enters_element || inner.starts_with_member,
+                    ..inner
+                })
             }
             Type::Record(key) => {
                 let mut candidates = self.record(*key)?.members.iter().filter_map(|member| {
                     let offset = offset.checked_sub_unsigned(member.offset)?;
-                    (0..self.size(&member.ty).unwrap_or(i64::MAX)).contains(&offset).then_some(())?;
+                    if !(0..self.size(&member.ty).unwrap_or(i64::MAX)).contains(&offset) {
+                        return None;
+                    }
                     let inner = self.select_within(&member.ty, offset, depth)?;
                     let Some(name) = member.name else { return Some(inner) };
                     let member = inner.member.or(Some(MemberRef { record: *key, name }));
-                    Some(Selection { suffix: format!(".{name}{}", inner.suffix), ty: inner.ty, member })
+                    Some(Selection {
+                        suffix: format!(".{name}{}", inner.suffix),
+                        member,
+                        starts_with_member: true,
+                        ..inner
+                    })
                 });
                 let first = candidates.next()?;
                 Some(match candidates.next() {
                     None => first,
-                    Some(_) => Selection { suffix: String::new(), ty: None, member: None },
+                    Some(_) => Selection::whole(None),
                 })
             }
-            _ => (offset == 0 && ty.may_be_pointer()).then(|| Selection {
-                suffix: String::new(),
-                ty: Some(ty.clone()),
-                member: None,
-            }),
+            _ => (offset == 0 && ty.may_be_pointer()).then(|| Selection::whole(Some(ty.clone()))),
         }
     }
 }

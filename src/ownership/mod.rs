@@ -1,25 +1,30 @@
 //! Who must free what, along which paths.
 //!
-//! Functions are analysed callees first. `paths` follows one function, using and making the
-//! summaries of `domain`; `members` and `fix` then look at the program as a whole.
+//! `driver` takes functions callees first. `symex` executes one over the states of `domain`, guessing
+//! only by `heuristics`; `observers` turn its events into facts, and `summary` its exits into what
+//! callers apply. `inference` and `fix` look at the program as a whole. See `docs/ownership.md`.
 
 mod analysis;
-mod domain;
+pub mod domain;
 mod driver;
 mod fix;
+mod heuristics;
 mod inference;
 mod layout;
+mod observers;
 mod outline;
 mod summary;
 mod symex;
 
 pub use analysis::{
-    Defect, DefectKind, ReleaseKind, Shortfall, Site, StackCandidate, TraceEvent, TraceEventKind,
+    Analysis, Defect, DefectKind, ReleaseKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
 };
 pub use domain::Loss;
 pub use driver::analyser::{Ownership, distinct_definitions};
 pub use driver::solution::{Frame, Solution};
-pub use fix::{Condition, Doubt, Preparation, Release, Repair};
+pub use fix::{Condition, Doubt, InsertionPoint, Preparation, Release, Repair};
+pub use heuristics::{HEURISTICS, unknown_heuristic};
 pub use inference::members::MemberLeak;
+pub use observers::{Checker, CheckerFactory};
 pub use summary::contract::{Clause, OwnershipEffect, When};
-pub use symex::InsertionPoint;
+pub use symex::{Event, Observer, PathView};

@@ -21,7 +21,7 @@ pub fn check(case: &Case, project: &Project, verdict: &mut Verdict) {
     let mut unmarked = checked.findings.clone();
     if speaks_of(true) {
         let heap = project.heap(Variant::D);
-        unmarked.extend(heap.dead_stores(|_| true));
+        unmarked.extend(heap.findings(|_| true));
         verdict.add_degraded(heap.degraded(|_| true));
     }
     unmarked.retain(|finding| speaks_of(finding.rule.is_advice()));

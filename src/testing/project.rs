@@ -100,11 +100,11 @@ impl Project {
 
     pub fn check(&self) -> Checked {
         let snapshot = self.snapshot.clone();
-        let mut ownership = Ownership::new(snapshot.models.clone());
+        let mut ownership = Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers());
         ownership
             .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), |_, _| ())
             .unwrap();
-        let findings = ide::findings(&ownership, |_| true, |file| snapshot.text(file).cloned());
+        let findings = ide::findings(&ownership, None, |_| true, |file| snapshot.text(file).cloned());
         Checked { snapshot, ownership, findings }
     }
 

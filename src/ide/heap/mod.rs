@@ -1,7 +1,7 @@
 //! What liveness tells the user: hints, hovers, pictures, statistics and advice.
 
 mod actions;
-mod dead_store;
+
 mod dump;
 mod hints;
 mod hover;
@@ -53,6 +53,10 @@ impl Heap {
     /// Reads only these functions, so it is instant, and its hints hold whatever the others say.
     pub fn analyse_locally(resolver: Resolver, functions: &[FuncId]) -> Self {
         Self { liveness: ProgramLiveness::analyse_locally(resolver, functions) }
+    }
+
+    pub(super) fn liveness(&self) -> &ProgramLiveness {
+        &self.liveness
     }
 
     pub fn program(&self) -> &Arc<Program> {

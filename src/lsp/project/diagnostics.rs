@@ -22,7 +22,8 @@ pub struct Diagnostics {
 
 impl Default for Diagnostics {
     fn default() -> Self {
-        let ownership = Arc::new(RwLock::new(Ownership::new(Models::default())));
+        let ownership =
+            Arc::new(RwLock::new(Ownership::new(Models::default(), crate::rules::Rule::checkers())));
         Self { ownership, posted: FxHashMap::default() }
     }
 }
@@ -37,10 +38,10 @@ impl Diagnostics {
         let wanted = |location: Location| files.contains(&location.file);
         let mut ownership = self.ownership.write().unwrap_or_else(PoisonError::into_inner);
         if *ownership.models() != snapshot.models {
-            *ownership = Ownership::new(snapshot.models.clone());
+            *ownership = Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers());
         }
         ownership.update(snapshot.program.clone(), snapshot.closed, wanted, &view.revision, |_, _| ())?;
-        let mut findings = ide::findings(&ownership, wanted, |file| snapshot.text(file).cloned());
+        let mut findings = ide::findings(&ownership, None, wanted, |file| snapshot.text(file).cloned());
         for &file in files {
             let answers = view.whole.as_ref().and_then(|whole| whole.answers(file));
             let stores = answers.into_iter().flat_map(|answers| &answers.dead_stores);

@@ -48,7 +48,7 @@ impl Whole {
             self.files.entry(file).or_insert_with(|| {
                 Arc::new(FileAnswers {
                     hints: self.heap.hints(wanted),
-                    dead_stores: self.heap.dead_stores(wanted),
+                    dead_stores: self.heap.findings(wanted),
                 })
             });
             cancel.check()?;

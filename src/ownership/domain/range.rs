@@ -1,5 +1,7 @@
 //! The numbers that a value may be: an interval, less some small constants.
 
+use std::fmt;
+
 use crate::ir::CompareOp;
 
 /// Holes are kept for the 64 numbers from here on, where status codes and enumerators live.
@@ -99,6 +101,21 @@ impl Range {
     /// Which of negative, zero and positive it may be: all that most callers ask of a result.
     pub fn signs(self) -> [bool; 3] {
         [self.low < 0, self.contains(0), self.high > 0]
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match (self.low, self.high) {
+            (i64::MIN, i64::MAX) => f.write_str("anything")?,
+            (i64::MIN, high) => write!(f, "at most {high}")?,
+            (low, i64::MAX) => write!(f, "at least {low}")?,
+            (low, high) if low == high => write!(f, "{low}")?,
+            (low, high) => write!(f, "{low} to {high}")?,
+        }
+        let holes = (FIRST_HOLE..FIRST_HOLE + 64).filter(|&number| self.holes & hole(number) != 0);
+        let holes: Vec<String> = holes.map(|number| number.to_string()).collect();
+        if holes.is_empty() { Ok(()) } else { write!(f, " but {}", holes.join(", ")) }
     }
 }
 

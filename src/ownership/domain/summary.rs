@@ -92,11 +92,11 @@ impl Summary {
 
     pub fn has_effects(&self) -> bool {
         let changes = |heap: &Heap| {
-            heap.ran_unknown_code
-                || heap.cells.len() > 0
-                || !heap.zeros.is_empty()
+            heap.ran_unknown_code()
+                || heap.cells().len() > 0
+                || !heap.zeros().is_empty()
                 || heap
-                    .marks
+                    .marks()
                     .iter()
                     .any(|(_, marks)| marks.status != Status::Unowned || !marks.flags.is_empty())
         };
@@ -120,9 +120,9 @@ impl Summary {
                 true => !is_given(address.sym) && !is_given(cell.value.sym),
                 false => !is_given(address.sym) || self.param(self.object(address.sym)).is_some(),
             };
-            case.heap.marks.iter().all(keeps_marks)
-                && case.heap.cells.iter().all(keeps_cell)
-                && case.heap.zeros.iter().all(|zeros| !is_given(zeros.base))
+            case.heap.marks().iter().all(keeps_marks)
+                && case.heap.cells().iter().all(keeps_cell)
+                && case.heap.zeros().iter().all(|zeros| !is_given(zeros.base))
                 && case.result.is_none_or(|result| is_number(result.sym) || !is_given(result.sym))
         };
         self.cases.iter().all(is_harmless)

@@ -6,7 +6,10 @@ use rustc_hash::FxHashMap;
 use crate::ir::{BinaryOp, CompareOp, IdxVec, VarId, index_type};
 use crate::source::{FileId, Name};
 
-index_type!(pub struct Sym);
+index_type!(
+/// A symbol: the number of an interned `Term`.
+pub struct Sym
+);
 
 impl Sym {
     pub const ZERO: Self = Self(0);
@@ -140,6 +143,7 @@ struct Entry {
     is_global: bool,
 }
 
+/// The interned terms of one function.
 #[derive(Debug)]
 pub struct Terms {
     entries: IdxVec<Sym, Entry>,
@@ -221,6 +225,29 @@ impl Terms {
         match self.get(self.object(sym)) {
             Term::Loaded { base, .. } => Some(self.object(base)),
             _ => None,
+        }
+    }
+
+    /// Whether a symbol can be the address of memory that changes.
+    pub fn may_be_object(&self, sym: Sym) -> bool {
+        !matches!(
+            self.get(sym),
+            Term::Zero | Term::Static | Term::Binary(..) | Term::Compare(..) | Term::Applied(..)
+        )
+    }
+
+    pub fn may_point_into(&self, pointer: Sym, block: Sym) -> bool {
+        self.object(pointer) == block || self.derives_from(pointer, block)
+    }
+
+    /// Whether a vague pointer might be, or lead to, a block.
+    pub fn derives_from(&self, pointer: Sym, block: Sym) -> bool {
+        match self.get(self.object(pointer)) {
+            Term::Either(_, left, right) => {
+                self.may_point_into(left, block) || self.may_point_into(right, block)
+            }
+            Term::Loaded { base, is_pointer: true, .. } => self.derives_from(base, block),
+            _ => false,
         }
     }
 

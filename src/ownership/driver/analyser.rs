@@ -11,6 +11,7 @@ use crate::ownership::driver::cache::SummaryCache;
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::{Repair, Repairs, find_repairs};
 use crate::ownership::inference::members::{MemberLeak, find_member_leaks};
+use crate::ownership::observers::CheckerFactory;
 use crate::source::{Location, Span};
 
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
@@ -20,6 +21,7 @@ pub struct Ownership {
     /// Ahead of the solution's, when an update was cancelled.
     cache: Arc<SummaryCache>,
     solution: Solution,
+    checkers: Vec<CheckerFactory>,
     wanted: Vec<FuncId>,
     member_leaks: Vec<MemberLeak>,
     repairs: FxHashMap<FuncId, Arc<Repairs>>,
@@ -27,13 +29,14 @@ pub struct Ownership {
 
 impl Ownership {
     /// Other models need another analyser.
-    pub fn new(models: Models) -> Self {
+    pub fn new(models: Models, checkers: Vec<CheckerFactory>) -> Self {
         let cache = Arc::new(SummaryCache::default());
         let solution = Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&cache), &models);
         Self {
             models,
             cache,
             solution,
+            checkers,
             wanted: Vec::new(),
             member_leaks: Vec::new(),
             repairs: FxHashMap::default(),
@@ -65,6 +68,7 @@ impl Ownership {
         self.cache = Arc::new(self.cache.revised(&program));
         let mut solution = Solution::new(program, Arc::clone(&self.cache), &self.models);
         solution.closed = closed;
+        solution.checkers.clone_from(&self.checkers);
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
         let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;
         self.repairs = find_repairs(&mut solution, &wanted, cancel)?;

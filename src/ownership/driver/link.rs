@@ -179,7 +179,7 @@ pub fn only_borrows(target: &Target) -> bool {
 pub fn releases_members(target: &Target) -> bool {
     let Target::Summary(summary) = target else { return false };
     let is_member = |sym| summary.param(sym).is_none() && summary.is_given(sym);
-    summary.cases.iter().flat_map(|case| case.heap.marks.iter()).any(|(sym, marks)| {
+    summary.cases.iter().flat_map(|case| case.heap.marks().iter()).any(|(sym, marks)| {
         marks.flags.contains(Flags::SPILLED) || (marks.status == Status::Released && is_member(sym))
     })
 }

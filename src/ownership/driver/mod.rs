@@ -2,6 +2,8 @@
 
 pub mod analyser;
 pub mod cache;
+mod dump;
+pub mod function;
 pub mod link;
 mod schedule;
 pub mod solution;

@@ -17,13 +17,16 @@ use crate::models::{Models, Resolver};
 use crate::ownership::analysis::{Analysis, Shortfall, Site};
 use crate::ownership::domain::Role;
 use crate::ownership::driver::cache::{FunctionEntry, SummaryCache};
+use crate::ownership::driver::function::analyse;
 use crate::ownership::driver::link::{
     Choice, Link, Linker, only_borrows, releases_members, role, some_destructor,
 };
 use crate::ownership::driver::schedule::components;
+use crate::ownership::heuristics::fatal_cycle;
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
-use crate::ownership::symex::{Context, Target, analyse};
+use crate::ownership::observers::CheckerFactory;
+use crate::ownership::symex::{Context, Target};
 use crate::source::{Location, Name};
 
 /// A trace follows calls this far down.
@@ -35,6 +38,7 @@ pub struct Solution {
     pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
     pub(in crate::ownership) closed: Option<bool>,
+    pub(super) checkers: Vec<CheckerFactory>,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
 }
@@ -83,7 +87,7 @@ impl Solution {
     ) -> Self {
         let nodes = program.function_ids().map(|_| None).collect();
         let linker = Linker::new(Resolver::new(program.clone(), models.clone()), &cache);
-        Self { linker, closed: Some(false), program, cache, nodes, components: 0 }
+        Self { linker, closed: Some(false), checkers: Vec::new(), program, cache, nodes, components: 0 }
     }
 
     pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {
@@ -170,8 +174,7 @@ impl Solution {
         levels
     }
 
-    /// Everything calls `die`, which calls much in turn, and would so make one cycle of a whole program.
-    /// A call that closes a cycle on the way to such an end is left unknown.
+    /// Leaves unknown the calls that `fatal_cycle` picks.
     fn cut_fatal_cycles(&mut self, graph: &mut DiGraph<FuncId, ()>) {
         let mut cut = FxHashSet::default();
         for members in kosaraju_scc(&*graph).into_iter().filter(|members| members.len() > 1) {
@@ -180,9 +183,7 @@ impl Solution {
                 let outline = &self.cache.entry(&self.program, id).outline;
                 let Some(node) = &mut self.nodes[id.index()] else { continue };
                 for (callee, link) in outline.callees.iter().zip(&mut node.links) {
-                    if outline.fatal_callees.contains(callee)
-                        && link.functions().any(|to| cycle.contains(&to))
-                    {
+                    if link.functions().any(|to| cycle.contains(&to)) && fatal_cycle::cuts(outline, callee) {
                         link.choices.clear();
                         cut.insert(id);
                     }
@@ -314,7 +315,7 @@ impl Solution {
         }
         let failed =
             |message| Analysis { shortfall: Some(Shortfall::Internal(message)), ..Analysis::default() };
-        self.isolate_version(version, analyse).unwrap_or_else(failed)
+        self.isolate_version(version, |context| analyse(context, &self.checkers)).unwrap_or_else(failed)
     }
 
     /// Runs something on a function and its callees' summaries. A panic gives its message.
@@ -338,6 +339,7 @@ impl Solution {
             layout: Layout::of_function(&self.program, id),
             unit: self.program.unit(id),
             shared_globals: &self.cache.file(self.program.unit_id(id)).shared_globals,
+            is_strict: false,
         };
         catch_unwind(AssertUnwindSafe(|| run(context))).map_err(|panic| {
             let text = panic.downcast_ref::<&str>().map(|text| text.to_string());

@@ -3,11 +3,11 @@
 use super::patch::Hop;
 use super::releasers::Releaser;
 use super::subject::{Subject, is_in_scope};
-use super::{Condition, Preparation, Release};
+use super::validation::accepts_null;
+use super::{Condition, InsertionPoint, Preparation, Release};
 use crate::ir::{
     Callee, FuncId, Function, Operand, Program, Qualifiers, Rvalue, StatementKind, Storage, Type, VarId,
 };
-use crate::ownership::symex::{InsertionPoint, accepts_null};
 
 /// Conditions on a status are tried this many at a time, and only at the latest spots.
 const MAX_STATUS_TESTS: usize = 16;

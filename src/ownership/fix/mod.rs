@@ -10,11 +10,12 @@ mod proof;
 mod releasers;
 mod search;
 mod subject;
+mod validation;
 
 pub use search::{Forgotten, Repairs, find_repairs, member_repair};
 
 use super::analysis::Route;
-use super::symex::InsertionPoint;
+
 use crate::ir::{PointId, VarId};
 use crate::source::{Name, Span};
 
@@ -40,6 +41,23 @@ pub struct Release {
     pub is_cast: bool,
     pub condition: Condition,
     pub preparation: Option<Preparation>,
+}
+
+/// Where a release goes. Each is named by the point at or before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InsertionPoint {
+    At(PointId),
+    /// In the `return` after the point, once its value is computed.
+    InReturn(PointId),
+    /// Around the call that is the whole statement after the point, and has this span.
+    AroundCall(PointId, Span),
+}
+
+impl InsertionPoint {
+    pub fn point(self) -> PointId {
+        let (Self::At(point) | Self::InReturn(point) | Self::AroundCall(point, _)) = self;
+        point
+    }
 }
 
 /// When a release runs.

@@ -2,14 +2,14 @@
 
 use petgraph::visit::EdgeRef;
 
-use super::{Condition, Preparation, Release};
+use super::{Condition, InsertionPoint, Preparation, Release};
 use crate::ir::{
     Access, Base, Block, BlockId, Call, Callee, CompareOp, FuncId, Function, Guard, MemberRef, Operand,
     Place, PointId, Qualifiers, Rvalue, Statement, StatementKind, Storage, Type, Var, VarId,
 };
 use crate::ownership::analysis::Route;
 use crate::ownership::layout::Layout;
-use crate::ownership::symex::InsertionPoint;
+
 use crate::source::Span;
 
 pub struct Patched {

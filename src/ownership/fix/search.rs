@@ -10,16 +10,18 @@ use super::patch::Patched;
 use super::proof::{Code, Premises, Prover, Verdict};
 use super::releasers::{self, Releaser};
 use super::subject::{Subject, subjects};
-use super::{Condition, Doubt, Release, Repair};
+use super::validation::{Insertion, accepts_null, try_releases};
+use super::{Condition, Doubt, InsertionPoint, Release, Repair};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, MemberRef, PointId};
 use crate::ownership::analysis::{Defect, DefectKind, Route, Site};
 use crate::ownership::domain::Role;
+use crate::ownership::driver::function::analyse;
 use crate::ownership::driver::link::role;
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::layout::Layout;
 use crate::ownership::outline::Outline;
-use crate::ownership::symex::{Context, Insertion, InsertionPoint, accepts_null, analyse, try_releases};
+use crate::ownership::symex::Context;
 use crate::source::Span;
 
 /// Each trial analyses the function again, and each candidate copies it.
@@ -256,8 +258,10 @@ impl<'a> Search<'a> {
         let (targets, specs): (Vec<_>, Vec<_>) =
             outline.callees.iter().map(resolve).collect::<Option<_>>()?;
         let function = &patched.function;
-        let analysis =
-            analyse(Context { function, outline: &outline, targets: &targets, specs: &specs, ..original });
+        let analysis = analyse(
+            Context { function, outline: &outline, targets: &targets, specs: &specs, ..original },
+            &[],
+        );
         analysis.shortfall.is_none().then_some(analysis.defects)
     }
 

@@ -1,8 +1,8 @@
 //! The pointers through which a lost block might be released, and the places where each is at hand.
 
-use super::Preparation;
 use super::patch::{Hop, hops};
 use super::releasers::{self, Releaser};
+use super::{InsertionPoint, Preparation};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{
     Base, FuncId, Function, Operand, PointId, PointKind, Qualifiers, Rvalue, Statement, StatementKind,
@@ -13,7 +13,7 @@ use crate::ownership::domain::{Loss, Role};
 use crate::ownership::driver::link::{releases_members, role};
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::layout::{Layout, pointed_record};
-use crate::ownership::symex::InsertionPoint;
+
 use crate::source::Span;
 
 /// A pointer that might be passed to a releaser.

@@ -2,5 +2,6 @@
 
 pub mod call_sites;
 pub mod indirect_calls;
+pub mod member_evidence;
 pub mod members;
 pub mod usage;

@@ -113,7 +113,7 @@ impl Reader<'_> {
                 effects.extend(self.spell(object).map(|(text, _)| (OwnershipEffect::Keeps(text), object)));
             }
         }
-        for (object, marks) in case.heap.marks.iter() {
+        for (object, marks) in case.heap.marks().iter() {
             let effect = match marks.status {
                 Status::Released if marks.flags.contains(Flags::MOVED) => OwnershipEffect::Resizes,
                 Status::Released => OwnershipEffect::Frees,
@@ -129,7 +129,7 @@ impl Reader<'_> {
 
     /// Whether a case is the one in which an input, or the way to it, is null.
     fn lacks(&self, case: &PrePost, input: Sym) -> bool {
-        case.heap.ranges.get(input) == Some(Range::ZERO)
+        case.heap.ranges().get(input) == Some(Range::ZERO)
             || matches!(self.summary.terms[input], Term::Loaded { base, .. } if self.lacks(case, base))
     }
 

@@ -47,7 +47,10 @@ struct Editor {
 
 impl Editor {
     fn new() -> Self {
-        Self { workspace: fixture::workspace(&[]), ownership: Ownership::new(Models::default()) }
+        Self {
+            workspace: fixture::workspace(&[]),
+            ownership: Ownership::new(Models::default(), crate::rules::Rule::checkers()),
+        }
     }
 
     /// The findings, and how many analyses they took.
@@ -58,7 +61,10 @@ impl Editor {
         self.ownership
             .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), count)
             .unwrap();
-        (findings(&self.ownership, |_| true, |file| snapshot.text(file).cloned()), analyses.into_inner())
+        (
+            findings(&self.ownership, None, |_| true, |file| snapshot.text(file).cloned()),
+            analyses.into_inner(),
+        )
     }
 }
 

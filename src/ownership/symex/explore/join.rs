@@ -1,0 +1,158 @@
+//! The join of two states: one that stands for both.
+
+use smallvec::SmallVec;
+
+use super::Bounds;
+use crate::ir::CompareOp;
+use crate::ownership::domain::{Cell, Flags, Heap, Marks, Range, State, Status, Sym, Value};
+use crate::ownership::symex::{Event, Memory, Reason};
+
+/// A join in progress.
+struct Join<'j, 'a> {
+    memory: &'j mut Memory<'a>,
+    bounds: &'j Bounds,
+    /// A pair of values gets one name, wherever it occurs.
+    names: SmallVec<[([Value; 2], Value); 8]>,
+    new_ranges: SmallVec<[(Sym, Range); 8]>,
+    havocs: SmallVec<[(Sym, Flags); 8]>,
+}
+
+/// Both states must give the same names to the blocks that they share. The trail is `a`'s.
+pub fn join(memory: &mut Memory, bounds: &Bounds, a: &State, b: &State) -> State {
+    let (names, new_ranges, havocs) = Default::default();
+    Join { memory, bounds, names, new_ranges, havocs }.states(a, b)
+}
+
+impl Join<'_, '_> {
+    fn states(mut self, a: &State, b: &State) -> State {
+        self.memory.begin_step();
+
+        let sides = [a, b];
+        let vars = &self.memory.context.function.vars;
+        let registers = (a.registers().beside(b.registers()))
+            .filter_map(|(var, left, right)| match (left, right) {
+                (Some(left), Some(right)) => {
+                    Some((var, self.join_values(sides, [left, right], vars[var].ty.may_be_pointer())))
+                }
+                // It is dead, or not yet set on one side.
+                _ => left.or(right).map(|value| (var, value)),
+            })
+            .collect();
+        let cells = (a.heap().cells().beside(b.heap().cells()))
+            .filter_map(|(address, left, right)| {
+                let is_pointer = [left, right].iter().flatten().any(|cell| cell.is_pointer);
+                let values = [(a, left), (b, right)].map(|(side, cell)| {
+                    cell.map_or_else(|| self.memory.load(side, address, is_pointer), |cell| cell.value)
+                });
+                let cell = left.or(right)?;
+                let is_element = self.memory.terms().object(address.sym) != address.sym;
+                let value = if is_element && is_pointer && left.is_some() != right.is_some() {
+                    cell.value
+                } else {
+                    self.join_values(sides, values, is_pointer)
+                };
+                Some((address, Cell { value, is_pointer, site: cell.site }))
+            })
+            .collect();
+        let marks = (a.heap().marks().beside(b.heap().marks()))
+            .map(|(sym, left, right)| {
+                (sym, self.join_marks(a, sym, [left, right].map(Option::unwrap_or_default)))
+            })
+            .collect();
+        let ranges = (a.heap().ranges().beside(b.heap().ranges()))
+            .filter_map(|(sym, left, right)| Some((sym, left?.join(right?))))
+            .chain(std::mem::take(&mut self.new_ranges))
+            .filter(|&(_, range)| range != Range::ANY)
+            .collect();
+        let (zeros, lost_zeros): (Vec<_>, Vec<_>) =
+            a.heap().zeros().iter().partition(|zeros| b.heap().zeros().contains(zeros));
+        for zeros in
+            lost_zeros.iter().chain(b.heap().zeros().iter().filter(|zeros| !a.heap().zeros().contains(zeros)))
+        {
+            if self.memory.terms().is_input(zeros.base) {
+                self.havocs.push((zeros.base, Flags::CLOBBERED));
+            }
+        }
+        let mut heap = Heap::new(cells, zeros, marks, ranges);
+        heap.inherit_conditions(a.heap(), b.heap());
+        let mut state = State::joined(a, b, registers, heap);
+        for (var, value) in state.registers().clone().iter() {
+            if let (Some(&bound), Some(left), Some(right)) =
+                (self.bounds.get(&var), a.registers().get(var), b.registers().get(var))
+            {
+                self.keep_relation(&mut state, [(a, left), (b, right)], value, bound);
+            }
+        }
+        for (sym, effect) in self.havocs {
+            self.memory.havoc(&mut state, sym, effect, Reason::Join);
+        }
+        state
+    }
+
+    fn join_values(&mut self, sides: [&State; 2], values: [Value; 2], is_pointer: bool) -> Value {
+        let ([a, b], [left, right]) = (sides, values);
+        if left == right || self.is_same_constant(b, left, right) {
+            return left;
+        }
+        if self.is_same_constant(a, left, right) {
+            return right;
+        }
+        if let Some(&(_, value)) = self.names.iter().find(|(known, _)| *known == values) {
+            return value;
+        }
+        let objects = values.map(|value| self.memory.terms().object(value.sym));
+        let is_pointer = is_pointer || a.heap().owns(objects[0]) || b.heap().owns(objects[1]);
+        let value = if !is_pointer {
+            self.memory.values.unknown()
+        } else if objects[0] == objects[1] {
+            self.memory.values.somewhere_in(left, 0)
+        } else {
+            self.memory
+                .values
+                .either([self.memory.values.source(a, objects[0]), self.memory.values.source(b, objects[1])])
+        };
+        self.names.push((values, value));
+        self.new_ranges
+            .push((value.sym, self.memory.values.range(a, left).join(self.memory.values.range(b, right))));
+        value
+    }
+
+    /// After a search, whether the counter has reached its bound says whether anything was found.
+    fn keep_relation(
+        &mut self,
+        state: &mut State,
+        sides: [(&State, Value); 2],
+        counter: Value,
+        bound: Value,
+    ) {
+        let [a, b] =
+            sides.map(|(side, value)| self.memory.values.decide(side, CompareOp::Equal, value, bound));
+        if let Some(is_equal) = a.filter(|_| a == b) {
+            self.memory.assume(
+                state,
+                if is_equal { CompareOp::Equal } else { CompareOp::NotEqual },
+                counter,
+                bound,
+            );
+        }
+    }
+
+    fn is_same_constant(&self, state: &State, left: Value, right: Value) -> bool {
+        let constant = self.memory.values.range(state, left).constant();
+        constant.is_some() && constant == self.memory.values.range(state, right).constant()
+    }
+
+    fn join_marks(&mut self, state: &State, object: Sym, [a, b]: [Marks; 2]) -> Marks {
+        // A parameter that is ever used must not dangle; a member may, where a flag guards it.
+        let used = if self.memory.terms().is_param(object) { a.used.or(b.used) } else { a.used.min(b.used) };
+        let mut marks = Marks { flags: a.flags | b.flags, epoch: a.epoch.max(b.epoch), used, ..a };
+        marks.flags.set(Flags::NOT_MOVED, (a.flags & b.flags).contains(Flags::NOT_MOVED));
+        if a.status != b.status {
+            self.memory
+                .emit(state, Event::Diverged { flags: marks.flags, allocated: a.allocated.or(b.allocated) });
+            marks.status = Status::Unowned;
+            self.havocs.push((object, Flags::ESCAPED));
+        }
+        marks
+    }
+}

@@ -1,0 +1,204 @@
+//! Calls of functions that have a model: their failure, and their result.
+
+mod effects;
+
+use crate::ir::{BinaryOp, CompareOp};
+use crate::models::{Effect, Failure, Model, Releaser, Returns};
+use crate::ownership::analysis::TraceEventKind;
+use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Value};
+use crate::ownership::heuristics::{null_argument, pure_call};
+use crate::ownership::symex::{Event, Invocation, Memory, Reason};
+
+/// One call of a modelled function, on one path.
+pub struct ModelCall<'c, 'a> {
+    memory: &'c mut Memory<'a>,
+    invocation: &'c Invocation<'c>,
+    model: &'c Model,
+}
+
+impl<'c, 'a> ModelCall<'c, 'a> {
+    pub fn new(memory: &'c mut Memory<'a>, invocation: &'c Invocation<'c>, model: &'c Model) -> Self {
+        Self { memory, invocation, model }
+    }
+
+    /// Uses the blocks that the callee reads or writes, whether it returns or not.
+    pub fn use_arguments(&mut self, state: &mut State) {
+        for (position, &argument) in self.invocation.args.iter().enumerate() {
+            let uses =
+                |effect: &Effect| !matches!(effect, Effect::Release(_) | Effect::Resize | Effect::Keep);
+            // Among variable arguments, a pointer to anything but text is there for `%p`.
+            let is_followed = position < self.model.params.len() || self.invocation.is_text(position);
+            if is_followed
+                && self.model.effects(position).iter().any(uses)
+                && self.invocation.is_pointer(position)
+            {
+                self.memory.access(state, argument, None);
+            }
+        }
+    }
+
+    /// Says whether the path goes on. Its other outcomes are added to `forks`.
+    pub fn run(&mut self, state: &mut State, forks: &mut Vec<State>) -> bool {
+        if let Some(pointer) = self.optional_argument(state) {
+            let mut fork = state.clone();
+            if self.memory.assume(&mut fork, CompareOp::Equal, pointer, Value::NULL)
+                && self.complete(&mut fork, forks)
+            {
+                forks.push(fork);
+            }
+            if !self.memory.assume(state, CompareOp::NotEqual, pointer, Value::NULL) {
+                return false;
+            }
+        }
+        self.complete(state, forks)
+    }
+
+    /// A pointer that may or may not be null, where the function does something else if it is.
+    fn optional_argument(&mut self, state: &State) -> Option<Value> {
+        let cursor = position_of(self.model, |effect| effect == Effect::Advance);
+        let pointer = match (
+            self.model.returns,
+            cursor.or(position_of(self.model, |effect| effect == Effect::StoreResized)),
+        ) {
+            (Returns::ArgumentOrFresh(position), _) => self.invocation.args[usize::from(position)],
+            (_, position) => self.memory.load(state, self.invocation.args[position?], true),
+        };
+        let is_open = self.memory.values.decide(state, CompareOp::Equal, pointer, Value::NULL).is_none();
+        (is_open && (cursor.is_some() || self.memory.terms().is_input(pointer.sym))).then_some(pointer)
+    }
+
+    fn complete(&mut self, state: &mut State, forks: &mut Vec<State>) -> bool {
+        let depends_on_success = |(position, argument): (usize, &Value)| {
+            self.model.effects(position).iter().any(|effect| match effect {
+                Effect::Resize => !self.memory.values.is_null(state, *argument),
+                Effect::Keep => argument.sym > Sym::STATIC,
+                Effect::Remember => self.is_buffer_slot(position),
+                _ => matches!(effect, Effect::StoreFresh(_)),
+            })
+        };
+        let failure =
+            self.model.failure.filter(|_| self.invocation.args.iter().enumerate().any(depends_on_success));
+        if let Some(failure) = failure {
+            let mut failed = state.clone();
+            if self.fail(&mut failed, failure) {
+                forks.push(failed);
+            }
+        }
+        let mut result = self.result(state);
+        for (position, &argument) in self.invocation.args.iter().enumerate() {
+            for &effect in self.model.effects(position) {
+                result = self.apply_effect(state, (position, argument), effect).unwrap_or(result);
+            }
+        }
+        let success = match failure {
+            Some(Failure::Null) => Range::NON_ZERO,
+            Some(Failure::Negative) => Range::NON_NEGATIVE,
+            Some(Failure::NotPositive) => Range::POSITIVE,
+            Some(Failure::NonZero) => Range::ZERO,
+            None => Range::ANY,
+        };
+        self.invocation.set_result(self.memory, state, result);
+        self.memory.restrict(state, result, success)
+    }
+
+    fn fail(&mut self, state: &mut State, failure: Failure) -> bool {
+        if let Some(position) = position_of(self.model, |effect| effect == Effect::Resize) {
+            // A `realloc` to no bytes frees the block; it is not this failure.
+            if !self.invocation.args[position + 1..]
+                .iter()
+                .all(|&size| self.memory.restrict(state, size, Range::NON_ZERO))
+            {
+                return false;
+            }
+            self.memory.fail_resize(state, self.invocation.args[position], self.invocation.site);
+        }
+        state.heap_mut().note_failed_allocation();
+        self.memory.history.trace(
+            state,
+            self.memory.history.span(),
+            TraceEventKind::Failure(self.invocation.callee),
+        );
+        let result = if failure == Failure::Null { Value::NULL } else { self.memory.values.unknown() };
+        self.invocation.set_result(self.memory, state, result);
+        match failure {
+            Failure::Null => true,
+            Failure::Negative => self.memory.restrict(state, result, Range::exactly(-1)),
+            Failure::NotPositive => self.memory.restrict(state, result, Range::between(-1, 0)),
+            Failure::NonZero => self.memory.restrict(state, result, Range::NON_ZERO),
+        }
+    }
+
+    fn result(&mut self, state: &mut State) -> Value {
+        let argument = |position: u8| self.invocation.args[usize::from(position)];
+        let may_be_null = self.model.failure == Some(Failure::Null);
+        match self.model.returns {
+            Returns::Fresh(releaser) => self.allocate_result(state, releaser),
+            Returns::Zeroed => {
+                let block = self.allocate_result(state, "free");
+                self.memory.fill(state, block, i64::MAX, true);
+                block
+            }
+            Returns::ArgumentOrFresh(position) if self.memory.values.is_null(state, argument(position)) => {
+                let block = self.allocate_for(state, "free");
+                if argument(position) != Value::NULL {
+                    null_argument::doubt_allocation(self.memory, state, block, argument(position));
+                }
+                block
+            }
+            Returns::Argument(position) if !may_be_null => argument(position),
+            Returns::Argument(position) | Returns::ArgumentOrFresh(position) | Returns::Within(position) => {
+                self.memory.values.somewhere_in(argument(position), (!may_be_null).into())
+            }
+            Returns::Number if self.model.quiet => pure_call::repeatable_result(self.memory, self.invocation)
+                .unwrap_or_else(|| self.memory.values.unknown()),
+            Returns::Number | Returns::Foreign | Returns::Unknown => self.memory.values.unknown(),
+        }
+    }
+
+    fn allocate_for(&mut self, state: &mut State, releaser: Releaser) -> Value {
+        let block = self.memory.allocate(state, self.invocation.site);
+        self.memory.emit(state, Event::Paired { site: self.invocation.site, releaser });
+        block
+    }
+
+    fn allocate_result(&mut self, state: &mut State, releaser: Releaser) -> Value {
+        let block = self.allocate_for(state, releaser);
+        if releaser == "free" && self.model.params.iter().all(Vec::is_empty) {
+            match self.invocation.args[..] {
+                [size] => self.memory.emit(state, Event::Sized { block: block.sym, size }),
+                [count, size] if self.model.returns == Returns::Zeroed => {
+                    let size = self.memory.values.binary(state, BinaryOp::Multiply, count, size);
+                    self.memory.emit(state, Event::Sized { block: block.sym, size });
+                }
+                _ => {}
+            }
+        }
+        // Moving the contents needs the new block, and an effect cannot see the result.
+        if let Some(position) = position_of(self.model, |effect| effect == Effect::Resize) {
+            self.resize(state, self.invocation.args[position], block, self.invocation.site);
+            state.heap_mut().add_flags(block.sym, Flags::GROWN);
+        }
+        block
+    }
+
+    fn resize(&mut self, state: &mut State, old: Value, new: Value, site: SiteId) {
+        let object = self.memory.terms().object(old.sym);
+        if state.heap().owns(object) {
+            for (address, cell) in self.memory.values.cells_of(state, object) {
+                let address = if address.sym == object {
+                    new.plus(address.offset)
+                } else {
+                    self.memory.values.somewhere_in(new, 1)
+                };
+                state.heap_mut().set_cell(address, cell);
+            }
+        } else {
+            self.memory.havoc(state, object, Flags::SPILLED, Reason::UntrackedHolder);
+        }
+        self.memory.release(state, old, site, Flags::MOVED);
+    }
+}
+
+fn position_of(model: &Model, test: impl Fn(Effect) -> bool) -> Option<usize> {
+    model.params.iter().position(|effects| effects.iter().copied().any(&test))
+}

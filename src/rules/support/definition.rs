@@ -1,0 +1,72 @@
+//! What a rule consists of.
+
+use super::facts::Facts;
+use super::{Finding, Rule};
+use crate::liveness::FunctionQuery;
+use crate::ownership::{Checker, CheckerFactory};
+
+pub struct RuleDefinition {
+    /// The name that users write. It never changes.
+    pub code: &'static str,
+    pub kind: Kind,
+    /// One line with no full stop, for a list of rules.
+    pub summary: &'static str,
+    /// A short paragraph of plain text, for SARIF; code stands in backticks.
+    pub explanation: &'static str,
+    /// Markdown, for `heaplive explain` and `docs/rules.md`.
+    pub page: &'static str,
+    pub check: Check,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// A likely defect.
+    Finding,
+    /// It is shown only on request, and never changes the exit status.
+    Advice,
+}
+
+/// What a rule looks at.
+pub enum Check {
+    /// The IR, and what `ownership` has concluded about the whole program.
+    Facts(fn(&Facts) -> Vec<Finding>),
+    /// The events of each function's symbolic execution.
+    Events(fn() -> Box<dyn Checker>),
+    /// One function's heap liveness. It runs only where that has been computed.
+    Liveness(fn(&mut FunctionQuery) -> Vec<Finding>),
+}
+
+impl Rule {
+    pub fn from_code(code: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|rule| rule.code() == code)
+    }
+
+    pub fn code(self) -> &'static str {
+        self.definition().code
+    }
+
+    pub fn summary(self) -> &'static str {
+        self.definition().summary
+    }
+
+    pub fn explanation(self) -> &'static str {
+        self.definition().explanation
+    }
+
+    pub fn page(self) -> &'static str {
+        self.definition().page.trim()
+    }
+
+    pub fn is_advice(self) -> bool {
+        self.definition().kind == Kind::Advice
+    }
+
+    /// What an `Ownership` must run for the rules on events.
+    pub fn checkers() -> Vec<CheckerFactory> {
+        let checker = |rule: Self| match rule.definition().check {
+            Check::Events(new) => Some((rule.code(), new)),
+            Check::Facts(_) | Check::Liveness(_) => None,
+        };
+        Self::ALL.into_iter().filter_map(checker).collect()
+    }
+}

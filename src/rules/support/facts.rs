@@ -1,0 +1,93 @@
+//! What a rule may ask about the program and its ownership.
+
+use std::sync::Arc;
+
+use super::release::release_fix;
+use super::trace::Narrator;
+use super::{Finding, Remedy, Rule, Step};
+use crate::ir::{FuncId, Program};
+use crate::ownership::{Analysis, Defect, Ownership, Repair};
+use crate::source::{FileId, Location, Span, Text};
+
+pub struct Facts<'a> {
+    pub ownership: &'a Ownership,
+    pub narrator: Narrator<'a>,
+    wanted: &'a dyn Fn(Location) -> bool,
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(
+        ownership: &'a Ownership,
+        wanted: &'a dyn Fn(Location) -> bool,
+        text: &'a dyn Fn(FileId) -> Option<Arc<Text>>,
+    ) -> Self {
+        Self { ownership, narrator: Narrator { solution: ownership.solution(), text }, wanted }
+    }
+
+    pub fn program(&self) -> &'a Program {
+        self.ownership.program()
+    }
+
+    pub fn is_wanted(&self, id: FuncId) -> bool {
+        (self.wanted)(self.program().definition(id).location)
+    }
+
+    /// The functions to check.
+    pub fn functions(&self) -> impl Iterator<Item = (FuncId, &'a Analysis)> {
+        let wanted = self.ownership.functions().iter().copied().filter(|&id| self.is_wanted(id));
+        wanted.filter_map(|id| Some((id, self.ownership.solution().analysis(id)?)))
+    }
+
+    /// A finding with no trace and no fix yet.
+    pub fn finding(&self, rule: Rule, id: FuncId, span: Span, message: String) -> Finding {
+        let definition = self.program().definition(id);
+        Finding {
+            location: definition.locate(span),
+            rule,
+            function: definition.function.name,
+            message,
+            trace: Vec::new(),
+            fix: None,
+        }
+    }
+
+    /// The finding of a defect, whose trace starts with the block's allocation.
+    pub fn defect(&self, rule: Rule, id: FuncId, defect: &Defect, message: String) -> Finding {
+        let mut finding = self.finding(rule, id, defect.site.span, message);
+        if let Some(site) = defect.allocated {
+            finding.trace = self.narrator.allocation(id, site);
+        }
+        finding
+    }
+
+    /// The edits of a repair, if they can be written so that they compile.
+    pub fn fix(&self, id: FuncId, repair: &Repair) -> Option<Remedy> {
+        let text = (self.narrator.text)(self.program().definition(id).location.file)?;
+        release_fix(self.program(), id, &text, repair)
+    }
+}
+
+/// How a message names a defect's block.
+pub fn subject(defect: &Defect) -> String {
+    match (&defect.pointer, defect.allocated.and_then(|site| site.callee)) {
+        (Some(pointer), _) => format!("`{}`", pointer.text),
+        (None, Some(allocator)) => format!("the block from `{allocator}`"),
+        (None, None) => "a block".into(),
+    }
+}
+
+/// Makes one finding of those in a function that differ only in where their blocks are allocated.
+pub fn merge_origins(mut findings: Vec<Finding>) -> Vec<Finding> {
+    findings.sort();
+    findings.dedup_by(|other, kept| {
+        let is_same = (other.location, &other.message) == (kept.location, &kept.message);
+        if let Some(origin) = other.trace.first().filter(|origin| is_same && !kept.trace.contains(origin)) {
+            kept.trace.insert(
+                0,
+                Step { message: "on another path, it is allocated here".into(), ..origin.clone() },
+            );
+        }
+        is_same
+    });
+    findings
+}

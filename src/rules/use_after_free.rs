@@ -1,0 +1,41 @@
+//! `use-after-free`.
+
+use super::support::facts::{Facts, subject};
+use super::support::misuse;
+use super::{Check, Finding, Kind, Rule, RuleDefinition};
+use crate::ownership::DefectKind;
+
+pub const RULE: RuleDefinition = RuleDefinition {
+    code: "use-after-free",
+    kind: Kind::Finding,
+    summary: "A block is used after its release",
+    explanation: "On the path that the trace shows, a block is read or written after `free`, `realloc` or \
+        a destructor has released it. Finish with the block first, or copy what is still needed.",
+    page: PAGE,
+    check: Check::Facts(check),
+};
+
+const PAGE: &str = r#"
+```c
+const char *ext = strrchr(lower, '.');
+free(lower);
+return strcmp(ext, ".c") == 0;  // `ext` is used after it is released
+```
+
+This covers pointers into the middle of a block, a pointer kept across a `realloc`, and a callee
+that is given the same block under two names. Finish with the block first, or copy what is needed.
+
+**Limits.** Comparing or copying a dangling pointer is not reported. A call that releases only on
+paths that its caller cannot tell apart, as with an unknown reference count, counts as no release.
+A `realloc` of a member counts in the function that does it and in its direct callers. In the next
+turn of a loop, a released block is recognised in a variable, but not when it is read again from
+memory that other code can reach.
+"#;
+
+fn check(facts: &Facts) -> Vec<Finding> {
+    misuse::check(facts, Rule::UseAfterFree, "used here", |defect| {
+        let DefectKind::UseAfterFree { moved, .. } = defect.kind else { return None };
+        let cause = if moved { "`realloc` may have moved its block" } else { "it is released" };
+        Some(format!("{} is used after {cause}", subject(defect)))
+    })
+}
