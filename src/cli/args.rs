@@ -43,6 +43,11 @@ Examples:
   heaplive stats src
   heaplive stats --variant a --format json";
 
+const EXPLAIN_EXAMPLES: &str = "\
+Examples:
+  heaplive explain leak
+  heaplive explain use-after-free";
+
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
   heaplive completions bash > ~/.local/share/bash-completion/completions/heaplive
@@ -80,6 +85,7 @@ pub enum Command {
     #[command(after_help = STATS_EXAMPLES)]
     Stats(Stats),
     /// Describe a rule: what it reports, its fix and its limits
+    #[command(after_help = EXPLAIN_EXAMPLES)]
     Explain {
         /// The rule, such as `leak`
         #[arg(value_name = "RULE")]

@@ -77,3 +77,36 @@ fn dead_store(query: &mut FunctionQuery, op: OpId) -> Option<Finding> {
         fix: None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn a_link_that_nothing_reads_is_advice() {
+        check(
+            "struct node { char *note; };
+            int main(int count, char **words) {
+                char *note = xcalloc(count);
+                struct node *node = xcalloc(count * sizeof *node);
+                node->note = note; //@ advice: dead-store
+                //@ message: the pointer stored in `node->note` is never read
+                free(node);
+                free(note);
+            }",
+        );
+    }
+
+    #[test]
+    fn a_link_that_is_read_is_not() {
+        check(
+            "struct node { char *note; };
+            int main(int count, char **words) {
+                struct node *node = xcalloc(count * sizeof *node);
+                node->note = xcalloc(count);
+                free(node->note);
+                free(node);
+            } //@ no-advice",
+        );
+    }
+}

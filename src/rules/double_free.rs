@@ -31,3 +31,24 @@ fn check(facts: &Facts) -> Vec<Finding> {
             .then(|| format!("{} is released twice", subject(defect)))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn a_release_in_a_callee_counts() {
+        check(
+            "static void drop(char *p) { free(p); }
+            void f(char *p) {
+                drop(p);
+                free(p); //@ finding: double-free //@ message: `p` is released twice
+            }",
+        );
+    }
+
+    #[test]
+    fn a_cleared_pointer_may_be_released_again() {
+        check("void f(char *p) { free(p); p = NULL; free(p); } //@ no-findings");
+    }
+}

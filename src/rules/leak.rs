@@ -180,3 +180,40 @@ impl Reporter<'_> {
         finding
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn an_early_return_leaks_and_is_fixed() {
+        check(
+            "int f(int early) {
+                char *p = malloc(8);
+                if (early)
+                    return 1; //@ finding: leak //@ message: `p` leaks here //@ fix: safe
+                free(p);
+                return 0;
+            }",
+        );
+    }
+
+    #[test]
+    fn an_overwritten_pointer_leaks() {
+        check(
+            "void f(void) {
+                char *p = malloc(8);
+                p = malloc(9); //@ finding: leak //@ message: `p` leaks when it is overwritten
+                free(p);
+            }",
+        );
+    }
+
+    #[test]
+    fn a_block_that_unknown_code_may_keep_is_no_leak() {
+        check(
+            "void keep(char *);
+            void f(void) { keep(malloc(8)); } //@ no-findings",
+        );
+    }
+}

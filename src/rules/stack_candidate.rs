@@ -117,3 +117,32 @@ impl Candidate {
         Some(Report { span: allocated, message, trace })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn a_small_local_block_is_a_candidate() {
+        check(
+            "void f(void) {
+                char *line = malloc(64); //@ advice: stack-candidate
+                //@ message: `line` (64 bytes) never outlives its function, and could be on the stack
+                free(line);
+            }",
+        );
+    }
+
+    #[test]
+    fn a_large_or_returned_block_is_not() {
+        check(
+            "void large(void) { char *p = malloc(1025); free(p); }
+            char *returned(int keep) {
+                char *p = malloc(8);
+                if (keep) return p;
+                free(p);
+                return NULL;
+            } //@ no-advice",
+        );
+    }
+}

@@ -39,3 +39,24 @@ fn check(facts: &Facts) -> Vec<Finding> {
         Some(format!("{} is used after {cause}", subject(defect)))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::check;
+
+    #[test]
+    fn only_the_first_use_is_reported() {
+        check(
+            "int f(char *p) {
+                free(p);
+                p[0] = 1; //@ finding: use-after-free //@ message: `p` is used after it is released
+                return p[1];
+            }",
+        );
+    }
+
+    #[test]
+    fn comparing_a_dangling_pointer_is_no_use() {
+        check("int f(char *p, char *q) { free(p); return p == q; } //@ no-findings");
+    }
+}

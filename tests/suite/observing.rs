@@ -52,3 +52,49 @@ fn decisions_are_traced_only_on_request() {
     assert!(log("heaplive=loud").contains("HEAPLIVE_LOG is ignored"));
     assert_eq!(log(""), "");
 }
+
+const GIVEN_UP: &str = "\
+#include <stdlib.h>
+void keep(void *);
+struct pair { char *first, *second; };
+int fill(struct pair *pair, int wanted)
+{
+    keep(malloc(1));
+    if (!wanted)
+        return 0;
+    free(pair->first);
+    pair->first = malloc(2);
+    return 1;
+}
+int main(void)
+{
+    char *line = malloc(80);
+    return line == NULL;
+}
+";
+
+#[test]
+fn summaries_are_dumped_with_the_blocks_that_were_given_up() {
+    let folder = Folder::new(&[("a.c", GIVEN_UP)]);
+    insta::assert_snapshot!("summaries", folder.run("dump summaries").stdout);
+}
+
+#[test]
+fn a_heuristic_can_be_counted_and_switched_off() {
+    let folder = Folder::new(&[("a.c", GIVEN_UP)]);
+    assert!(folder.run("dump heuristics").stdout.contains(" 1  held-by-main "));
+    let status =
+        |names| folder.command("check").env("HEAPLIVE_DISABLE", names).output().unwrap().status.code();
+    assert_eq!(status(""), Some(0));
+    assert_eq!(status("pure-call, held-by-main"), Some(1));
+    assert_eq!(status("no-such-guess"), Some(2));
+}
+
+#[test]
+fn a_rule_is_explained_and_an_unknown_one_lists_the_others() {
+    let folder = Folder::new(&[]);
+    let known = folder.run("explain double-free");
+    assert!(known.status == 0 && known.stdout.starts_with("# double-free\n\nA block is released twice."));
+    let unknown = folder.run("explain leek");
+    assert!(unknown.status == 2 && unknown.stderr.contains("leak, use-after-free"), "{}", unknown.stderr);
+}

@@ -124,3 +124,27 @@ impl Heuristic {
 pub fn unknown_heuristic() -> Option<&'static str> {
     DISABLED.iter().map(String::as_str).find(|&name| HEURISTICS.iter().all(|known| known.name != name))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::HEURISTICS;
+
+    #[test]
+    fn each_file_with_a_guess_is_in_the_registry_and_in_the_docs() {
+        let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+        let mut files = Vec::new();
+        for entry in root.join("src/ownership/heuristics").read_dir().unwrap() {
+            let path = entry.unwrap().path();
+            if std::fs::read_to_string(&path).unwrap().contains("\npub static HEURISTIC:") {
+                files.push(path.file_stem().unwrap().to_str().unwrap().replace('_', "-"));
+            }
+        }
+        files.sort();
+        assert_eq!(files, HEURISTICS.iter().map(|it| it.name).collect::<Vec<_>>());
+        let page = std::fs::read_to_string(root.join("docs/ownership.md")).unwrap();
+        for heuristic in HEURISTICS {
+            let row = format!("| `{}` | {} |", heuristic.name, heuristic.summary);
+            assert!(page.contains(&row), "docs/ownership.md lacks the row\n{row}");
+        }
+    }
+}
