@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Case;
 use crate::budget::Cancel;
-use crate::ide::{self, Cause, Heap, HeapOptions, Variant};
+use crate::ide::{Analysis, AnalysisHost, Cause, Heap, Variant};
 use crate::ir::Unit;
+use crate::liveness::ProgramLiveness;
 use crate::lower::tests::invariants::verify;
 use crate::lower::{dump, lower_unit};
-use crate::ownership::Ownership;
 use crate::preprocess::{
     Expanded, Files, Header, Include, Source, fallback_header, fallback_macros, preprocess,
 };
@@ -79,13 +79,16 @@ pub fn edits(case: &mut Case) {
 /// Neither analysis fails by a fault of its own.
 pub fn analyses(case: &mut Case) {
     let (snapshot, cancel) = (fixture::snippet(&case.text), Cancel::default());
-    let mut ownership = Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers());
-    ownership.update(snapshot.program.clone(), snapshot.closed, |_| true, &cancel, |_, _| ()).unwrap();
-    ide::findings(&ownership, None, |_| true, |file| snapshot.text(file).cloned());
-    let options = HeapOptions { variant: Variant::D, closed: Some(case.random.bool()) };
-    let heap = Heap::analyse(snapshot.resolver(), options, &cancel, |_, _| ()).unwrap();
+    let analysis = Analysis::new(snapshot.clone());
+    let analysis =
+        analysis.with_ownership(&mut AnalysisHost::default(), |_| true, &cancel, |_, _| ()).unwrap();
+    analysis.findings(|_| true, true);
+    let closed = Some(case.random.bool());
+    let liveness =
+        ProgramLiveness::analyse(snapshot.resolver(), closed, Variant::D.into(), &cancel, |_, _| ());
+    let heap = Heap::from(liveness.unwrap());
     heap.hints(|_| true);
-    let degraded = [ide::degraded(&ownership, |_| true), heap.degraded(|_| true)].concat();
+    let degraded = [analysis.degraded(|_| true), heap.degraded(|_| true)].concat();
     assert_eq!(degraded.iter().find(|function| function.cause == Cause::Internal), None);
 }
 

@@ -17,6 +17,8 @@ mod models;
 
 mod lower;
 
+mod workspace;
+
 mod alias;
 
 mod liveness;
@@ -26,8 +28,6 @@ mod ownership;
 mod rules;
 
 mod ide;
-
-mod workspace;
 
 mod system;
 

@@ -10,7 +10,7 @@ use super::project::{self, Project};
 use super::sources::Sources;
 use super::terminal::{self, count};
 use super::{Error, Outcome, Status, fix, json, sarif};
-use crate::ide::{self, Baseline, Degraded, Finding, Step};
+use crate::ide::{Baseline, Degraded, Finding, Step};
 use crate::workspace;
 
 /// What `check` has to say about all of its projects.
@@ -77,16 +77,12 @@ impl Results {
 }
 
 pub fn analyse(project: &mut Project, advice: bool) -> Results {
-    project.analyse_ownership();
-    let selected = |location| project.selects(location);
-    let heap = advice.then(|| project.analyse_heap(Variant::D));
-    let mut findings = ide::findings(&project.ownership, heap.as_ref(), selected, |file| project.text(file));
-    let mut degraded = ide::degraded(&project.ownership, selected);
-    if let Some(heap) = heap {
-        degraded.extend(heap.degraded(selected));
-    } else {
-        findings.retain(|finding| !finding.rule.is_advice());
+    let mut analysis = project.analyse_ownership();
+    if advice {
+        analysis = analysis.with_heap(project.analyse_heap(Variant::D));
     }
+    let selected = |location| project.selects(location);
+    let (findings, degraded) = (analysis.findings(selected, advice), analysis.degraded(selected));
     Results { findings, functions: project.function_count(), degraded }
 }
 

@@ -68,7 +68,9 @@ pub fn all(
                 break;
             }
             let harmless = fixer.screen(project, &round, &before);
-            by_file(harmless).into_iter().for_each(|(file, findings)| fixer.apply(project, file, &findings));
+            for (file, findings) in by_file(harmless) {
+                fixer.apply(project, file, &findings);
+            }
             project.reload();
         }
     }

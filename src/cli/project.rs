@@ -7,16 +7,15 @@ use super::args::{ProjectFlags, Variant};
 use super::sources::{Sources, shown_path};
 use super::{Error, Status, terminal};
 use crate::budget::{Cancel, Cancelled};
-use crate::ide::{self, Heap, HeapOptions};
+use crate::ide::{self, Analysis, AnalysisHost, Heap};
 use crate::ir::FuncId;
-use crate::ownership::Ownership;
 use crate::source::{FileId, Location, Text};
 use crate::workspace::{self, Options, Scope, Snapshot, Warning, WarningKind, Workspace};
 
 pub struct Project {
     pub workspace: Workspace,
     pub snapshot: Arc<Snapshot>,
-    pub ownership: Ownership,
+    host: AnalysisHost,
     /// The paths on the command line.
     named: Vec<FileId>,
 }
@@ -33,7 +32,9 @@ pub fn load(paths: &[PathBuf], flags: &ProjectFlags) -> Result<&'static mut [Pro
     let projects =
         workspaces.into_iter().map(|workspace| Project::load(workspace, paths)).collect::<Vec<_>>().leak();
     for project in projects.iter() {
-        project.snapshot.warnings.iter().for_each(|warning| project.print(warning));
+        for warning in project.snapshot.warnings.iter() {
+            project.print(warning);
+        }
     }
     Ok(projects)
 }
@@ -61,12 +62,7 @@ impl Project {
     fn load(mut workspace: Workspace, paths: &[PathBuf]) -> Self {
         let named = paths.iter().map(|path| workspace::file_id(path)).collect();
         let snapshot = read(&mut workspace);
-        Self {
-            ownership: Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers()),
-            workspace,
-            snapshot,
-            named,
-        }
+        Self { host: AnalysisHost::default(), workspace, snapshot, named }
     }
 
     /// Takes in what has changed on disk.
@@ -82,7 +78,9 @@ impl Project {
         }
         let real = std::mem::replace(&mut self.snapshot, read(&mut self.workspace));
         let result = run(self);
-        texts.into_iter().for_each(|(file, _)| self.workspace.close_document(file));
+        for (file, _) in texts {
+            self.workspace.close_document(file);
+        }
         self.snapshot = real;
         result
     }
@@ -108,39 +106,29 @@ impl Project {
         program.function_ids().filter(counts).count()
     }
 
-    pub fn analyse_ownership(&mut self) {
-        let Self { snapshot, ownership, .. } = self;
-        let selected = |location: Location| snapshot.selects(location.file);
-        to_the_end(|cancel| {
-            ownership.update(
-                snapshot.program.clone(),
-                snapshot.closed,
-                selected,
-                cancel,
-                terminal::progress("Checking"),
-            )
-        });
+    /// The ownership of the selected functions.
+    pub fn analyse_ownership(&mut self) -> Analysis {
+        let (analysis, progress) = (Analysis::new(self.snapshot.clone()), terminal::progress("Checking"));
+        let selected = |location: Location| self.snapshot.selects(location.file);
+        to_the_end(|cancel| analysis.with_ownership(&mut self.host, selected, cancel, progress))
     }
 
-    pub fn analyse_heap(&self, variant: Variant) -> Heap {
+    pub fn analyse_heap(&self, variant: Variant) -> Arc<Heap> {
         let variant = match variant {
             Variant::A => ide::Variant::A,
             Variant::B => ide::Variant::B,
             Variant::C => ide::Variant::C,
             Variant::D => ide::Variant::D,
         };
-        let (resolver, options) =
-            (self.snapshot.resolver(), HeapOptions { variant, closed: self.snapshot.closed });
-        to_the_end(|cancel| Heap::analyse(resolver, options, cancel, terminal::progress("Analysing")))
+        let progress = terminal::progress("Analysing");
+        Arc::new(to_the_end(|cancel| Heap::analyse(&self.snapshot, variant, cancel, progress)))
     }
 
-    /// The selected functions that this analysis had to approximate.
-    pub fn degraded(&self, heap: &Heap) -> Vec<ide::Degraded> {
-        let selected = |location| self.selects(location);
-        let mut degraded = heap.degraded(selected);
-        degraded.extend(ide::flawed(&self.snapshot.program, selected));
-
-        degraded
+    /// The selected functions that are flawed, or that this analysis had to approximate.
+    pub fn degraded(&self, heap: &Arc<Heap>) -> Vec<ide::Degraded> {
+        Analysis::new(self.snapshot.clone())
+            .with_heap(heap.clone())
+            .degraded(|location| self.selects(location))
     }
 
     /// The warning as `file:line: message`.

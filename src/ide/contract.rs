@@ -1,12 +1,16 @@
 //! What a function does with memory, in words.
 
+use super::Analysis;
 use crate::ir::FuncId;
-use crate::ownership::{Clause, Ownership, OwnershipEffect, When};
+use crate::ownership::{Clause, OwnershipEffect, When};
 
-/// What a function frees, keeps or returns fresh: short sentences, with code in backticks.
-pub fn describe_ownership(ownership: &Ownership, function: FuncId) -> Vec<String> {
-    let clauses = ownership.solution().contract(function);
-    clauses.chunk_by(|a, b| words(a).0 == words(b).0 && a.when == b.when).map(sentence).collect()
+impl Analysis {
+    /// What a function frees, keeps or returns fresh: short sentences, with code in backticks.
+    pub fn describe_ownership(&self, function: FuncId) -> Vec<String> {
+        let Some(ownership) = &self.ownership else { return Vec::new() };
+        let clauses = ownership.solution().contract(function);
+        clauses.chunk_by(|a, b| words(a).0 == words(b).0 && a.when == b.when).map(sentence).collect()
+    }
 }
 
 /// The verb, and its object if that is code.

@@ -1,6 +1,8 @@
 //! Which functions were approximated, and why.
 
-use crate::ir::{Definition, Program};
+use super::{Analysis, Heap};
+use crate::ir::{Definition, FuncId, Program};
+use crate::liveness::Approximation;
 use crate::ownership::{Ownership, Shortfall, distinct_definitions};
 use crate::source::{Location, Name};
 
@@ -21,28 +23,51 @@ pub enum Cause {
 }
 
 impl Degraded {
-    pub(super) fn new(definition: &Definition, cause: Cause, detail: String) -> Self {
+    fn new(definition: &Definition, cause: Cause, detail: String) -> Self {
         let function = &definition.function;
         Self { location: definition.locate(function.name_span), function: function.name, cause, detail }
     }
 }
 
-/// The wanted functions that could not be read in full. Sorted.
-pub fn flawed(program: &Program, wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
-    let flawed =
-        distinct_definitions(program, wanted).map(|id| program.definition(id)).filter_map(|definition| {
-            let flaw = definition.function.flaw.as_ref()?;
-            let cause = if flaw.internal { Cause::Internal } else { Cause::Syntax };
-            Some(Degraded::new(definition, cause, flaw.detail.clone()))
-        });
-    let mut flawed: Vec<_> = flawed.collect();
-    flawed.sort();
-    flawed
+impl Analysis {
+    /// The wanted functions that could not be read in full, or that an analysis had to approximate. Sorted.
+    pub fn degraded(&self, wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
+        let mut degraded = flawed(self.program(), &wanted);
+        if let Some(ownership) = &self.ownership {
+            degraded.extend(cut_short(ownership, &wanted));
+        }
+        if let Some(heap) = &self.heap {
+            degraded.extend(heap.degraded(&wanted));
+        }
+        degraded.sort();
+        degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
+        degraded
+    }
 }
 
-/// The wanted functions that have a flaw, or whose ownership analysis was cut short. Sorted.
-pub fn degraded(ownership: &Ownership, wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
-    let cut_short = ownership.functions().iter().filter_map(|&id| {
+impl Heap {
+    /// The wanted functions whose answers are coarser for lack of budget, or missing through a fault.
+    pub fn degraded(&self, wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
+        let describe = |copies: Vec<FuncId>| {
+            let (cause, detail) = explain(copies.iter().find_map(|&id| self.liveness.approximation(id))?);
+            Some(Degraded::new(self.program().definition(copies[0]), cause, detail.into()))
+        };
+        self.liveness.definitions(wanted).into_iter().filter_map(describe).collect()
+    }
+}
+
+fn flawed(program: &Program, wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
+    let describe = |id| {
+        let definition = program.definition(id);
+        let flaw = definition.function.flaw.as_ref()?;
+        let cause = if flaw.internal { Cause::Internal } else { Cause::Syntax };
+        Some(Degraded::new(definition, cause, flaw.detail.clone()))
+    };
+    distinct_definitions(program, wanted).filter_map(describe).collect()
+}
+
+fn cut_short(ownership: &Ownership, wanted: impl Fn(Location) -> bool) -> Vec<Degraded> {
+    let describe = |&id: &FuncId| {
         let definition = ownership.program().definition(id);
         let (cause, detail) = match ownership.solution().analysis(id)?.shortfall.as_ref()? {
             Shortfall::Budget => {
@@ -53,9 +78,20 @@ pub fn degraded(ownership: &Ownership, wanted: impl Fn(Location) -> bool) -> Vec
             }
         };
         wanted(definition.location).then(|| Degraded::new(definition, cause, detail))
-    });
-    let mut degraded: Vec<_> = cut_short.chain(flawed(ownership.program(), &wanted)).collect();
-    degraded.sort();
-    degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
-    degraded
+    };
+    ownership.functions().iter().filter_map(describe).collect()
+}
+
+fn explain(approximation: Approximation) -> (Cause, &'static str) {
+    match approximation {
+        Approximation::ProgramFault => {
+            (Cause::Internal, "the whole-program analysis failed, so it was analysed by itself")
+        }
+        Approximation::FunctionFault => (Cause::Internal, "its heap analysis failed"),
+        Approximation::Aliases => (Cause::Budget, "its aliases were not followed statement by statement"),
+        Approximation::Graphs => (Cause::Budget, "its access graphs grew too large, so more paths are live"),
+        Approximation::Contexts => {
+            (Cause::Budget, "it has too many calling contexts, so some calls keep more paths live")
+        }
+    }
 }

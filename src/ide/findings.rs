@@ -1,27 +1,32 @@
 //! Runs the rules on whatever has been analysed.
 
-use std::sync::Arc;
+use super::{Analysis, Finding, Heap};
+use crate::rules::{self, is_suppressed};
+use crate::source::Location;
 
-use super::Heap;
-use crate::ownership::Ownership;
-use crate::rules::{self, Analyses, Finding};
-use crate::source::{FileId, Location, Text};
-
-/// The findings and advice in the definitions whose location is `wanted`, which the last update must have
-/// covered. The rules on liveness run only with a `heap`. Sorted, and less what comments suppress.
-pub fn findings(
-    ownership: &Ownership,
-    heap: Option<&Heap>,
-    wanted: impl Fn(Location) -> bool + Sync,
-    text: impl Fn(FileId) -> Option<Arc<Text>>,
-) -> Vec<Finding> {
-    rules::check(Analyses { ownership: Some(ownership), liveness: heap.map(Heap::liveness) }, wanted, text)
+impl Analysis {
+    /// The findings in the definitions whose location is `wanted`, with advice or without. They are
+    /// sorted, and none is suppressed by a comment.
+    pub fn findings(&self, wanted: impl Fn(Location) -> bool + Sync, advice: bool) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        if let Some(ownership) = &self.ownership {
+            findings.extend(rules::check_ownership(ownership, &self.snapshot, &wanted));
+        }
+        if let Some(heap) = self.heap.as_ref().filter(|_| advice) {
+            findings.extend(heap.advice(&wanted));
+        }
+        findings.retain(|finding| {
+            let text = self.snapshot.text(finding.location.file);
+            (advice || !finding.rule.is_advice()) && text.is_none_or(|text| !is_suppressed(finding, text))
+        });
+        findings.sort();
+        findings
+    }
 }
 
 impl Heap {
-    /// What the rules on liveness alone find, to be kept while ownership is redone. Suppression comments
-    /// are not applied.
-    pub fn findings(&self, wanted: impl Fn(Location) -> bool + Sync) -> Vec<Finding> {
-        rules::check(Analyses { ownership: None, liveness: Some(self.liveness()) }, wanted, |_| None)
+    /// What the rules on liveness find. Comments do not suppress it yet.
+    pub fn advice(&self, wanted: impl Fn(Location) -> bool + Sync) -> Vec<Finding> {
+        self.ask_each(&self.findings, wanted, rules::check_liveness, Finding::eq)
     }
 }

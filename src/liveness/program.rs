@@ -3,8 +3,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::solution::{Liveness, Shortfall};
 use super::{FunctionQuery, Settings};
 use crate::alias::{AliasAnalysis, Scope};
@@ -125,8 +123,8 @@ impl ProgramLiveness {
     }
 
     fn running_copies(&self, copies: &[FuncId]) -> Vec<FuncId> {
-        let basic_blocks = |id: &FuncId| self.solved.as_ref().is_some_and(|solved| solved.can_run(*id));
-        let running: Vec<_> = copies.iter().copied().filter(basic_blocks).collect();
+        let can_run = |id: &FuncId| self.solved.as_ref().is_some_and(|solved| solved.can_run(*id));
+        let running: Vec<_> = copies.iter().copied().filter(can_run).collect();
         if running.is_empty() { copies[..1].to_vec() } else { running }
     }
 
@@ -137,27 +135,20 @@ impl ProgramLiveness {
             .next()
     }
 
-    /// Puts a question to each wanted definition in parallel, and gives the answers in order. Each copy
-    /// of a definition has its own callers, so only the answers that `agree` for all of them are kept.
-    pub fn ask_each<Answer: Send>(
+    /// Puts a question to each copy of a definition. Each has its own callers, so only the answers that
+    /// `agree` for all of them are kept.
+    pub fn ask_copies<Answer>(
         &self,
-        wanted: impl Fn(Location) -> bool + Sync,
-        question: impl Fn(&mut FunctionQuery) -> Vec<Answer> + Sync,
-        agree: impl Fn(&Answer, &Answer) -> bool + Sync,
+        copies: &[FuncId],
+        question: impl Fn(&mut FunctionQuery) -> Vec<Answer>,
+        agree: impl Fn(&Answer, &Answer) -> bool,
     ) -> Vec<Answer> {
-        let still_wanted = |copies: &&Vec<FuncId>| wanted(self.program().definition(copies[0]).location);
         let common = |mut answers: Vec<Answer>, others: Vec<Answer>| {
             answers.retain(|answer| others.iter().any(|other| agree(answer, other)));
             answers
         };
-        let ask_copies = |copies: &Vec<FuncId>| {
-            copies
-                .iter()
-                .map(|&id| self.ask(id, &question).unwrap_or_default())
-                .reduce(common)
-                .unwrap_or_default()
-        };
-        self.definitions(&wanted).par_iter().filter(still_wanted).flat_map_iter(ask_copies).collect()
+        let answers = copies.iter().map(|&id| self.ask(id, &question).unwrap_or_default());
+        answers.reduce(common).unwrap_or_default()
     }
 
     /// `None` if the function could not be read, or the question panicked.

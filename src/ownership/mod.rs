@@ -20,7 +20,7 @@ pub use analysis::{
     Analysis, Defect, DefectKind, ReleaseKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
 };
 pub use domain::Loss;
-pub use driver::analyser::{Ownership, distinct_definitions};
+pub use driver::analyser::{Ownership, OwnershipAnalyser, distinct_definitions};
 pub use driver::solution::{Frame, Solution};
 pub use fix::{Condition, Doubt, InsertionPoint, Preparation, Release, Repair};
 pub use heuristics::{HEURISTICS, unknown_heuristic};

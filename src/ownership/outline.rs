@@ -78,7 +78,9 @@ impl Outline {
                     Rvalue::Load(place, _) => Some(slot(place).map_or(Source::Unknown, Source::Slot)),
                     _ => Some(Source::Unknown),
                 };
-                source.into_iter().for_each(|source| self.add_assignment(function, var, source));
+                if let Some(source) = source {
+                    self.add_assignment(function, var, source);
+                }
                 match *rvalue {
                     Rvalue::Load(place, Access::Pointer) => self.add_read(place),
                     Rvalue::Address(place)

@@ -48,7 +48,9 @@ impl Reader<'_, '_> {
         }
         let mut used = Use { name, arguments, variadic, expanded: smallvec![None; count] };
         let trailing_space = self.substitute_pieces(body, &mut used, output)?;
-        used.expanded.into_iter().flatten().for_each(|argument| self.expansion.recycle(argument.tokens));
+        for argument in used.expanded.into_iter().flatten() {
+            self.expansion.recycle(argument.tokens);
+        }
         Ok(trailing_space)
     }
 

@@ -2,7 +2,7 @@
 
 mod support;
 
-pub use support::check::{Analyses, check};
+pub use support::check::{check_liveness, check_ownership};
 use support::definition::{Check, Kind, RuleDefinition};
 pub use support::finding::{Edit, Finding, Fix, Remedy, Step};
 pub use support::suppress::{is_suppressed, suppression};

@@ -77,3 +77,10 @@ pub struct Location {
     pub file: FileId,
     pub span: Span,
 }
+
+impl Location {
+    /// Ends count, since a hint is an empty span and so is a cursor.
+    pub fn touches(self, other: Self) -> bool {
+        self.file == other.file && self.span.start <= other.span.end && other.span.start <= self.span.end
+    }
+}

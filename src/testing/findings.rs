@@ -3,7 +3,7 @@
 use super::case::{Place, Verdict};
 use super::marker::{Detail, FindingClaim};
 use super::{Case, Checked, Project, apply};
-use crate::ide::{self, Finding, Fix, Rule, Variant};
+use crate::ide::{Finding, Fix, Rule, Variant};
 use crate::source::Location;
 
 pub fn check(case: &Case, project: &Project, verdict: &mut Verdict) {
@@ -21,7 +21,7 @@ pub fn check(case: &Case, project: &Project, verdict: &mut Verdict) {
     let mut unmarked = checked.findings.clone();
     if speaks_of(true) {
         let heap = project.heap(Variant::D);
-        unmarked.extend(heap.findings(|_| true));
+        unmarked.extend(heap.advice(|_| true));
         verdict.add_degraded(heap.degraded(|_| true));
     }
     unmarked.retain(|finding| speaks_of(finding.rule.is_advice()));
@@ -90,7 +90,7 @@ fn wrong_contract(checked: &Checked, is_here: impl Fn(Location) -> bool, expecte
     let Some(function) = program.function_ids().rfind(|&id| is_here(name(id))) else {
         return vec!["no function is defined on this line".into()];
     };
-    let contract = ide::describe_ownership(&checked.ownership, function).join(" ");
+    let contract = checked.analysis.describe_ownership(function).join(" ");
     if contract == expected { Vec::new() } else { vec![format!("the contract is: {contract}")] }
 }
 

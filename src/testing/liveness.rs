@@ -3,7 +3,7 @@
 use super::case::{Place, Verdict};
 use super::marker::{Demand, LivenessClaim, Shortfall};
 use super::{Case, Project};
-use crate::ide::{self, Heap, Hint, Variant};
+use crate::ide::{Analysis, Heap, Hint, Variant};
 use crate::source::Location;
 
 /// A path with more links than this is never listed as live.
@@ -38,7 +38,8 @@ pub fn check(case: &Case, project: &Project, verdict: &mut Verdict) {
                 let in_file = || hints.iter().filter(|hint| hint.location.file == id);
                 let mut alike = in_file().filter(|hint| hint.kind == *kind && hint.path == *path);
                 let is_here = |hint: &Hint| project.line_of(hint.location) == place.line;
-                let has_action = |hint: &Hint| heap.fix(hint, &file.text).is_some();
+                let has_action =
+                    |hint: &Hint| !heap.actions(std::slice::from_ref(hint), &file.text).is_empty();
                 let holds = match demand {
                     Demand::ShownHere => alike.any(|hint| is_here(hint) && hint.notable),
                     Demand::GivenHere => alike.any(is_here),
@@ -79,5 +80,5 @@ fn add_shortfalls(project: &Project, heap: &Heap, verdict: &mut Verdict) {
         }
     }
     verdict.add_degraded(heap.degraded(|_| true));
-    verdict.add_degraded(ide::flawed(program, |_| true));
+    verdict.add_degraded(Analysis::new(project.snapshot.clone()).degraded(|_| true));
 }

@@ -8,9 +8,8 @@ use tempfile::TempDir;
 
 use super::{PRELUDE, SNIPPET};
 use crate::budget::Cancel;
-use crate::ide::{self, Cause, Degraded, Edit, Finding, Fix, Heap, HeapOptions, Hint, Variant};
+use crate::ide::{Analysis, AnalysisHost, Cause, Degraded, Edit, Finding, Fix, Heap, Hint, Variant};
 use crate::ir::FuncId;
-use crate::ownership::Ownership;
 use crate::source::{FileId, Location, Span};
 use crate::workspace::{self, Options, Snapshot, WarningKind, Workspace, fixture};
 
@@ -26,7 +25,7 @@ pub struct Project {
 /// The result of the search for defects.
 pub struct Checked {
     pub snapshot: Arc<Snapshot>,
-    pub ownership: Ownership,
+    pub analysis: Analysis,
     /// With the advice that needs no liveness.
     pub findings: Vec<Finding>,
 }
@@ -81,15 +80,14 @@ impl Project {
     }
 
     pub fn heap(&self, variant: Variant) -> Heap {
-        let options = HeapOptions { variant, closed: self.snapshot.closed };
-        let heap = Heap::analyse(self.snapshot.resolver(), options, &Cancel::default(), |_, _| ()).unwrap();
+        let heap = Heap::analyse(&self.snapshot, variant, &Cancel::default(), |_, _| ()).unwrap();
         assert_no_fault(&heap);
         heap
     }
 
     /// The liveness of these functions, by themselves.
     pub fn local_heap(&self, functions: &[FuncId]) -> Heap {
-        Heap::analyse_locally(self.snapshot.resolver(), functions)
+        Heap::analyse_locally(&self.snapshot, functions)
     }
 
     pub fn hints(&self, heap: &Heap) -> Vec<Hint> {
@@ -100,12 +98,10 @@ impl Project {
 
     pub fn check(&self) -> Checked {
         let snapshot = self.snapshot.clone();
-        let mut ownership = Ownership::new(snapshot.models.clone(), crate::rules::Rule::checkers());
-        ownership
-            .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), |_, _| ())
+        let analysis = Analysis::new(snapshot.clone())
+            .with_ownership(&mut AnalysisHost::default(), |_| true, &Cancel::default(), |_, _| ())
             .unwrap();
-        let findings = ide::findings(&ownership, None, |_| true, |file| snapshot.text(file).cloned());
-        Checked { snapshot, ownership, findings }
+        Checked { snapshot, findings: analysis.findings(|_| true, true), analysis }
     }
 
     /// Lines count from zero.
@@ -155,7 +151,7 @@ impl Checked {
     }
 
     pub fn degraded(&self) -> Vec<Degraded> {
-        ide::degraded(&self.ownership, |_| true)
+        self.analysis.degraded(|_| true)
     }
 
     pub fn defects(&self) -> impl Iterator<Item = &Finding> {

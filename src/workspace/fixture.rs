@@ -27,7 +27,9 @@ pub fn project(files: &[(&str, &str)]) -> Arc<Snapshot> {
 /// For a test that goes on to edit the files.
 pub fn workspace(files: &[(&str, &str)]) -> Workspace {
     let mut workspace = without_compiler(Path::new(ROOT));
-    files.iter().for_each(|(name, text)| edit(&mut workspace, name, text));
+    for (name, text) in files.iter() {
+        edit(&mut workspace, name, text);
+    }
     workspace
 }
 

@@ -189,7 +189,9 @@ impl Layout {
     fn with_additions(&self, mut flags: Flags) -> Flags {
         flags.include.splice(..0, self.include.iter().cloned());
         flags.other_builds = flags.other_builds.into_iter().map(|other| self.with_additions(other)).collect();
-        self.defines.iter().for_each(|definition| flags.define(definition));
+        for definition in self.defines.iter() {
+            flags.define(definition);
+        }
         flags
     }
 

@@ -111,7 +111,9 @@ impl Load<'_> {
         for files in [strays, headers] {
             let (included, alone): (Vec<_>, _) =
                 files.into_iter().partition(|&file| self.is_included_by_source(file));
-            included.iter().for_each(|file| _ = self.units.remove(file));
+            for file in included.iter() {
+                self.units.remove(file);
+            }
             self.build(alone)?;
         }
         Ok(())

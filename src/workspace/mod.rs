@@ -165,7 +165,9 @@ impl Workspace {
             self.check_disk();
         }
         if self.store.set_document(file, text) {
-            self.units.values_mut().for_each(|unit| unit.stale |= unit.inputs.consulted.contains(&file));
+            for unit in self.units.values_mut() {
+                unit.stale |= unit.inputs.consulted.contains(&file);
+            }
         }
     }
 

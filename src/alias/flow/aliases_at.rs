@@ -165,7 +165,9 @@ impl AliasesAt<'_> {
             pending.extend(globals.iter());
         }
         let given = call.args.iter().flatten().copied().chain(call.result.map(Root::Reg));
-        given.for_each(|root| pending.extend(self.targets(root).iter()));
+        for root in given {
+            pending.extend(self.targets(root).iter());
+        }
         let mut seen = FxHashSet::default();
         while let Some(target) = pending.pop() {
             if !target.object.is_inert() && !self.alias.is_pinned(target.object) && seen.insert(target.object)

@@ -113,11 +113,15 @@ impl AliasState {
         };
         if self.regs.iter().any(|(_, targets)| targets.has(object)) {
             let holders = Arc::make_mut(&mut self.regs).iter_mut().map(|entry| &mut entry.1);
-            holders.filter(|targets| targets.has(object)).for_each(|targets| *targets = renamed(targets));
+            for targets in holders.filter(|targets| targets.has(object)) {
+                *targets = renamed(targets);
+            }
         }
         if self.blocks.iter().flat_map(|entry| &entry.1.cells).any(|(_, targets)| targets.has(object)) {
             let cells = Arc::make_mut(&mut self.blocks).iter_mut().flat_map(|entry| &mut entry.1.cells);
-            cells.filter(|cell| cell.1.has(object)).for_each(|cell| cell.1 = renamed(&cell.1));
+            for cell in cells.filter(|cell| cell.1.has(object)) {
+                cell.1 = renamed(&cell.1);
+            }
         }
     }
 

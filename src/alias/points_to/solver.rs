@@ -132,7 +132,9 @@ impl<'a> Solver<'a> {
                     let fresh = std::mem::take(&mut self.nodes[node].fresh);
                     for index in 0..self.nodes[node].constraints.len() {
                         let constraint = self.nodes[node].constraints[index];
-                        fresh.iter().for_each(|&target| self.apply(constraint, target));
+                        for &target in fresh.iter() {
+                            self.apply(constraint, target);
+                        }
                     }
                 }
                 Task::Constrain(instance) => self.constrain_instance(instance),

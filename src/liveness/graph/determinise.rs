@@ -126,7 +126,9 @@ impl Graphs {
             let sites = by_field.entry(node.field).or_insert(Sites::NONE);
             *sites = self.sites.union(*sites, node.sites);
         }
-        draft.nodes.iter_mut().for_each(|node| node.sites = by_field[&node.field]);
+        for node in draft.nodes.iter_mut() {
+            node.sites = by_field[&node.field];
+        }
     }
 }
 

@@ -31,7 +31,9 @@ impl GenKill<'_, '_> {
             self.bring_back(call, callee, entry);
         }
         let passed = if callees.unknown { GraphId::EVERYTHING } else { GraphId::leaf(Uses::READ) };
-        call.args.iter().flatten().for_each(|&arg| self.generate(arg, passed));
+        for &arg in call.args.iter().flatten() {
+            self.generate(arg, passed);
+        }
         self.generate(call.callee, GraphId::leaf(Uses::TEST));
     }
 

@@ -82,7 +82,9 @@ impl State {
         if self.0.is_empty() {
             self.0.clone_from(&other.0);
         } else if self != other {
-            other.iter().for_each(|(holder, graph)| self.add(holder, graph, graphs));
+            for (holder, graph) in other.iter() {
+                self.add(holder, graph, graphs);
+            }
         }
     }
 
@@ -101,6 +103,8 @@ impl State {
     pub(in crate::liveness) fn share_nodes(&mut self, graphs: &mut Graphs) {
         let mut shared: Vec<_> = self.0.iter().map(|entry| entry.1).collect();
         graphs.share_nodes(&mut shared);
-        self.0.iter_mut().zip(shared).for_each(|(entry, graph)| entry.1 = graph);
+        for (entry, graph) in self.0.iter_mut().zip(shared) {
+            entry.1 = graph;
+        }
     }
 }

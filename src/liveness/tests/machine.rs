@@ -256,7 +256,9 @@ impl Machine<'_> {
             }
             Statement::CopyNode(to, from) => {
                 let (to, from) = (self.node(to, frame)?, self.node(from, frame)?);
-                (0..FIELDS.len()).for_each(|field| self.write(to + field, Some(from + field)));
+                for field in 0..FIELDS.len() {
+                    self.write(to + field, Some(from + field));
+                }
             }
             Statement::PointSlotAt(Link::Field(variable, field)) => {
                 frame.slot = self.memory[frame.address(variable)].ok_or(Stop::Halt)? + field;

@@ -107,7 +107,7 @@ fn bypassing_and_memoising_change_no_answer() {
             let settings = Settings { bypass, memoise, ..Settings::default() };
             let (resolver, cancel) = (case.snapshot.resolver(), Cancel::default());
             let heap =
-                Heap::of(ProgramLiveness::analyse(resolver, None, settings, &cancel, |_, _| ()).unwrap());
+                Heap::from(ProgramLiveness::analyse(resolver, None, settings, &cancel, |_, _| ()).unwrap());
             let live =
                 |line| BTreeSet::from_iter(heap.live(case.line(line), Phase::Two, DEPTH).unwrap_or_default());
             heap.degraded(|_| true)

@@ -40,7 +40,9 @@ impl Lowerer<'_> {
         };
         let result = self.call_with_format(function, values, (format, formatting), span)?;
         if undeclared.is_some_and(|name| is_shouted(&name)) && result.ty == Type::Unknown {
-            arguments.children().for_each(|argument| self.overwrite_by_macro(argument, &result));
+            for argument in arguments.children() {
+                self.overwrite_by_macro(argument, &result);
+            }
         }
         Ok(result.into())
     }

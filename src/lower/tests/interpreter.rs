@@ -109,7 +109,9 @@ impl<'a> Machine<'a> {
         });
         let mut frame = Frame { function, slots: slots.collect() };
         let locals = first_local..self.objects.len();
-        function.params.iter().zip(arguments).for_each(|(&param, &value)| frame.slots[param] = value);
+        for (&param, &value) in function.params.iter().zip(arguments) {
+            frame.slots[param] = value;
+        }
         let mut block = function.entry;
         while block != function.exit {
             self.steps = self.steps.checked_sub(1).ok_or(Ending::OutOfSteps)?;

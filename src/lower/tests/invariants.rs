@@ -33,7 +33,9 @@ impl Checker<'_> {
 
     fn signature(&self) {
         let function = self.function;
-        function.params.iter().chain(&function.result).for_each(|&var| self.register(var));
+        for &var in function.params.iter().chain(&function.result) {
+            self.register(var);
+        }
         self.span(function.name_span);
         self.require(
             self.definition.visible_globals as usize <= self.unit.globals.len(),
@@ -88,7 +90,9 @@ impl Checker<'_> {
                 self.global(name);
             }
         }
-        self.function.points.iter().for_each(|point| self.span(point.span));
+        for point in self.function.points.iter() {
+            self.span(point.span);
+        }
         for (_, initial) in self.function.statics.iter().flat_map(|global| &global.initial) {
             if let Initial::Global(name, _) = initial {
                 self.global(*name);
@@ -168,7 +172,9 @@ impl Checker<'_> {
     }
 
     fn operands(&self, operands: impl IntoIterator<Item = Operand>) {
-        operands.into_iter().filter_map(Operand::var).for_each(|var| self.register(var));
+        for var in operands.into_iter().filter_map(Operand::var) {
+            self.register(var);
+        }
     }
 
     fn register(&self, var: VarId) {

@@ -64,7 +64,9 @@ impl Records {
             measures: Vec::new(),
             bit_fields: Vec::new(),
         };
-        (0..count).for_each(|_| all.add_record());
+        for _ in 0..count {
+            all.add_record();
+        }
         all
     }
 

@@ -110,7 +110,9 @@ impl Plan {
                 }
             }
         }
-        plan.crossings.values_mut().for_each(|crossings| crossings.sort_unstable());
+        for crossings in plan.crossings.values_mut() {
+            crossings.sort_unstable();
+        }
         Ok(plan)
     }
 }

@@ -18,8 +18,8 @@ pub fn code_actions(query: &Query, range: Range) -> Option<Vec<CodeActionOrComma
     }
     let lines = query.lines(range);
     let (mut fixes, mut suppressions) = (Vec::new(), Vec::new());
-    for finding in
-        findings(&query.view, &query.document).filter(|finding| query.touches(finding.location, lines))
+    for finding in findings(&query.view, &query.document)
+        .filter(|finding| finding.location.touches(query.location(lines)))
     {
         let resolved = diagnostic(finding, query.places(), query.abilities);
         fixes.extend(finding.fix.as_ref().and_then(|remedy| {
@@ -40,8 +40,8 @@ fn hint_actions(query: &Query, lines: Span) -> Vec<CodeAction> {
     if hints.is_empty() {
         return Vec::new();
     }
-    let heap = query.heap(lines);
-    hints.iter().filter_map(|hint| action(query, &heap.fix(hint, &query.document.text)?, None)).collect()
+    let fixes = query.heap(lines).actions(&hints, &query.document.text);
+    fixes.iter().filter_map(|fix| action(query, fix, None)).collect()
 }
 
 fn action(query: &Query, fix: &Fix, resolves: Option<Diagnostic>) -> Option<CodeAction> {

@@ -16,11 +16,13 @@ pub fn hover(query: &Query, position: Position) -> Option<lsp::Hover> {
     let mut markup = Markup::new(query);
     let span = match query.heap(Span::empty(offset)).hover(document.file, &document.text, offset)? {
         Hover::Pointer(pointer) => describe_pointer(&pointer, &mut markup),
-        Hover::Function(function) => {
-            describe_function(&function, &query.view.describe_ownership(function.function), &mut markup)
-        }
+        Hover::Function(function) => describe_function(
+            &function,
+            &query.view.analysis.describe_ownership(function.function),
+            &mut markup,
+        ),
     };
-    if query.view.whole.is_none() {
+    if !query.view.is_whole() {
         markup.paragraph(PROVISIONAL.into());
     }
     let range = query.places().range(Location { file: document.file, span });

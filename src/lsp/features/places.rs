@@ -13,7 +13,7 @@ pub struct Places<'a> {
 
 impl Places<'_> {
     pub fn range(&self, location: Location) -> Option<Range> {
-        let text = self.view.snapshot.text(location.file)?;
+        let text = self.view.analysis.snapshot.text(location.file)?;
         let [start, end] = [location.span.start, location.span.end].map(|offset| {
             let position = text.line_column(offset, self.columns);
             Position::new(position.line, position.column)

@@ -3,7 +3,6 @@
 mod diagnostics;
 mod messages;
 mod view;
-mod whole;
 mod worker;
 
 use std::num::NonZeroUsize;
@@ -80,7 +79,7 @@ impl Project {
 
     /// Whether the file is part of the program, as a header of another project can be.
     pub fn reads(&self, file: FileId) -> bool {
-        self.views.latest().is_some_and(|view| view.snapshot.text(file).is_some())
+        self.views.latest().is_some_and(|view| view.analysis.snapshot.text(file).is_some())
     }
 
     /// Starts a new revision. `documents` are all that are open, in any project.

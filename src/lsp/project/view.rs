@@ -1,31 +1,24 @@
 //! What is known of one revision, and how a request waits for it.
 
-use std::sync::{Arc, RwLock};
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::watch;
 
-use super::whole::Whole;
 use crate::budget::Cancel;
-use crate::ide::{self, Finding};
-use crate::ir::FuncId;
+use crate::ide::{Analysis, Finding};
 use crate::lsp::documents::Documents;
-use crate::ownership::Ownership;
-use crate::workspace::Snapshot;
 
 /// Immutable. A revision publishes several, each of which knows more than the last.
 #[derive(Clone)]
 pub struct View {
     pub revision: Cancel,
     pub documents: Arc<Documents>,
-    pub snapshot: Arc<Snapshot>,
+    pub analysis: Analysis,
     /// Those of the open documents, once ownership has been analysed.
     pub findings: Option<Arc<[Finding]>>,
-    /// Always made from this very snapshot's program.
-    pub whole: Option<Arc<Whole>>,
     /// How long after this view the whole-program analysis is expected, judging by the last one.
     pub(super) whole_due: Duration,
-    pub(super) ownership: Arc<RwLock<Ownership>>,
 }
 
 #[derive(Clone, Default)]
@@ -61,16 +54,9 @@ impl View {
         self.revision.check().is_ok()
     }
 
-    /// Nothing while the analyser is busy with another program, whose function ids differ.
-    pub fn describe_ownership(&self, function: FuncId) -> Vec<String> {
-        match self.ownership.try_read() {
-            Ok(ownership)
-                if self.findings.is_some() && Arc::ptr_eq(ownership.program(), &self.snapshot.program) =>
-            {
-                ide::describe_ownership(&ownership, function)
-            }
-            _ => Vec::new(),
-        }
+    /// Whether the liveness of the whole program is known.
+    pub fn is_whole(&self) -> bool {
+        self.analysis.heap().is_some()
     }
 }
 
@@ -100,8 +86,7 @@ impl Views {
 
     /// Whether an answer from `view` is outdated, or would follow the refresh that should replace it.
     pub fn supersede(&self, view: &View) -> bool {
-        !view.is_current()
-            || view.whole.is_none() && self.latest().is_some_and(|latest| latest.whole.is_some())
+        !view.is_current() || !view.is_whole() && self.latest().is_some_and(|latest| latest.is_whole())
     }
 
     /// Waits for a view of the newest revision. There is none if the project is stopped first.
@@ -109,8 +94,7 @@ impl Views {
         let suffices = move |view: &View| view.findings.is_some() || !needs.findings;
         let Some(first) = self.wait(suffices).await? else { return Ok(None) };
         let refined = |view: &View| {
-            view.whole.is_some() && view.findings.is_some()
-                || suffices(view) && view.whole_due > needs.patience
+            view.is_whole() && view.findings.is_some() || suffices(view) && view.whole_due > needs.patience
         };
         tokio::time::timeout(needs.patience, self.wait(refined)).await.unwrap_or(Ok(Some(first)))
     }

@@ -15,12 +15,12 @@ use tokio::sync::watch;
 use super::diagnostics::Diagnostics;
 use super::messages::Messages;
 use super::view::{Published, View};
-use super::whole::Whole;
 use super::{Cause, Environment};
 use crate::budget::{Cancel, Cancelled};
+use crate::ide::{Analysis, AnalysisHost, Heap, Variant};
 use crate::lsp::documents::Documents;
 use crate::lsp::outbox::{Post, State};
-use crate::source::FileId;
+use crate::source::{FileId, Location};
 use crate::workspace::{Options, Scope, Snapshot, Workspace};
 
 /// How long typing must stop before the background work starts.
@@ -47,7 +47,7 @@ pub enum Event {
 
 pub enum Outcome {
     Loaded(Arc<Snapshot>),
-    Analysed(Whole, Option<Duration>),
+    Analysed(Arc<Heap>, Duration),
     Panicked,
 }
 
@@ -73,6 +73,7 @@ pub struct Worker {
     /// The whole-program analysis under way, which survives a revision that leaves its program alone.
     analysing: Option<(Cancel, Arc<Snapshot>)>,
     whole_cost: Option<Duration>,
+    host: AnalysisHost,
     diagnostics: Diagnostics,
     messages: Messages,
 }
@@ -102,6 +103,7 @@ impl Worker {
             timer: None,
             analysing: None,
             whole_cost: None,
+            host: AnalysisHost::default(),
             diagnostics: Diagnostics::default(),
             messages: Messages::default(),
         }
@@ -158,7 +160,7 @@ impl Worker {
                 self.diagnose()?;
                 self.proceed()
             }
-            Step::Accept(Outcome::Analysed(whole, cost)) => self.refine(whole, cost),
+            Step::Accept(Outcome::Analysed(heap, cost)) => self.refine(heap, cost),
             Step::Accept(Outcome::Panicked) => {
                 self.analysing = None;
                 self.messages.fault(&self.environment.outbox);
@@ -221,8 +223,11 @@ impl Worker {
             self.schedule(Duration::ZERO, Step::Update);
             return Err(Cancelled);
         }
-        let previous = self.view().and_then(|view| view.whole.clone());
-        let whole = previous.clone().filter(|whole| whole.holds_for(&snapshot));
+        let previous = self.view().and_then(|view| view.analysis.heap().cloned());
+        let mut analysis = Analysis::new(snapshot.clone());
+        if let Some(heap) = &previous {
+            analysis = analysis.with_heap(heap.clone());
+        }
         if self
             .analysing
             .as_ref()
@@ -231,15 +236,13 @@ impl Worker {
             self.stop_analysing();
         }
         self.report(if snapshot.complete { State::Analysing } else { State::Loading });
-        let outdated = previous.filter(|_| whole.is_none());
+        let outdated = previous.filter(|_| analysis.heap().is_none());
         self.publish(View {
             revision: self.change.revision.clone(),
             documents: self.change.documents.clone(),
             whole_due: self.pause(snapshot.complete) + self.whole_cost.unwrap_or_default(),
-            snapshot,
+            analysis,
             findings: None,
-            whole,
-            ownership: self.diagnostics.ownership(),
         });
         if let Some(outdated) = outdated {
             // The hints on the screen, in any document, may have rested on what has just changed.
@@ -252,12 +255,13 @@ impl Worker {
     fn diagnose(&mut self) -> Result<(), Cancelled> {
         let view = self.current_view()?;
         let files = self.own_files();
-        let findings = self
-            .environment
-            .pools
-            .edits
-            .install(|| self.diagnostics.find(&view, &files, self.change.advice))?;
-        let view = View { findings: Some(findings), ..View::clone(&view) };
+        let wanted = |location: Location| files.contains(&location.file);
+        let (analysis, findings) = self.environment.pools.edits.install(|| {
+            let analysis = view.analysis.with_ownership(&mut self.host, wanted, &view.revision, |_, _| ())?;
+            let findings = analysis.findings(|at| wanted(at) && view.is_current(), self.change.advice);
+            view.revision.check().map(|()| (analysis, findings))
+        })?;
+        let view = View { analysis, findings: Some(findings.into()), ..View::clone(&view) };
         self.diagnostics.send(&view, &files, &self.environment);
         self.publish(view);
         Ok(())
@@ -269,15 +273,11 @@ impl Worker {
         let files = self.own_files();
         if files.is_empty() {
             self.report(State::Ready);
-        } else if !view.snapshot.complete {
+        } else if !view.analysis.snapshot.complete {
             self.start_loading();
         } else {
-            self.messages.warn(&view.snapshot.warnings, self.change.cause, &self.environment.outbox);
-            if view
-                .whole
-                .as_ref()
-                .is_some_and(|whole| files.iter().all(|&file| whole.answers(file).is_some()))
-            {
+            self.messages.warn(&view.analysis.snapshot.warnings, self.change.cause, &self.environment.outbox);
+            if view.is_whole() {
                 self.report(State::Ready);
             } else if self.analysing.is_none() {
                 self.start_analysing(&view, files);
@@ -295,18 +295,24 @@ impl Worker {
     }
 
     fn start_analysing(&mut self, view: &View, files: Vec<FileId>) {
-        let (job, snapshot, known) = (Cancel::default(), view.snapshot.clone(), view.whole.clone());
+        let (job, snapshot) = (Cancel::default(), view.analysis.snapshot.clone());
         // Progress after every edit would keep the editor's status line flickering.
         let progress =
             self.whole_cost.is_none().then(|| self.environment.outbox.progress("Analysing the program"));
         self.analysing = Some((job.clone(), snapshot.clone()));
         self.start_job(job, move |cancel| {
             let started = Instant::now();
-            let report = |done, total| progress.iter().for_each(|progress| progress(done, total));
-            let whole =
-                known.as_deref().cloned().map_or_else(|| Whole::analyse(&snapshot, cancel, report), Ok)?;
-            let whole = whole.with_answers(&files, cancel)?;
-            Ok(Outcome::Analysed(whole, known.is_none().then(|| started.elapsed())))
+            let report = |done, total| {
+                if let Some(progress) = &progress {
+                    progress(done, total);
+                }
+            };
+            let heap = Heap::analyse(&snapshot, Variant::D, cancel, report)?;
+            // The answers are remembered, so neither the worker nor a request will wait for them.
+            let is_open = |location: Location| files.contains(&location.file) && cancel.check().is_ok();
+            heap.hints(is_open);
+            heap.advice(is_open);
+            Ok(Outcome::Analysed(Arc::new(heap), started.elapsed()))
         });
     }
 
@@ -330,11 +336,11 @@ impl Worker {
         }
     }
 
-    fn refine(&mut self, whole: Whole, cost: Option<Duration>) -> Result<(), Cancelled> {
+    fn refine(&mut self, heap: Arc<Heap>, cost: Duration) -> Result<(), Cancelled> {
         self.analysing = None;
-        self.whole_cost = cost.or(self.whole_cost);
-        if let Some(view) = self.view().filter(|view| whole.holds_for(&view.snapshot)) {
-            self.publish(View { whole: Some(Arc::new(whole)), ..View::clone(&view) });
+        self.whole_cost = Some(cost);
+        if let Some(view) = self.view().filter(|view| heap.holds_for(&view.analysis.snapshot)) {
+            self.publish(View { analysis: view.analysis.with_heap(heap), ..View::clone(&view) });
             self.environment.outbox.post(Post::RefreshHints);
         }
         self.diagnose()?;
@@ -344,7 +350,7 @@ impl Worker {
     /// After a panic: requests must not wait for ever, and old diagnostics must not stay.
     fn fail(&mut self) {
         self.stop_analysing();
-        self.diagnostics = Diagnostics::default();
+        (self.host, self.diagnostics) = Default::default();
         for file in self.own_files() {
             self.environment.outbox.post(Post::ClearDiagnostics(self.change.documents[&file].uri.clone()));
         }

@@ -13,74 +13,65 @@ use crate::ownership::fix::{Repair, Repairs, find_repairs};
 use crate::ownership::inference::members::{MemberLeak, find_member_leaks};
 use crate::ownership::observers::CheckerFactory;
 use crate::source::{Location, Span};
+use crate::workspace::Snapshot;
 
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
 /// the callers of those whose summaries changed.
-pub struct Ownership {
-    models: Models,
-    /// Ahead of the solution's, when an update was cancelled.
-    cache: Arc<SummaryCache>,
-    solution: Solution,
+pub struct OwnershipAnalyser {
     checkers: Vec<CheckerFactory>,
+    /// What the cache was filled with.
+    models: Models,
+    cache: Arc<SummaryCache>,
+}
+
+/// The summaries, defects and repairs of one version of a program.
+pub struct Ownership {
+    solution: Solution,
     wanted: Vec<FuncId>,
     member_leaks: Vec<MemberLeak>,
     repairs: FxHashMap<FuncId, Arc<Repairs>>,
 }
 
-impl Ownership {
-    /// Other models need another analyser.
-    pub fn new(models: Models, checkers: Vec<CheckerFactory>) -> Self {
-        let cache = Arc::new(SummaryCache::default());
-        let solution = Solution::new(Arc::new(Program::link(Vec::new())), Arc::clone(&cache), &models);
-        Self {
-            models,
-            cache,
-            solution,
-            checkers,
-            wanted: Vec::new(),
-            member_leaks: Vec::new(),
-            repairs: FxHashMap::default(),
-        }
+impl OwnershipAnalyser {
+    pub fn new(checkers: Vec<CheckerFactory>) -> Self {
+        Self { checkers, models: Models::default(), cache: Arc::default() }
     }
 
-    pub fn models(&self) -> &Models {
-        &self.models
-    }
-
-    /// The program of the last update that was not cancelled.
-    pub fn program(&self) -> &Arc<Program> {
-        &self.solution.program
-    }
-
-    /// Brings up to date the definitions whose location is `wanted`, and all that they call, on
-    /// rayon's current pool. `progress` is told how many functions are done, and of how many.
-    /// `closed` says whether all callers are in the program, unless only the code can tell.
-    /// Work that was finished before a cancellation is kept for the next update.
-    pub fn update(
+    /// Analyses the definitions whose location is `wanted`, and all that they call, on rayon's current
+    /// pool. `progress` is told how many functions are done, and of how many. Work that was finished
+    /// before a cancellation is kept for the next call.
+    pub fn analyse(
         &mut self,
-        program: Arc<Program>,
-        closed: Option<bool>,
+        snapshot: &Snapshot,
         wanted: impl Fn(Location) -> bool,
         cancel: &Cancel,
         progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<(), Cancelled> {
-        let wanted: Vec<FuncId> = distinct_definitions(&program, wanted).collect();
-        self.cache = Arc::new(self.cache.revised(&program));
-        let mut solution = Solution::new(program, Arc::clone(&self.cache), &self.models);
-        solution.closed = closed;
+    ) -> Result<Ownership, Cancelled> {
+        if self.models != snapshot.models {
+            (self.models, self.cache) = (snapshot.models.clone(), Arc::default());
+        }
+        let wanted: Vec<FuncId> = distinct_definitions(&snapshot.program, wanted).collect();
+        self.cache = Arc::new(self.cache.revised(&snapshot.program));
+        let mut solution = Solution::new(snapshot.program.clone(), Arc::clone(&self.cache), &self.models);
+        solution.closed = snapshot.closed;
         solution.checkers.clone_from(&self.checkers);
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
         let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;
-        self.repairs = find_repairs(&mut solution, &wanted, cancel)?;
-        (self.solution, self.wanted, self.member_leaks) = (solution, wanted, member_leaks);
-        Ok(())
+        let repairs = find_repairs(&mut solution, &wanted, cancel)?;
+        Ok(Ownership { solution, wanted, member_leaks, repairs })
+    }
+}
+
+impl Ownership {
+    pub fn program(&self) -> &Arc<Program> {
+        &self.solution.program
     }
 
     pub fn solution(&self) -> &Solution {
         &self.solution
     }
 
-    /// The functions that the last update wanted.
+    /// The functions that were wanted.
     pub fn functions(&self) -> &[FuncId] {
         &self.wanted
     }

@@ -23,7 +23,9 @@ pub fn components(graph: &DiGraph<FuncId, ()>) -> Vec<Component> {
 }
 
 fn postorder(graph: &DiGraph<FuncId, ()>, nodes: &[NodeIndex], pending: &mut [bool]) -> Vec<FuncId> {
-    nodes.iter().for_each(|node| pending[node.index()] = true);
+    for node in nodes.iter() {
+        pending[node.index()] = true;
+    }
     let start = *nodes.iter().min_by_key(|&&node| graph[node]).expect("a component is not empty");
     pending[start.index()] = false;
     let mut stack = vec![(start, graph.neighbors(start))];

@@ -134,7 +134,9 @@ impl Solution {
             } else {
                 stale.iter().map(run).collect()
             };
-            analyses?.into_iter().for_each(|(version, analysis)| self.record(version, analysis));
+            for (version, analysis) in analyses? {
+                self.record(version, analysis);
+            }
         }
         Ok(())
     }
@@ -301,7 +303,9 @@ impl Solution {
     fn fingerprint_of_inputs(&self, version: Version) -> u64 {
         let mut hasher = FxHasher::default();
         self.node(version.0).specs.hash(&mut hasher);
-        self.callees(version).for_each(|callee| hasher.write_u64(callee.fingerprint));
+        for callee in self.callees(version) {
+            hasher.write_u64(callee.fingerprint);
+        }
         hasher.finish()
     }
 

@@ -82,7 +82,9 @@ impl<'a> Variables<'a> {
     fn new(function: &'a Function) -> Self {
         let (bits, origins, addresses, results) = Default::default();
         let mut variables = Self { function, bits, origins, addresses, results };
-        function.statements().for_each(|statement| variables.add(&statement.kind));
+        for statement in function.statements() {
+            variables.add(&statement.kind);
+        }
         variables
     }
 

@@ -1,44 +1,36 @@
 //! Runs the rules.
 
-use std::sync::Arc;
-
 use super::definition::Check;
 use super::facts::Facts;
-use super::suppress::is_suppressed;
 use super::{Finding, Rule};
-use crate::liveness::ProgramLiveness;
+use crate::liveness::FunctionQuery;
 use crate::ownership::Ownership;
-use crate::source::{FileId, Location, Text};
+use crate::source::Location;
+use crate::workspace::Snapshot;
 
-/// What has been computed. A rule that needs something else does not run.
-#[derive(Clone, Copy)]
-pub struct Analyses<'a> {
-    pub ownership: Option<&'a Ownership>,
-    pub liveness: Option<&'a ProgramLiveness>,
+/// What the rules on ownership find in the definitions whose location is `wanted`.
+pub fn check_ownership(
+    ownership: &Ownership,
+    snapshot: &Snapshot,
+    wanted: &dyn Fn(Location) -> bool,
+) -> Vec<Finding> {
+    let text = |file| snapshot.text(file).cloned();
+    let facts = Facts::new(ownership, wanted, &text);
+    let check = |rule: Rule| match rule.definition().check {
+        Check::Facts(check) => check(&facts),
+        Check::Events(_) => reported(rule, &facts),
+        Check::Liveness(_) => Vec::new(),
+    };
+    Rule::ALL.into_iter().flat_map(check).collect()
 }
 
-/// The findings and advice in the definitions whose location is `wanted`, which the analyses must have
-/// covered. They are sorted, and none is suppressed by a comment in the `text` of its file.
-pub fn check(
-    analyses: Analyses,
-    wanted: impl Fn(Location) -> bool + Sync,
-    text: impl Fn(FileId) -> Option<Arc<Text>>,
-) -> Vec<Finding> {
-    let facts = analyses.ownership.map(|ownership| Facts::new(ownership, &wanted, &text));
-    let mut findings = Vec::new();
-    for rule in Rule::ALL {
-        match (&rule.definition().check, &facts, analyses.liveness) {
-            (Check::Facts(check), Some(facts), _) => findings.extend(check(facts)),
-            (Check::Events(_), Some(facts), _) => findings.extend(reported(rule, facts)),
-            (&Check::Liveness(check), _, Some(liveness)) => {
-                findings.extend(liveness.ask_each(&wanted, check, Finding::eq))
-            }
-            _ => {}
-        }
-    }
-    findings.retain(|finding| text(finding.location.file).is_none_or(|text| !is_suppressed(finding, &text)));
-    findings.sort();
-    findings
+/// What the rules on liveness find in one function.
+pub fn check_liveness(query: &mut FunctionQuery) -> Vec<Finding> {
+    let check = |rule: Rule| match rule.definition().check {
+        Check::Liveness(check) => check(query),
+        Check::Facts(_) | Check::Events(_) => Vec::new(),
+    };
+    Rule::ALL.into_iter().flat_map(check).collect()
 }
 
 /// What a rule's checker has reported.

@@ -61,7 +61,7 @@ impl Rule {
         self.definition().kind == Kind::Advice
     }
 
-    /// What an `Ownership` must run for the rules on events.
+    /// What an `OwnershipAnalyser` must run for the rules on events.
     pub fn checkers() -> Vec<CheckerFactory> {
         let checker = |rule: Self| match rule.definition().check {
             Check::Events(new) => Some((rule.code(), new)),

@@ -4,9 +4,7 @@ use std::fmt::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::budget::Cancel;
-use crate::ide::{Finding, degraded, findings};
-use crate::models::Models;
-use crate::ownership::Ownership;
+use crate::ide::{Analysis, AnalysisHost, Finding};
 use crate::testing::{Checked, PRELUDE};
 use crate::workspace::{Workspace, fixture};
 
@@ -37,20 +35,17 @@ fn many_independent_branches_neither_explode_nor_hide_a_plain_leak() {
         checked.defects().map(|finding| finding.message.as_str()).collect::<Vec<_>>(),
         ["`lost` leaks here"]
     );
-    assert_eq!(degraded(&checked.ownership, |_| true), []);
+    assert_eq!(checked.degraded(), []);
 }
 
 struct Editor {
     workspace: Workspace,
-    ownership: Ownership,
+    host: AnalysisHost,
 }
 
 impl Editor {
     fn new() -> Self {
-        Self {
-            workspace: fixture::workspace(&[]),
-            ownership: Ownership::new(Models::default(), crate::rules::Rule::checkers()),
-        }
+        Self { workspace: fixture::workspace(&[]), host: AnalysisHost::default() }
     }
 
     /// The findings, and how many analyses they took.
@@ -58,13 +53,10 @@ impl Editor {
         fixture::edit(&mut self.workspace, "test.c", &format!("{PRELUDE}{text}"));
         let (snapshot, analyses) = (fixture::snapshot(&mut self.workspace), AtomicUsize::new(0));
         let count = |_, _| _ = analyses.fetch_add(1, Ordering::Relaxed);
-        self.ownership
-            .update(snapshot.program.clone(), snapshot.closed, |_| true, &Cancel::default(), count)
+        let analysis = Analysis::new(snapshot)
+            .with_ownership(&mut self.host, |_| true, &Cancel::default(), count)
             .unwrap();
-        (
-            findings(&self.ownership, None, |_| true, |file| snapshot.text(file).cloned()),
-            analyses.into_inner(),
-        )
+        (analysis.findings(|_| true, true), analyses.into_inner())
     }
 }
 

@@ -175,7 +175,7 @@ fn acting_on_a_hint_or_taking_its_action_changes_no_run() {
             let obeyed = obeyed(hint, &case.text);
             assert!(obeyed.iter().any(is_same), "{place} is false in\n{}", &obeyed[0][PRELUDE.len()..]);
             *tried.entry((hint.kind, "hint")).or_default() += 1;
-            if let Some(action) = heap.fix(hint, &case.text) {
+            if let Some(action) = heap.actions(std::slice::from_ref(hint), &case.text).pop() {
                 let edited = case.edited(&action.edits);
                 assert!(is_same(&edited), "{place} has a harmful action in\n{}", &edited[PRELUDE.len()..]);
                 *tried.entry((hint.kind, "action")).or_default() += 1;

@@ -9,7 +9,7 @@ fn acted_on(source: &str, kind: HintKind, path: &str) -> Option<String> {
     let case = Project::snippet(source);
     let heap = case.heap(Variant::D);
     let hint = case.hints(&heap).into_iter().find(|hint| hint.kind == kind && hint.path == path);
-    let action = heap.fix(&hint.unwrap_or_else(|| panic!("no hint in {source}")), &case.text)?;
+    let action = heap.actions(&[hint.unwrap_or_else(|| panic!("no hint in {source}"))], &case.text).pop()?;
     Some(case.edited(&action.edits)[PRELUDE.len()..].into())
 }
 

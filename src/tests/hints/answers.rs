@@ -104,7 +104,7 @@ fn a_hint_links_to_the_last_use() {
 
 #[test]
 fn a_pointer_that_is_stored_and_never_read_is_advice() {
-    let advice = Project::snippet(LIST).heap(Variant::D).findings(|_| true);
+    let advice = Project::snippet(LIST).heap(Variant::D).advice(|_| true);
     let messages: Vec<_> = advice.iter().map(|finding| &finding.message).collect();
     assert_eq!(messages, ["the pointer stored in `node->note` is never read"]);
 }

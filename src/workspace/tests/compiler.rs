@@ -128,5 +128,7 @@ fn the_system_headers() {
 #[test]
 #[ignore = "set HEAPLIVE_PROJECTS to a list of folders with compilation databases, separated as in PATH"]
 fn whole_projects() {
-    std::env::split_paths(&std::env::var_os("HEAPLIVE_PROJECTS").unwrap()).for_each(|root| compare(&root));
+    for root in std::env::split_paths(&std::env::var_os("HEAPLIVE_PROJECTS").unwrap()) {
+        compare(&root);
+    }
 }

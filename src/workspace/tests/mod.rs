@@ -24,7 +24,9 @@ impl Project {
     fn new(files: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut project = Self { workspace: fixture::without_compiler(folder.path()), folder };
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        for (name, text) in files.iter() {
+            project.write(name, text);
+        }
         project
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Project, Scope};
 use crate::budget::Cancel;
-use crate::ide::{Heap, HeapOptions};
+use crate::ide::{Heap, Variant};
 
 const MAIN: &str = r#"#include <stdio.h>
 #include <stdlib.h>
@@ -25,8 +25,7 @@ fn project(commands: &[&str], others: &[(&str, &str)]) -> Project {
 /// Whether a hint stands before the wait.
 fn is_hinted(project: &mut Project) -> bool {
     let snapshot = project.snapshot(Scope::Project);
-    let options = HeapOptions { closed: snapshot.closed, ..HeapOptions::default() };
-    let heap = Heap::analyse(snapshot.resolver(), options, &Cancel::default(), |_, _| ()).unwrap();
+    let heap = Heap::analyse(&snapshot, Variant::D, &Cancel::default(), |_, _| ()).unwrap();
     assert!(heap.degraded(|_| true).is_empty());
     heap.hints(|_| true)
         .iter()

@@ -263,7 +263,9 @@ impl<'a> Interpreter<'a> {
         // The zeros of `calloc` end where the old block did.
         contents.retain(|bytes, value| bytes.end != Bytes::UNBOUNDED || value != Value::ZERO);
         let block = self.allocate(state, "free", Contents::default(), call)?;
-        contents.values_mut().for_each(|value| *value = current(state, *value));
+        for value in contents.values_mut() {
+            *value = current(state, *value);
+        }
         if let Some(object) = state.object_mut(block) {
             (object.contents, object.may_be_null) = (contents, false);
         }

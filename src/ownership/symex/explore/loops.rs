@@ -119,7 +119,9 @@ impl Explorer<'_, '_> {
                 break;
             }
         }
-        this.blocks.iter().for_each(|block| self.waiting[block.index()].clear());
+        for block in this.blocks.iter() {
+            self.waiting[block.index()].clear();
+        }
         Ok(())
     }
 }

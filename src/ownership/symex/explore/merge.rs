@@ -149,7 +149,9 @@ impl<'m, 'a> Merger<'m, 'a> {
                 .cells()
                 .iter()
                 .filter_map(|(address, cell)| Some((address.offset, cell.value.constant()?)));
-            constants.for_each(|constant| constant.hash(&mut hasher));
+            for constant in constants {
+                constant.hash(&mut hasher);
+            }
         }
         hasher.finish()
     }

@@ -212,7 +212,9 @@ fn liveness(
         budget.spend(cost + postorder.len() / 16)?;
         for &block in postorder {
             live_out.clear();
-            function.cfg.neighbors(block).for_each(|next| live_out.union_with(&live_in[next.index()]));
+            for next in function.cfg.neighbors(block) {
+                live_out.union_with(&live_in[next.index()]);
+            }
             live_out.difference_with(&set[block.index()]);
             if !live_out.is_subset(&live_in[block.index()]) {
                 live_in[block.index()].union_with(&live_out);

@@ -5,9 +5,10 @@ mod placement;
 mod relevance;
 
 use placement::Placement;
+use rayon::prelude::*;
 use relevance::Relevance;
 
-use super::{Heap, HintKind};
+use super::{Analysis, Heap, HintKind};
 use crate::liveness::{Claim, FunctionQuery, Outlook, ProgramPoint, Prover};
 use crate::source::{Location, Name, Span};
 
@@ -46,7 +47,29 @@ impl Heap {
     /// All hints in the definitions whose location is wanted, sorted.
     pub fn hints(&self, wanted: impl Fn(Location) -> bool + Sync) -> Vec<Hint> {
         let hints = |query: &mut FunctionQuery| prove(query).into_iter().map(|proved| proved.hint).collect();
-        self.liveness.ask_each(wanted, hints, |a, b| a.key() == b.key())
+        self.ask_each(&self.hints, wanted, hints, |a, b| a.key() == b.key())
+    }
+}
+
+impl Analysis {
+    /// The hints that touch a place, sorted. The answer is cut short once `goes_on` says no.
+    pub fn hints_at(&self, place: Location, goes_on: impl Fn() -> bool + Sync) -> Vec<Hint> {
+        let mut hints = match &self.heap {
+            Some(heap) => heap.hints(|location| location.touches(place) && goes_on()),
+            None => self.local_hints(place, goes_on),
+        };
+        hints.retain(|hint| hint.location.touches(place));
+        hints
+    }
+
+    /// Each definition is analysed by itself, with all of its copies.
+    fn local_hints(&self, place: Location, goes_on: impl Fn() -> bool + Sync) -> Vec<Hint> {
+        let location = |id| self.program().definition(id).location;
+        let mut functions = self.functions_at(place);
+        functions.sort_by_key(|&id| location(id).span);
+        let definitions: Vec<_> = functions.chunk_by(|&a, &b| location(a) == location(b)).collect();
+        let analyse = |copies| Heap::analyse_locally(&self.snapshot, copies).hints(|_| true);
+        definitions.into_par_iter().filter(|_| goes_on()).flat_map_iter(analyse).collect()
     }
 }
 

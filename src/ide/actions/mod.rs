@@ -14,16 +14,20 @@ use crate::liveness::{FunctionQuery, ProgramPoint};
 use crate::source::Span;
 
 impl Heap {
-    /// `text` is that of the hint's file.
-    pub fn fix(&self, hint: &Hint, text: &str) -> Option<Fix> {
+    /// The action of each hint that has one. The hints are sorted and in one file, whose text is `text`.
+    pub fn actions(&self, hints: &[Hint], text: &str) -> Vec<Fix> {
+        let by_function = hints.chunk_by(|a, b| a.function == b.function);
+        by_function.filter_map(|hints| self.actions_in_function(hints, text)).flatten().collect()
+    }
+
+    fn actions_in_function(&self, hints: &[Hint], text: &str) -> Option<Vec<Fix>> {
+        let place = hints.first()?.location;
         // Each unit's copy of a function in a header may give the same text another meaning.
-        let [id] = self.liveness.definition_at(hint.location.file, hint.location.span.start)?[..] else {
-            return None;
-        };
+        let [id] = self.liveness.definition_at(place.file, place.span.start)?[..] else { return None };
         self.liveness.ask(id, |query| {
-            let proved = prove(query).into_iter().find(|proved| proved.hint == *hint)?;
-            action(query, &proved, text)
-        })?
+            let wanted = prove(query).into_iter().filter(|proved| hints.contains(&proved.hint));
+            wanted.filter_map(|proved| action(query, &proved, text)).collect()
+        })
     }
 }
 
