@@ -2,9 +2,9 @@
 
 use indexmap::IndexSet;
 use petgraph::visit::{Dfs, Reversed};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::inference::call_sites::{CallSiteObservation, call_sites};
+use super::inference::call_sites::{CallSiteObservation, call_sites, freed_results};
 use super::inference::indirect_calls::{Flow, Slot, Source};
 use super::layout::pointed_record;
 use crate::ir::{
@@ -138,16 +138,6 @@ impl Outline {
     }
 }
 
-/// A name only nominates a function; its summary decides.
-pub fn sounds_like_destructor(name: Name) -> bool {
-    const WORDS: [&str; 12] = [
-        "free", "destroy", "release", "del", "unref", "dispose", "drop", "close", "put", "dealloc", "fini",
-        "cleanup",
-    ];
-    let name = name.to_lowercase();
-    WORDS.iter().any(|word| name.contains(word))
-}
-
 fn fatal_callees(function: &Function) -> FxHashSet<Callee> {
     let cfg = &function.cfg;
     let mut search = Dfs::new(Reversed(cfg), function.exit);
@@ -193,41 +183,4 @@ fn source(function: &Function, operand: Operand) -> Option<Source> {
         }
         _ => Some(Source::Unknown),
     }
-}
-
-fn freed_results(function: &Function) -> FxHashSet<Name> {
-    // The one function whose result each register ever holds, or `None` if it holds anything else.
-    let mut origins: FxHashMap<VarId, Option<Name>> =
-        function.params.iter().map(|&param| (param, None)).collect();
-    let mut freed = Vec::new();
-    let mut arguments = FxHashSet::default();
-    for statement in function.statements() {
-        let origin = match &statement.kind {
-            StatementKind::Assign(_, Rvalue::Use(Operand::Int(0))) => continue,
-            StatementKind::Assign(_, Rvalue::Use(Operand::Var(from))) => origins.get(from).copied().flatten(),
-            StatementKind::Call(call) => match (call.callee, &call.args[..]) {
-                (Callee::Named(name), [Operand::Var(pointer)]) if name == "free" => {
-                    freed.push(*pointer);
-                    None
-                }
-                (Callee::Named(name), args) => {
-                    arguments.extend(args.iter().filter_map(|arg| Some((name, arg.var()?))));
-                    Some(name)
-                }
-                (Callee::Pointer(_), _) => None,
-            },
-            _ => None,
-        };
-        if let Some(var) = statement.kind.definition() {
-            origins
-                .entry(var)
-                .and_modify(|known| *known = known.filter(|_| *known == origin))
-                .or_insert(origin);
-        }
-    }
-    // `item = container_of(link, item, member)` makes nothing new.
-    freed
-        .into_iter()
-        .filter_map(|pointer| origins.get(&pointer)?.filter(|&name| !arguments.contains(&(name, pointer))))
-        .collect()
 }

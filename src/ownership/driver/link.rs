@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use crate::ir::{Callee, FuncId, Program, UnitId};
@@ -36,7 +36,6 @@ pub struct Linker {
     pub resolver: Resolver,
     indirect_calls: IndirectCalls,
     pub usage: UsageStatistics,
-    presumed_allocators: FxHashSet<Name>,
 }
 
 impl Link {
@@ -58,7 +57,7 @@ impl Linker {
             }
         }
         let usage = UsageStatistics::new(cache.outlines());
-        Self { resolver, indirect_calls, presumed_allocators: presumed_allocators(cache, &usage), usage }
+        Self { resolver, indirect_calls, usage }
     }
 
     pub fn link(&self, program: &Program, caller: FuncId, callee: Callee) -> Link {
@@ -85,7 +84,7 @@ impl Linker {
     /// Findings lean to the likeliest callee: the configuration's word, the model, the nearest definition.
     pub fn link_name(&self, program: &Program, unit: UnitId, name: Name) -> Link {
         let Resolution { binding, configured } = self.resolver.resolve(unit, name);
-        let is_allocator = self.presumed_allocators.contains(&name);
+        let is_allocator = self.usage.is_paired_with_free(name);
         let allocating = |model: Model| match model.returns {
             Returns::Foreign if is_allocator => Model { returns: Returns::Fresh("free"), ..model },
             _ => model,
@@ -111,25 +110,6 @@ impl Linker {
         };
         Link { choices, is_open: false }
     }
-}
-
-/// The functions whose result is passed to `free` by half of their callers, or by most of those that
-/// hold it. A few callers prove nothing: the name may be a getter, or a macro such as `container_of`
-/// from a missing header.
-fn presumed_allocators(cache: &SummaryCache, usage: &UsageStatistics) -> FxHashSet<Name> {
-    let mut margins: FxHashMap<Name, i32> = FxHashMap::default();
-    for &name in cache.outlines().flat_map(|outline| &outline.freed_results) {
-        *margins.entry(name).or_default() += 2;
-    }
-    for callee in cache.outlines().flat_map(|outline| &outline.callees) {
-        if let Callee::Named(name) = callee
-            && let Some(margin) = margins.get_mut(name)
-        {
-            *margin -= 1;
-        }
-    }
-    let allocators = margins.into_iter().filter(|&(name, margin)| margin >= 0 || usage.is_allocator(name));
-    allocators.map(|(name, _)| name).collect()
 }
 
 /// Of several definitions, as in a project of several programs, those in the nearest folder.

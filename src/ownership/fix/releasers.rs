@@ -9,8 +9,8 @@ use crate::ir::{Access, Base, Callee, FuncId, Function, Qualifiers, StatementKin
 use crate::models::{self, Model, Traits};
 use crate::ownership::analysis::{Leak, Site};
 use crate::ownership::driver::solution::Solution;
+use crate::ownership::heuristics::names::suggests_release;
 use crate::ownership::layout::pointed_record;
-use crate::ownership::outline::sounds_like_destructor;
 use crate::ownership::symex::Target;
 use crate::source::Name;
 
@@ -107,7 +107,7 @@ fn destructors(
 ) -> impl Iterator<Item = Name> {
     let is_destructor = move |function: &&Arc<Function>| {
         matches!(function.params[..], [param] if accepts(&function.vars[param].ty))
-            && sounds_like_destructor(function.name)
+            && suggests_release(&function.name)
     };
     let functions =
         solution.cache.functions(solution.program.unit_id(neighbour)).map(|id| solution.program.function(id));
@@ -190,7 +190,7 @@ fn has_header_of(solution: &Solution, id: FuncId, releaser: Name) -> bool {
 /// name does not say that it is a destructor. Locks, and the counters of an allocator, do not count.
 fn has_other_work(solution: &Solution, releaser: FuncId) -> bool {
     let program = &solution.program;
-    let is_named_so = sounds_like_destructor(program.function(releaser).name);
+    let is_named_so = suggests_release(&program.function(releaser).name);
     let (mut functions, mut next) = (vec![releaser], 0);
     while let Some(&id) = functions.get(next).filter(|_| next < MAX_CALLEES) {
         next += 1;
@@ -213,7 +213,7 @@ fn has_other_work(solution: &Solution, releaser: FuncId) -> bool {
                 Some(model) => {
                     !model.quiet && !model.traits.contains(Traits::BOOKKEEPING) && !model.releases()
                 }
-                None => !is_named_so && !sounds_like_destructor(name),
+                None => !is_named_so && !suggests_release(&name),
             };
             if is_other_work {
                 return true;

@@ -18,6 +18,7 @@ pub mod ignored_failure;
 pub mod inferred_allocator;
 pub mod inferred_borrow;
 pub mod inferred_output;
+pub mod names;
 pub mod nonempty_loop;
 pub mod null_argument;
 pub mod optional_output;

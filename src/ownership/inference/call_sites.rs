@@ -1,12 +1,13 @@
 //! Finds, in one function, the calls that meet a variable and whether it is released after each.
 
 use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{
     Base, BlockId, Callee, CompareOp, Function, Guard, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
 use crate::models;
+use crate::ownership::heuristics::names::says_release;
 use crate::source::Name;
 
 /// A function's first so many variables that hold results of calls are followed.
@@ -99,9 +100,9 @@ impl<'a> Variables<'a> {
                         .map(|result| (result, callee)),
                 );
                 for (position, &argument) in (0..MAX_ARGUMENTS).zip(&call.args) {
-                    self.output(argument)
-                        .into_iter()
-                        .for_each(|var| self.follow(var, (callee, Role::Output(position))));
+                    if let Some(var) = self.output(argument) {
+                        self.follow(var, (callee, Role::Output(position)));
+                    }
                 }
             }
             StatementKind::Assign(to, ref rvalue) if vars[to].name.is_none() => match *rvalue {
@@ -197,7 +198,7 @@ impl<'a> Variables<'a> {
             for (position, bit) in
                 arguments.filter_map(|(position, &argument)| Some((position, self.bit(argument)?)))
             {
-                if position == 0 && call.args.len() <= 2 && is_releaser(callee) {
+                if position == 0 && call.args.len() <= 2 && says_release(&callee) {
                     future.released |= 1 << bit;
                     future.abandoned &= !(1 << bit);
                 } else if let Some(fate) = future.fate(bit).filter(|_| models::model(callee).is_none()) {
@@ -226,13 +227,42 @@ impl Future {
     }
 }
 
-/// No summary can say so yet, since summaries depend on the votes.
-fn is_releaser(name: Name) -> bool {
-    let name = name.to_lowercase();
-    let is_verb = |word: &str| {
-        word.ends_with("free") || ["destroy", "release", "unref", "fclose", "closedir"].contains(&word)
-    };
-    name.split('_').any(is_verb)
+/// The functions whose result this one passes to `free`.
+pub fn freed_results(function: &Function) -> FxHashSet<Name> {
+    // The one function whose result each register ever holds, or `None` if it holds anything else.
+    let mut origins: FxHashMap<VarId, Option<Name>> =
+        function.params.iter().map(|&param| (param, None)).collect();
+    let mut freed = Vec::new();
+    let mut arguments = FxHashSet::default();
+    for statement in function.statements() {
+        let origin = match &statement.kind {
+            StatementKind::Assign(_, Rvalue::Use(Operand::Int(0))) => continue,
+            StatementKind::Assign(_, Rvalue::Use(Operand::Var(from))) => origins.get(from).copied().flatten(),
+            StatementKind::Call(call) => match (call.callee, &call.args[..]) {
+                (Callee::Named(name), [Operand::Var(pointer)]) if name == "free" => {
+                    freed.push(*pointer);
+                    None
+                }
+                (Callee::Named(name), args) => {
+                    arguments.extend(args.iter().filter_map(|arg| Some((name, arg.var()?))));
+                    Some(name)
+                }
+                (Callee::Pointer(_), _) => None,
+            },
+            _ => None,
+        };
+        if let Some(var) = statement.kind.definition() {
+            origins
+                .entry(var)
+                .and_modify(|known| *known = known.filter(|_| *known == origin))
+                .or_insert(origin);
+        }
+    }
+    // `item = container_of(link, item, member)` makes nothing new.
+    freed
+        .into_iter()
+        .filter_map(|pointer| origins.get(&pointer)?.filter(|&name| !arguments.contains(&(name, pointer))))
+        .collect()
 }
 
 /// The variable that a statement sets, and the register that it copies, if any.

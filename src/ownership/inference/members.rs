@@ -12,8 +12,9 @@ use crate::ownership::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
 use crate::ownership::driver::analyser::distinct_definitions;
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::{Forgotten, Repair, member_repair};
+use crate::ownership::heuristics::names::suggests_release;
 use crate::ownership::layout::{Layout, bracketed};
-use crate::ownership::outline::{Outline, sounds_like_destructor};
+use crate::ownership::outline::Outline;
 use crate::source::Name;
 
 #[derive(Debug)]
@@ -134,8 +135,8 @@ fn may_follow(solution: &Solution, function: FuncId, emptiers: &[FuncId]) -> boo
     let calls_emptier =
         |caller| emptiers.iter().any(|&emptier| caller == emptier || calls(solution, caller, emptier));
     !emptiers.is_empty()
-        && (!sounds_like_destructor(name(function))
-            || emptiers.iter().any(|&emptier| sounds_like_destructor(name(emptier)))
+        && (!suggests_release(&name(function))
+            || emptiers.iter().any(|&emptier| suggests_release(&name(emptier)))
             || calls_emptier(function)
             || solution
                 .program

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::ownership::heuristics::inferred_allocator;
 use crate::ownership::inference::call_sites::{CallSiteObservation, Fate, Role};
 use crate::ownership::outline::Outline;
 use crate::source::Name;
@@ -48,18 +49,32 @@ pub struct UsageStatistics {
     formats: FxHashMap<Name, u8>,
     /// For each callee and position, the number of calls with each fate.
     fates: FxHashMap<Name, FxHashMap<Role, [u32; 3]>>,
+    /// Only for callees whose result some caller passes to `free`.
+    callers: FxHashMap<Name, Callers>,
+}
+
+/// How many functions call one, and how many of them pass its result to `free`.
+#[derive(Clone, Copy, Default)]
+struct Callers {
+    all: u32,
+    freeing: u32,
 }
 
 impl UsageStatistics {
     pub fn new<'a>(outlines: impl Iterator<Item = &'a Outline> + Clone) -> Self {
         let mut usage = Self::default();
         usage.formats.extend(outlines.clone().flat_map(|outline| outline.formatters.iter().copied()));
+        for &callee in outlines.clone().flat_map(|outline| &outline.freed_results) {
+            usage.callers.entry(callee).or_default().freeing += 1;
+        }
+        for callee in outlines.clone().flat_map(Outline::callee_names) {
+            usage.callers.entry(callee).and_modify(|callers| callers.all += 1);
+        }
         let call_sites = outlines.flat_map(|outline| &outline.call_sites);
         let is_argument = |observation: &&CallSiteObservation| matches!(observation.role, Role::Argument(_));
-        call_sites
-            .clone()
-            .filter(|observation| !is_argument(observation))
-            .for_each(|observation| usage.count(observation));
+        for observation in call_sites.clone().filter(|observation| !is_argument(observation)) {
+            usage.count(observation);
+        }
         for observation in call_sites.filter(is_argument) {
             // Nobody releases what a getter returns, which says nothing of those that it is passed to.
             let [always, sometimes, never] = usage.tally(observation.origin);
@@ -79,10 +94,14 @@ impl UsageStatistics {
             [observation.fate as usize] += 1;
     }
 
-    /// Whether most of those who hold a function's result release it.
-    pub fn is_allocator(&self, callee: Name) -> bool {
+    /// Whether a function's result is passed to `free` by half of its callers, or by most of those that
+    /// hold it. A few callers prove nothing: the name may be a getter, or a macro such as `container_of`
+    /// from a missing header.
+    pub fn is_paired_with_free(&self, callee: Name) -> bool {
+        let Some(&Callers { all, freeing }) = self.callers.get(&callee) else { return false };
         let [always, sometimes, never] = self.tally((callee, Role::Result));
-        always + sometimes >= 2.max(2 * never)
+        (2 * freeing >= all || always + sometimes >= 2.max(2 * never))
+            && inferred_allocator::HEURISTIC.is_enabled()
     }
 
     pub fn spec(&self, callee: Name, caller: &Outline) -> InferredSpec {

@@ -7,10 +7,10 @@ use super::MemberEvidence;
 use crate::ir::{CompareOp, MemberRef, Type};
 use crate::ownership::analysis::{Expression, MemberFacts, MemberUse, RecordRelease, ReleaseKind, Site};
 use crate::ownership::domain::{Address, SiteId, Sym, Term, Terms, Value};
+use crate::ownership::heuristics::names::suggests_release;
 use crate::ownership::heuristics::special_record;
 use crate::ownership::layout::{Scalar, pointed_record};
 use crate::ownership::observers::Speller;
-use crate::ownership::outline::sounds_like_destructor;
 use crate::ownership::symex::{Context, Invocation, PathView};
 
 impl MemberEvidence {
@@ -110,7 +110,7 @@ impl MemberEvidence {
 
         let only_empties = self.emptied.iter().any(|cell| cell.sym == object)
             && self.refilled.iter().all(|cell| cell.sym != object);
-        if only_empties && !self.released.contains(&object) && sounds_like_destructor(function.name) {
+        if only_empties && !self.released.contains(&object) && suggests_release(&function.name) {
             let pointer = Expression::named(function.vars[param].name?, Some(record));
             let site = Site { span: function.name_span, callee: None, inside: None };
             let release = RecordRelease {

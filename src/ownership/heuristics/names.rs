@@ -1,0 +1,81 @@
+//! What a function's name suggests, word by word. `docs/ownership.md` gives the list.
+
+use heck::ToSnakeCase;
+
+/// How strongly a word says that its function releases something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Strength {
+    /// It has other meanings too, so it only nominates a function whose summary decides.
+    Suggests,
+    Says,
+}
+
+const RELEASE_WORDS: [(Strength, &[&str]); 2] = [
+    (Strength::Says, &["free", "destroy", "release", "unref", "fclose", "closedir"]),
+    (
+        Strength::Suggests,
+        &[
+            "cleanup",
+            "close",
+            "dealloc",
+            "deallocate",
+            "del",
+            "delete",
+            "dispose",
+            "drop",
+            "fini",
+            "finish",
+            "put",
+        ],
+    ),
+];
+
+/// Whether a call of it is evidence of a release, before any summary is known.
+pub fn says_release(name: &str) -> bool {
+    strength(name) == Some(Strength::Says)
+}
+
+/// Whether it is named as a destructor may be.
+pub fn suggests_release(name: &str) -> bool {
+    strength(name).is_some()
+}
+
+fn strength(name: &str) -> Option<Strength> {
+    let of_word = |word: &str| {
+        let word = word.trim_end_matches(|c: char| c.is_ascii_digit());
+        match RELEASE_WORDS.iter().find(|(_, words)| words.contains(&word)) {
+            Some((strength, _)) => Some(*strength),
+            // C glues this one verb to its neighbours: `xfree`, `freeaddrinfo`.
+            None if word.ends_with("free") => Some(Strength::Says),
+            None => (word.starts_with("free") && !word.starts_with("freez")).then_some(Strength::Suggests),
+        }
+    };
+    name.to_snake_case().split('_').filter_map(of_word).max()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_words_count_in_any_case_style() {
+        for name in ["tree_free", "FreeHMM", "xmlFreeDoc", "LIST_DESTROY", "sdsfree", "obj_unref2"] {
+            assert!(says_release(name), "{name}");
+        }
+        for name in ["cJSON_Delete", "node_put", "freeaddrinfo"] {
+            assert!(suggests_release(name) && !says_release(name), "{name}");
+        }
+        for name in ["recompute", "model_update", "freeze", "definition", "enclose", "dropbox"] {
+            assert!(!suggests_release(name), "{name}");
+        }
+    }
+
+    #[test]
+    fn the_docs_give_the_list() {
+        let page = include_str!("../../../docs/ownership.md");
+        for (_, words) in RELEASE_WORDS {
+            let words: Vec<_> = words.iter().map(|word| format!("`{word}`")).collect();
+            assert!(page.contains(&words.join(", ")), "{words:?}");
+        }
+    }
+}
