@@ -27,6 +27,8 @@ pub struct Unit {
     /// Identifiers that the project's inactive functions and initialisers use, and those in arguments
     /// that a macro drops outside any function, and the symbols in assembly and pragmas there. Sorted.
     pub inactive_mentions: Arc<Vec<Name>>,
+    /// The members and tags that the same code names. Sorted.
+    pub inactive_members: Arc<Vec<Name>>,
     /// Functions for which another build or the linker may put another definition, in this unit alone
     /// or in every unit. Sorted.
     pub replaceable: Arc<Vec<(Name, Linkage)>>,

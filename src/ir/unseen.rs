@@ -10,6 +10,8 @@ pub struct Unseen {
     pub span: Span,
     /// The identifiers in it, members aside, and those that its macros may expand to in any build.
     pub names: Vec<Name>,
+    /// The members that it selects, and the tags that it names.
+    pub members: Vec<Name>,
     pub cause: UnseenCause,
 }
 

@@ -115,6 +115,11 @@ impl<'a> LivenessQuery<'a> {
             |base| aliases.targets(base).iter().any(|target| alias.may_be_target(target.object, blocks));
         match *op {
             Op::Inspect { deep: true, .. } => true,
+            // The links among the bytes are compared, and a freed block's address may be given out again.
+            Op::Inspect { base, deep: false } => {
+                let held = aliases.load(&aliases.targets(base).plus(Offset::ANY));
+                meets(base) || held.iter().any(|target| alias.may_be_target(target.object, blocks))
+            }
             Op::Free(block) => meets(block),
             Op::Foreign(foreign) => foreign != Foreign::Quiet && alias.any_pinned(blocks),
             Op::Call(ref call) => {

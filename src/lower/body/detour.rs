@@ -8,7 +8,7 @@ use crate::lower::graph::{Flow, merged};
 use crate::lower::lowerer::{Lowerer, Outcome};
 use crate::lower::scope::Symbol;
 use crate::lower::types::predefined_type;
-use crate::lower::unseen::{Crossing, Features, Region, Scan, used_names};
+use crate::lower::unseen::{Crossing, Features, Region, Scan, member_names, used_names};
 use crate::models::{self, Control, Effect, Traits};
 use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{Name, Span};
@@ -88,8 +88,8 @@ impl<'a> Lowerer<'a> {
     fn enter_region(&mut self, region: &Region) -> Outcome<Flow> {
         if let Some(scan) = &region.before {
             if scan.has(Features::PARALLEL) {
-                let (span, names) = (region.span, scan.names.clone());
-                self.frame.detours.found.push(Unseen { span, names, cause: UnseenCause::Parallel });
+                let (span, names, members) = (region.span, scan.names.clone(), Vec::new());
+                self.frame.detours.found.push(Unseen { span, names, members, cause: UnseenCause::Parallel });
             }
             self.maybe_run_unseen(scan, region.span)?;
         }
@@ -262,9 +262,15 @@ impl<'a> Lowerer<'a> {
         let Some(part) = part.filter(|_| !self.unevaluated && may_vary(condition)) else { return };
         // Such parts nest, and each is read again.
         self.graph.size += part.tokens().len() / TOKENS_PER_STATEMENT;
-        let (span, names) = (self.span(part), used_names(part.tokens()));
+        let (span, names, members) =
+            (self.span(part), used_names(part.tokens()), member_names(part.tokens()));
         if !names.is_empty() {
-            self.frame.detours.found.push(Unseen { span, names, cause: UnseenCause::ConstantCondition });
+            self.frame.detours.found.push(Unseen {
+                span,
+                names,
+                members,
+                cause: UnseenCause::ConstantCondition,
+            });
         }
     }
 }

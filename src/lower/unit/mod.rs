@@ -120,6 +120,7 @@ fn assemble(
         lacks_headers: source.lacks_headers,
         unread_mentions: Arc::new(file.unread_mentions.clone()),
         inactive_mentions: sorted(inactive.mentions.into_iter().chain(file.symbols.iter().copied())),
+        inactive_members: sorted(inactive.members.into_iter()),
         replaceable: sorted(
             inactive
                 .replaceable
@@ -149,6 +150,7 @@ fn share_tables(unit: &mut Unit, previous: &Unit) {
     share(&mut unit.records, &previous.records);
     share(&mut unit.unread_mentions, &previous.unread_mentions);
     share(&mut unit.inactive_mentions, &previous.inactive_mentions);
+    share(&mut unit.inactive_members, &previous.inactive_members);
     share(&mut unit.replaceable, &previous.replaceable);
 }
 

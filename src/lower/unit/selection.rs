@@ -95,7 +95,15 @@ fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
             // Members, enumerators and parameters are declared there, and nothing is used.
             Some(Item { kind: ItemKind::Declaration, tokens })
                 if aside.tokens.end < tokens.end && !has_value(&source.tokens[tokens.clone()]) => {}
-            Some(_) => inactive.add_whole(aside, &source.definitions),
+            Some(item) => {
+                inactive.add_whole(aside, &source.definitions);
+                // Another build gives these variables other values.
+                if aside.kind != AsideKind::Settled {
+                    let own = &source.tokens[item.tokens.clone()];
+                    let declarators = Outliner::default().outline(Tokens(own)).declarators;
+                    inactive.mentions.extend(declarators.iter().map(|&at| own[at].text));
+                }
+            }
             None => inactive.add_items(aside, &source.definitions),
         }
     }

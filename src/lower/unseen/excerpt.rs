@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use super::Scan;
+use super::{Scan, member_names};
 use crate::ir::{Unseen, UnseenCause};
 use crate::preprocess::{Aside, AsideKind, Definitions, Reach};
 use crate::source::{Location, Span};
@@ -71,7 +71,12 @@ impl Excerpt {
                 return None;
             }
         };
-        Some(Unseen { span: self.span, names: self.scan.names.clone(), cause })
+        Some(Unseen {
+            span: self.span,
+            names: self.scan.names.clone(),
+            members: member_names(&self.reach.tokens),
+            cause,
+        })
     }
 }
 

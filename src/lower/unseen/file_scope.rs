@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::used_names;
+use super::{member_names, used_names};
 use crate::ir::Linkage;
 use crate::models;
 use crate::preprocess::{Aside, AsideKind, Definitions, Token, TokenKind};
@@ -13,6 +13,8 @@ use crate::syntax::{ItemKind, Modifiers, Outliner, Tokens, split};
 pub struct Inactive {
     /// What another build's functions and initialisers may use.
     pub mentions: FxHashSet<Name>,
+    /// The members and tags that they name.
+    pub members: FxHashSet<Name>,
     /// The functions that another build, or the linker, may define otherwise.
     pub replaceable: Vec<(Name, Linkage)>,
 }
@@ -30,6 +32,7 @@ impl Inactive {
                 match item.kind {
                     ItemKind::Function { head_end, body } => {
                         self.add_definition(Tokens(&tokens[..head_end]), definitions);
+                        self.members.extend(member_names(&tokens[..head_end]));
                         used.extend(&tokens[body..]);
                     }
                     ItemKind::Declaration if only_declares(tokens) => {}
@@ -71,6 +74,7 @@ impl Inactive {
     pub fn add_whole(&mut self, aside: &Aside, definitions: &Definitions) {
         if let Some(reach) = definitions.reach(aside) {
             self.mentions.extend(used_names(&reach.tokens));
+            self.members.extend(member_names(&reach.tokens));
         }
     }
 }

@@ -11,4 +11,4 @@ mod scan;
 pub use excerpt::{Excerpt, asides_within};
 pub use file_scope::Inactive;
 pub use plan::{Crossing, Plan, Region};
-pub use scan::{Features, Scan, symbols_in, used_names};
+pub use scan::{Features, Scan, member_names, symbols_in, used_names};

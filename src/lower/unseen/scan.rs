@@ -167,7 +167,7 @@ pub fn used_names(text: &[Token]) -> Vec<Name> {
             TokenKind::Identifier => {
                 names_symbols |=
                     matches!(token.text.trim_matches('_'), "asm" | "alias" | "weakref" | "ifunc" | "Pragma");
-                if at == 0 || !matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum") {
+                if !is_member_or_tag(tokens, at) {
                     names.extend(tokens.name(at));
                 }
             }
@@ -178,6 +178,20 @@ pub fn used_names(text: &[Token]) -> Vec<Name> {
     let mut seen = FxHashSet::default();
     names.retain(|&name| seen.insert(name));
     names
+}
+
+/// The identifiers that `used_names` leaves out: members and tags. Sorted.
+pub fn member_names(text: &[Token]) -> Vec<Name> {
+    let tokens = Tokens(text);
+    let mut names: Vec<_> =
+        (1..text.len()).filter(|&at| is_member_or_tag(tokens, at)).filter_map(|at| tokens.name(at)).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+fn is_member_or_tag(tokens: Tokens, at: usize) -> bool {
+    at > 0 && matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum")
 }
 
 /// The words of a string literal, also without the underscore that some systems put before a symbol.

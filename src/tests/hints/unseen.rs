@@ -467,7 +467,9 @@ fn atomic_and_volatile_accesses_let_other_threads_be_seen() {
 fn a_file_that_inactive_code_includes_is_inactive_code() {
     let top = "static char *g;\n#ifdef A\n#include \"debug.h\"\n#else\n#define CHECK()\n#endif";
     let text = format!("{top}{}", WAITING_GLOBAL.replace('@', "CHECK(); puts(\"\");"));
-    for header in ["#define CHECK() puts(g)", "#include \"debug.h\"\nvoid dump(void) { puts(g); }"] {
+    for header in
+        ["#define CHECK() puts(g)", "#pragma once\n#include \"debug.h\"\nvoid dump(void) { puts(g); }"]
+    {
         assert!(!is_hinted(&text, &[("debug.h", header)], "g"), "{header}");
     }
     assert!(is_hinted(&text, &[("debug.h", "#define CHECK() puts(\"g\")")], "g"));

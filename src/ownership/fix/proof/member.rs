@@ -37,7 +37,8 @@ impl Interpreter<'_> {
             let function = frame.function;
             self.spend(function.vars.len() / 64)?;
             let unread = function.flaw.iter().flat_map(|flaw| &flaw.mentions);
-            let mut unseen = function.unseen.iter().flat_map(|unseen| &unseen.names).chain(unread);
+            let mut unseen =
+                function.unseen.iter().flat_map(|it| it.names.iter().chain(&it.members)).chain(unread);
             let is_user = self.survey(frame, member)?;
             if let Some(obstacle) =
                 code.obstacle(id).filter(|_| is_user || unseen.any(|name| names.contains(name)))

@@ -113,7 +113,10 @@ pub fn is_used_unseen(code: &Code, id: UnitId, record: Name, names: &[Name]) -> 
         unit.records.values().filter(|record| record.is_union).flat_map(|union| &union.members);
     in_library
         || overlays.any(|member| member.ty == Type::Record(record))
-        || unit.inactive_mentions.iter().chain(unit.unread_mentions.iter()).any(|name| names.contains(name))
+        || unit.inactive_members.iter().chain(unit.unread_mentions.iter()).any(|name| names.contains(name))
+        || unit.inactive_mentions.iter().any(|name| names.contains(name))
+        // Such code can copy the record under the name of a typedef.
+        || (!unit.inactive_mentions.is_empty() && unit.records.contains_key(&record))
 }
 
 /// Whether a statement takes untyped bytes for a pointer, as code that uses `offsetof` does.
