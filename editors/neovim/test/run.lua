@@ -5,10 +5,17 @@
 local TIMEOUT_MS = 60000
 local HINT = "reclaimable: report->text"
 
-local project = vim.fn.tempname()
-vim.fn.mkdir(project, "p")
-vim.fn.writefile({}, project .. "/heaplive.toml")
-vim.fn.writefile(vim.fn.readfile("examples/report.c"), project .. "/report.c")
+---@param example string
+---@return string folder
+local function project_of(example)
+  local folder = vim.fn.tempname()
+  vim.fn.mkdir(folder, "p")
+  vim.fn.writefile({}, folder .. "/heaplive.toml")
+  vim.fn.writefile(vim.fn.readfile("examples/" .. example), folder .. "/" .. example)
+  return folder
+end
+
+local project, other_project = project_of("report.c"), project_of("jobs.c")
 
 -- The whole set-up that the help page asks of a user. `-l` leaves loading plugins to the script.
 vim.opt.runtimepath:append(vim.fn.fnamemodify("editors/neovim", ":p"))
@@ -51,17 +58,20 @@ local function go_to(text)
   vim.fn.cursor(1, 1)
   local line = vim.fn.search("\\V" .. text)
   assert(line > 0, "no such text: " .. text)
+  -- Neovim sends this from its main loop, which a script never enters.
+  vim.api.nvim_exec_autocmds("CursorMoved", { buffer = 0 })
   return line
 end
 
 ---@param label string
+---@param line? integer Look on this line only.
 ---@return integer? line
-local function hint_line(label)
-  for _, hint in ipairs(vim.lsp.inlay_hint.get({ bufnr = buffer })) do
+local function hint_line(label, line)
+  for _, hint in ipairs(vim.lsp.inlay_hint.get({ bufnr = 0 })) do
     local parts = vim.iter(hint.inlay_hint.label):map(function(part)
       return part.value
     end)
-    if parts:join("") == label then
+    if parts:join("") == label and (not line or line == hint.inlay_hint.position.line + 1) then
       return hint.inlay_hint.position.line + 1
     end
   end
@@ -72,6 +82,46 @@ local function leaks()
   return vim.tbl_filter(function(diagnostic)
     return diagnostic.code == "leak"
   end, vim.diagnostic.get(buffer))
+end
+
+---Runs a test in a second buffer, on a copy of examples/jobs.c in a project of its own.
+---@param body fun()
+---@return fun()
+local function in_jobs(body)
+  return function()
+    vim.cmd.edit(other_project .. "/jobs.c")
+    local ok, problem = pcall(body)
+    vim.cmd.lclose()
+    vim.cmd.buffer({ buffer, bang = true })
+    assert(ok, problem)
+  end
+end
+
+---What the shading adds to a line of the current buffer, or to all of them.
+---@param line? integer
+---@return string
+local function shading(line)
+  local namespace = vim.api.nvim_create_namespace("heaplive.lifetime")
+  local from, to = line and { line - 1, 0 } or 0, line and { line - 1, -1 } or -1
+  local texts = vim.tbl_map(function(mark)
+    return vim.tbl_get(mark[4], "virt_text", 1, 1) or ""
+  end, vim.api.nvim_buf_get_extmarks(0, namespace, from, to, { details = true }))
+  table.sort(texts)
+  return table.concat(texts, " ")
+end
+
+---@param text string
+---@param part string
+local function eventually_shaded(text, part)
+  eventually(("%q at %q"):format(part, text), function()
+    return shading(vim.fn.search("\\V" .. text, "nw")):find(part, 1, true)
+  end)
+end
+
+local function eventually_unshaded()
+  eventually("the shading to go", function()
+    return shading() == ""
+  end)
 end
 
 local tests = {}
@@ -98,26 +148,79 @@ test("a leak comes with its trace", function()
   vim.api.nvim_buf_delete(float, { force = true })
 end)
 
-test("hover lists live paths", function()
+test("hover says who owns a block, and what is read next", function()
   go_to("report->title, 20")
   vim.lsp.buf.hover()
   eventually("the hover", function()
     return vim.b[buffer].lsp_floating_preview
   end)
   local window = vim.b[buffer].lsp_floating_preview
-  assert_contains(text_of(vim.api.nvim_win_get_buf(window)), "`report->title`")
+  local text = text_of(vim.api.nvim_win_get_buf(window))
+  assert_contains(text, "`report` is owned here")
+  assert_contains(text, "`report->title`")
   vim.api.nvim_win_close(window, true)
 end)
 
-test(":Heaplive heap fills the location list", function()
-  go_to("print_heading(report")
+test("marks show ownership at calls and definitions, and can be toggled", in_jobs(function()
+  local marks = {
+    ["job_parse(const"] = "→ new",
+    ["job_parse(line)"] = "new",
+    ["postpone(queue, job)"] = "keeps:",
+    ["job_retire(job)"] = "frees:",
+  }
+  for text, label in pairs(marks) do
+    local line = go_to(text)
+    eventually(label, function()
+      return hint_line(label, line)
+    end)
+  end
+  for _, shown in ipairs({ false, true }) do
+    vim.cmd("Heaplive toggle ownership")
+    eventually("the marks to be toggled", function()
+      return (hint_line("keeps:") ~= nil) == shown
+    end)
+  end
+end))
+
+test("the lifetime follows the cursor, and can be toggled", in_jobs(function()
+  go_to("job = job_parse")
+  eventually_shaded("run_steps(job->steps)", "┃")
+  eventually_shaded("free(stamp)", "┆")
+  eventually_shaded("postpone(queue, job)", "← kept")
+  eventually_shaded("job_retire(job)", "← freed")
+  vim.cmd("Heaplive toggle lifetime")
+  eventually_unshaded()
+  vim.cmd("Heaplive toggle lifetime")
+  eventually_shaded("job_retire(job)", "← freed")
+  go_to("text = must")
+  eventually_shaded("return text", "← returned")
+  assert(not shading():find("freed"))
+  go_to("text, length)")
+  eventually_unshaded()
+end))
+
+test("a leak ends a lifetime, and an edit clears the shading at once", function()
+  go_to("heading = copy")
+  eventually_shaded("return -1", "← leaks")
+  vim.api.nvim_buf_set_lines(0, 0, 0, false, { "" })
+  vim.api.nvim_exec_autocmds("TextChanged", { buffer = 0 })
+  assert(shading() == "")
+  eventually_shaded("return -1", "← leaks")
+  vim.api.nvim_buf_set_lines(0, 0, 1, false, {})
+end)
+
+test(":Heaplive heap lists a tree from the cursor's pointer", in_jobs(function()
+  go_to("job->priority > 2")
   vim.cmd("Heaplive heap")
   eventually("the list", function()
     return #vim.fn.getloclist(0) > 0
   end)
-  assert_contains(vim.inspect(vim.fn.getloclist(0)), "live report->title")
-  vim.cmd.lclose()
-end)
+  local list = text_of(vim.fn.getloclist(0, { qfbufnr = true }).qfbufnr)
+  assert_contains(list, "| live job  (reads priority")
+  assert_contains(list, "|   live job->steps\n")
+  assert_contains(list, "|     live job->steps(->next)*->command")
+  assert(not list:find("queue"), list)
+end))
 
 test(":Heaplive toggle hides and shows a kind of hint", function()
   for _, shown in ipairs({ false, true }) do
@@ -129,7 +232,10 @@ test(":Heaplive toggle hides and shows a kind of hint", function()
 end)
 
 test("a quick fix adds the missing free", function()
-  go_to("return -1")
+  local line = go_to("return -1")
+  eventually("the leak", function()
+    return #leaks() == 1 and leaks()[1].lnum + 1 == line
+  end)
   vim.lsp.buf.code_action({
     apply = true,
     filter = function(action)

@@ -1,5 +1,6 @@
 ---@class heaplive.HintSettings
 ---@field enabled? boolean Show hints at all.
+---@field ownership? boolean The marks `new`, `keeps`, `frees` and `fills`.
 ---@field dead? boolean
 ---@field reclaimable? boolean
 ---@field idle? boolean
@@ -7,22 +8,28 @@
 
 ---@class heaplive.Settings
 ---@field hints? heaplive.HintSettings
+---@field lifetime? boolean Shade the life of the block under the cursor.
+---@field hover? boolean
+---@field highlights? boolean
 ---@field advice? boolean Mark `stack-candidate` and `dead-store`.
 ---@field compileCommands? string A compile_commands.json, or its folder.
 ---@field include? string[] As with `-I`.
 ---@field define? string[] As with `-D`.
 
----@alias heaplive.Switch "enabled"|"dead"|"reclaimable"|"idle"|"all"
+---@alias heaplive.Switch "enabled"|"lifetime"|"ownership"|"dead"|"reclaimable"|"idle"|"all"
 
 local M = {}
 
 local COMMANDS = { "heap", "toggle" }
-local SWITCHES = { "all", "dead", "idle", "reclaimable" }
+local SWITCHES = { "all", "dead", "idle", "lifetime", "ownership", "reclaimable" }
 
 ---@return heaplive.Settings
 function M.defaults()
   return {
-    hints = { enabled = true, dead = true, reclaimable = true, idle = true, all = false },
+    hints = { enabled = true, ownership = true, dead = true, reclaimable = true, idle = true, all = false },
+    lifetime = true,
+    hover = true,
+    highlights = true,
     advice = true,
     compileCommands = "",
     include = {},
@@ -47,6 +54,7 @@ function M.attach(client, buffer)
   if vim.tbl_get(client.settings, "heaplive", "hints", "enabled") ~= false then
     vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
   end
+  require("heaplive.lifetime").attach(buffer)
 end
 
 ---Changes settings for the servers that are running, and for those that start later.
@@ -62,11 +70,15 @@ function M.configure(settings)
   end
 end
 
----Turns heaplive's hints, or one kind of them, on or off. Other servers' hints stay.
+---Turns heaplive's hints, one kind of them, or the shading on or off. Other servers' hints stay.
 ---@param switch? heaplive.Switch
 function M.toggle(switch)
   switch = switch or "enabled"
-  M.configure({ hints = { [switch] = not M.settings().hints[switch] } })
+  if switch == "lifetime" then
+    M.configure({ lifetime = not M.settings().lifetime })
+  else
+    M.configure({ hints = { [switch] = not M.settings().hints[switch] } })
+  end
 end
 
 ---Neovim watches no files on Linux. An empty list of changes asks the server to look for itself.
