@@ -1,7 +1,9 @@
 import * as vscode from "vscode";
 
+import { registerHover } from "./hover";
 import { HeapPanel } from "./panel";
 import { Server } from "./server";
+import { Shading } from "./shading";
 import { StatusItem } from "./status";
 
 let running: Server | undefined;
@@ -15,8 +17,13 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     log,
     status,
     panel,
-    vscode.commands.registerCommand("heaplive.showLiveHeap", () => panel.show()),
-    vscode.commands.registerCommand("heaplive.toggleHints", toggleHints),
+    new Shading(server),
+    registerHover(server),
+    vscode.commands.registerCommand("heaplive.showLiveHeap", () => {
+      panel.show();
+    }),
+    vscode.commands.registerCommand("heaplive.toggleHints", () => toggle("hints.enabled")),
+    vscode.commands.registerCommand("heaplive.toggleLifetime", () => toggle("lifetime")),
     vscode.commands.registerCommand("heaplive.restart", () => server.restart()),
     vscode.commands.registerCommand("heaplive.showLog", () => {
       log.show(true);
@@ -36,10 +43,10 @@ export async function deactivate(): Promise<void> {
   await running?.stop();
 }
 
-async function toggleHints(): Promise<void> {
+async function toggle(key: string): Promise<void> {
   const settings = vscode.workspace.getConfiguration("heaplive");
   // A workspace's value would hide a change to the user's.
-  const inWorkspace = settings.inspect("hints.enabled")?.workspaceValue !== undefined;
+  const inWorkspace = settings.inspect(key)?.workspaceValue !== undefined;
   const target = inWorkspace ? vscode.ConfigurationTarget.Workspace : vscode.ConfigurationTarget.Global;
-  await settings.update("hints.enabled", !settings.get<boolean>("hints.enabled", true), target);
+  await settings.update(key, !settings.get<boolean>(key, true), target);
 }

@@ -2,16 +2,25 @@
 
 import { homedir } from "node:os";
 import * as vscode from "vscode";
-import { InlayHintRequest, LanguageClient, State } from "vscode-languageclient/node";
+import { InlayHintRequest, LanguageClient, type RequestType, State, type TextDocumentPositionParams } from "vscode-languageclient/node";
 
 import { locateServer } from "./locate";
 import * as protocol from "./protocol";
 import type { StatusItem } from "./status";
 
+const DOCUMENTS = ["file", "untitled"].map((scheme) => ({ scheme, language: "c" }));
+
+export function serves(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(DOCUMENTS, document) > 0;
+}
+
 export class Server {
   private current: LanguageClient | undefined;
   /** Starts and stops wait their turn, so that two restarts never leave two servers. */
   private turn = Promise.resolve();
+  private readonly changed = new vscode.EventEmitter<void>();
+  /** Fires when answers may differ with no edit: an analysis has ended, or the server has stopped. */
+  readonly onDidChange = this.changed.event;
 
   constructor(
     private readonly extensionPath: string,
@@ -21,6 +30,20 @@ export class Server {
 
   get client(): LanguageClient | undefined {
     return this.current?.isRunning() ? this.current : undefined;
+  }
+
+  /** Asks about a place. The answer is null if the server is not running, or does not serve the document. */
+  async ask<Answer>(
+    request: RequestType<TextDocumentPositionParams, Answer | null, void>,
+    document: vscode.TextDocument,
+    position: vscode.Position,
+    token: vscode.CancellationToken,
+  ): Promise<Answer | null> {
+    const client = this.client;
+    if (!client || !serves(document)) {
+      return null;
+    }
+    return client.sendRequest(request, client.code2ProtocolConverter.asTextDocumentPositionParams(document, position), token);
   }
 
   restart(): Promise<void> {
@@ -58,10 +81,12 @@ export class Server {
       // Not in the project's folder, where Windows would look for programs and libraries first.
       { command: located.path, args: ["lsp"], options: { cwd: homedir() } },
       {
-        documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "c" })),
+        documentSelector: DOCUMENTS,
         diagnosticCollectionName: "heaplive",
         outputChannel: this.log,
         middleware: {
+          // hover.ts gives it instead, at a lower rank.
+          provideHover: () => null,
           provideInlayHints: (document, range, token, next) =>
             untilFresh(client, document, () => next(document, range, token)),
         },
@@ -78,11 +103,15 @@ export class Server {
     });
     client.onNotification(protocol.status, ({ state }) => {
       this.status.set(state);
+      if (state === "ready") {
+        this.changed.fire();
+      }
     });
     client.onDidChangeState(({ newState }) => {
       if (newState === State.Stopped && this.current === client) {
         this.status.set("stopped");
       }
+      this.changed.fire();
     });
     this.current = client;
     await client.start();

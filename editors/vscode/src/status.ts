@@ -17,6 +17,7 @@ const LOOKS: Record<State, { icon: string; text: string }> = {
 const LINKS = [
   "[Show live heap](command:heaplive.showLiveHeap)",
   "[Toggle hints](command:heaplive.toggleHints)",
+  "[Toggle lifetime](command:heaplive.toggleLifetime)",
   "[Restart](command:heaplive.restart)",
   "[Log](command:heaplive.showLog)",
 ].join(" · ");

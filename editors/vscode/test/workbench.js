@@ -10,6 +10,7 @@ import { chromium } from "playwright-core";
 
 const CODE_SERVER = path.join(import.meta.dirname, "node_modules/code-server/out/node/entry.js");
 const EXTENSION = path.join(import.meta.dirname, "../heaplive.vsix");
+const NEIGHBOUR = path.join(import.meta.dirname, "neighbour");
 const SCREENSHOTS = path.join(import.meta.dirname, "screenshots");
 const TIMEOUT_MS = 90_000;
 
@@ -29,11 +30,16 @@ const SETTINGS = {
 export class Workbench {
   scratch = mkdtempSync(path.join(tmpdir(), "heaplive-workbench-"));
 
-  /** Opens a copy of a C file, alone in its folder. */
-  async open(source) {
-    const folder = path.join(this.scratch, "project");
-    const file = path.join(folder, path.basename(source));
-    cpSync(source, file);
+  /** Opens a copy of the first of some C files. Each is in a project of its own. */
+  async open(...sources) {
+    const folder = path.join(this.scratch, "projects");
+    this.files = sources.map((source) => {
+      const project = path.join(folder, path.parse(source).name);
+      const copy = path.join(project, path.basename(source));
+      cpSync(source, copy);
+      writeFileSync(path.join(project, "heaplive.toml"), "");
+      return copy;
+    });
     const host = await this.serve();
     this.browser = await chromium.launch({
       executablePath: onPath("chromium"),
@@ -41,7 +47,7 @@ export class Workbench {
     });
     this.page = await this.browser.newPage({ viewport: { width: 1440, height: 900 } });
     this.page.setDefaultTimeout(TIMEOUT_MS);
-    const payload = JSON.stringify([["openFile", `vscode-remote://${host}${file}`]]);
+    const payload = JSON.stringify([["openFile", `vscode-remote://${host}${this.files[0]}`]]);
     await this.page.goto(`http://${host}/?${new URLSearchParams({ folder, payload })}`);
     await this.page.locator(".view-line").first().waitFor();
   }
@@ -67,6 +73,13 @@ export class Workbench {
     await picker.locator(".monaco-list-row", { hasText: label }).first().click();
   }
 
+  async switchTo(name) {
+    await this.page.keyboard.press("F1");
+    // By its full path, since this build has no file search.
+    await this.choose(this.files.find((file) => path.basename(file) === name), name);
+    await this.page.locator(".tab.active", { hasText: name }).waitFor();
+  }
+
   async goTo({ line, column }) {
     await this.page.keyboard.press("F1");
     await this.choose(`:${line}:${column}`, `line ${line}`);
@@ -89,6 +102,7 @@ export class Workbench {
       mkdirSync(folder, { recursive: true });
       writeFileSync(path.join(folder, "settings.json"), JSON.stringify(settings));
     }
+    cpSync(NEIGHBOUR, path.join(env.XDG_DATA_HOME, "code-server/extensions/neighbour"), { recursive: true });
     execFileSync(process.execPath, [CODE_SERVER, "--install-extension", EXTENSION], { env, stdio: "pipe" });
 
     const disabled = ["telemetry", "update-check", "workspace-trust", "proxy"].map((part) => `--disable-${part}`);
