@@ -54,12 +54,14 @@ function unfold(picture: Picture, choices: Choices, isOpen: (box: Box, size: num
     const links = [...picture.links.entries()].filter(([, link]) => link.from === from);
     // Loops come first, so that they cross no other link on their way back to the title.
     links.sort(([, a], [, b]) => Number(b.to === from) - Number(a.to === from));
-    const lists = [...wrap("numbers", node.numbers), ...fold(box, choices)];
+    // `*` and `[*]` name no member: that a text's characters are read goes without saying.
+    const numbers = node.numbers.filter((name) => !/^[*[\]]+$/.test(name));
+    const lists = [...wrap("numbers", numbers), ...fold(box, choices)];
     if (!node.variable) {
       if (links.length + lists.length > 0) {
         box.state = isOpen(box, links.length + lists.length) ? "open" : "closed";
       }
-      box.rows.push({ kind: "title", text: titleOf(box, links.length + node.numbers.length + node.folded.length) });
+      box.rows.push({ kind: "title", text: titleOf(box, links.length + numbers.length + node.folded.length) });
     }
     if (box.state === "closed") {
       continue;

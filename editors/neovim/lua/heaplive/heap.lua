@@ -36,8 +36,12 @@ end
 ---@return string
 local function describe(link, block)
   local notes = {}
-  if block and #block.numbers > 0 then
-    table.insert(notes, "reads " .. list(block.numbers))
+  -- `*` and `[*]` name no member: that a text's characters are read goes without saying.
+  local numbers = vim.tbl_filter(function(name)
+    return name:find("[^*%[%]]") ~= nil
+  end, block and block.numbers or {})
+  if #numbers > 0 then
+    table.insert(notes, "reads " .. list(numbers))
   end
   if block and #block.folded > 0 then
     table.insert(notes, "not read: " .. list(block.folded))
