@@ -21,6 +21,8 @@ mod workspace;
 
 mod alias;
 
+mod members;
+
 mod liveness;
 
 mod ownership;

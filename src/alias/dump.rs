@@ -7,6 +7,9 @@ use super::{AbstractLocation, AliasAnalysis, BodyId, ObjectId, Offset, PointsToS
 use crate::ir::Idx;
 use crate::source::Location;
 
+/// Blocks that are listed for a pointer which may lead to any that has escaped.
+const MAX_ESCAPED: usize = 8;
+
 /// Spells the analysis's objects and statements. An object is `#N`, or `&name` if it has one.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
@@ -47,18 +50,34 @@ impl Printer<'_> {
                 .ids()
                 .filter(|&id| points_to.allocation_stack(id).any(|site| site.body == body)),
         );
+        let mut lines = Vec::new();
+        if blocks.contains(&ObjectId::UNKNOWN) {
+            let escaped =
+                points_to.objects.entries().filter(|(_, object)| object.is_heap() && object.escaped);
+            let escaped: Vec<_> = escaped.map(|(id, _)| id).collect();
+            let listed =
+                if escaped.len() > MAX_ESCAPED { "the first of which follow" } else { "which follow" };
+            lines.push(format!(
+                "its pointers may lead to any of the {} blocks that have escaped, {listed}",
+                escaped.len()
+            ));
+            blocks.extend(escaped.into_iter().take(MAX_ESCAPED));
+        }
         blocks.retain(|&id| points_to.objects[id].is_heap());
         blocks.sort_unstable();
         blocks.dedup();
-        let mut lines = Vec::new();
         for block in blocks {
-            lines.push(self.introduce(block));
+            let reason = self.alias.escape_reason(block).map(|reason| format!("; pinned: {}", reason.code()));
+            lines.push(self.introduce(block) + &reason.unwrap_or_default());
             lines.extend(
                 self.alias.why_pinned(block).map(|(object, pin)| format!("  {}", self.pin(object, pin))),
             );
             if !self.alias.is_pinned(block) {
                 lines.push("  is not pinned".into());
             }
+        }
+        if lines.is_empty() {
+            lines.push("it allocates no block, and none of its variables points to one".into());
         }
         lines
     }
@@ -67,10 +86,15 @@ impl Printer<'_> {
         let at =
             |at: Option<StatementId>| at.map(|at| format!(", at {}", self.statement(at))).unwrap_or_default();
         let cause = match pin {
-            Pin::Escapes(reason, place) => format!("{}{}", reason.description(), at(place)),
+            Pin::Escapes(reason, place) => {
+                format!("{}{} ({})", reason.description(), at(place), reason.code())
+            }
             Pin::HeldBy(holder, place) => format!("is held by {}{}", self.introduce(holder), at(place)),
             Pin::UsedBy(function) => {
-                format!("is returned or named by {} or its callees", self.object(function))
+                format!(
+                    "is returned or named by {} or its callees, and unseen code may call that",
+                    self.object(function)
+                )
             }
         };
         format!("{} {cause}", self.object(object))

@@ -59,7 +59,9 @@ impl EscapeReason {
             Self::Callback => ("callback", "is used by a function that unseen code may call"),
             Self::UnknownCode => ("unknown-code", "is given to a function that has no source and no model"),
             Self::UnreadCode => ("unread-code", "is given to, or named in, code that could not be read"),
-            Self::OtherBuild => ("other-build", "is named in code that only another build runs"),
+            Self::OtherBuild => {
+                ("other-build", "is named in inactive code, or in an argument that a macro drops")
+            }
             Self::Assembly => ("assembly", "is an operand of inline assembly"),
             Self::Library => ("library", "is kept by the C library, or given to a thread"),
             Self::Integer => ("integer", "has its address turned into an integer"),
@@ -68,7 +70,7 @@ impl EscapeReason {
                 ("printed-address", "has its address printed, and the program reads addresses")
             }
             Self::UnknownPointer => {
-                ("unknown-pointer", "is stored through a pointer that cannot be followed")
+                ("unknown-pointer", "is stored through a pointer to memory that has escaped")
             }
             Self::Budget => ("budget", "is one of too many targets of a pointer"),
         }

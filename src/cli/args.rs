@@ -8,9 +8,10 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint, value_pa
 
 const EXAMPLES: &str = "\
 Examples:
-  heaplive check                  Find leaks in the project around the working folder
-  heaplive hints src/parser.c     Show what could be freed or forgotten sooner
-  heaplive live src/parser.c:120  List the access paths that are live on that line
+  heaplive check                       Find leaks in the project around the working folder
+  heaplive ownership src/parser.c      Say which functions return, keep or free a block
+  heaplive explain src/parser.c:120:9  Show the life of the block that a pointer points to
+  heaplive hints src/parser.c          Show what could be freed or forgotten sooner
 
 Exit status: 0, or 1 when `check` has findings, or 2 for an error.";
 
@@ -45,8 +46,15 @@ Examples:
 
 const EXPLAIN_EXAMPLES: &str = "\
 Examples:
-  heaplive explain leak
+  heaplive explain src/parser.c:120:9
   heaplive explain use-after-free";
+
+const OWNERSHIP_EXAMPLES: &str = "\
+A result is new, borrowed or unknown. A parameter borrows, keeps, frees, resizes, fills or is unknown.
+
+Examples:
+  heaplive ownership src/list.c
+  heaplive ownership --format json";
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -84,13 +92,12 @@ pub enum Command {
     /// Count the allocated and the live paths at each function's entry
     #[command(after_help = STATS_EXAMPLES)]
     Stats(Stats),
-    /// Describe a rule: what it reports, its fix and its limits
+    /// Say what each function does with the blocks that it takes and returns
+    #[command(after_help = OWNERSHIP_EXAMPLES)]
+    Ownership(Ownership),
+    /// Describe a pointer and the life of its block, or a rule
     #[command(after_help = EXPLAIN_EXAMPLES)]
-    Explain {
-        /// The rule, such as `leak`
-        #[arg(value_name = "RULE")]
-        subject: String,
-    },
+    Explain(Explain),
     /// Print the statements that the analyses see, for debugging
     #[command(hide = true)]
     Ir(Ir),
@@ -179,7 +186,38 @@ pub struct Hints {
     #[arg(long)]
     pub all: bool,
 
+    /// Also mark who owns each block: new, keeps, frees and fills
+    #[arg(long)]
+    pub ownership: bool,
+
     /// How to print the hints
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+
+    #[command(flatten)]
+    pub project: ProjectFlags,
+}
+
+#[derive(Args)]
+pub struct Ownership {
+    #[command(flatten)]
+    pub selection: Selection,
+
+    /// How to print the table
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+
+    #[command(flatten)]
+    pub project: ProjectFlags,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// The place of a pointer, or a rule such as `leak`
+    #[arg(value_name = "FILE:LINE:COLUMN|RULE")]
+    pub subject: String,
+
+    /// How to print the description
     #[arg(long, default_value = "text")]
     pub format: Format,
 

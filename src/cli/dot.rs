@@ -1,9 +1,10 @@
 //! An access graph in Graphviz's language.
 
 use super::terminal::printable;
-use crate::ide::Picture;
+use crate::ide::{Phase, Picture};
 
-pub fn graph(picture: &Picture) -> String {
+/// Phase 2 adds the members that are live only through aliases, as a count.
+pub fn graph(picture: &Picture, phase: Phase) -> String {
     let mut lines =
         vec!["rankdir=LR".to_owned(), "node [fontname=monospace]".into(), "edge [fontname=monospace]".into()];
     if picture.truncated {
@@ -11,7 +12,11 @@ pub fn graph(picture: &Picture) -> String {
     }
     lines.extend(picture.nodes.iter().enumerate().map(|(index, node)| {
         let shape = if node.variable { "box" } else { "ellipse" };
-        format!("n{index} [label={}, shape={shape}]", quoted(&node.label))
+        let label = match node.folded.len() {
+            folded @ 1.. if phase == Phase::Two => format!("{} (+{folded})", node.label),
+            _ => node.label.clone(),
+        };
+        format!("n{index} [label={}, shape={shape}]", quoted(&label))
     }));
     lines.extend(picture.links.iter().map(|link| {
         let look = if link.live { "color=darkgreen" } else { "color=firebrick, style=dashed" };

@@ -53,6 +53,8 @@ struct Degraded<'a> {
 #[derive(Serialize)]
 struct Hints<'a> {
     hints: Vec<Hint<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    marks: Option<Vec<Mark<'a>>>,
     coverage: Coverage<'a>,
 }
 
@@ -68,6 +70,18 @@ struct Hint<'a> {
     why: &'a str,
 }
 
+#[derive(Serialize)]
+struct Mark<'a> {
+    #[serde(flatten)]
+    place: Place,
+    kind: &'static str,
+    when: Option<&'a str>,
+    function: &'static str,
+    callee: &'static str,
+    definition: bool,
+    releaser: Option<&'static str>,
+}
+
 pub fn pretty(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("strings and numbers serialise") + "\n"
 }
@@ -77,7 +91,13 @@ pub fn check(results: &Results, sources: &Sources) -> String {
     pretty(&Check { findings, coverage: coverage(results.functions, &results.degraded, sources) })
 }
 
-pub fn hints(hints: &[ide::Hint], functions: usize, degraded: &[ide::Degraded], sources: &Sources) -> String {
+pub fn hints(
+    hints: &[ide::Hint],
+    marks: Option<&Vec<ide::Mark>>,
+    functions: usize,
+    degraded: &[ide::Degraded],
+    sources: &Sources,
+) -> String {
     let hints = hints.iter().map(|hint| Hint {
         place: sources.start(hint.location),
         kind: hint.kind.code(),
@@ -86,7 +106,19 @@ pub fn hints(hints: &[ide::Hint], functions: usize, degraded: &[ide::Degraded], 
         function: hint.function.as_str(),
         why: &hint.why,
     });
-    pretty(&Hints { hints: hints.collect(), coverage: coverage(functions, degraded, sources) })
+    let marks = marks.map(|marks| {
+        let marks = marks.iter().map(|mark| Mark {
+            place: sources.start(mark.location),
+            kind: mark.effect.code(),
+            when: mark.when.as_deref(),
+            function: mark.function.as_str(),
+            callee: mark.callee.as_str(),
+            definition: mark.is_definition,
+            releaser: mark.releaser.map(|name| name.as_str()),
+        });
+        marks.collect()
+    });
+    pretty(&Hints { hints: hints.collect(), marks, coverage: coverage(functions, degraded, sources) })
 }
 
 fn finding<'a>(finding: &'a ide::Finding, sources: &Sources) -> Finding<'a> {

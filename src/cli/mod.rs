@@ -13,6 +13,8 @@ mod json;
 mod live;
 mod log;
 mod manual;
+mod margin;
+mod ownership;
 mod project;
 mod sarif;
 mod sources;
@@ -91,7 +93,8 @@ fn execute(command: Command) -> Result<ExitCode, Error> {
         Command::Stats(flags) => on_threads(&flags.project, || stats::run(flags))?,
         Command::Ir(flags) => on_threads(&flags.project, || ir::run(flags))?,
         Command::Dump(flags) => on_threads(&flags.project, || dump::run(flags))?,
-        Command::Explain { subject } => explain::run(subject)?,
+        Command::Ownership(flags) => on_threads(&flags.project, || ownership::run(flags))?,
+        Command::Explain(flags) => on_threads(&flags.project, || explain::run(flags))?,
         Command::Completions { shell } => {
             Outcome { output: manual::completions(*shell), status: Status::Clean }
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::args::{ProjectFlags, Variant};
+use super::args::{FileLine, ProjectFlags, Variant};
 use super::sources::{Sources, shown_path};
 use super::{Error, Status, terminal};
 use crate::budget::{Cancel, Cancelled};
@@ -52,6 +52,19 @@ pub fn root(projects: &[Project]) -> &Path {
 
 pub fn text(projects: &[Project], file: FileId) -> Option<Arc<Text>> {
     projects.iter().find_map(|project| project.text(file))
+}
+
+/// A line, and the index of the project that has it.
+pub fn locate(at: &FileLine, projects: &[Project]) -> Result<(usize, Location), String> {
+    let file = workspace::file_id(&at.file);
+    let mut texts =
+        projects.iter().enumerate().filter_map(|(index, project)| Some((index, project.text(file)?)));
+    let (index, text) = texts.next().ok_or("this is not a C file that the project compiles or includes")?;
+    let span = text.line(at.line - 1).ok_or_else(|| {
+        let last = text.line_number(text.trim_end().len() as u32);
+        format!("the file has only {}", terminal::count(last as usize + 1, "line"))
+    })?;
+    Ok((index, Location { file, span }))
 }
 
 pub fn sources(projects: &[Project]) -> Sources<'_> {
@@ -108,9 +121,18 @@ impl Project {
 
     /// The ownership of the selected functions.
     pub fn analyse_ownership(&mut self) -> Analysis {
+        let snapshot = self.snapshot.clone();
+        self.analyse_ownership_of(|location| snapshot.selects(location.file))
+    }
+
+    /// That of every function, since a destructor or a member's users may lie anywhere.
+    pub fn analyse_all_ownership(&mut self) -> Analysis {
+        self.analyse_ownership_of(|_| true)
+    }
+
+    fn analyse_ownership_of(&mut self, wanted: impl Fn(Location) -> bool) -> Analysis {
         let (analysis, progress) = (Analysis::new(self.snapshot.clone()), terminal::progress("Checking"));
-        let selected = |location: Location| self.snapshot.selects(location.file);
-        to_the_end(|cancel| analysis.with_ownership(&mut self.host, selected, cancel, progress))
+        to_the_end(|cancel| analysis.with_ownership(&mut self.host, wanted, cancel, progress))
     }
 
     pub fn analyse_heap(&self, variant: Variant) -> Arc<Heap> {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::carried::Carried;
+use super::describe::LastContracts;
 use super::{Heap, Rule};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
@@ -12,6 +14,7 @@ use crate::workspace::Snapshot;
 /// Lives as long as a project does, so that an edit costs only what it changes.
 pub struct AnalysisHost {
     ownership: OwnershipAnalyser,
+    last: Option<(Arc<Ownership>, Arc<LastContracts>)>,
 }
 
 /// A snapshot and the analyses that have been run on it. It is immutable and cheap to clone.
@@ -22,18 +25,42 @@ pub struct AnalysisHost {
 pub struct Analysis {
     pub snapshot: Arc<Snapshot>,
     pub(super) ownership: Option<Arc<Ownership>>,
+    pub(super) last_contracts: Arc<LastContracts>,
     pub(super) heap: Option<Arc<Heap>>,
+    /// It stands in for `heap` in hints and advice, until that is known again.
+    pub(super) carried: Option<Arc<Carried>>,
 }
 
 impl Default for AnalysisHost {
     fn default() -> Self {
-        Self { ownership: OwnershipAnalyser::new(Rule::checkers()) }
+        Self { ownership: OwnershipAnalyser::new(Rule::checkers()), last: None }
     }
 }
 
 impl Analysis {
     pub fn new(snapshot: Arc<Snapshot>) -> Self {
-        Self { snapshot, ownership: None, heap: None }
+        Self { snapshot, ownership: None, last_contracts: Arc::default(), heap: None, carried: None }
+    }
+
+    /// The analysis of the next snapshot, with the liveness that still holds.
+    pub fn followed_by(&self, snapshot: Arc<Snapshot>) -> Self {
+        let mut next = Self::new(snapshot);
+        next.heap = self.heap.clone().filter(|heap| heap.holds_for(&next.snapshot));
+        let is_comparable = next.snapshot.has_setup_of(&self.snapshot)
+            || Arc::ptr_eq(next.program(), self.program()) && next.snapshot.closed == self.snapshot.closed;
+        let earlier = match &self.carried {
+            Some(carried) => Some((carried.heap.clone(), carried.analysed.clone())),
+            None => self.heap.clone().map(|heap| (heap, self.snapshot.clone())),
+        };
+        if let Some((heap, analysed)) = earlier.filter(|_| next.heap.is_none() && is_comparable) {
+            next.carried = Carried::new(heap, analysed, &next.snapshot).map(Arc::new);
+        }
+        next
+    }
+
+    /// Whether its hints rest on the whole program.
+    pub fn has_all_hints(&self) -> bool {
+        self.heap.is_some() || self.carried.is_some()
     }
 
     /// Adds the ownership of the definitions whose location is `wanted`, and of all that they call.
@@ -45,13 +72,16 @@ impl Analysis {
         cancel: &Cancel,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Self, Cancelled> {
-        let ownership = host.ownership.analyse(&self.snapshot, wanted, cancel, progress)?;
-        Ok(Self { ownership: Some(Arc::new(ownership)), ..self.clone() })
+        let ownership = Arc::new(host.ownership.analyse(&self.snapshot, wanted, cancel, progress)?);
+        let last_contracts = host.last.as_ref().map(|(before, last)| last.after(before, &ownership));
+        let last_contracts = Arc::new(last_contracts.unwrap_or_default());
+        host.last = Some((ownership.clone(), last_contracts.clone()));
+        Ok(Self { ownership: Some(ownership), last_contracts, ..self.clone() })
     }
 
     /// Adds the liveness of the whole program, unless it is that of another program.
     pub fn with_heap(&self, heap: Arc<Heap>) -> Self {
-        Self { heap: heap.holds_for(&self.snapshot).then_some(heap), ..self.clone() }
+        Self { heap: heap.holds_for(&self.snapshot).then_some(heap), carried: None, ..self.clone() }
     }
 
     pub fn heap(&self) -> Option<&Arc<Heap>> {

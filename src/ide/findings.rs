@@ -15,6 +15,15 @@ impl Analysis {
         if let Some(heap) = self.heap.as_ref().filter(|_| advice) {
             findings.extend(heap.advice(&wanted));
         }
+        if let Some(carried) = self.carried.as_ref().filter(|_| advice) {
+            let earlier = carried.heap.advice(|location| wanted(carried.forward(location)));
+            // Its edits and steps would have to move too.
+            let plain =
+                earlier.into_iter().filter(|finding| finding.fix.is_none() && finding.trace.is_empty());
+            findings.extend(
+                plain.map(|finding| Finding { location: carried.forward(finding.location), ..finding }),
+            );
+        }
         findings.retain(|finding| {
             let text = self.snapshot.text(finding.location.file);
             (advice || !finding.rule.is_advice()) && text.is_none_or(|text| !is_suppressed(finding, text))

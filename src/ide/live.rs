@@ -45,18 +45,10 @@ impl Heap {
         let function = self.program().function(id);
         let detail = match &function.flaw {
             Some(flaw) => &flaw.detail,
+            None if function.varies => "another build declares something that it names otherwise",
             None if self.program().unit(id).exact_layout => "it uses names that nothing declares",
             None => "its build may lay types out otherwise",
         };
         NoAnswer::Unread { function: function.name, detail: detail.into() }
     }
-}
-
-/// The first of some places at or after `here`, or else the first of all.
-pub fn next_from(here: Location, places: &[Location]) -> Option<Location> {
-    places
-        .iter()
-        .find(|place| place.file == here.file && place.span.start >= here.span.start)
-        .or(places.first())
-        .copied()
 }

@@ -6,10 +6,14 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Heap;
-use crate::alias::{AbstractLocation, PointsToSet};
-use crate::ir::{FuncId, Type};
-use crate::liveness::{FunctionQuery, Live, LiveLocations, PathValue, Uses};
+use crate::alias::PointsToSet;
+use crate::ir::{Base, FuncId, Type};
+use crate::liveness::reads::{Reads, State};
+use crate::liveness::{FunctionQuery, Live, PathValue, Uses};
 use crate::source::{Location, Name};
+
+/// Functions that share one cache of reads. A fixed number, so that budgets run out alike on any machine.
+const BATCH: usize = 256;
 
 pub struct Stats {
     pub functions: Vec<FunctionStats>,
@@ -26,7 +30,7 @@ pub struct FunctionStats {
     pub allocated: u64,
     /// Of those, the ones that may be read from here on. The rest can be reclaimed.
     pub live: u64,
-    /// Of those, the ones that may be read before the function returns. They are worth prefetching.
+    /// Of those, the ones that the function or its callees read by that name. They are worth prefetching.
     pub live_in_lifetime: u64,
     /// Of the access graphs at its entry.
     pub nodes: usize,
@@ -34,13 +38,12 @@ pub struct FunctionStats {
     pub contexts: usize,
 }
 
-/// Allocated, live, and live in the lifetime.
-type Counts = [u64; 3];
+/// Allocated, and live.
+type Counts = [u64; 2];
 
 struct Counter<'s, 'a> {
     query: &'s mut FunctionQuery<'a>,
     live: Live<'a>,
-    lifetime: LiveLocations,
     /// What lies below a path depends only on its type and value, so the exponential is never listed.
     below: FxHashMap<(&'a Type, PointsToSet, usize), Counts>,
 }
@@ -48,8 +51,13 @@ struct Counter<'s, 'a> {
 impl Heap {
     /// `depth` counts the variable.
     pub fn stats(&self, wanted: impl Fn(Location) -> bool + Sync, depth: usize) -> Stats {
-        let of_function = |copies: &Vec<FuncId>| self.liveness.ask(copies[0], |query| stats(query, depth))?;
-        let functions = self.liveness.definitions(wanted).par_iter().filter_map(of_function).collect();
+        let of_function =
+            |reads: &mut Reads, id| self.liveness.ask(id, |query| stats(query, reads, depth))?;
+        let of_batch = |definitions: &[Vec<FuncId>]| {
+            let mut reads = Reads::new(self.liveness.resolver());
+            definitions.iter().filter_map(|copies| of_function(&mut reads, copies[0])).collect::<Vec<_>>()
+        };
+        let functions = self.liveness.definitions(wanted).par_chunks(BATCH).flat_map_iter(of_batch).collect();
         let objects = self.liveness.aliases().into_iter().flat_map(|alias| alias.points_to.objects.iter());
         let pinned = self.liveness.aliases().map(|alias| alias.pinned_sites()).unwrap_or_default();
         let pinned = pinned.into_iter().map(|(reason, count)| (reason.code(), count)).collect();
@@ -57,27 +65,33 @@ impl Heap {
     }
 }
 
-fn stats(query: &mut FunctionQuery, depth: usize) -> Option<FunctionStats> {
+fn stats(query: &mut FunctionQuery, reads: &mut Reads, depth: usize) -> Option<FunctionStats> {
     let entry = query.entry()?;
     let (live, solution) = (
         query.liveness.live_after(query.body_id, entry.op)?,
         &query.liveness.solved.solutions[query.body_id],
     );
     let (aliases, graphs, state) = (live.aliases, live.graphs, live.state);
-    let at_start = query.alias.before(query.body_id, crate::alias::OpId(0))?;
-    let own = solution.lifetime.roots().map(|(root, graph)| (graph, at_start.targets(root)));
-    let lifetime = query.liveness.reached(own, at_start);
-    let roots = query.paths.in_scope(entry.id);
-    let mut counter = Counter { query, live, lifetime, below: FxHashMap::default() };
-    let mut total = Counts::default();
+    let (roots, globals) = (query.paths.in_scope(entry.id), reads.globals(query.id));
+    let (id, function) = (query.id, query.function);
+    let mut counter = Counter { query, live, below: FxHashMap::default() };
+    let (mut total, mut live_in_lifetime) = (Counts::default(), 0);
     for &root in roots.iter() {
         let at = counter.query.paths.step(root, None, aliases);
         total = add(total, counter.count(&at, depth));
+        let path = &counter.query.paths[root];
+        let local = function.scope(entry.id).find(|&var| function.vars[var].name == Some(path.variable));
+        let global = globals.contains(&path.variable).then_some(Base::Global(path.variable));
+        let Some(base) = local.map_or(global, |var| function.base_of(var)) else { continue };
+        reads.renew_budget();
+        let variable = reads.root(id, function.first_point(), base);
+        let value = if base.register().is_some() { variable } else { reads.step(&variable, path.step) };
+        live_in_lifetime += counter.count_read(&at, &value, reads, depth);
     }
     let sizes = state.roots().map(|(_, graph)| &graphs[graph]);
     let (nodes, edges) =
         sizes.fold((0, 0), |(nodes, edges), graph| (nodes + graph.node_count(), edges + graph.edge_count()));
-    let [allocated, live, live_in_lifetime] = total;
+    let [allocated, live] = total;
     let location = query.locate(query.function.name_span);
     Some(FunctionStats {
         function: query.function.name,
@@ -111,25 +125,40 @@ impl Counter<'_, '_> {
         add(own, below)
     }
 
+    /// As `count`, of the paths that are live and are read by name. `values` are those that the path is read for.
+    fn count_read(&mut self, at: &PathValue, values: &State, reads: &mut Reads, depth: usize) -> u64 {
+        let is_absent = self.query.paths[at.path].offset.is_some() && at.links.valid().next().is_none();
+        if depth == 0 || values.is_empty() || is_absent {
+            return 0;
+        }
+        let mut count = self.own_counts(at)[1];
+        let children = self.query.paths.children(at.path, false);
+        if depth == 1 || children.is_empty() {
+            return count;
+        }
+        let links = reads.expand(values).links;
+        for &child in children.iter() {
+            let (step, mut below) = (self.query.paths[child].step.in_element(), State::default());
+            for (_, link) in links.iter().filter(|(read, _)| read.in_element() == step) {
+                below.add(link.below.clone());
+            }
+            let child = self.query.paths.step(child, Some(&at.value), self.live.aliases);
+            count += self.count_read(&child, &below, reads, depth - 1);
+        }
+        count
+    }
+
     fn own_counts(&self, at: &PathValue) -> Counts {
-        let (alias, path) = (self.query.alias, &self.query.paths[at.path]);
-        let solution = &self.query.liveness.solved.solutions[self.query.body_id];
-        let reaches_pinned = alias.mod_ref[self.query.body_id].reaches_pinned;
-        let (is_live, is_live_in_lifetime) = if path.offset.is_some() {
-            let is_read = |link: AbstractLocation| {
-                (reaches_pinned && alias.is_pinned(link.object))
-                    || self.lifetime.link_uses(link).contains(Uses::USED)
-            };
-            (self.live.link_uses(&at.links).contains(Uses::USED), at.links.valid().any(is_read))
-        } else {
-            let is_used = |graph| self.live.graphs[graph].uses().contains(Uses::USED);
-            let holder = path.root.into();
-            (
-                self.live.state.get(holder).is_some_and(is_used),
-                solution.lifetime.get(holder).is_some_and(is_used),
-            )
+        let path = &self.query.paths[at.path];
+        let uses = match path.offset {
+            Some(_) => self.live.link_uses(&at.links),
+            None => self
+                .live
+                .state
+                .get(path.root.into())
+                .map_or(Uses::empty(), |graph| self.live.graphs[graph].uses()),
         };
-        [1, is_live.into(), (is_live && is_live_in_lifetime).into()]
+        [1, uses.contains(Uses::USED).into()]
     }
 }
 

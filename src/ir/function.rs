@@ -3,8 +3,8 @@
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{
-    AllBuilds, Attributes, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type, Unseen,
-    UnseenCode, index_type,
+    AllBuilds, Attributes, Base, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type,
+    Unseen, UnseenCode, index_type,
 };
 use crate::source::{Name, Span};
 
@@ -38,6 +38,10 @@ pub struct Function {
     /// Empty.
     pub exit: BlockId,
     pub flaw: Option<Flaw>,
+    /// For a body with a syntax error, what is left without the lines at fault. Only descriptions use it.
+    pub sketch: Option<Box<Function>>,
+    /// Another build declares something that it names in a way that moves pointers, so nothing is proved of it.
+    pub varies: bool,
     pub unseen: Vec<Unseen>,
     /// `None` if every build has the control flow of `cfg`, and runs nothing else.
     pub all_builds: Option<Box<AllBuilds>>,
@@ -142,6 +146,40 @@ impl Point {
 }
 
 impl Function {
+    /// The best reading of the body that there is.
+    pub fn described(&self) -> &Self {
+        self.sketch.as_deref().unwrap_or(self)
+    }
+
+    /// Whether the body is empty because it could not be read.
+    pub fn is_unread(&self) -> bool {
+        self.flaw.as_ref().is_some_and(|flaw| !flaw.guessed)
+    }
+
+    /// The named variable of a parameter, which may live in memory.
+    pub fn parameter(&self, position: usize) -> Option<VarId> {
+        let register = *self.params.get(position)?;
+        let is_its = |var: &Var| var.name.is_some() && var.span == self.vars[register].span;
+        match self.vars[register].name {
+            Some(_) => Some(register),
+            None => register
+                .0
+                .checked_sub(1)
+                .map(VarId)
+                .filter(|&var| is_its(&self.vars[var]) && self.vars[var].storage == Storage::Memory),
+        }
+    }
+
+    /// How statements name a variable's value, or its bytes if it lives in memory.
+    pub fn base_of(&self, var: VarId) -> Option<Base> {
+        match self.vars[var].storage {
+            Storage::Register => Some(Base::Pointer(var)),
+            Storage::Memory => Some(Base::Local(var)),
+            Storage::Global(name) => Some(Base::Global(name)),
+            Storage::Hidden => None,
+        }
+    }
+
     /// The named variables declared around a point, innermost first, hidden ones included.
     pub fn scope(&self, point: PointId) -> impl Iterator<Item = VarId> {
         std::iter::successors(self.points[point].scope, |&var| self.vars[var].outer)

@@ -2,6 +2,7 @@
 
 mod function;
 mod index;
+mod position;
 mod program;
 mod qualifiers;
 mod statement;
@@ -12,6 +13,7 @@ mod unseen;
 pub use function::{Block, BlockId, Cfg, Flaw, Function, Point, PointId, PointKind, Storage, Var, VarId};
 pub(crate) use index::index_type;
 pub use index::{Idx, IdxVec};
+pub use position::Position;
 pub use program::{FuncId, Program, UnitId};
 pub use qualifiers::Qualifiers;
 pub use statement::{

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Definition, Function, IdxVec, Linkage, Prototype, Record, Unit, index_type};
+use super::{
+    Definition, Function, Global, IdxVec, Linkage, Member, MemberRef, Prototype, Record, Type, Unit,
+    index_type,
+};
 use crate::source::Name;
 
 index_type!(pub struct UnitId);
@@ -79,5 +82,32 @@ impl Program {
     /// The record that a type means inside a function, unless it is incomplete there.
     pub fn record(&self, id: FuncId, key: Name) -> Option<&Record> {
         self.function(id).records.get(&key).or_else(|| self.unit(id).records.get(&key)).map(Arc::as_ref)
+    }
+
+    pub fn member(&self, id: FuncId, named: MemberRef) -> Option<&Member> {
+        self.record(id, named.record)?.members.iter().find(|member| member.name == Some(named.name))
+    }
+
+    /// The member that a name selects in a type, perhaps inside an anonymous one.
+    pub fn select(&self, id: FuncId, ty: &Type, name: Name) -> Option<(MemberRef, &Member)> {
+        let &Type::Record(record) = ty else { return None };
+        self.record(id, record)?.members.iter().find_map(|member| match member.name {
+            Some(own) => (own == name).then_some((MemberRef { record, name }, member)),
+            None => self.select(id, &member.ty, name),
+        })
+    }
+
+    /// The variable with static storage that a name means in a function's statements.
+    pub fn global(&self, id: FuncId, name: Name) -> Option<&Global> {
+        self.function(id)
+            .described()
+            .statics
+            .iter()
+            .chain(&*self.unit(id).globals)
+            .find(|global| global.name == name)
+    }
+
+    pub fn size_of(&self, id: FuncId, ty: &Type) -> Option<u64> {
+        ty.size(&|key| self.record(id, key))
     }
 }

@@ -268,16 +268,58 @@ impl Operand {
     }
 }
 
+impl Base {
+    pub fn register(self) -> Option<VarId> {
+        if let Self::Pointer(var) = self { Some(var) } else { None }
+    }
+
+    pub fn global(self) -> Option<Name> {
+        if let Self::Global(name) = self { Some(name) } else { None }
+    }
+}
+
 impl Place {
     pub fn pointer(self) -> Option<VarId> {
-        match self.base {
-            Base::Pointer(var) => Some(var),
-            Base::Local(_) | Base::Global(_) => None,
-        }
+        self.base.register()
     }
 }
 
 impl StatementKind {
+    pub fn call(&self) -> Option<&Call> {
+        if let Self::Call(call) = self { Some(call) } else { None }
+    }
+
+    /// The memory that it reads, writes or takes the address of.
+    pub fn places(&self) -> impl Iterator<Item = Place> + use<> {
+        let places = match *self {
+            Self::Assign(_, Rvalue::Load(place, _) | Rvalue::Address(place) | Rvalue::Bytes(place))
+            | Self::Store { place, .. }
+            | Self::Zero { place, .. } => [Some(place), None],
+            Self::Copy { to, from, .. } => [Some(to), Some(from)],
+            _ => [None, None],
+        };
+        places.into_iter().flatten()
+    }
+
+    /// The variable that it assigns: a register, or a scalar in memory.
+    pub fn target(&self) -> Option<Base> {
+        match *self {
+            Self::Store { place: Place { base, offset: 0, member: None }, .. }
+                if base.register().is_none() =>
+            {
+                Some(base)
+            }
+            _ => self.definition().map(Base::Pointer),
+        }
+    }
+
+    /// Whether it reads a register, or names a variable in memory.
+    pub fn mentions(&self, base: Base) -> bool {
+        let mut is_used = self.places().any(|place| place.base == base);
+        self.for_each_use(|var| is_used |= Base::Pointer(var) == base);
+        is_used
+    }
+
     /// The register that it sets.
     pub fn definition(&self) -> Option<VarId> {
         match self {
@@ -308,7 +350,8 @@ impl StatementKind {
 }
 
 impl Rvalue {
-    fn uses(&self) -> [Option<VarId>; 2] {
+    /// The registers that it reads.
+    pub fn uses(&self) -> [Option<VarId>; 2] {
         match *self {
             Self::Use(operand)
             | Self::Unary(_, operand)
@@ -325,6 +368,22 @@ impl Rvalue {
 }
 
 impl Guard {
+    /// Of the condition, if there is one.
+    pub fn span(&self) -> Option<Span> {
+        match *self {
+            Self::Always => None,
+            Self::Compare { span, .. } | Self::Case { span, .. } | Self::Default { span, .. } => Some(span),
+        }
+    }
+
+    /// The register that is zero when it holds.
+    pub fn null(&self) -> Option<VarId> {
+        match *self {
+            Self::Compare { op: CompareOp::Equal, left, right: Operand::Int(0), .. } => left.var(),
+            _ => None,
+        }
+    }
+
     /// Visits the registers that it reads.
     pub fn for_each_use(&self, visit: impl FnMut(VarId)) {
         let used = match *self {

@@ -75,6 +75,23 @@ impl Type {
         }
     }
 
+    /// In bytes, given the records that can be seen.
+    pub fn size<'a>(&self, record: &dyn Fn(Name) -> Option<&'a Record>) -> Option<u64> {
+        Some(match self {
+            Self::Bool => 1,
+            Self::Int { size, .. } => u64::from(*size),
+            Self::Float { size } => u64::from(*size),
+            Self::Pointer(_) | Self::VaList | Self::Unknown => u64::from(POINTER_SIZE),
+            Self::Array { element, length } => element.size(record)?.checked_mul((*length)?)?,
+            Self::Record(key) => record(*key)?.size,
+            Self::Void | Self::Function(_) => return None,
+        })
+    }
+
+    pub fn is_data_pointer(&self) -> bool {
+        self.pointee().is_some_and(|to| !matches!(to, Self::Function(_)))
+    }
+
     /// Whether a scalar of this type may be an address.
     pub fn may_be_pointer(&self) -> bool {
         matches!(self, Self::Pointer(_) | Self::VaList | Self::Unknown)

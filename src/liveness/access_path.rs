@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::reads::Step;
 use crate::alias::{AliasAnalysis, AliasesAt, BodyId, ObjectId, Offset, Path, PointsToSet, Reg, Root};
 use crate::ir::{
     FuncId, Global, IdxVec, POINTER_SIZE, PointId, Qualifiers, Storage, Type, VarId, index_type,
@@ -23,8 +24,9 @@ pub struct AccessPath<'a> {
     pub parent: Option<PathId>,
     /// Where its link is, from the parent's value or else the root. `None` for a register.
     pub offset: Option<Offset>,
-    /// The last step alone, such as `->next`.
-    pub step: String,
+    /// The name that it starts with, and its last step.
+    pub variable: Name,
+    pub step: Step,
     pub ty: &'a Type,
     pub qualifiers: Qualifiers,
     /// Counting the variable.
@@ -153,7 +155,8 @@ impl<'a> AccessPaths<'a> {
             parent: None,
             offset: (!is_register).then_some(slot.offset),
             is_local_variable: slot.suffix.is_empty() && root.reg().is_some(),
-            step: slot.suffix,
+            variable: name,
+            step: Step::new(&slot.suffix),
             ty: slot.ty,
             qualifiers: slot.qualifiers,
             length: 1,
@@ -175,18 +178,16 @@ impl<'a> AccessPaths<'a> {
             .map(|pointee| self.slots(pointee, parent.qualifiers.pointee()))
             .unwrap_or_default();
         let elements = self.stride(id).filter(|_| as_array).map_or(Offset::ZERO, Offset::multiples);
-        let base =
-            if parent.text.starts_with('*') { format!("({})", parent.text) } else { parent.text.clone() };
         let spelled = slots.into_iter().map(|slot| {
-            let (text, step) = match slot.suffix.strip_prefix('.') {
-                _ if as_array => (format!("{base}[*]{}", slot.suffix), format!("[*]{}", slot.suffix)),
-                Some(member) => (format!("{base}->{member}"), format!("->{member}")),
-                None if slot.suffix.is_empty() => (format!("*{}", parent.text), "*".into()),
-                None => (format!("(*{}){}", parent.text, slot.suffix), slot.suffix),
+            let step = Step::new(&format!("{}{}", if as_array { "[*]" } else { "" }, slot.suffix));
+            let text = match slot.suffix.starts_with('[') && !as_array {
+                true => format!("(*{}){}", parent.text, slot.suffix),
+                false => step.through(&parent.text),
             };
             AccessPath {
                 text,
                 root: parent.root,
+                variable: parent.variable,
                 parent: Some(id),
                 offset: Some(elements.plus(slot.offset)),
                 step,

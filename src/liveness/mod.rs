@@ -9,6 +9,8 @@
 //! | 4.4, phase 2: the link aliases of those paths, at one point | `phase2` |
 //! | 5, value contexts, with bypassing (5.1) and memoising (5.2) | `interprocedural` |
 //!
+//! `reads` is phase 1 once more, by name and within one lifetime, for descriptions.
+//!
 //! The rest is not from the paper. `anticipation` finds what is certain to be overwritten or freed, and
 //! `proofs` turns both analyses into claims that a user can act on.
 //!
@@ -26,6 +28,7 @@ mod phase2;
 mod program;
 mod proofs;
 mod query;
+pub mod reads;
 mod solution;
 #[cfg(test)]
 mod tests;
@@ -35,7 +38,7 @@ pub use anticipation::Fate;
 pub use function::{FunctionQuery, ProgramPoint};
 pub use graph::Uses;
 pub use interprocedural::solver::{Settings, Variant};
+pub use phase2::Live;
 pub use phase2::explorer::{Cursor, Explorer, Phase};
-pub use phase2::{Live, LiveLocations};
 pub use program::{Approximation, ProgramLiveness};
 pub use proofs::{Claim, ClaimKind, Claims, Outlook, Prover, Truth, Validity};

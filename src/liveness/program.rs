@@ -88,6 +88,10 @@ impl ProgramLiveness {
         Self { resolver, settings, solved, only: Some(functions.to_vec()), faults: Mutex::default() }
     }
 
+    pub fn resolver(&self) -> &Resolver {
+        &self.resolver
+    }
+
     pub fn program(&self) -> &Arc<Program> {
         self.resolver.program()
     }

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::types::{Layout, Qualified};
+use super::unseen::Varying;
 use crate::ir::{Global, Linkage, Prototype, Type, VarId};
 use crate::source::Name;
 use crate::syntax::Scoped;
@@ -34,6 +35,7 @@ pub struct Scope {
     pub exposed: Vec<Name>,
     /// The project's functions that the linker knows by another name.
     pub relabelled: Vec<Name>,
+    pub varying: Varying,
 }
 
 impl Scope {

@@ -46,6 +46,7 @@ async fn converse(options: Options, pools: Arc<Pools>, lifecycle: Arc<Lifecycle>
     let (service, socket) =
         LspService::build(|client| Server::new(client, options, pools, lifecycle.clone()))
             .custom_method("heaplive/liveHeap", Server::live_heap)
+            .custom_method("heaplive/lifetime", Server::lifetime)
             .finish();
     let (messages, checked_input) = tokio::io::duplex(PIPE_BYTES);
     let input = async {

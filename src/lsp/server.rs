@@ -13,7 +13,7 @@ use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer};
 
 use super::capabilities::Abilities;
-use super::features::{self, Picture, Query};
+use super::features::{self, Lifetime, Picture, Query};
 use super::guard::fault;
 use super::outbox::Outbox;
 use super::project::{Needs, Pools};
@@ -29,6 +29,8 @@ const EDITOR_POLL: Duration = Duration::from_secs(1);
 const WHILE_TYPING: Duration = Duration::from_millis(8);
 const WHEN_ASKED: Duration = Duration::from_millis(600);
 const ONLY_CHANCE: Duration = Duration::from_secs(2);
+/// How long that last kind waits for the first analysis. Eglot gives a request up after 10 s.
+const SLOW_LOAD: Duration = Duration::from_secs(9);
 
 pub struct Server {
     client: Client,
@@ -73,7 +75,12 @@ impl Server {
 
     pub async fn live_heap(&self, params: TextDocumentPositionParams) -> Result<Option<Picture>> {
         let answer = move |query: &Query| features::picture(query, params.position);
-        self.answer(&params.text_document.uri, Needs::program(WHEN_ASKED), answer).await
+        self.answer(&params.text_document.uri, Needs::patience(WHEN_ASKED), answer).await
+    }
+
+    pub async fn lifetime(&self, params: TextDocumentPositionParams) -> Result<Option<Lifetime>> {
+        let answer = move |query: &Query| features::lifetime(query, params.position);
+        self.answer(&params.text_document.uri, Needs::patience(Duration::ZERO), answer).await
     }
 
     fn session(&self) -> MutexGuard<'_, Session> {
@@ -99,8 +106,9 @@ impl Server {
             let Some(view) = views.current(needs).await.map_err(|_| fault())? else { continue };
             let (document, _) = unchanged()?;
             let abilities = self.session().abilities();
-            let hints = self.session().settings().hints;
-            let query = Query { view: view.clone(), document, abilities, hints, request: request.0.clone() };
+            let settings = self.session().settings().clone();
+            let query =
+                Query { view: view.clone(), document, abilities, settings, request: request.0.clone() };
             let compute = compute.clone();
             let answer =
                 self.off_this_thread(move || query.is_answerable().then(|| compute(&query))?).await?;
@@ -149,7 +157,7 @@ impl LanguageServer for Server {
         let root = params.root_uri;
         let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
         session.change_folders(folders.chain(&root), std::iter::empty());
-        session.configure(&params.initialization_options.unwrap_or_default());
+        session.initialise(params.initialization_options.unwrap_or_default());
         self.session.set(Mutex::new(session)).map_err(|_| Error::invalid_request())?;
         Ok(InitializeResult {
             capabilities: abilities.offer(),
@@ -214,15 +222,18 @@ impl LanguageServer for Server {
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        let patience = if self.session().abilities().refresh_hints { WHILE_TYPING } else { ONLY_CHANCE };
+        let needs = match self.session().abilities().refresh_hints {
+            true => Needs::patience(WHILE_TYPING),
+            false => Needs { likely: ONLY_CHANCE, at_most: SLOW_LOAD },
+        };
         let answer = move |query: &Query| Some(features::inlay_hints(query, params.range));
-        self.answer(&params.text_document.uri, Needs::program(patience), answer).await
+        self.answer(&params.text_document.uri, needs, answer).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        let answer = move |query: &Query| features::hover(query, position);
-        self.answer(&text_document.uri, Needs::program(WHEN_ASKED), answer).await
+        let answer = move |query: &Query| query.settings.hover.then(|| features::hover(query, position))?;
+        self.answer(&text_document.uri, Needs::patience(WHEN_ASKED), answer).await
     }
 
     async fn document_highlight(
@@ -230,8 +241,9 @@ impl LanguageServer for Server {
         params: DocumentHighlightParams,
     ) -> Result<Option<Vec<DocumentHighlight>>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        let answer = move |query: &Query| features::highlights(query, position);
-        self.answer(&text_document.uri, Needs::program(WHEN_ASKED), answer).await
+        let answer =
+            move |query: &Query| query.settings.highlights.then(|| features::highlights(query, position))?;
+        self.answer(&text_document.uri, Needs::patience(Duration::ZERO), answer).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
@@ -242,6 +254,6 @@ impl LanguageServer for Server {
             return Ok(Some(Vec::new()));
         }
         let answer = move |query: &Query| features::code_actions(query, range);
-        self.answer(&text_document.uri, Needs::findings(WHEN_ASKED), answer).await
+        self.answer(&text_document.uri, Needs::patience(WHEN_ASKED), answer).await
     }
 }

@@ -21,7 +21,9 @@ use crate::workspace::{self, Options};
 pub struct Session {
     environment: Environment,
     command_line: Options,
-    settings: Settings,
+    /// The `initializationOptions`, which later settings override key by key.
+    initial: Value,
+    settings: Arc<Settings>,
     folders: Vec<PathBuf>,
     /// By `path_of` their URI. The one that was opened or edited last is last.
     documents: IndexMap<PathBuf, Arc<Document>>,
@@ -34,7 +36,8 @@ impl Session {
         Self {
             environment: Environment { abilities, outbox, pools },
             command_line,
-            settings: Settings::default(),
+            initial: Value::Null,
+            settings: Arc::default(),
             folders: Vec::new(),
             documents: IndexMap::new(),
             projects: BTreeMap::new(),
@@ -45,7 +48,7 @@ impl Session {
         self.environment.abilities
     }
 
-    pub fn settings(&self) -> &Settings {
+    pub fn settings(&self) -> &Arc<Settings> {
         &self.settings
     }
 
@@ -106,11 +109,19 @@ impl Session {
         self.announce(Cause::Surroundings, None);
     }
 
+    pub fn initialise(&mut self, options: Value) {
+        self.initial = options;
+        self.configure(&Value::Null);
+        if Settings::parse([&self.initial, &Value::Null]).is_err() {
+            self.initial = Value::Null;
+        }
+    }
+
     pub fn configure(&mut self, value: &Value) {
-        match Settings::parse(value) {
-            Ok(settings) if settings == self.settings => {}
+        match Settings::parse([&self.initial, value]) {
+            Ok(settings) if settings == *self.settings => {}
             Ok(settings) => {
-                self.settings = settings;
+                self.settings = Arc::new(settings);
                 self.announce(Cause::Surroundings, None);
                 if !self.documents.is_empty() {
                     self.environment.outbox.post(Post::RefreshHints);

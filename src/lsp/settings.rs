@@ -15,6 +15,8 @@ pub const SECTION: &str = "heaplive";
 #[serde(default, rename_all = "camelCase")]
 pub struct Settings {
     pub hints: HintSettings,
+    pub hover: bool,
+    pub highlights: bool,
     pub advice: bool,
     compile_commands: PathBuf,
     include: Vec<PathBuf>,
@@ -28,13 +30,16 @@ pub struct HintSettings {
     dead: bool,
     reclaimable: bool,
     idle: bool,
-    all: bool,
+    pub all: bool,
+    pub ownership: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
             hints: HintSettings::default(),
+            hover: true,
+            highlights: true,
             advice: true,
             compile_commands: PathBuf::new(),
             include: Vec::new(),
@@ -45,14 +50,18 @@ impl Default for Settings {
 
 impl Default for HintSettings {
     fn default() -> Self {
-        Self { enabled: true, dead: true, reclaimable: true, idle: true, all: false }
+        Self { enabled: true, dead: true, reclaimable: true, idle: true, all: false, ownership: true }
     }
 }
 
 impl Settings {
-    /// Takes the section itself, or an object that holds it.
-    pub fn parse(value: &Value) -> Result<Self, serde_json::Error> {
-        Option::deserialize(value.get(SECTION).unwrap_or(value)).map(Option::unwrap_or_default)
+    /// Each source is the section itself, or an object that holds it. A later one overrides key by key.
+    pub fn parse(sources: [&Value; 2]) -> Result<Self, serde_json::Error> {
+        let mut merged = Value::Null;
+        for source in sources {
+            merge(&mut merged, source.get(SECTION).unwrap_or(source));
+        }
+        Option::deserialize(merged).map(Option::unwrap_or_default)
     }
 
     /// The command line's options with these added. Relative paths start at the project's root.
@@ -65,6 +74,19 @@ impl Settings {
         options.include.extend(self.include.iter().map(resolve));
         options.defines.extend(self.define.iter().cloned());
         options
+    }
+}
+
+/// A null sets nothing.
+fn merge(into: &mut Value, from: &Value) {
+    match (into, from) {
+        (_, Value::Null) => {}
+        (Value::Object(into), Value::Object(from)) => {
+            for (key, value) in from.iter().filter(|(_, value)| !value.is_null()) {
+                merge(into.entry(key).or_insert(Value::Null), value);
+            }
+        }
+        (into, from) => *into = from.clone(),
     }
 }
 

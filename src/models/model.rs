@@ -2,7 +2,7 @@
 
 use bitflags::bitflags;
 
-/// The function that releases a block, such as `free` or `fclose`.
+/// The function that releases a block, such as `free` or `fclose`. Empty if it is not known.
 pub type Releaser = &'static str;
 
 /// What a function does with the pointers that it takes and returns.
@@ -50,6 +50,8 @@ bitflags! {
         const REPLACES_PROCESS = 1 << 11;
         /// It reports a failed assertion.
         const ASSERTS = 1 << 12;
+        /// It starts a child that shares the offsets of its parent's files.
+        const FORKS = 1 << 13;
     }
 }
 
@@ -171,6 +173,7 @@ impl Model {
             _ => None,
         });
         if let Returns::Fresh(releaser) = self.returns { Some(releaser) } else { stored }
+            .filter(|it| !it.is_empty())
     }
 
     pub fn releases(&self) -> bool {

@@ -21,7 +21,7 @@ pub enum Error {
     Repeated { line: usize, name: &'static str },
 }
 
-const TRAITS: [(&str, Traits); 13] = [
+const TRAITS: [(&str, Traits); 14] = [
     ("no-output", Traits::NO_OUTPUT),
     ("shares-descriptor", Traits::SHARES_DESCRIPTOR),
     ("only-closes", Traits::ONLY_CLOSES),
@@ -32,6 +32,7 @@ const TRAITS: [(&str, Traits); 13] = [
     ("extends-formats", Traits::EXTENDS_FORMATS),
     ("parses-address", Traits::PARSES_ADDRESS),
     ("loads-code", Traits::LOADS_CODE),
+    ("forks", Traits::FORKS),
     ("shares-memory", Traits::SHARES_MEMORY),
     ("replaces-process", Traits::REPLACES_PROCESS),
     ("asserts", Traits::ASSERTS),

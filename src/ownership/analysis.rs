@@ -5,13 +5,16 @@ use std::sync::Arc;
 use super::domain::{Loss, SiteId, Summary};
 use super::symex::Reason;
 use crate::ir::{IdxVec, MemberRef, PointId, VarId};
+use crate::models::Model;
 use crate::source::{Name, Span};
 
 #[derive(Debug, Default)]
 pub struct Analysis {
     /// `None` when a call may do anything.
     pub summary: Option<Arc<Summary>>,
-    /// Of the summary, and zero without one.
+    /// For an allocator, what callers take it to do in place of its summary.
+    pub interface: Option<Arc<Model>>,
+    /// Of the interface or the summary, and zero without one.
     pub fingerprint: u64,
     /// The sites that the summary names.
     pub sites: IdxVec<SiteId, Site>,

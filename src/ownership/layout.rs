@@ -1,6 +1,6 @@
 //! Finds members by offset.
 
-use crate::ir::{FuncId, Member, MemberRef, POINTER_SIZE, Program, Record, Records, Type, Unit};
+use crate::ir::{FuncId, Member, MemberRef, Program, Record, Records, Type, Unit};
 use crate::source::Name;
 
 /// Types nest no deeper than this in any real program.
@@ -72,17 +72,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn size(self, ty: &Type) -> Option<i64> {
-        Some(match ty {
-            Type::Bool => 1,
-            Type::Int { size, .. } => i64::from(*size),
-            Type::Float { size } => i64::from(*size),
-            Type::Pointer(_) | Type::VaList | Type::Unknown => i64::from(POINTER_SIZE),
-            Type::Array { element, length } => {
-                self.size(element)?.checked_mul(i64::try_from((*length)?).ok()?)?
-            }
-            Type::Record(key) => i64::try_from(self.record(*key)?.size).ok()?,
-            Type::Void | Type::Function(_) => return None,
-        })
+        ty.size(&|key| self.record(key))?.try_into().ok()
     }
 
     /// The scalars within `bytes` of an object, except those in arrays of numbers. `None` when there

@@ -5,6 +5,7 @@
 //! callers apply. `inference` and `fix` look at the program as a whole. See `docs/ownership.md`.
 
 mod analysis;
+mod contract;
 pub mod domain;
 mod driver;
 mod fix;
@@ -19,12 +20,12 @@ mod symex;
 pub use analysis::{
     Analysis, Defect, DefectKind, ReleaseKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
 };
+pub use contract::{Claim, Contract, Effect, Reached, When};
 pub use domain::Loss;
 pub use driver::analyser::{Ownership, OwnershipAnalyser, distinct_definitions};
 pub use driver::solution::{Frame, Solution};
 pub use fix::{Condition, Doubt, InsertionPoint, Preparation, Release, Repair};
-pub use heuristics::{HEURISTICS, unknown_heuristic};
+pub use heuristics::{HEURISTICS, names, unknown_heuristic};
 pub use inference::members::MemberLeak;
 pub use observers::{Checker, CheckerFactory};
-pub use summary::contract::{Clause, OwnershipEffect, When};
 pub use symex::{Event, Observer, PathView};

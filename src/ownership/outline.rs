@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::inference::call_sites::{CallSiteObservation, call_sites, freed_results};
+use super::inference::call_sites::{CallSiteObservation, Pairing, call_sites, freed_results};
 use super::inference::indirect_calls::{Flow, Slot, Source};
 use super::layout::pointed_record;
 use crate::ir::{
@@ -24,6 +24,7 @@ pub struct Outline {
     /// Functions that it passes a `printf` format to, with the format's position.
     pub formatters: Vec<(Name, u8)>,
     pub call_sites: Vec<CallSiteObservation>,
+    pub pairings: Vec<Pairing>,
     /// Functions whose result it passes to `free`.
     pub freed_results: FxHashSet<Name>,
     /// The pointer members that it reads, writes or takes the address of.
@@ -44,7 +45,7 @@ impl Outline {
         for statement in function.statements() {
             outline.add(function, &statement.kind);
         }
-        outline.call_sites = call_sites(function);
+        (outline.call_sites, outline.pairings) = call_sites(function);
         outline.fatal_callees = fatal_callees(function);
         outline.records = function
             .vars

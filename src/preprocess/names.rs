@@ -46,6 +46,12 @@ impl MacroNames {
     }
 }
 
+impl PartialEq for MacroNames {
+    fn eq(&self, other: &Self) -> bool {
+        self.bindings().eq(other.bindings())
+    }
+}
+
 impl Deref for MacroNames {
     type Target = FxHashSet<Name>;
 

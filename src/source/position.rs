@@ -66,6 +66,14 @@ impl Span {
         (self.start..self.end).contains(&offset)
     }
 
+    pub fn covers(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn len(self) -> u32 {
+        self.end - self.start
+    }
+
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }

@@ -1,7 +1,7 @@
 //! A test case: C files with their markers taken out, and what the markers claim.
 
-use super::marker::{FindingClaim, LivenessClaim, Marker, Setting, Shortfall};
-use super::{Project, findings, liveness};
+use super::marker::{DescriptionClaim, FindingClaim, LivenessClaim, Marker, Setting, Shortfall};
+use super::{Project, descriptions, findings, liveness};
 use crate::ide::{Cause, Degraded};
 
 const MARKER: &str = "//@";
@@ -17,6 +17,7 @@ pub struct Case {
     expected_shortfalls: Vec<Shortfall>,
     pub(super) liveness: Vec<(Place, LivenessClaim)>,
     pub(super) findings: Vec<(Place, FindingClaim)>,
+    pub(super) descriptions: Vec<(Place, DescriptionClaim)>,
 }
 
 pub(super) struct File {
@@ -55,7 +56,7 @@ impl Case {
                 case.add_file(name.trim(), text)?;
             }
         }
-        if case.liveness.is_empty() && case.findings.is_empty() {
+        if case.liveness.is_empty() && case.findings.is_empty() && case.descriptions.is_empty() {
             return Err("the case expects nothing".into());
         }
         Ok(case)
@@ -89,6 +90,11 @@ impl Case {
             Marker::Setting(Setting::Degraded(shortfalls)) => self.expected_shortfalls.extend(shortfalls),
             Marker::Liveness(claim) => self.liveness.push((place, claim)),
             Marker::Findings(claim) => self.findings.push((place, claim)),
+            Marker::Description(claim) => self.descriptions.push((place, claim)),
+            Marker::Query(query) => match self.descriptions.last_mut()? {
+                (_, DescriptionClaim::At(_, queries)) => queries.push(query),
+                _ => return None,
+            },
             Marker::Detail(detail) => match self.findings.last_mut()? {
                 (_, FindingClaim::Finding(_, details)) => details.push(detail),
                 _ => return None,
@@ -110,6 +116,9 @@ impl Case {
         }
         if !self.findings.is_empty() || self.files.iter().any(|file| file.fixed.is_some()) {
             findings::check(self, &project, &mut verdict);
+        }
+        if !self.descriptions.is_empty() {
+            descriptions::check(self, &project, &mut verdict);
         }
         let Verdict { mut failures, shortfalls } = verdict;
         for (shortfall, detail) in &shortfalls {

@@ -90,7 +90,13 @@ fn wrong_contract(checked: &Checked, is_here: impl Fn(Location) -> bool, expecte
     let Some(function) = program.function_ids().rfind(|&id| is_here(name(id))) else {
         return vec!["no function is defined on this line".into()];
     };
-    let contract = checked.analysis.describe_ownership(function).join(" ");
+    let contract = checked
+        .analysis
+        .describe_ownership(function)
+        .iter()
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join(" ");
     if contract == expected { Vec::new() } else { vec![format!("the contract is: {contract}")] }
 }
 

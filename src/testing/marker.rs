@@ -9,6 +9,9 @@ pub enum Marker {
     Findings(FindingClaim),
     /// More about the last `finding` or `advice`.
     Detail(Detail),
+    Description(DescriptionClaim),
+    /// More about the last `at`.
+    Query(Query),
 }
 
 #[derive(Debug)]
@@ -66,6 +69,21 @@ pub enum FindingClaim {
 }
 
 #[derive(Debug)]
+pub enum DescriptionClaim {
+    /// The labels of a line's marks.
+    Marks(String),
+    /// With the cursor at the start of this text.
+    At(String, Vec<Query>),
+}
+
+#[derive(Debug)]
+pub enum Query {
+    /// The next line of the hover.
+    Says(String),
+    Lifetime(String),
+}
+
+#[derive(Debug)]
 pub enum Detail {
     Message(String),
     Step(String),
@@ -110,6 +128,10 @@ impl Marker {
             ("advice", _) => finding(true)?,
             ("clean-with", _) => Self::Findings(FindingClaim::CleanWith(value.into())),
             ("contract", _) => Self::Findings(FindingClaim::Contract(value.into())),
+            ("marks", _) => Self::Description(DescriptionClaim::Marks(value.into())),
+            ("at", _) => Self::Description(DescriptionClaim::At(value.into(), Vec::new())),
+            ("says", _) => Self::Query(Query::Says(value.into())),
+            ("lifetime", _) => Self::Query(Query::Lifetime(value.into())),
             ("message", _) => Self::Detail(Detail::Message(value.into())),
             ("step", _) => Self::Detail(Detail::Step(value.into())),
             ("fix", _) => Self::Detail(Detail::Fix(value.into())),

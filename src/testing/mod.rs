@@ -2,6 +2,7 @@
 //! `tests/README.md` defines the markers.
 
 mod case;
+mod descriptions;
 mod findings;
 mod liveness;
 mod marker;

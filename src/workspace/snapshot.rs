@@ -36,6 +36,21 @@ impl Snapshot {
         self.texts.get(&file)
     }
 
+    /// Whether the disk has not been looked at since an earlier snapshot, so that only documents can differ.
+    pub fn has_setup_of(&self, earlier: &Self) -> bool {
+        Arc::ptr_eq(&self.config, &earlier.config)
+    }
+
+    /// The files whose texts differ in a later snapshot, with both texts. `None` if it lacks one.
+    pub fn edits_until<'a>(&'a self, later: &'a Self) -> Option<Vec<(FileId, &'a Text, &'a Text)>> {
+        let mut edits = Vec::new();
+        for (&file, old) in &self.texts {
+            let new = later.texts.get(&file)?;
+            edits.extend((!Arc::ptr_eq(old, new) && ***old != ***new).then_some((file, &**old, &**new)));
+        }
+        Some(edits)
+    }
+
     /// Whether the user wants to hear about this file.
     pub fn selects(&self, file: FileId) -> bool {
         let path = file.path();

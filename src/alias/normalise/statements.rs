@@ -36,7 +36,7 @@ pub fn normalise(linker: &mut Linker, id: FuncId) -> Body {
     let mut this = Normaliser { linker, id, unit, function, draft, roots, pointees, sizes_passed };
     this.draft.body.function = Some(id);
     this.declare_variables();
-    let is_exact = function.flaw.is_none() && this.linker.program.unit(id).exact_layout;
+    let is_exact = function.flaw.is_none() && !function.varies && this.linker.program.unit(id).exact_layout;
     if !is_exact || this.may_call_a_macro() { this.opaque() } else { this.blocks() }
 }
 

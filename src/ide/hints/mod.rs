@@ -1,5 +1,6 @@
 //! Hints. `liveness` proves them; this decides where each stands, and whether it is worth a glance.
 
+mod exits;
 mod explain;
 mod placement;
 mod relevance;
@@ -9,7 +10,8 @@ use rayon::prelude::*;
 use relevance::Relevance;
 
 use super::{Analysis, Heap, HintKind};
-use crate::liveness::{Claim, FunctionQuery, Outlook, ProgramPoint, Prover};
+use crate::alias::PointsToSet;
+use crate::liveness::{Claim, FunctionQuery, Outlook, PathId, ProgramPoint, Prover};
 use crate::source::{Location, Name, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,9 +56,19 @@ impl Heap {
 impl Analysis {
     /// The hints that touch a place, sorted. The answer is cut short once `goes_on` says no.
     pub fn hints_at(&self, place: Location, goes_on: impl Fn() -> bool + Sync) -> Vec<Hint> {
-        let mut hints = match &self.heap {
-            Some(heap) => heap.hints(|location| location.touches(place) && goes_on()),
-            None => self.local_hints(place, goes_on),
+        let mut hints = match (&self.heap, &self.carried) {
+            (Some(heap), _) => heap.hints(|location| location.touches(place) && goes_on()),
+            (None, Some(carried)) => {
+                let hints =
+                    carried.heap.hints(|location| carried.forward(location).touches(place) && goes_on());
+                let moved = |hint: Hint| Hint {
+                    location: carried.forward(hint.location),
+                    last_use: hint.last_use.map(|used| carried.forward(used)),
+                    ..hint
+                };
+                hints.into_iter().map(moved).collect()
+            }
+            (None, None) => self.local_hints(place, goes_on),
         };
         hints.retain(|hint| hint.location.touches(place));
         hints
@@ -105,5 +117,19 @@ pub(super) fn prove<'a>(query: &mut FunctionQuery<'a>) -> Vec<Proved<'a>> {
     }
     hints.sort_by(|a, b| a.hint.key().cmp(&b.hint.key()));
     hints.dedup_by(|a, b| a.hint.key() == b.hint.key());
+    keep_one_for_each_block(&mut hints);
     hints
+}
+
+/// Of the places that would show one thing, the last in the text does: it follows the use on the main path.
+fn keep_one_for_each_block(hints: &mut [Proved]) {
+    let mut shown: Vec<(Location, PathId, PointsToSet)> = Vec::new();
+    for Proved { hint, claim, .. } in hints.iter_mut().rev().filter(|proved| proved.hint.notable) {
+        let is_one_block =
+            claim.at.value.valid().count() == 1 && claim.at.value.valid().all(|it| it.object.is_private());
+        hint.notable = !shown.iter().any(|(location, path, value)| {
+            *location != hint.location && (*path == claim.path || is_one_block && *value == claim.at.value)
+        });
+        shown.extend(hint.notable.then(|| (hint.location, claim.path, claim.at.value.clone())));
+    }
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::alias::{Body, Call, Direction, ObjectId, Op, OpId, PointsToSet, Root};
+use super::exits::is_leaving;
+use crate::alias::{Body, BodyId, Call, Direction, ObjectId, Op, OpId, PointsToSet, Root};
 use crate::ir::PointKind;
 use crate::liveness::{Claim, ClaimKind, Claims, FunctionQuery, PathId, ProgramPoint, Truth, Uses};
 
@@ -10,6 +11,12 @@ use crate::liveness::{Claim, ClaimKind, Claims, FunctionQuery, PathId, ProgramPo
 const LOOKAHEAD: usize = 300;
 /// Statements searched for the test that leads into a branch.
 const LOOKBEHIND: usize = 4;
+
+/// Calls of a function after which a wait is looked for.
+const MAX_CALLERS: usize = 4;
+
+/// In this function or in a caller.
+type Statement = (BodyId, OpId);
 
 /// Judges the hints of one function.
 pub struct Relevance<'r, 'a> {
@@ -41,7 +48,8 @@ impl Relevance<'_, '_> {
                 && !self.is_spare_local(claim, all)
                 && !self.starts_error_branch(point)
                 && !self.was_just_cleared(point, claim)
-                && self.keeps_waiting(point, claim);
+                && self.keeps_waiting(point, claim)
+                && !is_leaving(self.query.function, point.id);
             if notable[index] {
                 covered.push(identity);
             }
@@ -77,7 +85,7 @@ impl Relevance<'_, '_> {
             return false;
         };
         let links = aliases.shared(&claim.at.links);
-        self.since_last_point(point.op).any(|op| {
+        self.since_last_point((id, point.op)).any(|op| {
             matches!(self.query.body.ops[op], Op::Call(_))
                 && alias.may_define(id, op, &links)
                 && alias.called(id, op).any(|mod_ref| !mod_ref.frees.is_empty())
@@ -99,8 +107,10 @@ impl Relevance<'_, '_> {
         let is_call = |&op: &OpId| matches!(self.query.body.ops[op], Op::Foreign(_) | Op::Call(_));
         let complains = || {
             let first = ops().filter(|&op| op > point.op).find(is_call);
-            first
-                .is_some_and(|op| matches!(self.query.body.ops[op], Op::Foreign(_)) && self.reports_error(op))
+            first.is_some_and(|op| {
+                matches!(self.query.body.ops[op], Op::Foreign(_))
+                    && self.reports_error((self.query.body_id, op))
+            })
         };
         let lacks_memory =
             |op: OpId| match (&self.query.body.ops[op], self.query.alias.before(self.query.body_id, op)) {
@@ -131,7 +141,7 @@ impl Relevance<'_, '_> {
 
     /// Whether the program goes on to a call, a loop or an allocation before it is done with the thing.
     fn keeps_waiting(&mut self, point: ProgramPoint, claim: &Claim) -> bool {
-        let mut waits = false;
+        let (mut waits, mut returns) = (false, false);
         let is_searched =
             self.query.alias.search(self.query.body_id, point.op, Direction::Forward, LOOKAHEAD, |op| {
                 if waits
@@ -142,45 +152,68 @@ impl Relevance<'_, '_> {
                 {
                     return false;
                 }
-                waits = self.takes_time(op)
-                    || self.query.body.neighbours(op, Direction::Forward).iter().any(|&next| next <= op);
+                let next = self.query.body.neighbours(op, Direction::Forward);
+                returns |=
+                    next.is_empty() && self.query.body.exit == Some(self.query.body.basic_block_of(op));
+                waits = self.takes_time((self.query.body_id, op)) || next.iter().any(|&next| next <= op);
                 !waits
             });
-        waits || !is_searched
+        let outlives_function = claim.fate.is_none()
+            && !claim.at.links.is_empty()
+            && self.query.paths[claim.path].parent.is_some();
+        waits || !is_searched || returns && outlives_function && self.keeps_caller_waiting()
     }
 
-    fn takes_time(&self, op: OpId) -> bool {
-        match self.query.body.ops[op] {
+    /// Whether some caller goes on to a call, a loop or an allocation before it releases anything.
+    fn keeps_caller_waiting(&self) -> bool {
+        let alias = self.query.alias;
+        alias.callers[self.query.body_id].iter().take(MAX_CALLERS).any(|&(caller, call)| {
+            let mut waits = false;
+            alias.search(caller, call, Direction::Forward, LOOKAHEAD, |op| {
+                let releases = match alias.body(caller).ops[op] {
+                    Op::Free(_) => true,
+                    Op::Call(_) => self.only_releases((caller, op)),
+                    _ => false,
+                };
+                waits |= self.takes_time((caller, op)) && alias.may_return_after(caller, op);
+                !waits && !releases
+            });
+            waits
+        })
+    }
+
+    fn takes_time(&self, at: Statement) -> bool {
+        match self.query.alias.body(at.0).ops[at.1] {
             Op::Allocate { .. } => true,
-            Op::Foreign(_) => !self.reports_error(op),
+            Op::Foreign(_) => !self.reports_error(at),
             // Releasing one thing after another is no reason to reorder them.
-            Op::Call(ref call) => !self.only_releases(op) && !self.is_logging(op, call),
+            Op::Call(ref call) => !self.only_releases(at) && !self.is_logging(at, call),
             _ => false,
         }
     }
 
     /// What comes before `end` in its basic block, back to the last point, nearest first.
-    fn since_last_point(&self, end: OpId) -> impl Iterator<Item = OpId> {
-        let bb = &self.query.body.basic_blocks[self.query.body.basic_block_of(end)];
-        (bb.ops.start..end.0)
-            .rev()
-            .map(OpId)
-            .take_while(|&op| !matches!(self.query.body.ops[op], Op::Point(_)))
+    fn since_last_point(&self, (body, end): Statement) -> impl Iterator<Item = OpId> {
+        let body = self.query.alias.body(body);
+        let bb = &body.basic_blocks[body.basic_block_of(end)];
+        (bb.ops.start..end.0).rev().map(OpId).take_while(|&op| !matches!(body.ops[op], Op::Point(_)))
     }
 
     /// A branch that prints a complaint and cleans up has not kept anything waiting.
-    fn reports_error(&self, call: OpId) -> bool {
-        self.since_last_point(call).flat_map(|op| self.query.body.ops[op].bases()).any(|base| match base {
-            Root::Object(object) => {
-                self.query.alias.global_name(object).is_some_and(|name| name.contains("stderr"))
+    fn reports_error(&self, call: Statement) -> bool {
+        self.since_last_point(call).flat_map(|op| self.query.alias.body(call.0).ops[op].bases()).any(|base| {
+            match base {
+                Root::Object(object) => {
+                    self.query.alias.global_name(object).is_some_and(|name| name.contains("stderr"))
+                }
+                Root::Reg(_) => false,
             }
-            Root::Reg(_) => false,
         })
     }
 
     /// The project's own way to complain takes a format and what follows it.
-    fn is_logging(&self, op: OpId, call: &Call) -> bool {
-        let callees = &self.query.alias.points_to.callees(self.query.body_id, op).bodies;
+    fn is_logging(&self, (body, op): Statement, call: &Call) -> bool {
+        let callees = &self.query.alias.points_to.callees(body, op).bodies;
         let is_variadic = |&callee| self.query.alias.body(callee).rest.is_some();
         call.result.is_none()
             && call.args.contains(&Some(Root::Object(ObjectId::LITERAL)))
@@ -191,14 +224,14 @@ impl Relevance<'_, '_> {
     fn is_clearing_up(&self, op: OpId) -> bool {
         let releases = match self.query.body.ops[op] {
             Op::Free(_) => true,
-            Op::Call(_) => self.only_releases(op),
+            Op::Call(_) => self.only_releases((self.query.body_id, op)),
             _ => false,
         };
         releases && self.query.body.basic_blocks[self.query.body.basic_block_of(op)].in_loop
     }
 
-    fn only_releases(&self, call: OpId) -> bool {
-        let callees = self.query.alias.points_to.callees(self.query.body_id, call);
+    fn only_releases(&self, (body, call): Statement) -> bool {
+        let callees = self.query.alias.points_to.callees(body, call);
         let releases = |&callee| {
             let lifetime = &self.query.liveness.solved.solutions[callee].lifetime;
             let uses = lifetime.iter().map(|(_, graph)| self.query.liveness.solved.graphs[graph].uses());

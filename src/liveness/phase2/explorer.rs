@@ -6,7 +6,6 @@ use crate::liveness::access_path::{AccessPaths, PathId, PathValue};
 use crate::liveness::graph::{Graph, GraphId, NodeId, Uses};
 use crate::liveness::phase1::state::State;
 use crate::liveness::{FunctionQuery, ProgramPoint};
-use crate::source::Location;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
@@ -129,29 +128,5 @@ impl Explorer<'_, '_> {
                 Phase::One if is_global => self.live.callers_need(&cursor.at.links),
                 Phase::One => Uses::empty(),
             }
-    }
-
-    /// The nodes that can follow the cursor's. Two cursors with the same have the same graph below them.
-    pub fn continuation(&self, cursor: &Cursor) -> Vec<NodeId> {
-        let graph = &self.live.graphs[cursor.graph];
-        let absorbing = cursor.nodes.iter().filter(|&&node| graph.node(node).uses.contains(Uses::EVERYTHING));
-        let mut next: Vec<_> =
-            cursor.nodes.iter().flat_map(|&node| graph.successors(node)).chain(absorbing).copied().collect();
-        next.sort_unstable();
-        next.dedup();
-        next
-    }
-
-    /// Where the link may next be read, in the order of the source.
-    pub fn readers(&self, cursor: &Cursor) -> Vec<Location> {
-        let (alias, graph) = (self.live.aliases.alias, &self.live.graphs[cursor.graph]);
-        let mut readers: Vec<_> =
-            cursor.nodes.iter().flat_map(|&node| self.live.use_sites(graph.node(node).sites)).collect();
-        readers.extend(self.live.readers(&cursor.at.links));
-        let mut readers: Vec<_> =
-            readers.into_iter().filter_map(|(body, op)| alias.locate(body, op)).collect();
-        readers.sort_unstable();
-        readers.dedup();
-        readers
     }
 }

@@ -54,16 +54,6 @@ impl Live<'_> {
         links.valid().fold(passed, |all, link| all | uses(link))
     }
 
-    /// The statements that may be the next to read one of the links. Sorted.
-    pub fn readers(&self, links: &PointsToSet) -> Vec<(BodyId, OpId)> {
-        let entries =
-            links.valid().flat_map(|link| self.needs.meeting(link).chain(self.outside.meeting(link)));
-        let mut readers: Vec<_> = entries.flat_map(|entry| self.use_sites(entry.2)).collect();
-        readers.sort_unstable();
-        readers.dedup();
-        readers
-    }
-
     pub fn use_sites(&self, sites: Sites) -> impl Iterator<Item = (BodyId, OpId)> {
         self.graphs.sites.members(sites).iter().filter_map(|site| match *site {
             Site::Use(body, op) => Some((body, op)),

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Conduct, Storage, Type, Unseen, UnseenCause, UnseenCode, VarId};
-use crate::lower::expression::{Branches, Home};
+use crate::ir::{Conduct, Operand, Storage, Type, Unseen, UnseenCause, UnseenCode, VarId};
+use crate::lower::expression::{Branches, Home, Value};
 use crate::lower::graph::{Flow, merged};
 use crate::lower::lowerer::{Lowerer, Outcome};
 use crate::lower::scope::Symbol;
@@ -130,6 +130,21 @@ impl<'a> Lowerer<'a> {
             Some(Symbol::Global(_, ty)) => !is_number(&ty.ty),
             Some(Symbol::Function(_)) => true,
             _ => false,
+        }
+    }
+
+    /// A subscript or a size, which is no constant if another build may have another.
+    pub fn in_any_build(&self, value: Value, node: Node) -> Value {
+        let varies = || {
+            let span = self.span(node);
+            let is_constant = |token: &Token| self.file.varying.constants.contains(&token.text);
+            node.tokens().iter().any(is_constant)
+                || self.frame.contested.iter().any(|&used| span.covers(used))
+        };
+        if !self.unevaluated && value.as_int().is_some() && varies() {
+            Value::new(value.ty, Operand::Opaque)
+        } else {
+            value
         }
     }
 

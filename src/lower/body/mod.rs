@@ -46,6 +46,8 @@ pub struct Frame {
     pub is_stale: bool,
     /// Names that were taken for global variables.
     pub assumed: FxHashSet<Name>,
+    /// The uses of macros that another build defines otherwise.
+    pub contested: Vec<Span>,
     params: Vec<VarId>,
     /// Where `return` puts its value.
     result: Option<Lvalue>,
@@ -158,6 +160,8 @@ impl Lowerer<'_> {
             entry,
             exit,
             flaw: None,
+            sketch: None,
+            varies: false,
             unseen: std::mem::take(&mut self.frame.detours.found),
             all_builds,
             conditionals: Vec::new(),

@@ -7,7 +7,7 @@ use crate::ir::{Call, Callee, Formatting, Operand, Signature, StatementKind, Sto
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::lower::types::{INT, LONG, function_returning, is_aggregate, pointer_to};
-use crate::models::{self, Control, Model};
+use crate::models::{self, Control, Effect, Model};
 use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
 use crate::syntax::{Kind, Node, is_shouted};
@@ -29,7 +29,14 @@ impl Lowerer<'_> {
             Some(name) => Value::new(pointer_to(self.implicit_function(name, span)), Operand::Function(name)),
             None => self.value(callee)?,
         };
-        let values = self.arguments(arguments.children(), since)?;
+        let mut values = self.arguments(arguments.children(), since)?;
+        let copies =
+            |model: &Model| model.params.iter().flatten().any(|effect| matches!(effect, Effect::CopyFrom(_)));
+        if name.and_then(models::model).is_some_and(copies)
+            && let Some(((size, _), node)) = values.last_mut().zip(arguments.children().last())
+        {
+            *size = self.in_any_build(size.clone(), node);
+        }
         let is_format = |argument: Node| {
             argument.tokens().iter().any(|token| token.kind == TokenKind::String && token.text.contains("%s"))
         };

@@ -237,11 +237,13 @@ impl Lowerer<'_> {
         let base = match self.expression(left)? {
             Expression::Object(array) if matches!(array.ty, Type::Array { .. }) => {
                 let index = self.unordered(since, |this| this.value(right))?;
+                let index = self.in_any_build(index, right);
                 return Ok(self.element(&array, &index, for_address, span));
             }
             other => self.read(other, self.span(left)),
         };
         let index = self.unordered(since, |this| this.value(right))?;
+        let index = self.in_any_build(index, right);
         if matches!(base.ty, Type::Float { .. }) {
             // A lane of a vector, whose numbers are not followed.
             return Ok(self.spill(Value::new(INT, Operand::Opaque), span));

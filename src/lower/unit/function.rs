@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::file_scope::{Fault, FileScope, Opening};
-use super::selection::mentioned;
+use super::selection::{is_system, mentioned};
+use super::sketch::sketch;
 use super::{isolated, location_of};
 use crate::ir::{Flaw, Function, Global, Prototype, Type};
 use crate::lower::body::Head;
@@ -61,7 +62,16 @@ impl LoweredFunction {
             Some(fault) => Err(fault.clone()),
             None => isolated(|| lower_body(file, tokens, excerpts, &opening, history, &mentions)),
         };
-        let mut body = lowered.unwrap_or_else(|fault| empty_body(file, tokens, &opening, fault, &mentions));
+        let mut body = lowered.unwrap_or_else(|fault| {
+            let is_sketched = opening.fault.is_none() && !fault.is_internal && !is_system(tokens);
+            let lower = |tokens: &[Token]| Ok(lower_body(file, tokens, &[], &opening, None, &[])?.function);
+            let draw = || Ok(sketch(tokens, opening.body, location_of(tokens), fault.problem.span, lower));
+            let sketch = is_sketched.then(|| isolated(draw).ok()?).flatten();
+            let mut body = empty_body(file, tokens, &opening, fault, &mentions);
+            body.function.sketch = sketch.map(Box::new);
+            body
+        });
+        body.function.varies = varies(file, tokens, excerpts);
         let is_conditional = |it: &&Excerpt| matches!(it.kind, AsideKind::Conditional | AsideKind::Settled);
         body.function.conditionals = excerpts.iter().filter(is_conditional).map(|it| it.span).collect();
         body.function.unseen.splice(..0, excerpts.iter().filter_map(Excerpt::unseen));
@@ -93,6 +103,7 @@ impl LoweredFunction {
             && self.tokens_digest == tokens_digest(tokens)
             && self.excerpts_digest == FxBuildHasher.hash_one(excerpts)
             && self.uses_digest == uses_digest(file, &self.uses)
+            && self.function.varies == varies(file, tokens, excerpts)
     }
 }
 
@@ -126,6 +137,11 @@ fn lower_body(
         let mut lowerer = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
         (lowerer.guess, lowerer.skipped_macro) = (first_guess.clone(), skipped_macro);
         (lowerer.frame.placement, lowerer.plan) = (placement, plan.as_ref());
+        lowerer.frame.contested = excerpts
+            .iter()
+            .filter(|it| matches!(it.kind, AsideKind::Contested(_)))
+            .map(|it| it.span)
+            .collect();
         let mut function = lowerer.function(&opening.head, &tokens[..opening.body], body)?;
         if lowerer.frame.is_stale {
             placement = lowerer.frame.placement;
@@ -135,6 +151,18 @@ fn lower_body(
         let records = lowerer.consulted.into_inner().into_iter().collect();
         return Ok(Body { function, externals: externals(scope, &file.scope), records });
     }
+}
+
+/// Whether the function names an array that may be a pointer, or has a local that may be `static`.
+fn varies(file: &FileScope, tokens: &[Token], excerpts: &[Excerpt]) -> bool {
+    let arrays = &file.scope.varying.arrays;
+    let may_be_static = |excerpt: &Excerpt| {
+        let mut definitions = excerpt.reach.tokens.split(|token| token.text == "#");
+        matches!(excerpt.kind, AsideKind::Contested(_))
+            && definitions.any(|it| matches!(it, [first, ..] if first.text == "static" && it.len() <= 2))
+    };
+    !arrays.is_empty() && tokens.iter().any(|token| arrays.contains(&token.text))
+        || excerpts.iter().any(may_be_static)
 }
 
 fn doubt(tokens: &[Token]) -> Option<Problem> {
@@ -213,6 +241,7 @@ fn uses_digest(file: &FileScope, uses: &[Name]) -> u64 {
     let scope = &file.scope;
     for name in uses {
         (scope.symbols.get(*name), scope.tags.get(*name), scope.prototypes.get(name)).hash(&mut hasher);
+        scope.varying.constants.contains(name).hash(&mut hasher);
         scope.layouts.get(name).map(|layout| layout.digest).hash(&mut hasher);
     }
     hasher.finish()

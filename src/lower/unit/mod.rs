@@ -3,6 +3,7 @@
 mod file_scope;
 mod function;
 mod selection;
+mod sketch;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -50,8 +51,9 @@ pub fn lower_unit(
     cancel: &Cancel,
 ) -> Result<Lowered, Cancelled> {
     let tokens = &source.tokens;
-    let selection = select(source, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
+    let mut selection = select(source, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
     let mut file = FileScope { lacks_headers: source.lacks_headers, ..FileScope::default() };
+    file.scope.varying = std::mem::take(&mut selection.inactive.varying);
     let mut pending = Vec::new();
     for (item, outline, excerpts) in &selection.items {
         cancel.check()?;
@@ -84,10 +86,12 @@ pub fn lower_unit(
     if let Some(previous) = previous {
         share_tables(&mut unit, &previous.unit);
     }
+    let unchanged =
+        previous.map(|previous| previous.unit.clone()).filter(|previous| is_same(&unit, previous));
     let context =
         Some(Arc::new(Context { file, unread: selection.unread, macros: source.definitions.clone() }));
     Ok(Lowered {
-        unit: Arc::new(unit),
+        unit: unchanged.unwrap_or_else(|| Arc::new(unit)),
         functions,
         context,
         history: History::default(),
@@ -152,6 +156,21 @@ fn share_tables(unit: &mut Unit, previous: &Unit) {
     share(&mut unit.inactive_mentions, &previous.inactive_mentions);
     share(&mut unit.inactive_members, &previous.inactive_members);
     share(&mut unit.replaceable, &previous.replaceable);
+}
+
+/// Whether a unit that shares what it can with an earlier one is that one again, as when its file is opened.
+fn is_same(unit: &Unit, previous: &Unit) -> bool {
+    let key = |it: &Definition| (it.location, it.system, it.visible_globals, Arc::as_ptr(&it.function));
+    let lists =
+        |it: &Unit| [&it.unread_mentions, &it.inactive_mentions, &it.inactive_members].map(Arc::as_ptr);
+    unit.definitions.iter().map(key).eq(previous.definitions.iter().map(key))
+        && Arc::ptr_eq(&unit.globals, &previous.globals)
+        && Arc::ptr_eq(&unit.prototypes, &previous.prototypes)
+        && Arc::ptr_eq(&unit.records, &previous.records)
+        && Arc::ptr_eq(&unit.replaceable, &previous.replaceable)
+        && lists(unit) == lists(previous)
+        && (unit.lacks_headers, unit.exact_layout) == (previous.lacks_headers, previous.exact_layout)
+        && unit.macro_names == previous.macro_names
 }
 
 impl Lowered {

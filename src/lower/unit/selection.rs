@@ -89,6 +89,19 @@ fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
             let origin = location_of(&source.tokens[item.tokens.clone()]);
             asides_within(std::slice::from_ref(aside), item.tokens.clone(), origin).next().is_some()
         });
+        let covers_function = || {
+            let later = &items[items.partition_point(|item| item.tokens.end <= aside.tokens.start)..];
+            let mut covered = later
+                .iter()
+                .take_while(|item| item.tokens.start < aside.tokens.end.max(aside.tokens.start + 1));
+            covered.any(|item| matches!(item.kind, ItemKind::Function { .. }))
+        };
+        if holder.map_or_else(
+            || !aside.text.is_empty() && !covers_function(),
+            |item| item.kind == ItemKind::Declaration,
+        ) {
+            inactive.varying.add(aside, &source.tokens);
+        }
         match holder {
             _ if aside.kind == AsideKind::Linkage => inactive.add_symbols(aside, &source.definitions),
             Some(Item { kind: ItemKind::Function { .. }, .. }) => {}
@@ -105,6 +118,11 @@ fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
                 }
             }
             None => inactive.add_items(aside, &source.definitions),
+        }
+    }
+    if !inactive.varying.arrays.is_empty() {
+        for item in items.iter().filter(|item| item.kind == ItemKind::Declaration) {
+            inactive.varying.spread(&source.tokens[item.tokens.clone()]);
         }
     }
     let items = items.iter().map(|item| &source.tokens[item.tokens.clone()]);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{member_names, used_names};
+use super::{Varying, member_names, used_names};
 use crate::ir::Linkage;
 use crate::models;
 use crate::preprocess::{Aside, AsideKind, Definitions, Token, TokenKind};
@@ -15,6 +15,7 @@ pub struct Inactive {
     pub mentions: FxHashSet<Name>,
     /// The members and tags that they name.
     pub members: FxHashSet<Name>,
+    pub varying: Varying,
     /// The functions that another build, or the linker, may define otherwise.
     pub replaceable: Vec<(Name, Linkage)>,
 }

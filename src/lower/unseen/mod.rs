@@ -7,8 +7,10 @@ mod excerpt;
 mod file_scope;
 mod plan;
 mod scan;
+mod varying;
 
 pub use excerpt::{Excerpt, asides_within};
 pub use file_scope::Inactive;
 pub use plan::{Crossing, Plan, Region};
 pub use scan::{Features, Scan, member_names, symbols_in, used_names};
+pub use varying::Varying;

@@ -3,62 +3,44 @@
 use tower_lsp_server::ls_types::{MarkupContent, MarkupKind};
 
 use super::Query;
+use crate::ide::{Line, Part};
 use crate::source::Location;
 
-pub struct Markup<'a> {
-    query: &'a Query,
-    paragraphs: Vec<String>,
+/// Each line that is no item starts a paragraph.
+pub fn markup(query: &Query, lines: &[Line]) -> MarkupContent {
+    let mut value = String::new();
+    for line in lines {
+        match (value.is_empty(), line.is_item) {
+            (true, _) => {}
+            (false, false) if query.abilities.markdown => value += "\n\n",
+            (false, _) => value.push('\n'),
+        }
+        if query.abilities.markdown {
+            value += if line.is_item { "- " } else { "" };
+            value.extend(line.parts.iter().map(|part| markdown(query, part)));
+        } else {
+            value += &line.to_string().replace(char::is_control, " ");
+        }
+    }
+    let kind = if query.abilities.markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    MarkupContent { kind, value }
 }
 
-impl<'a> Markup<'a> {
-    pub fn new(query: &'a Query) -> Self {
-        Self { query, paragraphs: Vec::new() }
+fn markdown(query: &Query, part: &Part) -> String {
+    match part {
+        Part::Text(text) => escaped(text),
+        Part::Code(code) => code_span(code),
+        Part::Link(label, location) => match target(query, *location) {
+            Some(target) => format!("[{}]({target})", escaped(label)),
+            None => escaped(label),
+        },
     }
+}
 
-    /// `text` must come from the methods below, or be a literal.
-    pub fn paragraph(&mut self, text: String) {
-        self.paragraphs.push(text);
-    }
-
-    /// Nothing if there are no items.
-    pub fn list(&mut self, heading: &str, items: impl Iterator<Item = String>) {
-        let items: String = items.map(|item| format!("\n- {item}")).collect();
-        if !items.is_empty() {
-            self.paragraph(format!("{heading}:{items}"));
-        }
-    }
-
-    /// A list on one line. Nothing if there are no items.
-    pub fn series(&mut self, heading: &str, items: &[String]) {
-        if !items.is_empty() {
-            self.paragraph(format!("{heading} {}", items.join(", ")));
-        }
-    }
-
-    pub fn code(&self, source: &str) -> String {
-        if self.query.abilities.markdown { code_span(source) } else { source.into() }
-    }
-
-    /// Plain text in which code stands in backticks.
-    pub fn prose(&self, text: &str) -> String {
-        if self.query.abilities.markdown { prose(text) } else { text.into() }
-    }
-
-    pub fn link(&self, location: Location) -> Option<String> {
-        let places = self.query.places();
-        let name = places.name(location, self.query.document.file)?;
-        if !self.query.abilities.markdown {
-            return Some(name);
-        }
-        let target = places.location(location)?;
-        let uri = target.uri.as_str().replace('(', "%28").replace(')', "%29");
-        Some(format!("[{}]({uri}#L{})", escaped(&name), target.range.start.line + 1))
-    }
-
-    pub fn finish(self) -> MarkupContent {
-        let kind = if self.query.abilities.markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
-        MarkupContent { kind, value: self.paragraphs.join("\n\n") }
-    }
+fn target(query: &Query, location: Location) -> Option<String> {
+    let target = query.places().location(location)?;
+    let uri = target.uri.as_str().replace('(', "%28").replace(')', "%29");
+    Some(format!("{uri}#L{}", target.range.start.line + 1))
 }
 
 /// Its fence is longer than any run of backticks inside.
@@ -68,14 +50,6 @@ fn code_span(source: &str) -> String {
         0 => format!("`{source}`"),
         longest => format!("{0} {source} {0}", "`".repeat(longest + 1)),
     }
-}
-
-fn prose(text: &str) -> String {
-    let part = |(index, part): (usize, &str)| match index % 2 {
-        1 if !part.is_empty() => code_span(part),
-        _ => escaped(part),
-    };
-    text.split('`').enumerate().map(part).collect()
 }
 
 fn escaped(text: &str) -> String {
@@ -100,7 +74,7 @@ mod tests {
     }
 
     #[test]
-    fn prose_makes_no_links_or_tags() {
-        assert_eq!(prose("`*p` in [a](b) <i>\n`open"), r"`*p` in \[a\](b) \<i\> `open`");
+    fn text_makes_no_links_or_tags() {
+        assert_eq!(escaped("*p in [a](b) <i>\n`open"), r"\*p in \[a\](b) \<i\> \`open");
     }
 }

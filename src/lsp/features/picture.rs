@@ -1,15 +1,16 @@
-//! `heaplive/liveHeap`: the access graph before the statement on the cursor's line.
+//! `heaplive/liveHeap`: what is read through the pointer under the cursor, or else through those in scope.
 
 use serde::Serialize;
 use tower_lsp_server::ls_types::{self as lsp, Position, Range};
 
 use super::Query;
-use crate::ide::{Phase, PictureLink, PictureNode};
-use crate::source::Location;
+use crate::ide::{PictureLink, PictureNode};
 
 #[derive(Serialize)]
 pub struct Picture {
     function: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subject: Option<String>,
     nodes: Vec<Node>,
     links: Vec<Link>,
     truncated: bool,
@@ -19,6 +20,8 @@ pub struct Picture {
 struct Node {
     label: String,
     variable: bool,
+    numbers: Vec<String>,
+    folded: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -35,8 +38,7 @@ struct Link {
 
 pub fn picture(query: &Query, position: Position) -> Option<Picture> {
     let line = query.lines(Range::new(position, position));
-    let picture =
-        query.heap(line).picture(Location { file: query.document.file, span: line }, Phase::Two).ok()?;
+    let picture = query.view.analysis.picture(Some(query.offset(position)), query.location(line)).ok()?;
     let link = |PictureLink { from, to, field, path, live, next_use }| Link {
         from,
         to,
@@ -47,10 +49,11 @@ pub fn picture(query: &Query, position: Position) -> Option<Picture> {
     };
     Some(Picture {
         function: picture.function.as_str(),
+        subject: picture.subject,
         nodes: picture
             .nodes
             .into_iter()
-            .map(|PictureNode { label, variable }| Node { label, variable })
+            .map(|PictureNode { label, variable, numbers, folded }| Node { label, variable, numbers, folded })
             .collect(),
         links: picture.links.into_iter().map(link).collect(),
         truncated: picture.truncated,

@@ -6,18 +6,18 @@ use tower_lsp_server::ls_types::{Position, Range};
 
 use super::places::Places;
 use crate::budget::Cancel;
-use crate::ide::{Heap, Hint};
+use crate::ide::{Heap, Hint, Mark};
 use crate::lsp::capabilities::Abilities;
 use crate::lsp::documents::{self, Document};
 use crate::lsp::project::View;
-use crate::lsp::settings::HintSettings;
+use crate::lsp::settings::Settings;
 use crate::source::{Location, Span};
 
 pub struct Query {
     pub view: Arc<View>,
     pub document: Arc<Document>,
     pub abilities: Abilities,
-    pub hints: HintSettings,
+    pub settings: Arc<Settings>,
     pub request: Cancel,
 }
 
@@ -62,9 +62,17 @@ impl Query {
 
     /// The hints within a span that the user wants to see, in order.
     pub(super) fn shown_hints(&self, span: Span) -> Vec<Hint> {
-        let goes_on = || self.hints.enabled && self.is_wanted();
+        let goes_on = || self.settings.hints.enabled && self.is_wanted();
         let mut hints = self.view.analysis.hints_at(self.location(span), goes_on);
-        hints.retain(|hint| self.hints.shows(hint));
+        hints.retain(|hint| self.settings.hints.shows(hint));
         hints
+    }
+
+    pub(super) fn shown_marks(&self, span: Span) -> Vec<Mark> {
+        let (place, settings) = (self.location(span), self.settings.hints);
+        let mut marks =
+            self.view.analysis.marks(|it| settings.enabled && settings.ownership && it.touches(place));
+        marks.retain(|mark| mark.location.touches(place));
+        marks
     }
 }

@@ -33,12 +33,12 @@ pub(super) enum Published {
 /// The revision has no answers, through a fault in heaplive.
 pub struct Failed;
 
-/// What a request waits for.
+/// How long a request waits for the whole-program analysis. Every request waits for ownership.
 #[derive(Clone, Copy)]
 pub struct Needs {
-    findings: bool,
-    /// How long to wait for the whole-program analysis, if it is likely to end within that time.
-    patience: Duration,
+    /// It waits only if the analysis is expected within this time.
+    pub likely: Duration,
+    pub at_most: Duration,
 }
 
 #[derive(Clone)]
@@ -70,12 +70,8 @@ impl Published {
 }
 
 impl Needs {
-    pub fn program(patience: Duration) -> Self {
-        Self { findings: false, patience }
-    }
-
-    pub fn findings(patience: Duration) -> Self {
-        Self { findings: true, patience }
+    pub fn patience(patience: Duration) -> Self {
+        Self { likely: patience, at_most: patience }
     }
 }
 
@@ -91,12 +87,17 @@ impl Views {
 
     /// Waits for a view of the newest revision. There is none if the project is stopped first.
     pub async fn current(&mut self, needs: Needs) -> Result<Option<Arc<View>>, Failed> {
-        let suffices = move |view: &View| view.findings.is_some() || !needs.findings;
-        let Some(first) = self.wait(suffices).await? else { return Ok(None) };
-        let refined = |view: &View| {
-            view.is_whole() && view.findings.is_some() || suffices(view) && view.whole_due > needs.patience
-        };
-        tokio::time::timeout(needs.patience, self.wait(refined)).await.unwrap_or(Ok(Some(first)))
+        let Some(first) = self.wait(|view| view.findings.is_some()).await? else { return Ok(None) };
+        let refined =
+            |view: &View| view.findings.is_some() && (view.is_whole() || view.whole_due > needs.likely);
+        if needs.at_most.is_zero() || refined(&first) {
+            return Ok(Some(first));
+        }
+        let late = tokio::time::timeout(needs.at_most, self.wait(refined)).await;
+        // The newest view knows most.
+        late.unwrap_or_else(|_| {
+            Ok(self.latest().filter(|view| view.is_current() && view.findings.is_some()).or(Some(first)))
+        })
     }
 
     async fn wait(&mut self, suffices: impl Fn(&View) -> bool) -> Result<Option<Arc<View>>, Failed> {

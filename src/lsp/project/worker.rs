@@ -223,11 +223,11 @@ impl Worker {
             self.schedule(Duration::ZERO, Step::Update);
             return Err(Cancelled);
         }
-        let previous = self.view().and_then(|view| view.analysis.heap().cloned());
-        let mut analysis = Analysis::new(snapshot.clone());
-        if let Some(heap) = &previous {
-            analysis = analysis.with_heap(heap.clone());
-        }
+        let previous = self.view().map(|view| view.analysis.clone());
+        let analysis = match &previous {
+            Some(previous) => previous.followed_by(snapshot.clone()),
+            None => Analysis::new(snapshot.clone()),
+        };
         if self
             .analysing
             .as_ref()
@@ -236,7 +236,7 @@ impl Worker {
             self.stop_analysing();
         }
         self.report(if snapshot.complete { State::Analysing } else { State::Loading });
-        let outdated = previous.filter(|_| analysis.heap().is_none());
+        let outdated = previous.filter(|previous| previous.has_all_hints() && !analysis.has_all_hints());
         self.publish(View {
             revision: self.change.revision.clone(),
             documents: self.change.documents.clone(),

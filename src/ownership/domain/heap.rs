@@ -95,6 +95,9 @@ bitflags! {
         /// The library has built it, and the pointers in it point into it, as in the list of `getaddrinfo`.
         const SELF_CONTAINED = 1 << 13;
 
+        /// Nothing was seen to allocate it: call sites suggest that a callee does.
+        const PRESUMED = 1 << 14;
+
         const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits();
         const HAVOC = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();
     }

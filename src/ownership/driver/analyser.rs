@@ -56,6 +56,13 @@ impl OwnershipAnalyser {
         solution.closed = snapshot.closed;
         solution.checkers.clone_from(&self.checkers);
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
+        // The calls of a half-typed function still have their marks.
+        let unread = wanted.iter().filter_map(|&id| Some((id, snapshot.program.function(id).flaw.as_ref()?)));
+        let named = unread.filter(|(_, flaw)| !flaw.guessed).flat_map(|(id, flaw)| {
+            let unit = snapshot.program.unit_id(id);
+            flaw.mentions.iter().flat_map(move |&name| snapshot.program.functions_named(unit, name))
+        });
+        solution.cover(named.copied(), cancel, &|_, _| {})?;
         let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;
         let repairs = find_repairs(&mut solution, &wanted, cancel)?;
         Ok(Ownership { solution, wanted, member_leaks, repairs })

@@ -1,9 +1,13 @@
 //! Analyses one function: runs the executor under its observers, and exports a summary.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::budget::OverBudget;
 use crate::ownership::analysis::{Analysis, Shortfall};
+use crate::ownership::heuristics::layered_allocator;
 use crate::ownership::inference::member_evidence::MemberEvidence;
 use crate::ownership::observers::CheckerFactory;
 use crate::ownership::observers::{Allocations, Checker, DefectLog, GiveUps};
@@ -51,7 +55,11 @@ pub fn analyse(context: Context, checkers: &[CheckerFactory]) -> Analysis {
                 let mut memory = Memory::new(context, &mut values, &mut history, &mut given_up);
                 let (summary, sites) = export(&mut memory, exploration, |site| allocations.get(site)?.size);
                 tracing::debug!(cases = summary.cases.len(), defects = analysis.defects.len(), "summarised");
-                analysis.fingerprint = summary.fingerprint();
+                analysis.interface = layered_allocator::interface(context.function, &summary);
+                analysis.fingerprint = analysis
+                    .interface
+                    .as_ref()
+                    .map_or_else(|| summary.fingerprint(), |it| FxBuildHasher.hash_one(it));
                 analysis.summary = Some(Arc::new(summary));
                 analysis.sites = sites;
             } else {

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Callee, FuncId, Program, UnitId};
+use crate::ir::{Call, Callee, FuncId, Program, UnitId};
 use crate::models::{Binding, Control, Effect, Model, Resolution, Resolver, Returns};
 use crate::ownership::domain::{Flags, Role, Status};
 use crate::ownership::driver::cache::SummaryCache;
+use crate::ownership::heuristics::layered_allocator::is_layer;
 use crate::ownership::inference::indirect_calls::{IndirectCalls, Slot};
 use crate::ownership::inference::usage::UsageStatistics;
 use crate::ownership::symex::Target;
@@ -71,7 +72,10 @@ impl Linker {
             return Link::default();
         };
         let mut link = Link { choices: SmallVec::new(), is_open: candidates.is_open };
-        for (name, unit) in candidates.functions {
+        for &(name, unit) in &candidates.functions {
+            if candidates.functions.len() > 1 && self.only_decorates(program, unit, name) {
+                continue;
+            }
             let choices = self.link_name(program, unit, name).choices;
             if choices.is_empty() {
                 return Link::default();
@@ -79,6 +83,22 @@ impl Linker {
             link.choices.extend(choices);
         }
         link
+    }
+
+    /// Whether an allocator's hook passes its work on to what the same kind of hook held before, as one that
+    /// traces does. It then adds nothing to what the hook may do.
+    fn only_decorates(&self, program: &Program, unit: UnitId, name: Name) -> bool {
+        let &[id] = program.functions_named(unit, name) else { return false };
+        let calls_itself = |call: &Call| match call.callee {
+            Callee::Pointer(var) => {
+                let candidates = self.indirect_calls.candidates(Slot::Variable(name, var));
+                candidates.is_some_and(|it| it.functions.iter().any(|(other, _)| *other == name))
+            }
+            Callee::Named(_) => false,
+        };
+        let function = program.function(id);
+        is_layer(function)
+            && function.statements().filter_map(|statement| statement.kind.call()).any(calls_itself)
     }
 
     /// Findings lean to the likeliest callee: the configuration's word, the model, the nearest definition.

@@ -22,7 +22,7 @@ use crate::ownership::driver::link::{
     Choice, Link, Linker, only_borrows, releases_members, role, some_destructor,
 };
 use crate::ownership::driver::schedule::components;
-use crate::ownership::heuristics::fatal_cycle;
+use crate::ownership::heuristics::{fatal_cycle, layered_allocator};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
 use crate::ownership::observers::CheckerFactory;
@@ -90,6 +90,10 @@ impl Solution {
         Self { linker, closed: Some(false), checkers: Vec::new(), program, cache, nodes, components: 0 }
     }
 
+    pub fn resolver(&self) -> &Resolver {
+        &self.linker.resolver
+    }
+
     pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {
         self.cache.entry(&self.program, id)
     }
@@ -150,7 +154,7 @@ impl Solution {
     /// Links the functions that are new, and sorts their versions into levels that need only earlier ones.
     fn schedule(&mut self, roots: impl IntoIterator<Item = FuncId>) -> Vec<Vec<Version>> {
         let mut graph = self.link(roots);
-        self.cut_fatal_cycles(&mut graph);
+        self.cut_cycles(&mut graph);
         let mut levels: Vec<Vec<Version>> = Vec::new();
         let mut level_of: FxHashMap<Version, usize> = FxHashMap::default();
         for component in components(&graph) {
@@ -176,8 +180,8 @@ impl Solution {
         levels
     }
 
-    /// Leaves unknown the calls that `fatal_cycle` picks.
-    fn cut_fatal_cycles(&mut self, graph: &mut DiGraph<FuncId, ()>) {
+    /// Leaves unknown the calls in cycles that the heuristics pick.
+    fn cut_cycles(&mut self, graph: &mut DiGraph<FuncId, ()>) {
         let mut cut = FxHashSet::default();
         for members in kosaraju_scc(&*graph).into_iter().filter(|members| members.len() > 1) {
             let cycle: FxHashSet<FuncId> = members.iter().map(|&member| graph[member]).collect();
@@ -185,7 +189,11 @@ impl Solution {
                 let outline = &self.cache.entry(&self.program, id).outline;
                 let Some(node) = &mut self.nodes[id.index()] else { continue };
                 for (callee, link) in outline.callees.iter().zip(&mut node.links) {
-                    if link.functions().any(|to| cycle.contains(&to)) && fatal_cycle::cuts(outline, callee) {
+                    let is_cut = |to| {
+                        fatal_cycle::cuts(outline, callee)
+                            || layered_allocator::cuts(self.program.function(id), self.program.function(to))
+                    };
+                    if link.functions().filter(|to| cycle.contains(to)).any(is_cut) {
                         link.choices.clear();
                         cut.insert(id);
                     }
@@ -257,7 +265,10 @@ impl Solution {
             }
             Choice::Function(id) => {
                 let analysis = self.version(seen(*id)?)?;
-                let target = Target::Summary(Arc::clone(analysis.summary.as_ref()?));
+                let target = match &analysis.interface {
+                    Some(model) => Target::Declared(Arc::clone(model)),
+                    None => Target::Summary(Arc::clone(analysis.summary.as_ref()?)),
+                };
                 Some(Resolved { target, fingerprint: analysis.fingerprint, source: seen(*id) })
             }
         };
@@ -314,7 +325,7 @@ impl Solution {
     }
 
     fn analyse(&self, version: Version) -> Analysis {
-        if self.program.function(version.0).flaw.as_ref().is_some_and(|flaw| !flaw.guessed) {
+        if self.program.function(version.0).is_unread() {
             return Analysis::default();
         }
         let failed =

@@ -103,6 +103,7 @@ pub enum Doubt {
     ReleaserDoesMore,
     Output,
     Errno,
+    Fork,
     Strtok,
     OpenProgram,
     SharedMember,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Access, Base, Callee, FuncId, Function, Qualifiers, StatementKind, Storage, Type};
-use crate::models::{self, Model, Traits};
+use crate::models::{self, Model, Returns, Traits};
 use crate::ownership::analysis::{Leak, Site};
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::heuristics::names::suggests_release;
@@ -93,9 +93,8 @@ fn raw_releasers(solution: &Solution, id: FuncId, allocated: Site) -> Vec<Name> 
     // What came from a hook must go back through its partner, whatever the hook calls in turn.
     let is_hooked = frames.iter().any(|frame| frame.callee.is_none());
     let target = link.filter(|_| !is_hooked).map(|link| solution.resolve(&link).target);
-    names.extend(
-        target.as_ref().and_then(Target::model).map(|model| Name::from(model.partner().unwrap_or("free"))),
-    );
+    let model = target.as_ref().and_then(Target::model).filter(|model| model.returns != Returns::Fresh(""));
+    names.extend(model.map(|model| Name::from(model.partner().unwrap_or("free"))));
     names
 }
 

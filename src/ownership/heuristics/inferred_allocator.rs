@@ -33,7 +33,9 @@ pub fn overrides_result(binding: &Binding, case: &PrePost) -> bool {
 /// A result that only the callers say anything of. It may be a borrowed argument.
 pub fn unknown_result(memory: &mut Memory, state: &mut State, invocation: &Invocation) -> Value {
     if invocation.spec.allocates && !invocation.ignores_result && HEURISTIC.fires() {
-        return memory.allocate(state, invocation.site);
+        let block = memory.allocate(state, invocation.site);
+        state.heap_mut().add_flags(block.sym, Flags::PRESUMED);
+        return block;
     }
     let is_pointer = invocation
         .call

@@ -18,6 +18,8 @@ pub mod ignored_failure;
 pub mod inferred_allocator;
 pub mod inferred_borrow;
 pub mod inferred_output;
+pub mod layered_allocator;
+pub mod named_release;
 pub mod names;
 pub mod nonempty_loop;
 pub mod null_argument;
@@ -60,6 +62,8 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &inferred_allocator::HEURISTIC,
     &inferred_borrow::HEURISTIC,
     &inferred_output::HEURISTIC,
+    &layered_allocator::HEURISTIC,
+    &named_release::HEURISTIC,
     &nonempty_loop::HEURISTIC,
     &null_argument::HEURISTIC,
     &optional_output::HEURISTIC,

@@ -7,32 +7,44 @@ use heck::ToSnakeCase;
 enum Strength {
     /// It has other meanings too, so it only nominates a function whose summary decides.
     Suggests,
+    /// A reader who sees it is not surprised by a release.
+    Tells,
     Says,
 }
 
-const RELEASE_WORDS: [(Strength, &[&str]); 2] = [
+const RELEASE_WORDS: [(Strength, &[&str]); 3] = [
     (Strength::Says, &["free", "destroy", "release", "unref", "fclose", "closedir"]),
-    (
-        Strength::Suggests,
-        &[
-            "cleanup",
-            "close",
-            "dealloc",
-            "deallocate",
-            "del",
-            "delete",
-            "dispose",
-            "drop",
-            "fini",
-            "finish",
-            "put",
-        ],
-    ),
+    (Strength::Tells, &["dealloc", "deallocate", "delete", "dispose"]),
+    (Strength::Suggests, &["cleanup", "close", "del", "drop", "fini", "finish", "put"]),
 ];
+
+/// `alloc` and `dup` count anywhere in a word, as in `xmalloc` and `strndup`.
+const ALLOCATION_WORDS: [&str; 7] = ["new", "create", "make", "clone", "copy", "open", "fopen"];
+
+/// Whether it is named as `malloc` and its kin are.
+pub fn says_alloc(name: &str) -> bool {
+    name.as_bytes().windows(5).any(|letters| letters.eq_ignore_ascii_case(b"alloc"))
+}
+
+/// Whether a reader can tell from it that its function returns a new block.
+pub fn says_allocation(name: &str) -> bool {
+    let says = |word: &str| ALLOCATION_WORDS.contains(&word) || word.contains("dup");
+    says_alloc(name)
+        || name
+            .to_snake_case()
+            .split('_')
+            .map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()))
+            .any(says)
+}
 
 /// Whether a call of it is evidence of a release, before any summary is known.
 pub fn says_release(name: &str) -> bool {
     strength(name) == Some(Strength::Says)
+}
+
+/// Whether a reader can tell from it that its function frees a block.
+pub fn reads_as_release(name: &str) -> bool {
+    strength(name) >= Some(Strength::Tells)
 }
 
 /// Whether it is named as a destructor may be.
@@ -47,7 +59,7 @@ fn strength(name: &str) -> Option<Strength> {
             Some((strength, _)) => Some(*strength),
             // C glues this one verb to its neighbours: `xfree`, `freeaddrinfo`.
             None if word.ends_with("free") => Some(Strength::Says),
-            None => (word.starts_with("free") && !word.starts_with("freez")).then_some(Strength::Suggests),
+            None => (word.starts_with("free") && !word.starts_with("freez")).then_some(Strength::Tells),
         }
     };
     name.to_snake_case().split('_').filter_map(of_word).max()

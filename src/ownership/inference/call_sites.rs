@@ -7,7 +7,7 @@ use crate::ir::{
     Base, BlockId, Callee, CompareOp, Function, Guard, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
 use crate::models;
-use crate::ownership::heuristics::names::says_release;
+use crate::ownership::heuristics::names::{says_release, suggests_release};
 use crate::source::Name;
 
 /// A function's first so many variables that hold results of calls are followed.
@@ -59,10 +59,18 @@ struct Variables<'a> {
     results: FxHashMap<VarId, Name>,
 }
 
-pub fn call_sites(function: &Function) -> Vec<CallSiteObservation> {
+/// A call that may be a release, and is passed what another call has handed over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pairing {
+    pub origin: (Name, Role),
+    pub releaser: Name,
+    pub position: u8,
+}
+
+pub fn call_sites(function: &Function) -> (Vec<CallSiteObservation>, Vec<Pairing>) {
     let variables = Variables::new(function);
     if variables.origins.is_empty() {
-        return Vec::new();
+        return Default::default();
     }
     let mut futures = vec![Future::default(); function.cfg.node_count()];
     let mut pending: Vec<BlockId> = function.cfg.node_indices().collect();
@@ -76,7 +84,7 @@ pub fn call_sites(function: &Function) -> Vec<CallSiteObservation> {
     for block in function.cfg.node_indices() {
         variables.future_before(block, &futures, |observation| call_sites.push(observation));
     }
-    call_sites
+    (call_sites, variables.pairings())
 }
 
 impl<'a> Variables<'a> {
@@ -126,6 +134,20 @@ impl<'a> Variables<'a> {
                 }
             }
         }
+    }
+
+    fn pairings(&self) -> Vec<Pairing> {
+        let mut pairings = Vec::new();
+        for call in self.function.statements().filter_map(|statement| statement.kind.call()) {
+            let Callee::Named(releaser) = call.callee else { continue };
+            let followed =
+                (0..MAX_ARGUMENTS).zip(&call.args).filter_map(|(at, &it)| Some((at, self.bit(it)?)));
+            let may_release = || call.result.is_none() && call.args.len() <= 2 || suggests_release(&releaser);
+            for (position, bit) in followed.filter(|_| may_release()) {
+                pairings.push(Pairing { origin: self.origins[bit], releaser, position });
+            }
+        }
+        pairings
     }
 
     fn follow(&mut self, var: VarId, origin: (Name, Role)) {

@@ -3,6 +3,8 @@
 //! A caller that goes on to release a block, on every path, believes that it was given the block and
 //! that no call since has taken it. That is evidence where a callee is unknown, or hard to follow.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use crate::ownership::heuristics::inferred_allocator;
@@ -51,6 +53,8 @@ pub struct UsageStatistics {
     fates: FxHashMap<Name, FxHashMap<Role, [u32; 3]>>,
     /// Only for callees whose result some caller passes to `free`.
     callers: FxHashMap<Name, Callers>,
+    /// The releasers that callers name for what a callee hands over, each with its argument's position.
+    releasers: FxHashMap<(Name, Role), Vec<(Name, u8)>>,
 }
 
 /// How many functions call one, and how many of them pass its result to `free`.
@@ -69,6 +73,9 @@ impl UsageStatistics {
         }
         for callee in outlines.clone().flat_map(Outline::callee_names) {
             usage.callers.entry(callee).and_modify(|callers| callers.all += 1);
+        }
+        for pairing in outlines.clone().flat_map(|outline| &outline.pairings) {
+            usage.releasers.entry(pairing.origin).or_default().push((pairing.releaser, pairing.position));
         }
         let call_sites = outlines.flat_map(|outline| &outline.call_sites);
         let is_argument = |observation: &&CallSiteObservation| matches!(observation.role, Role::Argument(_));
@@ -102,6 +109,22 @@ impl UsageStatistics {
         let [always, sometimes, never] = self.tally((callee, Role::Result));
         (2 * freeing >= all || always + sometimes >= 2.max(2 * never))
             && inferred_allocator::HEURISTIC.is_enabled()
+    }
+
+    /// What callers release a function's result with, or what it stores through a parameter. The most used first.
+    pub fn releasers(&self, callee: Name, parameter: Option<usize>) -> Vec<(Name, usize)> {
+        let role = parameter.map_or(Role::Result, |position| Role::Output(position as u8));
+        let mut named = self.releasers.get(&(callee, role)).cloned().unwrap_or_default();
+        named.sort_unstable();
+        let mut groups: Vec<_> = named.chunk_by(|a, b| a == b).collect();
+        groups.sort_by_key(|group| Reverse(group.len()));
+        groups.iter().map(|group| (group[0].0, group[0].1.into())).collect()
+    }
+
+    /// Whether those who hold a function's result release it, but for a few.
+    pub fn is_released_by_callers(&self, callee: Name) -> bool {
+        let [always, sometimes, never] = self.tally((callee, Role::Result));
+        always + sometimes >= 1.max(AGREEING_VOTES * never)
     }
 
     pub fn spec(&self, callee: Name, caller: &Outline) -> InferredSpec {

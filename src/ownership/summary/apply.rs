@@ -242,7 +242,7 @@ impl Application<'_, '_> {
         let (binding, case) = (self.binding, self.case);
         for (sym, marks) in case.heap.marks().iter().filter(|(_, marks)| marks.status == Status::Owned) {
             self.memory.own(state, binding.values[sym].sym, binding.invocation.inner_site(marks.allocated));
-            let mut flags = marks.flags & (Flags::GROWN | Flags::SELF_CONTAINED);
+            let mut flags = marks.flags & (Flags::GROWN | Flags::SELF_CONTAINED | Flags::PRESUMED);
             flags.set(Flags::UNSEEN, optional_output::is_optional(self.memory, binding, case, sym));
             state.heap_mut().add_flags(binding.values[sym].sym, flags);
         }

@@ -1,8 +1,7 @@
-//! Summaries: how one is made from a function's exits, applied at a call, and put in words.
+//! Summaries: how one is made from a function's exits, and applied at a call.
 
 mod apply;
 mod binding;
-pub mod contract;
 mod export;
 
 pub use apply::apply;

@@ -6,6 +6,7 @@ use super::release::release_fix;
 use super::trace::Narrator;
 use super::{Finding, Remedy, Rule, Step};
 use crate::ir::{FuncId, Program};
+use crate::models::Resolver;
 use crate::ownership::{Analysis, Defect, Ownership, Repair};
 use crate::source::{FileId, Location, Span, Text};
 
@@ -25,7 +26,12 @@ impl<'a> Facts<'a> {
     }
 
     pub fn program(&self) -> &'a Program {
-        self.ownership.program()
+        self.resolver().program()
+    }
+
+    /// Says what a name calls: a definition, the C library, or unknown code.
+    pub fn resolver(&self) -> &'a Resolver {
+        self.ownership.solution().resolver()
     }
 
     pub fn is_wanted(&self, id: FuncId) -> bool {

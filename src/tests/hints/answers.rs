@@ -1,6 +1,9 @@
-//! Hovers, highlights, pictures, advice and statistics.
+//! Hovers, pictures, advice and statistics.
 
-use crate::ide::{Cause, Hover, Phase, PointerHover, Variant};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::ide::{Cause, Phase, Variant};
 use crate::source::Location;
 use crate::testing::Project;
 use crate::workspace::fixture;
@@ -26,71 +29,70 @@ const LIST: &str = r#"
     }"#;
 
 impl Project {
-    fn hover(&self, marker: &str) -> Option<Hover> {
-        self.heap(Variant::D).hover(fixture::file("test.c"), &self.text, self.offset(marker))
-    }
-
-    fn pointer(&self, marker: &str) -> PointerHover {
-        let Some(Hover::Pointer(hover)) = self.hover(marker) else { panic!("no pointer at {marker}") };
-        hover
-    }
-
     fn source(&self, location: Location) -> &str {
         &self.text[location.span.range()]
     }
 }
 
 #[test]
-fn a_hover_sums_up_a_loop_and_names_aliases_and_sites() {
-    let case = Project::snippet(LIST);
-    let hover = case.pointer("first);");
-    let live: Vec<_> =
-        hover.live.iter().map(|live| (live.path.as_str(), case.source(live.next_use.unwrap()))).collect();
-    assert_eq!(
-        live,
-        [("first", "total(first)"), ("first(->next)*", "at->next"), ("first(->next)*->name", "at->name")]
-    );
-    assert_eq!(hover.dead, ["first->note"]);
-    assert_eq!(hover.aliases, ["head"]);
-    assert_eq!(
-        hover.allocated.iter().map(|&at| case.source(at)).collect::<Vec<_>>(),
-        ["xcalloc(sizeof *node)"]
-    );
-}
-
-#[test]
-fn a_hover_on_a_field_or_a_declaration_speaks_of_what_follows() {
-    let case = Project::snippet(LIST);
-    assert_eq!(case.pointer("note = ").dead, ["node->note"]);
-    assert_eq!(case.pointer("list) {").live[0].path, "list");
-    assert_eq!(case.pointer("at; at").live[0].path, "at");
-    assert!(case.hover("sum = 0").is_none());
-}
-
-#[test]
-fn a_hover_on_a_function_lists_what_it_reads() {
-    let Some(Hover::Function(hover)) = Project::snippet(LIST).hover("total(first)") else { panic!() };
-    assert_eq!(hover.reads, ["list", "list(->next)*", "list(->next)*->name"]);
-}
-
-#[test]
-fn highlights_are_the_uses_of_the_present_value() {
-    let case = Project::snippet(
-        "int main(void) { char *p = strdup(\"a\");\n puts(p);\n free(p);\n p = strdup(\"b\");\n perror(p); }",
-    );
-    let uses = case.heap(Variant::D).highlights(fixture::file("test.c"), &case.text, case.offset("p = "));
-    assert_eq!(uses.iter().map(|&at| case.source(at)).collect::<Vec<_>>(), ["puts(p)", "free(p)"]);
-}
-
-#[test]
-fn a_picture_tells_live_links_from_dead_ones() {
+fn a_picture_starts_at_the_cursor_and_tells_live_links_from_dead_ones() {
     let case = Project::snippet(LIST);
     let line = case.line(case.text.lines().count() - 2);
-    let picture = case.heap(Variant::D).picture(line, Phase::Two).unwrap();
-    let link = |path: &str| picture.links.iter().find(|link| link.path == path).unwrap();
-    assert_eq!(link("head").to, link("first").to);
-    assert!(link("first").live && link("head->name").live && !link("head").live && !link("head->note").live);
-    assert_eq!(case.source(link("head->name").next_use.unwrap()), "at->name");
+    let analysis = case.check().analysis.with_heap(Arc::new(case.heap(Variant::D)));
+    let picture = analysis.picture(Some(case.offset("first);")), line).unwrap();
+    let links: Vec<_> =
+        picture.links.iter().map(|link| (link.path.as_str(), link.live, link.from == link.to)).collect();
+    let expected = [
+        ("first", true, false),
+        ("first(->next)*->name", true, false),
+        ("first(->next)+", true, true),
+        ("first->note", false, false),
+    ];
+    assert_eq!(links.into_iter().collect::<BTreeSet<_>>(), expected.into());
+    assert_eq!(
+        case.source(picture.links.iter().find(|link| link.field == "name").unwrap().next_use.unwrap()),
+        "at->name"
+    );
+
+    let in_scope = analysis.picture(None, line).unwrap();
+    let variables = in_scope
+        .links
+        .iter()
+        .filter(|link| link.field.is_empty())
+        .map(|link| (link.path.as_str(), link.live));
+    assert_eq!(variables.collect::<Vec<_>>(), [("argv", false), ("head", false), ("first", true)]);
+}
+
+#[test]
+fn a_picture_folds_what_is_only_shared() {
+    let case = Project::snippet(
+        "struct a { char *read, *other; int size; };\nint f(struct a *a) { return *a->read + a->size; }",
+    );
+    let picture = case
+        .check()
+        .analysis
+        .picture(Some(case.offset("a) {")), case.line(case.text.lines().count() - 1))
+        .unwrap();
+    assert_eq!(
+        (&picture.nodes[1].numbers[..], &picture.nodes[1].folded[..]),
+        (&["size".to_owned()][..], &["other".to_owned()][..])
+    );
+}
+
+#[test]
+fn a_hover_stays_within_its_bounds() {
+    let members: Vec<_> = (0..200).map(|n| format!("a_member_with_a_name_of_some_length_{n}")).collect();
+    let reads: String = members.iter().map(|name| format!("puts(record->{name});\n")).collect();
+    let case = Project::snippet(&format!(
+        "struct big {{ char *{}; }};\nvoid f(struct big *record) {{\n{reads}}}",
+        members.join(", *")
+    ));
+    let lines = case.check().analysis.hover(fixture::file("test.c"), case.offset("record)")).unwrap().lines;
+    assert!(
+        lines.len() <= 12 && lines.iter().all(|line| line.to_string().replace('`', "").len() <= 100),
+        "{lines:#?}"
+    );
+    assert_eq!(lines.last().unwrap().to_string(), "- and 194 more paths in `f`");
 }
 
 #[test]

@@ -105,7 +105,7 @@ impl<'a> Code<'a> {
             UnseenCause::DroppedArgument if !unseen.names.iter().any(may_hold_pointer) => None,
             _ => Some(Doubt::Configuration),
         });
-        let varies = !function.conditionals.is_empty();
+        let varies = function.varies || !function.conditionals.is_empty();
         (function.flaw.is_some().then_some(Doubt::Unread))
             .or((!unit.exact_layout).then_some(Doubt::Layout))
             .or(unseen.min())

@@ -11,7 +11,6 @@ use rustc_hash::FxHashSet;
 
 use super::interpreter::{Frame, Interpreter, Step, Stop};
 use super::memory::{POINTER, read};
-use super::schedule::places;
 use super::state::{Kind, Object, Slot, State};
 use super::survey::{conversions, is_call_result, is_used_unseen};
 use super::value::{Bytes, Contents, Offset, Value};
@@ -83,7 +82,7 @@ impl Interpreter<'_> {
         let vars = &frame.function.vars;
         statement.for_each_use(|var| typed.push((var, &vars[var].ty)));
         let named =
-            places(statement).filter(|place| place.member.is_some_and(|named| named.record == record));
+            statement.places().filter(|place| place.member.is_some_and(|named| named.record == record));
         let by_type =
             typed.into_iter().filter(|(_, ty)| pointed_record(ty) == Some(record)).map(|(var, _)| var);
         let by_member =

@@ -31,6 +31,7 @@ use self::state::Marks;
 use super::Doubt;
 use super::patch::Patched;
 use crate::ir::{FuncId, MemberRef};
+use crate::models::Traits;
 
 /// For one proof, and for all the proofs of one function's fixes.
 const MAX_STEPS: usize = 150_000;
@@ -96,6 +97,11 @@ impl<'a> Prover<'a> {
                 && (!code.is_closed() || hidden_state::may_read_stale_errno(code, patched)) =>
             {
                 Doubt::Errno
+            }
+            None if sets_errno
+                && code.callers_of(|model| model.traits.contains(Traits::FORKS)).next().is_some() =>
+            {
+                Doubt::Fork
             }
             None if is_tokenised && !code.is_closed() => Doubt::Strtok,
             None => return Verdict::Safe,

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use petgraph::visit::{DfsPostOrder, EdgeRef};
 
-use crate::ir::{Base, BlockId, Function, Idx, Place, Rvalue, StatementKind, VarId};
+use crate::ir::{Base, BlockId, Function, Idx, StatementKind, VarId};
 
 pub struct Schedule {
     /// Reverse postorder.
@@ -66,20 +66,9 @@ fn live_before(function: &Function, block: BlockId, live_in: &[FixedBitSet]) -> 
 /// Visits the registers that a statement reads, and the locals in memory that it names.
 pub fn for_each_mention(statement: &StatementKind, mut visit: impl FnMut(VarId)) {
     statement.for_each_use(&mut visit);
-    for place in places(statement) {
+    for place in statement.places() {
         if let Base::Local(var) = place.base {
             visit(var);
         }
     }
-}
-
-pub fn places(statement: &StatementKind) -> impl Iterator<Item = Place> {
-    let places = match *statement {
-        StatementKind::Assign(_, Rvalue::Load(place, _) | Rvalue::Address(place) | Rvalue::Bytes(place))
-        | StatementKind::Store { place, .. }
-        | StatementKind::Zero { place, .. } => [Some(place), None],
-        StatementKind::Copy { to, from, .. } => [Some(to), Some(from)],
-        _ => [None, None],
-    };
-    places.into_iter().flatten()
 }

@@ -210,7 +210,7 @@ impl Interpreter<'_> {
 
 fn accessed_places(statement: &StatementKind) -> impl Iterator<Item = Place> {
     let is_access = !matches!(statement, StatementKind::Assign(_, Rvalue::Address(_) | Rvalue::Bytes(_)));
-    super::schedule::places(statement).filter(move |_| is_access)
+    statement.places().filter(move |_| is_access)
 }
 
 /// The numbers that a type holds. A 64-bit one keeps the bits of any; a wider one is never known.

@@ -2,7 +2,6 @@
 
 use super::code::Code;
 use super::interpreter::{Frame, Interpreter, Step, Stop};
-use super::schedule::places;
 use crate::ir::{
     Access, Base, Call, Callee, MemberRef, Operand, Place, Rvalue, StatementKind, Type, UnitId, VarId,
 };
@@ -29,7 +28,7 @@ impl Interpreter<'_> {
         };
         for statement in function.statements().map(|statement| &statement.kind) {
             is_user |=
-                places(statement).any(|place| place.member.is_some_and(|named| named.record == record));
+                statement.places().any(|place| place.member.is_some_and(|named| named.record == record));
             for (var, to) in conversions(self.code, frame, statement) {
                 let from = &function.vars[var];
                 is_user |= points_to_record(to);

@@ -157,7 +157,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
 
     fn allocate_for(&mut self, state: &mut State, releaser: Releaser) -> Value {
         let block = self.memory.allocate(state, self.invocation.site);
-        self.memory.emit(state, Event::Paired { site: self.invocation.site, releaser });
+        if !releaser.is_empty() {
+            self.memory.emit(state, Event::Paired { site: self.invocation.site, releaser });
+        }
         block
     }
 

@@ -54,6 +54,7 @@ fn reason(doubt: Doubt) -> &'static str {
         Doubt::ReleaserDoesMore => "the releaser may do more than release",
         Doubt::Output => "closing the stream writes its output",
         Doubt::Errno => "closing may change `errno` before it is read",
+        Doubt::Fork => "closing may move an offset that a child process shares",
         Doubt::Strtok => "a caller's `strtok` may go on in the block",
         Doubt::OpenProgram => "code outside the project may set or keep the member",
         Doubt::SharedMember => "other code may keep the member's block",

@@ -1,0 +1,76 @@
+//! Liveness that outlasts an edit which leaves every token as it was, such as one in a comment.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Heap;
+use crate::preprocess::{Lexer, Token, TokenFlags};
+use crate::source::{FileId, Location, Span, Text};
+use crate::workspace::Snapshot;
+
+/// The liveness of an earlier snapshot, and where its tokens stand now.
+pub(super) struct Carried {
+    pub heap: Arc<Heap>,
+    pub analysed: Arc<Snapshot>,
+    /// For each file that differs, the old and the new start of the tokens from the first change to the last.
+    moves: FxHashMap<FileId, Vec<[u32; 2]>>,
+}
+
+impl Carried {
+    /// `None` if a token differs, or if anything but the texts of the same files may.
+    pub fn new(heap: Arc<Heap>, analysed: Arc<Snapshot>, now: &Snapshot) -> Option<Self> {
+        let mut moves = FxHashMap::default();
+        for (file, old, new) in analysed.edits_until(now)? {
+            let program = &analysed.program;
+            let starts =
+                program.function_ids().map(|id| program.definition(id).location).filter(|it| it.file == file);
+            let same = old.bytes().zip(new.bytes()).take_while(|(old, new)| old == new).count() as u32;
+            let start = starts.map(|it| it.span.start).filter(|&start| start < same).max().unwrap_or(0);
+            moves.insert(file, align(file, [old, new], start)?);
+        }
+        Some(Self { heap, analysed, moves })
+    }
+
+    /// Where a place of the analysed text is now.
+    pub fn forward(&self, Location { file, span }: Location) -> Location {
+        let Some(moves) = self.moves.get(&file) else { return Location { file, span } };
+        // An offset moves with the last token that starts before `limit`.
+        let shifted =
+            |offset: u32, limit: u32| match moves.partition_point(|pair| pair[0] < limit).checked_sub(1) {
+                Some(index) => moves[index][1] + (offset - moves[index][0]),
+                None => offset,
+            };
+        let end = shifted(span.end, span.end);
+        let start = if span.len() == 0 { end } else { shifted(span.start, span.start + 1) };
+        Location { file, span: Span::new(start.min(end), end) }
+    }
+}
+
+/// Pairs the tokens of two texts from an offset at which both start one, until only equal text is left.
+fn align(file: FileId, texts: [&Text; 2], start: u32) -> Option<Vec<[u32; 2]>> {
+    let [old, new] = texts;
+    let tail = old.bytes().rev().zip(new.bytes().rev()).take_while(|(old, new)| old == new).count();
+    let (mut lexers, mut pairs, mut in_directive) =
+        (texts.map(|text| Lexer::new(file, text, start)), Vec::new(), false);
+    loop {
+        let [a, b] = match lexers.each_mut().map(Lexer::token) {
+            [Some(a), Some(b)] if a.text == b.text => [a, b],
+            [None, None] => return Some(pairs),
+            _ => return None,
+        };
+        // Line ends delimit directives, and a space tells `F(x)` from `F (x)` in one.
+        let starts_line = |token: Token| token.flags.contains(TokenFlags::LINE_START);
+        let is_spaced = |token: Token| token.flags.intersects(TokenFlags::SPACING);
+        if (in_directive || a.text == "#") && (starts_line(a), is_spaced(a)) != (starts_line(b), is_spaced(b))
+        {
+            return None;
+        }
+        in_directive = if starts_line(a) { a.text == "#" } else { in_directive };
+        pairs.push([a.span.start, b.span.start]);
+        let left = old.len() - a.span.start as usize;
+        if left <= tail && left == new.len() - b.span.start as usize {
+            return Some(pairs);
+        }
+    }
+}

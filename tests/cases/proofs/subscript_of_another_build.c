@@ -1,0 +1,20 @@
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#ifdef WIDE
+#define SLOT 1
+#else
+#define SLOT 0
+#endif
+int main(void)
+{
+    char *a = strdup("a"), *b = strdup("b");
+    char *names[2] = { a, b }, *copy[2] = { 0 };
+    puts(b); //@ no: reclaimable b
+    puts("wait"); //@ no: reclaimable b
+    puts(names[SLOT]); //@ true: reclaimable a
+    puts("end");
+    free(a);
+    free(b);
+    return 0;
+}
