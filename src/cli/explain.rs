@@ -63,6 +63,11 @@ fn describe_pointer(
         Format::Text => {
             let hover: String =
                 pointer.lines.iter().map(|line| printable(&line.to_string()) + "\n").collect();
+            let hover = if hover.is_empty() {
+                format!("Nothing is known of `{}`.\n", pointer.subject)
+            } else {
+                hover
+            };
             hover + &pointer.lifetime.map(|lifetime| margin::draw(&lifetime, text)).unwrap_or_default()
         }
     })

@@ -52,10 +52,21 @@ pub fn draw(lifetime: &Lifetime, text: &Text) -> String {
         output += row.trim_end();
         output.push('\n');
     }
-    output
-        + &format!(
-            "\n{LIVE}┃{LIVE:#} live   {WAITING}┆{WAITING:#} waiting: held, but not needed again   {END}■{END:#} end\n"
-        )
+    output + &legend(lifetime)
+}
+
+/// Of the signs that are drawn.
+fn legend(lifetime: &Lifetime) -> String {
+    let has = |is_live| lifetime.stretches.iter().any(|stretch| stretch.is_live == is_live);
+    let signs = [
+        (has(true), LIVE, "┃", "live"),
+        (has(false), WAITING, "┆", "waiting: held, but not needed again"),
+        (!lifetime.ends.is_empty(), END, "■", "end"),
+    ];
+    let drawn = signs.iter().filter(|(is_drawn, ..)| *is_drawn);
+    let entries: Vec<_> =
+        drawn.map(|(_, style, sign, sense)| format!("{style}{sign}{style:#} {sense}")).collect();
+    if entries.is_empty() { String::new() } else { format!("\n{}\n", entries.join("   ")) }
 }
 
 fn bar(lifetime: &Lifetime, line: u32) -> String {

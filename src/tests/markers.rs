@@ -59,6 +59,22 @@ fn each_claim_about_liveness_can_fail() {
 }
 
 #[test]
+fn each_claim_about_descriptions_can_fail() {
+    let loader = "char *load(void) { char *p = malloc(1); return p; }";
+    check(&format!("{loader} //@ marks: → new"));
+    for (markers, reason) in [
+        ("marks: frees:", "→ new"),
+        ("at: p =", "is owned here"),
+        ("at: absent", "on this line"),
+        ("at: p = //@ says: other", "is owned here"),
+        ("at: p = //@ lifetime: live 1-1", "returned"),
+    ] {
+        fails(&format!("{loader} //@ {markers}"), reason);
+    }
+    fails(&format!("{loader}\nvoid f(void) {{ free(load()); }} //@ marks: new"), "has the mark");
+}
+
+#[test]
 fn silence_counts_only_where_the_function_was_analysed() {
     for marker in ["no-findings", "never: dead p"] {
         fails(&format!("{BROKEN} //@ {marker}"), "degraded (Syntax)");

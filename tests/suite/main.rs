@@ -5,6 +5,7 @@ mod support;
 mod bad_input;
 mod check_command;
 mod command_line;
+mod descriptions;
 mod fixes;
 mod heap_commands;
 mod layers;

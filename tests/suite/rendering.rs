@@ -66,6 +66,9 @@ fn commands() {
         ("check_sarif", "check --advice --format sarif"),
         ("hints", "hints"),
         ("hints_json", "hints --format json"),
+        ("marks", "hints --ownership"),
+        ("ownership", "ownership"),
+        ("explain", "explain note.c:37:18"),
         ("live", "live note.c:38"),
         ("stats", "stats"),
     ] {

@@ -1,6 +1,6 @@
 //! Where a function is done with a block: it frees it, has it kept, returns it or loses it.
 
-use super::origin::{Origin, name_of};
+use super::origin::{Origin, Owner, Source, name_of};
 use crate::ide::Analysis;
 use crate::ir::{Base, FuncId, Position, Storage};
 use crate::liveness::reads::{Edge, Reads, State, Step, Use};
@@ -68,6 +68,11 @@ impl Analysis {
                 fate.add(self.end(id, &edge), edge);
             }
         }
+        // What is borrowed in the end was only kept for a while, as a context is by a local buffer.
+        let is_lent = |it: &Origin| it.owner == Owner::Borrowed && matches!(it.source, Source::Parameter(_));
+        if origins.iter().all(is_lent) {
+            fate.ends.retain(|end| end.how != Ending::Kept);
+        }
         fate.ends.extend(self.leaks(id, origins));
         fate.ends.sort_by_key(|end| (end.location, end.how));
         fate.ends.dedup();
@@ -85,7 +90,7 @@ impl Analysis {
         };
         match edge.kind {
             Use::Return { shift } if shift.is_empty() => Some(plain(Ending::Returned)),
-            Use::Store { holder: Base::Local(var), .. } if function.vars[var].ty.may_be_pointer() => None,
+            Use::Store { holder: Base::Local(_), .. } => None,
             Use::Store { shift, .. } if shift.is_empty() => Some(plain(Ending::Kept)),
             Use::Pass { position, shift, .. } => {
                 let call = function.statement(edge.at)?.kind.call()?;

@@ -3,11 +3,11 @@
 use super::contracts::condition;
 use super::mention::Mention;
 use super::prose::{Line, Places};
-use super::read_paths::{self, read_paths};
+use super::read_paths::{self, read_paths, reads_in};
 use crate::ide::Analysis;
 use crate::ir::{Base, FuncId, Position};
-use crate::liveness::reads::{Reads, State};
-use crate::ownership::{Claim, Contract, Effect, Reached};
+use crate::liveness::reads::State;
+use crate::ownership::{Claim, Contract, Effect, Reached, When};
 use crate::source::{FileId, Name};
 
 /// Lines for what it does with blocks, and for what it reads.
@@ -15,6 +15,8 @@ const MAX_SENTENCE_LINES: usize = 3;
 const MAX_LISTED: usize = 6;
 /// Paths that one clause names.
 const MAX_NAMED: usize = 4;
+/// Links from an argument to a member that is named.
+const MAX_MEMBER_DEPTH: usize = 2;
 
 impl Analysis {
     pub(super) fn describe_function(
@@ -26,7 +28,7 @@ impl Analysis {
         let id =
             self.function_named(file, enclosing, mention.name).filter(|_| mention.selectors.is_empty())?;
         let (resolver, function) = (self.snapshot.resolver(), self.program().function(id).described());
-        let (mut reads, mut by_parameter, mut is_cut_short) = (Reads::new(&resolver), Vec::new(), false);
+        let (mut reads, mut by_parameter, mut is_cut_short) = (reads_in(&resolver), Vec::new(), false);
         for (position, &register) in function.params.iter().enumerate() {
             let parameter = function
                 .parameter(position)
@@ -38,7 +40,9 @@ impl Analysis {
             is_cut_short |= tree.is_cut_short;
             by_parameter.extend(read_paths(self.program(), &tree, &name, 0));
         }
-        by_parameter.sort_by_key(|path| (path.is_in_callee, (!path.is_in_callee).then_some(path.location)));
+        by_parameter.sort_by_key(|path| {
+            (path.destructor.is_some(), path.is_in_callee, (!path.is_in_callee).then_some(path.location))
+        });
         let mut lines = self.describe_ownership(id);
         if !by_parameter.is_empty() {
             lines.push(Line::new("Reads:"));
@@ -117,7 +121,11 @@ impl Analysis {
                 Some(position),
             ));
         }
-        claims.extend(contract.members.iter().map(|member| (member.path.clone(), &member.claim, None)));
+        // What happens far from the arguments, or now and then, is no part of an interface.
+        let members = contract.members.iter().filter(|member| {
+            member.depth <= if member.claim.when == When::Sometimes { 1 } else { MAX_MEMBER_DEPTH }
+        });
+        claims.extend(members.map(|member| (member.path.clone(), &member.claim, None)));
         claims.sort_by_key(|(_, claim, _)| std::cmp::Reverse(claim.effect));
         for alike in claims.chunk_by(|a, b| (a.1.effect, &a.1.when) == (b.1.effect, &b.1.when)) {
             let (_, claim, position) = alike[0];

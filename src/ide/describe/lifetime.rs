@@ -13,7 +13,7 @@ use super::ends::{End, Ending, Fate};
 use super::origin::{Origin, Owner, Source};
 use super::subject::Subject;
 use crate::ide::Analysis;
-use crate::ir::{Function, Position, StatementKind, VarId};
+use crate::ir::{Function, Guard, PointKind, Position, StatementKind, VarId};
 use crate::liveness::reads::Reads;
 use crate::source::{Location, Span, Text};
 
@@ -106,27 +106,29 @@ impl Analysis {
         let definition = self.program().definition(subject.function);
         let function = definition.function.described();
         let text = self.snapshot.text(definition.location.file);
-        let line = |span: Span| text.map_or(0, |text| text.line_number(definition.locate(span).span.start));
+        let line = |offset| text.map_or(0, |text| text.line_number(definition.location.span.start + offset));
         let regions = Regions::new(function, life, subject.local());
         let mut lines: BTreeMap<u32, State> = BTreeMap::new();
         let mut mark = |span: Span, state: State| {
-            let known = lines.entry(line(span)).or_insert(state);
-            *known = state.max(*known);
+            for line in line(span.start)..=line(span.end) {
+                let known = lines.entry(line).or_insert(state);
+                *known = state.max(*known);
+            }
         };
-        for block in function.cfg.node_indices() {
-            let is_code = |kind: &StatementKind| {
-                !matches!(kind, StatementKind::Point(_) | StatementKind::Leave(_) | StatementKind::Enter(_))
-            };
-            let statements = function
-                .statements_in(block)
-                .filter(|(_, it)| is_code(&it.kind))
-                .map(|(at, it)| (at, it.span));
-            let guards = function
-                .cfg
-                .edges(block)
-                .filter_map(|edge| Some((function.end_of(block), edge.weight().span()?)));
-            for (at, span) in statements.chain(guards).filter(|(_, span)| span.len() > 0) {
-                mark(span, regions.state(at));
+        for (at, statement) in function.positioned_statements() {
+            match statement.kind {
+                // A jump has no other statement than its point.
+                StatementKind::Point(point) if function.points[point].kind == PointKind::Before => {
+                    mark(Span::empty(function.points[point].offset()), regions.state(at));
+                }
+                StatementKind::Point(_) | StatementKind::Leave(_) | StatementKind::Enter(_) => {}
+                _ if statement.span.len() > 0 => mark(statement.span, regions.state(at)),
+                _ => {}
+            }
+        }
+        for edge in function.cfg.edge_references() {
+            if let Guard::Compare { span, .. } = *edge.weight() {
+                mark(span, regions.state(function.end_of(edge.source())));
             }
         }
         for origin in &life.origins {

@@ -12,7 +12,7 @@ use super::contracts::condition;
 use super::origin::{Owner, Source};
 use super::prose::{Line, Places};
 use crate::ide::Analysis;
-use crate::ir::{Callee, FuncId, Function, Operand, Position, Type};
+use crate::ir::{Callee, FuncId, Function, Operand, Position, Type, VarId};
 use crate::ownership::{Claim, Contract, Effect, Reached, When, distinct_definitions, names};
 use crate::preprocess::{Lexer, Token, TokenKind};
 use crate::source::{Location, Name, Span};
@@ -122,13 +122,27 @@ impl Marker<'_> {
         for position in 0..contract.parameters.len() {
             let name = self.function.parameter(position).map(|var| self.function.vars[var].span);
             let declared = written.arguments.iter().find(|it| name.is_some_and(|name| it.covers(name)));
-            if let Some((declared, claim)) = declared.zip(contract.parameter(position)) {
+            if let Some((declared, claim)) = declared.zip(contract.parameter(position))
+                && !(claim.effect == Effect::Keeps && self.is_receiver(position))
+            {
                 self.add(declared.start, &reached, self.function.name, claim, Some(position));
             }
         }
         for mark in &mut self.marks[first..] {
             mark.is_definition = true;
         }
+    }
+
+    /// Whether a parameter is the record that the function works on. What keeps that only points back to it.
+    fn is_receiver(&self, position: usize) -> bool {
+        let ty = |var: &VarId| &self.function.vars[*var].ty;
+        let Function { params, result, .. } = self.function;
+        position == 0
+            && matches!(ty(&params[0]).pointee(), Some(Type::Record(_)))
+            && params[1..]
+                .iter()
+                .chain(result)
+                .any(|var| ty(var).is_data_pointer() && ty(var) != ty(&params[0]))
     }
 
     /// `at` is the call's position, unless it is on a line that could not be read.

@@ -46,6 +46,8 @@ pub enum NoPointer {
     OutsideFunction,
     #[error("there is no variable here; name the line and column of a pointer")]
     NoVariable,
+    #[error("this code is not compiled in this configuration")]
+    Inactive,
     #[error("`{0}` is not a pointer to data")]
     OtherType(String),
     #[error("`{function}` could not be read: {detail}")]
@@ -55,7 +57,7 @@ pub enum NoPointer {
 impl Analysis {
     /// For a pointer, a function or a member. `offset` is in the word, or just after it.
     pub fn hover(&self, file: FileId, offset: u32) -> Option<Hover> {
-        if let Ok(pointer) = self.pointer(file, offset) {
+        if let Some(pointer) = self.pointer(file, offset).ok().filter(|pointer| !pointer.lines.is_empty()) {
             return Some(Hover { location: pointer.location, lines: pointer.lines });
         }
         let (enclosing, mention) = self.mention(file, offset)?;
@@ -87,6 +89,7 @@ impl Analysis {
             let function = self.program().function(id);
             match (cause, &function.flaw) {
                 (NoSubject::OtherType(text), _) => NoPointer::OtherType(text),
+                (NoSubject::Inactive, _) => NoPointer::Inactive,
                 (NoSubject::NoVariable, Some(flaw)) if function.described().is_unread() => {
                     NoPointer::Unread { function: function.name.to_string(), detail: flaw.detail.clone() }
                 }

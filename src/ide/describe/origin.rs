@@ -65,12 +65,20 @@ impl Origin {
     /// What follows "from".
     pub fn describe(&self, analysis: &Analysis, id: FuncId, places: Places) -> Line {
         let location = analysis.program().definition(id).locate(self.span);
-        let what = match (self.source, places.quote(location)) {
+        let value = |code: String| code.split_once(" = ").map_or(code.clone(), |(_, value)| value.into());
+        let what = match (self.source, places.quote(location).map(value)) {
             (Source::Parameter(_), _) => return Line::new("the caller"),
-            (Source::Call(Some(callee)), _) => Line::default().code(&callee),
+            // A macro is named as it is written.
+            (Source::Call(Some(callee)), _) => {
+                let written = places.source(location).and_then(|code| code.split('(').next()).map(str::trim);
+                let is_name = |word: &&str| word.chars().all(|c| c.is_alphanumeric() || c == '_');
+                Line::default()
+                    .code(written.filter(|word| !word.is_empty()).filter(is_name).unwrap_or(&callee))
+            }
             (Source::Literal, _) => Line::new("a literal"),
+            (Source::Address, Some(code)) => Line::default().code(code.trim_start_matches('&')),
             (_, Some(code)) => Line::default().code(&code),
-            (_, None) => return places.link(location),
+            (_, None) => Line::new("an expression"),
         };
         what.then(places.in_parentheses(location))
     }

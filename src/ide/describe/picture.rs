@@ -2,10 +2,11 @@
 
 use super::origin::Source;
 use super::proved::{child, dead_links};
+use super::read_paths::reads_in;
 use super::subject::Subject;
 use crate::ide::{Analysis, NoAnswer};
 use crate::ir::{FuncId, Type};
-use crate::liveness::reads::{Reads, Repeat, Step, Tree};
+use crate::liveness::reads::{Repeat, Step, Tree};
 use crate::liveness::{Cursor, Explorer};
 use crate::source::{Location, Name};
 
@@ -84,7 +85,7 @@ impl Analysis {
             pointed_at.map_or_else(|| Subject::in_scope(self.program(), id, line), |subject| vec![subject]);
         picture.truncated = subjects.len() > MAX_VARIABLES;
         let resolver = self.snapshot.resolver();
-        let mut reads = Reads::new(&resolver);
+        let mut reads = reads_in(&resolver);
         for subject in subjects.iter().take(MAX_VARIABLES) {
             let state = subject.state(&mut reads);
             let tree = reads.tree(&state, subject.offset);
@@ -236,7 +237,7 @@ fn type_name(ty: Option<&Type>) -> String {
     match ty {
         Some(Type::Record(tag)) if tag.chars().all(|c| c.is_alphanumeric() || c == '_') => tag.to_string(),
         Some(Type::Record(_)) => "struct".into(),
-        Some(Type::Int { size: 1, .. }) => "text".into(),
+        Some(Type::Int { size: 1, signed }) => if *signed { "text" } else { "bytes" }.into(),
         Some(Type::Int { .. } | Type::Float { .. } | Type::Bool) => "numbers".into(),
         Some(Type::Pointer(_)) => "pointers".into(),
         _ => "block".into(),

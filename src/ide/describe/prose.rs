@@ -59,8 +59,12 @@ impl Line {
         let end = |range: &[char]| range.iter().collect::<String>();
         self.parts.push(Part::Code(match characters.len().checked_sub(MAX_CODE_WIDTH) {
             Some(surplus @ 1..) => {
-                let head = MAX_CODE_WIDTH / 3;
-                format!("{}…{}", end(&characters[..head]), end(&characters[head + surplus + 1..]))
+                // It is cut before selectors, if there are any.
+                let starts_selector = |&at: &usize| matches!(characters[at], '-' | '.');
+                let head = (1..=MAX_CODE_WIDTH / 3).rev().find(starts_selector).unwrap_or(MAX_CODE_WIDTH / 3);
+                let least = head + surplus + 1;
+                let tail = (least..characters.len()).find(starts_selector).unwrap_or(least);
+                format!("{}…{}", end(&characters[..head]), end(&characters[tail..]))
             }
             _ => code.into(),
         }));
@@ -130,7 +134,7 @@ pub(super) struct Places<'a> {
     pub reading: FileId,
 }
 
-impl Places<'_> {
+impl<'a> Places<'a> {
     /// From one.
     pub fn line(self, location: Location) -> u32 {
         self.snapshot.text(location.file).map_or(0, |text| text.line_number(location.span.start)) + 1
@@ -170,9 +174,13 @@ impl Places<'_> {
         Line::new("lines ").then(Line::joined(items, " and "))
     }
 
+    pub fn source(self, location: Location) -> Option<&'a str> {
+        self.snapshot.text(location.file)?.get(location.span.range())
+    }
+
     /// The source of a short expression.
     pub fn quote(self, location: Location) -> Option<String> {
-        let code = self.snapshot.text(location.file)?.get(location.span.range())?;
+        let code = self.source(location)?;
         (!code.is_empty() && code.len() <= MAX_CODE_WIDTH / 2 + 8 && !code.contains(['\n', '\r']))
             .then(|| code.into())
     }

@@ -137,7 +137,7 @@ fn sharing(alias: &AliasAnalysis, blocks: &[ObjectId]) -> Option<Sharing> {
     };
     if blocks.contains(&ObjectId::UNKNOWN) {
         return Some(Sharing {
-            reason: "it may come from code that cannot be followed".into(),
+            reason: "it passes through code that cannot be followed".into(),
             location: None,
         });
     }

@@ -4,7 +4,9 @@ use indexmap::IndexSet;
 
 use super::prose::{Line, Places};
 use crate::ir::Program;
-use crate::liveness::reads::{Repeat, Site, Tree};
+use crate::liveness::reads::{Reads, Repeat, Site, Tree};
+use crate::models::Resolver;
+use crate::ownership::names;
 use crate::source::{Location, Name};
 
 /// Callees that the last line of a list names.
@@ -17,6 +19,12 @@ pub struct ReadPath {
     pub function: Name,
     /// It is read by a callee.
     pub is_in_callee: bool,
+    /// Only this function reads it, or what it calls, to free things.
+    pub destructor: Option<Name>,
+}
+
+pub(super) fn reads_in(resolver: &Resolver) -> Reads<'_> {
+    Reads::new(resolver).with_destructors(names::reads_as_release)
 }
 
 impl ReadPath {
@@ -27,6 +35,7 @@ impl ReadPath {
             location: definition.locate(site.span),
             function: definition.function.name,
             is_in_callee: site.depth > 0,
+            destructor: site.destructor,
         }
     }
 }
@@ -44,7 +53,10 @@ pub(super) fn read_paths(program: &Program, tree: &Tree, root: &str, offset: u32
                     && matches!(other.repeat, Repeat::Each | Repeat::Later)
                     && other.site.depth <= branch.site.depth
             }
-            _ => other.parent == Some(index) && (is_together(other.site) || branch.site.depth > 0),
+            _ => {
+                let is_alike = other.site.destructor.is_some() == branch.site.destructor.is_some();
+                other.parent == Some(index) && is_alike && (is_together(other.site) || branch.site.depth > 0)
+            }
         })
     };
     let mut order: Vec<_> = (0..tree.branches.len()).filter(|&index| !is_implied(index)).collect();
@@ -55,7 +67,8 @@ pub(super) fn read_paths(program: &Program, tree: &Tree, root: &str, offset: u32
         .collect()
 }
 
-/// At most `lines` items. Paths that are read on one line share its number.
+/// At most `lines` items. Paths that are read on one line share its number. Those of destructors come
+/// last, and get one line if there is nothing else.
 pub(super) fn list(paths: &[ReadPath], is_cut_short: bool, lines: usize, places: Places) -> Vec<Line> {
     let same_line = |a: &ReadPath, b: &ReadPath| {
         a.location.file == b.location.file && places.line(a.location) == places.line(b.location)
@@ -64,11 +77,12 @@ pub(super) fn list(paths: &[ReadPath], is_cut_short: bool, lines: usize, places:
         true => Line::new(" (").then(places.link(path.location)).text(", in ").code(&path.function).text(")"),
         false => places.in_parentheses(path.location),
     };
+    let kind = |path: &ReadPath| (path.is_in_callee, path.destructor.is_some());
     let (mut items, mut rest) = (Vec::new(), paths);
-    while let Some(first) = rest.first() {
+    while let Some(first) = rest.first().filter(|first| first.destructor.is_none() || items.is_empty()) {
         let is_last = items.len() + 1 == lines;
         let (mut item, mut left) = (Line::item(), rest);
-        while left.first().is_some_and(|next| next.is_in_callee == first.is_in_callee) {
+        while left.first().is_some_and(|next| kind(next) == kind(first)) {
             let together = left.iter().take_while(|path| same_line(path, &left[0])).count();
             let separator = if item.is_empty() { "" } else { ", " };
             let mut add = |count: usize| {
@@ -105,7 +119,8 @@ fn remainder(rest: &[ReadPath], is_cut_short: bool) -> Option<Line> {
         (count, true) => format!("and at least {count} more"),
     };
     let mut line = Line::item().text(&count);
-    let functions: IndexSet<Name> = rest.iter().map(|path| path.function).collect();
+    let functions: IndexSet<Name> =
+        rest.iter().map(|path| path.destructor.unwrap_or(path.function)).collect();
     let mut names: Vec<_> = functions.iter().take(MAX_NAMED).map(|name| Line::default().code(name)).collect();
     names.extend((functions.len() > MAX_NAMED).then(|| Line::new("others")));
     line.add_if_fits(Line::new(" in ").then(Line::joined(names, " and ")), 0);

@@ -8,10 +8,11 @@ use rustc_hash::FxHashSet;
 
 use super::mention::{Mention, Selector};
 use crate::ir::{
-    Base, FuncId, Function, MemberRef, PointId, PointKind, Position, Program, StatementKind, Storage, Type,
-    VarId,
+    Base, FuncId, Function, MemberRef, Point, PointId, PointKind, Position, Program, StatementKind, Storage,
+    Type, VarId,
 };
 use crate::liveness::reads::{Reads, State, Step};
+use crate::preprocess::{Lexer, Token};
 use crate::source::{Location, Name, Span};
 
 pub struct Subject {
@@ -37,6 +38,7 @@ pub struct Subject {
 
 pub enum NoSubject {
     NoVariable,
+    Inactive,
     OtherType(String),
 }
 
@@ -63,9 +65,13 @@ impl Subject {
             }
             _ => match assignment(function, base, span, mention) {
                 Some(at) => (at.next(), true),
-                None => {
-                    (first_use(function, base, root).unwrap_or_else(|| nearest_point(function, root)), false)
-                }
+                None => match first_use(function, base, root) {
+                    Some(at) => (at, false),
+                    None if function.conditionals.iter().any(|it| it.covers(root)) => {
+                        return Err(NoSubject::Inactive);
+                    }
+                    None => (nearest_point(function, root), false),
+                },
             },
         };
         let (steps, member, ty) = follow(program, id, base, ty, &mention.selectors);
@@ -143,6 +149,26 @@ impl Subject {
 
     pub fn global(&self) -> Option<Name> {
         self.base.global().filter(|_| self.is_variable)
+    }
+
+    /// The next place that names its variable in code that is not compiled, or in an argument that a macro drops.
+    pub fn unseen_mention(&self, program: &Program, text: &str) -> Option<Location> {
+        let (definition, function) =
+            (program.definition(self.function), program.function(self.function).described());
+        let Location { file, span } = definition.location;
+        let tokens = Lexer::tokens_of(file, text.get(span.range())?);
+        let is_seen = |span| {
+            first_use(function, self.base, span).is_some()
+                || function.statements().any(|it| it.span.covers(span) && it.kind.target() == Some(self.base))
+                || function.vars.iter().any(|var| var.span == span)
+        };
+        let is_mention = |pair: &&[Token]| {
+            pair[1].text == self.variable
+                && pair[1].span.start > self.offset
+                && !matches!(pair[0].text.as_str(), "." | "->")
+        };
+        let mut later = tokens.windows(2).filter(is_mention).map(|pair| pair[1].span);
+        later.find(|&span| !is_seen(span)).map(|span| definition.locate(span))
     }
 
     /// The values that its pointer has wherever it is read next.
@@ -250,9 +276,12 @@ fn assignment(function: &Function, base: Base, span: Span, mention: &Mention) ->
         StatementKind::Store { place, .. } => place.member.is_some_and(|member| member.name == mention.name),
         _ => false,
     };
-    let around = function.positioned_statements().filter(|(_, it)| it.span.covers(span) && sets_it(&it.kind));
+    // Its span may be that of the right-hand side alone.
+    let next_statement = function.points.iter().map(Point::offset).filter(|&offset| offset > span.end).min();
+    let is_here = |it: Span| it.end >= span.end && next_statement.is_none_or(|next| it.start < next);
+    let around = function.positioned_statements().filter(|(_, it)| sets_it(&it.kind) && is_here(it.span));
     // `*p++ = 0` uses the old value, and `*p = 0` assigns nothing to `p`.
-    let (at, _) = around.filter(|_| assigns).min_by_key(|(_, it)| it.span.len())?;
+    let (at, _) = around.filter(|_| assigns).min_by_key(|(_, it)| it.span.end)?;
     let before = mention.index.checked_sub(1).map(|at| mention.tokens[at].text.as_str());
     (before != Some("*") || !mention.selectors.is_empty()).then_some(at)
 }

@@ -17,8 +17,8 @@ use crate::models::{Binding, Effect, Model, Resolver, Returns};
 use crate::source::{Name, Span};
 
 /// Statements and edges looked at for one question, and for one state.
-const MAX_WORK: usize = 120_000;
-const MAX_WORK_IN_STATE: usize = 30_000;
+const MAX_WORK: usize = 36_000;
+const MAX_WORK_IN_STATE: usize = 12_000;
 /// A value is followed through this many stores in a row.
 const MAX_STORES: usize = 2;
 
@@ -31,6 +31,8 @@ pub struct Site {
     pub entered: Span,
     /// How many calls lie between.
     pub depth: u32,
+    /// The first destructor among those calls. Its reads are the price of freeing, and tell a reader little.
+    pub destructor: Option<Name>,
 }
 
 /// A use that cannot be followed.
@@ -44,6 +46,7 @@ pub struct Opaque {
 pub enum OpaqueCause {
     NoSource(Name),
     Unreadable(Name),
+    SeveralDefinitions(Name),
     VariableArgument(Name),
     /// The library keeps it, or passes it to a callback or a thread.
     Library(Name),
@@ -67,6 +70,7 @@ struct Thread {
     /// `None` in the function that was asked about.
     entered: Option<Span>,
     depth: u32,
+    destructor: Option<Name>,
     /// Where the function's result goes, if it is a pointer that is used.
     caller: Option<Rc<Thread>>,
 }
@@ -97,13 +101,24 @@ pub struct Reads<'a> {
     /// The functions that each one calls by name, and the globals that it names.
     names: FxHashMap<FuncId, Rc<(Vec<FuncId>, FxHashSet<Name>)>>,
     work: usize,
+    /// Whether a function's name says that it is a destructor.
+    is_destructor: fn(&str) -> bool,
+}
+
+/// How far values are followed.
+#[derive(Clone, Copy)]
+struct Reach {
+    /// Through this many more stores.
+    stores: usize,
+    /// Also into callees from which nothing comes back.
+    is_deep: bool,
 }
 
 impl State {
     /// What a base holds at a position.
     pub fn of(function: FuncId, from: Position, base: Base) -> Self {
-        let (shift, killed) = Default::default();
-        Self(vec![Thread { function, from, base, shift, killed, entered: None, depth: 0, caller: None }])
+        let (shift, killed, entered, destructor, caller) = Default::default();
+        Self(vec![Thread { function, from, base, shift, killed, entered, depth: 0, destructor, caller }])
     }
 
     pub fn is_empty(&self) -> bool {
@@ -117,7 +132,8 @@ impl State {
 
 impl Thread {
     fn site(&self, span: Span) -> Site {
-        Site { function: self.function, span, entered: self.entered.unwrap_or(span), depth: self.depth }
+        let Self { function, entered, depth, destructor, .. } = *self;
+        Site { function, span, entered: entered.unwrap_or(span), depth, destructor }
     }
 
     /// Another node of the same function.
@@ -129,7 +145,11 @@ impl Thread {
 impl<'a> Reads<'a> {
     pub fn new(resolver: &'a Resolver) -> Self {
         let (summaries, names) = Default::default();
-        Self { resolver, program: resolver.program(), summaries, names, work: 0 }
+        Self { resolver, program: resolver.program(), summaries, names, work: 0, is_destructor: |_| false }
+    }
+
+    pub fn with_destructors(self, is_destructor: fn(&str) -> bool) -> Self {
+        Self { is_destructor, ..self }
     }
 
     /// Gives the next question a budget of its own.
@@ -230,26 +250,29 @@ impl<'a> Reads<'a> {
 
     /// What the function that was asked about does with the values, or with what callees return of them.
     pub fn own_uses(&mut self, state: &State) -> Vec<Edge> {
-        self.expand(state).uses
+        self.expand_within(state, Reach { stores: MAX_STORES, is_deep: false }).uses
     }
 
     pub fn expand(&mut self, state: &State) -> Expansion {
-        self.expand_through(state, MAX_STORES)
+        self.expand_within(state, Reach { stores: MAX_STORES, is_deep: true })
     }
 
-    fn expand_through(&mut self, state: &State, stores: usize) -> Expansion {
+    fn expand_within(&mut self, state: &State, reach: Reach) -> Expansion {
         let limit = MAX_WORK.min(self.work + MAX_WORK_IN_STATE);
         let (mut expansion, mut seen) = (Expansion::default(), FxHashSet::default());
         let mut pending: VecDeque<Thread> = state.0.iter().cloned().collect();
         while let Some(thread) = pending.pop_front() {
             let caller = thread.caller.as_ref().map(|caller| (caller.function, caller.from));
+            if thread.depth > 0 && caller.is_none() && !reach.is_deep {
+                continue;
+            }
             if !seen.insert((
                 thread.function,
                 thread.from,
                 thread.base,
                 thread.shift,
                 caller,
-                thread.depth == 0,
+                (thread.depth == 0, thread.destructor.is_some()),
             )) {
                 continue;
             }
@@ -261,7 +284,7 @@ impl<'a> Reads<'a> {
                 if thread.depth == 0 {
                     expansion.uses.push(edge.clone());
                 }
-                self.follow(&thread, edge, stores, &mut expansion, &mut pending);
+                self.follow(&thread, edge, reach, &mut expansion, &mut pending);
             }
         }
         expansion
@@ -280,7 +303,7 @@ impl<'a> Reads<'a> {
         &mut self,
         thread: &Thread,
         edge: &Edge,
-        stores: usize,
+        reach: Reach,
         expansion: &mut Expansion,
         pending: &mut VecDeque<Thread>,
     ) {
@@ -303,10 +326,10 @@ impl<'a> Reads<'a> {
                 self.pass(&passed, edge, position, pending)
             }),
             // `x->f = y` generates yσ for each live x->fσ.
-            Use::Store { shift, holder, step: Some(step) } if stores > 0 => {
+            Use::Store { shift, holder, step: Some(step) } if reach.stores > 0 => {
                 let holder = State(vec![thread.at(after, holder, Step::default())]);
-                let loaded =
-                    self.expand_through(&holder, stores - 1).links.swap_remove(&step).unwrap_or_default();
+                let reach = Reach { stores: reach.stores - 1, ..reach };
+                let loaded = self.expand_within(&holder, reach).links.swap_remove(&step).unwrap_or_default();
                 if let Some(shift) = thread.shift.then(shift) {
                     pending.extend(loaded.below.0.into_iter().map(|value| Thread { shift, ..value }));
                 }
@@ -345,7 +368,7 @@ impl<'a> Reads<'a> {
             Binding::Declared(_) | Binding::Unknown => return Some(OpaqueCause::NoSource(name)),
         };
         // Of several definitions, a build links one, and nothing here says which.
-        let &[id] = definitions else { return Some(OpaqueCause::Unreadable(name)) };
+        let &[id] = definitions else { return Some(OpaqueCause::SeveralDefinitions(name)) };
         let callee = self.program.function(id).described();
         let Some(&parameter) = callee.params.get(position) else {
             return Some(OpaqueCause::VariableArgument(name));
@@ -356,6 +379,7 @@ impl<'a> Reads<'a> {
             base: Base::Pointer(parameter),
             entered: thread.entered.or(Some(edge.span)),
             depth: thread.depth + 1,
+            destructor: thread.destructor.or((self.is_destructor)(&name).then_some(name)),
             caller: result.map(Rc::new),
             ..thread.clone()
         });

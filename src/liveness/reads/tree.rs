@@ -71,9 +71,11 @@ impl Reads<'_> {
 }
 
 impl Site {
-    /// Orders the sites that follow an offset: the function's own in the order of its text, then its callees'.
+    /// Orders the sites that follow an offset: the function's own in the order of its text, then its callees',
+    /// and last its destructors'.
     pub fn distance(self, offset: u32) -> impl Ord + Copy {
-        (self.depth.min(2), self.entered.end <= offset, self.entered.end, self.depth, self.span.end)
+        let Self { span, entered, depth, destructor, .. } = self;
+        (destructor.is_some(), depth.min(2), entered.end <= offset, entered.end, depth, span.end)
     }
 }
 
@@ -90,6 +92,7 @@ impl Builder<'_, '_> {
         let mut links: Vec<_> =
             expansion.links.into_iter().map(|(step, link)| (step, link, Repeat::First)).collect();
         links.sort_by_key(|(_, link, _)| self.nearest(link).distance(self.offset));
+        merge_elements(&mut links);
         let mut targets: Vec<_> = links.iter().map(|(_, link, _)| self.expand(link)).collect();
         let first_block = links.len();
         for index in 0..first_block {
@@ -103,7 +106,7 @@ impl Builder<'_, '_> {
             let Some(target) = targets[index].take_if(comes_round) else { continue };
             links[index].2 = Repeat::Loop;
             for (step, link) in target.links {
-                match links.iter_mut().find(|(known, ..)| *known == step) {
+                match links.iter_mut().find(|(known, ..)| known.in_element() == step.in_element()) {
                     Some((.., repeat @ Repeat::First)) => *repeat = Repeat::Each,
                     Some(_) => {}
                     None => {
@@ -143,6 +146,23 @@ impl Builder<'_, '_> {
             || self.nearest(link).depth == 0 && self.expanded <= 2 * MAX_EXPANDED;
         self.tree.is_cut_short |= !is_affordable;
         is_affordable.then(|| self.reads.expand(&link.below))
+    }
+}
+
+/// `p->a` and `p[*].a` are one link, spelled as the first of them is. `*p` is spelled `p[*]` if both are read.
+fn merge_elements(links: &mut Vec<(Step, Link, Repeat)>) {
+    for (step, link, repeat) in std::mem::take(links) {
+        let Some((known, first, _)) =
+            links.iter_mut().find(|(known, ..)| known.in_element() == step.in_element())
+        else {
+            links.push((step, link, repeat));
+            continue;
+        };
+        if known.is_empty() {
+            *known = step;
+        }
+        first.sites.extend(link.sites);
+        first.below.add(link.below);
     }
 }
 

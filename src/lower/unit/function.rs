@@ -64,11 +64,14 @@ impl LoweredFunction {
         };
         let mut body = lowered.unwrap_or_else(|fault| {
             let is_sketched = opening.fault.is_none() && !fault.is_internal && !is_system(tokens);
-            let lower = |tokens: &[Token]| Ok(lower_body(file, tokens, &[], &opening, None, &[])?.function);
+            let lower = |tokens: &[Token]| lower_body(file, tokens, &[], &opening, None, &[]);
             let draw = || Ok(sketch(tokens, opening.body, location_of(tokens), fault.problem.span, lower));
             let sketch = is_sketched.then(|| isolated(draw).ok()?).flatten();
             let mut body = empty_body(file, tokens, &opening, fault, &mentions);
-            body.function.sketch = sketch.map(Box::new);
+            if let Some(sketch) = sketch {
+                body.records.extend(sketch.records);
+                body.function.sketch = Some(Box::new(sketch.function));
+            }
             body
         });
         body.function.varies = varies(file, tokens, excerpts);

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::ir::Function;
 use crate::lower::lowerer::{Outcome, span_within};
 use crate::preprocess::{Token, TokenFlags, TokenKind};
 use crate::source::{Location, Span};
@@ -13,17 +12,17 @@ const MAX_FAULTS: usize = 3;
 const MAX_SUSPECTS: usize = 3;
 
 /// `body` is the index of the opening brace, and `fault` where `lower` failed on all the tokens.
-pub fn sketch(
+pub fn sketch<Body>(
     tokens: &[Token],
     body: usize,
     origin: Location,
     mut fault: Span,
-    lower: impl Fn(&[Token]) -> Outcome<Function>,
-) -> Option<Function> {
+    lower: impl Fn(&[Token]) -> Outcome<Body>,
+) -> Option<Body> {
     let mut tokens = tokens.to_vec();
     if close_braces(&mut tokens, body) {
         match lower(&tokens) {
-            Ok(function) => return Some(function),
+            Ok(body) => return Some(body),
             Err(problem) => fault = problem.span,
         }
     }
@@ -39,7 +38,7 @@ pub fn sketch(
         for suspect in suspects {
             let rest = without(&tokens, line_of(&tokens, suspect, body));
             match lower(&rest) {
-                Ok(function) => return Some(function),
+                Ok(body) => return Some(body),
                 Err(problem) if problem.span.start > fault.start => {
                     fault = problem.span;
                     furthest = Some(rest);

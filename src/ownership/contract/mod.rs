@@ -40,6 +40,8 @@ pub struct Claim {
 pub struct MemberClaim {
     /// As C spells it, such as `list->head`.
     pub path: String,
+    /// How many links the path has.
+    pub depth: usize,
     /// The position of the argument, if the path is `*argument`.
     pub target_of: Option<usize>,
     pub claim: Claim,
@@ -124,6 +126,10 @@ impl Contract {
             models::Effect::Resize => Claim::always(Effect::Resizes),
             models::Effect::StoreResized => Claim::always(Effect::Fills),
             models::Effect::StoreFresh(_) => Claim { when: success.clone(), ..Claim::always(Effect::Fills) },
+            // `strtok` goes on in its text, but nobody takes it to keep that.
+            models::Effect::Remember if matches!(model.returns, Returns::Unknown | Returns::Within(_)) => {
+                Claim::always(Effect::Unknown)
+            }
             models::Effect::Remember => Claim::always(Effect::Keeps),
             models::Effect::Keep => Claim::always(Effect::Unknown),
             _ => Claim::always(Effect::Borrows),

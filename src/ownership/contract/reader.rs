@@ -168,7 +168,9 @@ impl Reader<'_> {
         let slot = Address::from(input);
         if let Some(cell) = case.heap.cells().get(slot).filter(|_| self.is_out_parameter(slot)) {
             let block = self.summary.object(cell.value.sym);
-            if case.heap.owns(block) && !self.is_held_by_caller(case, block, Some(slot)) {
+            // A pointer into the result, as one to its end is, hands nothing over.
+            let is_result = case.result.is_some_and(|result| self.summary.object(result.sym) == block);
+            if case.heap.owns(block) && !is_result && !self.is_held_by_caller(case, block, Some(slot)) {
                 return (Effect::Fills, case.heap.marks_of(block).allocated);
             }
         }
@@ -204,7 +206,8 @@ impl Reader<'_> {
                 !members.iter().any(|it: &MemberClaim| (&it.path, it.claim.effect) == (&path, claim.effect))
             };
             if let Some(claim) = claim.filter(is_new) {
-                members.push(MemberClaim { path, target_of, claim });
+                let depth = std::iter::successors(Some(cell), |cell| self.holder(cell.sym)).count();
+                members.push(MemberClaim { path, depth, target_of, claim });
             }
         };
         for input in self.summary.released() {

@@ -4,4 +4,4 @@
 #include <string.h>
 
 void g(void *); void f(char *p, int n) { if (n) g(p); }
-//@ contract: May keep or free `p` on some paths.
+//@ no-findings //@ at: f(

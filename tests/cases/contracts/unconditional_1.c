@@ -4,4 +4,4 @@
 #include <string.h>
 
 char *f(const char *s) { return strdup(s); }
-//@ contract: Returns a new block or NULL. Only borrows `s`.
+//@ contract: Returns a new block, which `free` releases; borrows `s`.

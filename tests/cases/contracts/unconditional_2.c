@@ -4,4 +4,4 @@
 #include <string.h>
 
 void *f(void) { void *p = malloc(1); if (!p) abort(); return p; }
-//@ contract: Returns a new block.
+//@ contract: Returns a new block, which `free` releases.

@@ -23,6 +23,19 @@ int main(void)
 }
 ";
 
+const OWNED: &str = "\
+#include <stdio.h>
+#include <stdlib.h>
+static char *load(void) { return calloc(1, 8); }
+void show(void)
+{
+    char *text = load();
+    puts(text);
+    puts(\"done\");
+    free(text);
+}
+";
+
 fn open(source: &str) -> (Folder, Editor, String) {
     let folder = Folder::new(&[("a.c", source)]);
     let mut editor = Editor::start(&folder);
@@ -73,10 +86,11 @@ fn settings_choose_the_hints() {
 #[test]
 fn dead_variables_are_shown_only_on_request() {
     let (_folder, mut editor, uri) = open(PAIR);
-    let dead_variable = "9:22 dead: same".to_owned();
-    assert!(!editor.labels(&uri).contains(&dead_variable));
+    let is_shown =
+        |labels: Vec<String>| labels.iter().any(|it| it.starts_with("9:22") && it.contains("dead: same"));
+    assert!(!is_shown(editor.labels(&uri)));
     editor.notify("workspace/didChangeConfiguration", json!({"settings": {"hints": {"all": true}}}));
-    assert!(editor.labels(&uri).contains(&dead_variable), "{:?}", editor.labels(&uri));
+    assert!(is_shown(editor.labels(&uri)), "{:?}", editor.labels(&uri));
 }
 
 #[test]
@@ -105,16 +119,12 @@ fn bad_settings_are_reported_and_ignored() {
 }
 
 #[test]
-fn hover_on_a_pointer_lists_what_is_live_and_dead() {
+fn hover_on_a_pointer_lists_what_is_read_and_dead() {
     let (_folder, mut editor, uri) = open(PAIR);
     let hover = editor.at("textDocument/hover", &uri, 10, 10);
     let text = hover["contents"]["value"].as_str().unwrap();
-    for part in [
-        "- `pair->used`, next used at [line ",
-        "Dead: `pair->spare`",
-        "Aliases: `same`",
-        "Allocated at [line 7]",
-    ] {
+    for part in ["`pair` is owned here: new from `malloc`", "- `pair->used` ([line 4]", "Dead: `pair->spare`"]
+    {
         assert!(text.contains(part), "{part} in {text}");
     }
     assert_eq!(hover["range"], range((10, 9), (10, 13)));
@@ -130,12 +140,55 @@ fn hover_on_a_function_says_what_it_reads_and_frees() {
 }
 
 #[test]
-fn highlights_are_the_uses_that_keep_a_pointer_live() {
-    let (_folder, mut editor, uri) = open(LATE_FREE);
-    let highlights = editor.at("textDocument/documentHighlight", &uri, 10, 5);
-    let lines: Vec<_> =
-        highlights.as_array().unwrap().iter().map(|one| &one["range"]["start"]["line"]).collect();
-    assert!(lines.contains(&&json!(11)) && !lines.contains(&&json!(9)), "{lines:?}");
+fn highlights_are_the_origin_the_uses_and_the_ends() {
+    let (_folder, mut editor, uri) = open(OWNED);
+    let highlights = editor.at("textDocument/documentHighlight", &uri, 6, 10);
+    let place = |one: &Value| format!("{}/{}", one["range"]["start"]["line"], one["kind"]);
+    assert_eq!(highlights.as_array().unwrap().iter().map(place).collect::<Vec<_>>(), ["5/3", "8/3", "6/2"]);
+}
+
+#[test]
+fn a_lifetime_has_stretches_and_ends() {
+    let (_folder, mut editor, uri) = open(OWNED);
+    let lifetime = editor.at("heaplive/lifetime", &uri, 6, 10);
+    let stretches = json!([
+        {"state": "live", "firstLine": 5, "lastLine": 6}, {"state": "waiting", "firstLine": 7, "lastLine": 7}
+    ]);
+    assert_eq!([&lifetime["stretches"], &lifetime["ends"][0]["how"]], [&stretches, &json!("freed")]);
+    assert_eq!(editor.at("heaplive/lifetime", &uri, 7, 5), Value::Null);
+}
+
+#[test]
+fn marks_stay_while_their_callee_is_typed() {
+    let (_folder, mut editor, uri) = open(OWNED);
+    let is_marked = |editor: &mut Editor| editor.labels(&uri).iter().any(|label| label == "5:17 new");
+    assert!(is_marked(&mut editor), "{:?}", editor.labels(&uri));
+    editor.edit(&uri, range((2, 25), (2, 25)), " if (");
+    assert!(is_marked(&mut editor), "{:?}", editor.labels(&uri));
+}
+
+#[test]
+fn marks_hovers_and_highlights_can_be_switched_off() {
+    let folder = Folder::new(&[("a.c", OWNED)]);
+    let mut initialize = capable(&folder);
+    initialize["initializationOptions"] = json!({"hover": false, "hints": {"ownership": false}});
+    let mut editor = Editor::start_with(&folder, initialize);
+    let uri = editor.open_file(&folder, "a.c");
+    // Settings add to the options, and do not replace them.
+    editor.notify("workspace/didChangeConfiguration", json!({"settings": {"highlights": false}}));
+    assert!(editor.labels(&uri).iter().all(|label| !label.ends_with("new")));
+    for method in ["textDocument/hover", "textDocument/documentHighlight"] {
+        assert_eq!(editor.at(method, &uri, 6, 10), Value::Null, "{method}");
+    }
+}
+
+#[test]
+fn an_edit_of_a_comment_withdraws_no_hint() {
+    let (_folder, mut editor, uri) = open(PAIR);
+    editor.settle();
+    let before = editor.labels(&uri);
+    editor.edit(&uri, range((11, 13), (11, 13)), " /* done */");
+    assert!(!before.is_empty() && editor.labels(&uri) == before, "{before:?}");
 }
 
 #[test]
