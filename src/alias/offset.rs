@@ -94,9 +94,14 @@ impl Offset {
         self.stride
     }
 
+    /// Whether it starts a whole link or more before zero. From inside an array, that may be a header.
+    pub fn steps_back(self) -> bool {
+        self.last != ENDLESS && i64::from(self.first) <= -i64::from(POINTER_SIZE)
+    }
+
     pub fn plus(self, other: Self) -> Self {
         if self == Self::TEXT || other == Self::TEXT {
-            return Self::TEXT;
+            return if self.steps_back() || other.steps_back() { Self::ANY } else { Self::TEXT };
         }
         let member = i64::from(self.first) + i64::from(other.first);
         let stride = gcd(self.stride, other.stride).into();

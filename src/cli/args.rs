@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 
+use crate::ide::Rule;
+
 const EXAMPLES: &str = "\
 Examples:
   heaplive check                       Find leaks in the project around the working folder
@@ -19,6 +21,7 @@ const CHECK_EXAMPLES: &str = "\
 Examples:
   heaplive check -p build src                    Use build/compile_commands.json, and report on src
   heaplive check --fix                           Add the missing releases that are safe to add
+  heaplive check --min-priority normal           Only what is most worth a look
   heaplive check --write-baseline baseline.json  Accept today's findings
   heaplive check --baseline baseline.json --format sarif > heaplive.sarif
 
@@ -161,11 +164,26 @@ pub struct Check {
     #[arg(long)]
     pub unsafe_fixes: bool,
 
+    /// Print the fixes as a patch, and change no file
+    #[arg(long, conflicts_with_all = ["fix", "format", "write_baseline"])]
+    pub diff: bool,
+    /// Report only these rules
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = rule)]
+    pub select: Vec<Rule>,
+    /// Do not report these rules
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = rule)]
+    pub ignore: Vec<Rule>,
+    /// With normal, leave out tests, examples, vendored code, failed allocations and bounded losses
+    #[arg(long, value_name = "PRIORITY", default_value = "low")]
+    pub min_priority: Priority,
+    /// Exit with status 0 even if there are findings
+    #[arg(long)]
+    pub exit_zero: bool,
     /// Also give `stack-candidate` and `dead-store` advice, which never changes the exit status
     #[arg(long)]
     pub advice: bool,
 
-    /// Report only the findings that this baseline does not hold
+    /// Report only the findings that this baseline does not hold [default: that of heaplive.toml]
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
 
@@ -333,8 +351,15 @@ pub enum Format {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+pub enum Priority {
+    Low,
+    Normal,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 pub enum CheckFormat {
     Text,
+    Concise,
     Json,
     Sarif,
 }
@@ -376,6 +401,10 @@ impl FromStr for FileLine {
             _ => Err("expected a file, a colon and a line that counts from 1, as in main.c:12"),
         }
     }
+}
+
+fn rule(code: &str) -> Result<Rule, String> {
+    Rule::from_code(code).ok_or_else(|| format!("the rules are {}", Rule::ALL.map(Rule::code).join(", ")))
 }
 
 fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {

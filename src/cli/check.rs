@@ -2,57 +2,79 @@
 
 use std::path::Path;
 
-use annotate_snippets::{Group, Level};
-
-use super::args::{Check, CheckFormat, Variant};
-use super::excerpt::{self, Mark};
+use super::args::{self, Check, CheckFormat, Variant};
 use super::project::{self, Project};
-use super::sources::Sources;
 use super::terminal::{self, count};
-use super::{Error, Outcome, Status, fix, json, sarif};
-use crate::ide::{Baseline, Degraded, Finding, Step};
+use super::{Error, Outcome, Status, fix, json, report, sarif};
+use crate::ide::{self, Baseline, Degraded, Finding, Priority, Rule};
 use crate::workspace;
 
 /// What `check` has to say about all of its projects.
 #[derive(Default)]
 pub struct Results {
     pub findings: Vec<Finding>,
+    /// As a compiler counts them, and with each in a header counted once.
     pub functions: usize,
+    pub distinct_functions: usize,
     pub degraded: Vec<Degraded>,
+    /// Of the C files.
+    pub lines: u64,
+    pub inactive_lines: u64,
 }
 
 pub fn run(flags: &Check) -> Result<Outcome, Error> {
     // Both are read before the analysis, so that a bad one fails at once and is never overwritten.
-    let baseline = flags.baseline.as_deref().map(read_baseline).transpose()?;
+    let named = flags.baseline.as_deref().map(read_baseline).transpose()?;
     flags.write_baseline.as_deref().filter(|file| has_contents(file)).map(read_baseline).transpose()?;
-
     let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let configured = projects.first().and_then(|project| project.snapshot.baseline());
+    let baseline = match configured.filter(|_| named.is_none() && flags.write_baseline.is_none()) {
+        Some(file) => Some(read_baseline(file)?),
+        None => named,
+    };
     let mut status = project::status(projects);
-    if flags.fix || flags.unsafe_fixes {
-        let unaccepted = |project: &Project, findings| {
-            without_accepted(findings, baseline.as_ref(), std::slice::from_ref(project))
+    let with_findings =
+        |status: Status, any| if any && !flags.exit_zero { status.max(Status::Findings) } else { status };
+    if flags.fix || flags.unsafe_fixes || flags.diff {
+        let wanted = |project: &Project, findings| {
+            flags.wanted(without_accepted(findings, baseline.as_ref(), std::slice::from_ref(project)))
         };
-        status = status.max(fix::all(projects, flags.unsafe_fixes, unaccepted));
+        let fixed = fix::all(projects, flags, wanted);
+        status = status.max(fixed.status);
+        if flags.diff {
+            return Ok(Outcome { status: with_findings(status, !fixed.output.is_empty()), ..fixed });
+        }
     }
     let mut results = Results::default();
     for project in projects.iter_mut() {
-        results.add(analyse(project, flags.advice));
+        results.add(analyse(project, flags.advice || flags.select.iter().any(|rule| rule.is_advice())));
     }
     let written =
         flags.write_baseline.as_deref().map(|file| write_baseline(file, &results.findings, projects));
     let baseline = baseline.or(written.transpose()?);
-    results.findings = without_accepted(results.findings, baseline.as_ref(), projects);
-
-    if results.defect_count() > 0 {
-        status = status.max(Status::Findings);
-    }
+    results.findings =
+        flags.wanted(ide::triage(without_accepted(results.findings, baseline.as_ref(), projects)));
     let sources = project::sources(projects);
     let output = match flags.format {
-        CheckFormat::Text => render(&results, &sources),
+        CheckFormat::Text => report::text(&results, &sources),
+        CheckFormat::Concise => report::concise(&results, &sources),
         CheckFormat::Json => json::check(&results, &sources),
         CheckFormat::Sarif => sarif::log(&results, projects),
     };
-    Ok(Outcome { output, status })
+    Ok(Outcome { output, status: with_findings(status, results.defect_count() > 0) })
+}
+
+impl Check {
+    fn wanted(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
+        let is_selected = |rule: &Rule| {
+            (self.select.is_empty() || self.select.contains(rule)) && !self.ignore.contains(rule)
+        };
+        let takes_low = matches!(self.min_priority, args::Priority::Low);
+        findings.retain(|finding| {
+            is_selected(&finding.rule) && (takes_low || finding.priority == Priority::Normal)
+        });
+        findings
+    }
 }
 
 /// Keeps the list sorted, with each function once, though several projects may share it.
@@ -69,9 +91,12 @@ impl Results {
         self.findings.dedup();
         add_degraded(&mut self.degraded, other.degraded);
         self.functions += other.functions;
+        self.distinct_functions += other.distinct_functions;
+        self.lines += other.lines;
+        self.inactive_lines += other.inactive_lines;
     }
 
-    fn defect_count(&self) -> usize {
+    pub fn defect_count(&self) -> usize {
         self.findings.iter().filter(|finding| !finding.rule.is_advice()).count()
     }
 }
@@ -83,7 +108,15 @@ pub fn analyse(project: &mut Project, advice: bool) -> Results {
     }
     let selected = |location| project.selects(location);
     let (findings, degraded) = (analysis.findings(selected, advice), analysis.degraded(selected));
-    Results { findings, functions: project.function_count(), degraded }
+    let gaps = || project.snapshot.gaps.iter().filter(|gaps| project.snapshot.selects(gaps.file));
+    Results {
+        findings,
+        functions: project.function_count(),
+        distinct_functions: analysis.function_count(),
+        degraded,
+        lines: gaps().map(|gaps| u64::from(gaps.lines)).sum(),
+        inactive_lines: gaps().map(|gaps| u64::from(gaps.inactive_lines)).sum(),
+    }
 }
 
 fn has_contents(file: &Path) -> bool {
@@ -113,68 +146,4 @@ fn without_accepted(
         }
         None => findings,
     }
-}
-
-fn render(results: &Results, sources: &Sources) -> String {
-    let findings = results.findings.iter().map(|finding| excerpt::render(&describe(finding, sources)));
-    findings.chain([summary(results), coverage(&results.degraded, sources)]).collect()
-}
-
-/// The finding's own function comes first. Steps are numbered, since lines are shown in their order.
-fn describe(finding: &Finding, sources: &Sources) -> Vec<Group<'static>> {
-    let level = if finding.rule.is_advice() { Level::NOTE.with_name("advice") } else { Level::WARNING };
-    let step_mark = |(index, step): (usize, &Step)| Mark {
-        location: step.location,
-        function: step.function,
-        label: format!("{}. {}", index + 1, step.message),
-        primary: step.location == finding.location,
-    };
-    let mut marks: Vec<Mark> = finding.trace.iter().enumerate().map(step_mark).collect();
-    if !marks.iter().any(|mark| mark.primary) {
-        let label = finding.message.clone();
-        marks.push(Mark { location: finding.location, function: finding.function, label, primary: true });
-    }
-    marks.sort_by_key(|mark| !mark.primary);
-
-    let title = level.primary_title(terminal::printable(&finding.message)).id(finding.rule.code());
-    let fix = finding.fix.as_ref().filter(|_| !finding.rule.is_advice());
-    let help = fix.map(|fix| Level::HELP.message(terminal::printable(&fix.describe())));
-    vec![title.elements(excerpt::snippets(&marks, sources)).elements(help)]
-}
-
-fn summary(results: &Results) -> String {
-    let defects = results.defect_count();
-    let mut line = format!("{} in {}", count(defects, "finding"), count(results.functions, "function"));
-    if results.findings.len() > defects {
-        line += &format!(", and {} of advice", count(results.findings.len() - defects, "piece"));
-    }
-    let remedies = results.findings.iter().filter_map(|finding| finding.fix.as_ref());
-    let (safe, unproved): (Vec<_>, Vec<_>) = remedies.partition(|remedy| remedy.review.is_none());
-    line.push('.');
-    if !safe.is_empty() {
-        line += &format!(" `--fix` repairs {}.", safe.len());
-    }
-    match unproved.len() {
-        0 => line + "\n",
-        1 => line + " 1 fix needs review, and `--unsafe-fixes` applies it.\n",
-        many => format!("{line} {many} fixes need review, and `--unsafe-fixes` applies them.\n"),
-    }
-}
-
-/// Names the first few functions that were not fully analysed.
-pub fn coverage(degraded: &[Degraded], sources: &Sources) -> String {
-    const NAMED: usize = 3;
-    if degraded.is_empty() {
-        return String::new();
-    }
-    let mut text = format!("{} could not be analysed in full:\n", count(degraded.len(), "function"));
-    for Degraded { location, function, detail, .. } in degraded.iter().take(NAMED) {
-        let place = sources.start(*location);
-        text += &terminal::printable(&format!("  {}:{}: `{function}`: {detail}", place.file, place.line));
-        text.push('\n');
-    }
-    if degraded.len() > NAMED {
-        text += &format!("  and {} more, which `--format json` lists\n", degraded.len() - NAMED);
-    }
-    text
 }

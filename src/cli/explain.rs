@@ -36,9 +36,8 @@ fn place(text: &str) -> Option<(FileLine, u32)> {
 }
 
 fn describe_rule(rule: Rule, format: Format) -> String {
-    let kind = if rule.is_advice() { " This is advice, which `check --advice` shows." } else { "" };
     match format {
-        Format::Text => format!("# {}\n\n{}.{kind}\n\n{}\n", rule.code(), rule.summary(), rule.page()),
+        Format::Text => rule.manual_page(),
         Format::Json => json::pretty(
             &json!({"rule": rule.code(), "advice": rule.is_advice(), "summary": rule.summary(), "page": rule.page()}),
         ),

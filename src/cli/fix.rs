@@ -9,11 +9,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Status;
+use similar::TextDiff;
+
+use super::args::Check;
 use super::check::{Results, analyse};
-use super::project::Project;
+use super::project::{self, Project};
 use super::sources::shown_path;
 use super::terminal::{self, count};
+use super::{Outcome, Status};
 use crate::ide::{Edit, Finding, Rule};
 use crate::source::{FileId, Name, Text};
 
@@ -23,6 +26,8 @@ const MAX_ROUNDS: usize = 100;
 #[derive(Default)]
 struct Fixer {
     includes_unproved: bool,
+    /// No file is written. These are the texts that the changed ones have on disk.
+    originals: Option<BTreeMap<FileId, Arc<Text>>>,
     /// The findings that have had their fix, or whose fix made things worse.
     tried: Vec<Tried>,
     applied: usize,
@@ -51,14 +56,16 @@ enum Problem {
 
 type Problems = BTreeMap<(FileId, Problem), usize>;
 
-/// Applies the fixes of the findings that `select` keeps, until there are none.
+/// Applies the fixes of the findings that `select` keeps, until there are none. The output is the patch
+/// that `--diff` asks for.
 pub fn all(
     projects: &mut [Project],
-    includes_unproved: bool,
+    flags: &Check,
     select: impl Fn(&Project, Vec<Finding>) -> Vec<Finding>,
-) -> Status {
-    let mut fixer = Fixer { includes_unproved, ..Fixer::default() };
-    for project in projects {
+) -> Outcome {
+    let originals = flags.diff.then(BTreeMap::new);
+    let mut fixer = Fixer { includes_unproved: flags.unsafe_fixes, originals, ..Fixer::default() };
+    for project in projects.iter_mut() {
         for _ in 0..MAX_ROUNDS {
             let results = analyse(project, false);
             let before = problems(project, &results);
@@ -77,8 +84,15 @@ pub fn all(
     let (findings, files) = (count(fixer.applied, "finding"), count(fixer.changed.len(), "file"));
     let review =
         if fixer.unproved > 0 { format!(" Review {} of the fixes.", fixer.unproved) } else { String::new() };
-    terminal::note(format_args!("Fixed {findings} in {files}.{review}"));
-    if fixer.unwritable.is_empty() { Status::Clean } else { Status::Error }
+    let verb = if flags.diff { "Would fix" } else { "Fixed" };
+    terminal::note(format_args!("{verb} {findings} in {files}.{review}"));
+    let patch = |(&file, original): (&FileId, &Arc<Text>)| {
+        let (name, fixed) = (shown_path(file), project::text(projects, file)?);
+        let diff = TextDiff::from_lines(&original[..], &fixed[..]);
+        Some(diff.unified_diff().header(&format!("a/{name}"), &format!("b/{name}")).to_string())
+    };
+    let output = fixer.originals.iter().flatten().filter_map(patch).collect();
+    Outcome { output, status: if fixer.unwritable.is_empty() { Status::Clean } else { Status::Error } }
 }
 
 impl Fixer {
@@ -132,7 +146,11 @@ impl Fixer {
 
     fn apply(&mut self, project: &mut Project, file: FileId, findings: &[&Finding]) {
         let text = project.text(file).expect("a fix is made from its file's text");
-        if let Err(error) = project.workspace.write_back(file, &text, &fixed_text(project, file, findings)) {
+        let fixed = fixed_text(project, file, findings);
+        if let Some(originals) = &mut self.originals {
+            originals.entry(file).or_insert(text);
+            project.pretend(file, fixed);
+        } else if let Err(error) = project.workspace.write_back(file, &text, &fixed) {
             terminal::error(error);
             self.unwritable.insert(file);
             return;

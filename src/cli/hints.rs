@@ -6,7 +6,7 @@ use super::args::{Format, Hints, Variant};
 use super::excerpt::{self, Mark};
 use super::sources::Sources;
 use super::terminal::{count, printable};
-use super::{Error, Outcome, check, json, project};
+use super::{Error, Outcome, check, json, project, report};
 use crate::ide::{self, Hint};
 
 pub fn run(flags: &Hints) -> Result<Outcome, Error> {
@@ -37,7 +37,7 @@ pub fn run(flags: &Hints) -> Result<Outcome, Error> {
                 if flags.ownership { format!(" and {}", count(marks.len(), "mark")) } else { String::new() };
             let summary =
                 format!("{}{marks} in {}.\n", count(hints.len(), "hint"), count(functions, "function"));
-            excerpts.chain([summary, check::coverage(&degraded, &sources)]).collect()
+            excerpts.chain([summary, report::coverage(&degraded, &sources)]).collect()
         }
     };
     Ok(Outcome { output, status: project::status(projects) })

@@ -17,13 +17,22 @@ struct Finding<'a> {
     rule: &'static str,
     #[serde(flatten)]
     statement: Statement<'a>,
+    priority: &'static str,
     trace: Vec<Statement<'a>>,
+    also: Vec<Also>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fix: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fix_safety: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fix_review: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Also {
+    #[serde(flatten)]
+    place: Place,
+    function: &'static str,
 }
 
 /// Something said about a place.
@@ -134,6 +143,12 @@ fn finding<'a>(finding: &'a ide::Finding, sources: &Sources) -> Finding<'a> {
             .trace
             .iter()
             .map(|step| statement(step.location, step.function, &step.message))
+            .collect(),
+        priority: finding.priority.code(),
+        also: finding
+            .also
+            .iter()
+            .map(|it| Also { place: sources.start(it.location), function: it.function.as_str() })
             .collect(),
         fix: finding.fix.as_ref().map(|remedy| remedy.fix.title.as_str()),
         fix_safety: finding.fix.as_ref().map(ide::Remedy::safety),

@@ -16,10 +16,12 @@ mod manual;
 mod margin;
 mod ownership;
 mod project;
+mod report;
 mod sarif;
 mod sources;
 mod stats;
 mod terminal;
+mod warnings;
 
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::args::{Format, Ownership};
 use super::sources::{Sources, shown_path};
 use super::terminal::{count, printable};
-use super::{Error, Outcome, check, json, project};
+use super::{Error, Outcome, check, json, project, report};
 use crate::ide::{Effect, FunctionOwnership, Handover};
 
 /// A longer name pushes its own row to the right, and no other.
@@ -22,7 +22,7 @@ pub fn run(flags: &Ownership) -> Result<Outcome, Error> {
     }
     let sources = project::sources(projects);
     let output = match flags.format {
-        Format::Text => table(&rows, &sources) + &check::coverage(&degraded, &sources),
+        Format::Text => table(&rows, &sources) + &report::coverage(&degraded, &sources),
         Format::Json => {
             let rows: Vec<_> = rows.iter().map(|row| as_json(row, &sources)).collect();
             json::pretty(

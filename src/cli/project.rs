@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::args::{FileLine, ProjectFlags, Variant};
 use super::sources::{Sources, shown_path};
-use super::{Error, Status, terminal};
+use super::{Error, Status, terminal, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ide::{self, Analysis, AnalysisHost, Heap};
 use crate::ir::FuncId;
@@ -17,7 +19,9 @@ pub struct Project {
     pub snapshot: Arc<Snapshot>,
     host: AnalysisHost,
     /// The paths on the command line.
-    named: Vec<FileId>,
+    pub named: Vec<FileId>,
+    /// The texts that stand in for those on disk.
+    pretended: FxHashMap<FileId, Arc<Text>>,
 }
 
 pub fn options(flags: &ProjectFlags) -> Options {
@@ -32,9 +36,7 @@ pub fn load(paths: &[PathBuf], flags: &ProjectFlags) -> Result<&'static mut [Pro
     let projects =
         workspaces.into_iter().map(|workspace| Project::load(workspace, paths)).collect::<Vec<_>>().leak();
     for project in projects.iter() {
-        for warning in project.snapshot.warnings.iter() {
-            project.print(warning);
-        }
+        warnings::print(project);
     }
     Ok(projects)
 }
@@ -75,13 +77,19 @@ impl Project {
     fn load(mut workspace: Workspace, paths: &[PathBuf]) -> Self {
         let named = paths.iter().map(|path| workspace::file_id(path)).collect();
         let snapshot = read(&mut workspace);
-        Self { host: AnalysisHost::default(), workspace, snapshot, named }
+        Self { host: AnalysisHost::default(), workspace, snapshot, named, pretended: FxHashMap::default() }
     }
 
     /// Takes in what has changed on disk.
     pub fn reload(&mut self) {
         self.workspace.check_disk();
         self.snapshot = read(&mut self.workspace);
+    }
+
+    /// From the next reload on, a file is taken to have this text.
+    pub fn pretend(&mut self, file: FileId, text: Arc<Text>) {
+        self.workspace.set_document(file, text.clone());
+        self.pretended.insert(file, text);
     }
 
     /// Runs something on the project as it would be with these texts. No file is written.
@@ -92,7 +100,10 @@ impl Project {
         let real = std::mem::replace(&mut self.snapshot, read(&mut self.workspace));
         let result = run(self);
         for (file, _) in texts {
-            self.workspace.close_document(file);
+            match self.pretended.get(&file) {
+                Some(text) => self.workspace.set_document(file, text.clone()),
+                None => self.workspace.close_document(file),
+            }
         }
         self.snapshot = real;
         result
@@ -164,11 +175,6 @@ impl Project {
         warning.kind == WarningKind::Refused
             && self.snapshot.selects(warning.file)
             && (self.named.contains(&warning.file) || self.function_count() == 0)
-    }
-
-    fn print(&self, warning: &Warning) {
-        let print = if self.is_error(warning) { terminal::error } else { terminal::warning };
-        print(self.describe(warning));
     }
 }
 

@@ -3,16 +3,22 @@
 use std::path::{Component, Path};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::check::Results;
 use super::project::{self, Project};
 use super::sources::Sources;
-use crate::ide::{Degraded, Finding, Remedy, Rule};
+use crate::ide::{Degraded, Finding, Priority, Remedy, Rule};
 use crate::source::{FileId, Location, Name};
+use crate::workspace;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+/// GitHub refuses more in a run, and in a result.
+const MAX_RESULTS: usize = 25_000;
+const MAX_LOCATIONS: usize = 999;
 const ROOT: &str = "SRCROOT";
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -22,10 +28,25 @@ struct Writer<'a> {
 }
 
 pub fn log(results: &Results, projects: &[Project]) -> String {
-    let writer = Writer { sources: project::sources(projects), root: project::root(projects) };
+    // GitHub takes a relative URI from the repository's root, whatever its base is said to be.
+    let root = project::root(projects);
+    let writer = Writer {
+        sources: project::sources(projects),
+        root: workspace::repository_root(root).unwrap_or(root),
+    };
     let warnings = projects.iter().flat_map(warnings);
-    let notifications: Vec<_> =
-        warnings.chain(results.degraded.iter().map(|one| writer.degraded(one))).collect();
+    let (findings, left_out) = results.findings.split_at(results.findings.len().min(MAX_RESULTS));
+    let cut = (!left_out.is_empty()).then(|| {
+        let text =
+            format!("{} more findings are left out, since a log holds at most {MAX_RESULTS}", left_out.len());
+        json!({"level": "warning", "message": message(&text)})
+    });
+    let notifications: Vec<_> = cut
+        .into_iter()
+        .chain(warnings)
+        .chain(results.degraded.iter().map(|one| writer.degraded(one)))
+        .collect();
+    let mut occurrences = FxHashMap::default();
     let root = uri(writer.root);
     super::json::pretty(&json!({
         "$schema": SCHEMA,
@@ -43,7 +64,7 @@ pub fn log(results: &Results, projects: &[Project]) -> String {
             "originalUriBaseIds": {ROOT: {"uri": if root.ends_with('/') { root } else { root + "/" }}},
             "columnKind": "unicodeCodePoints",
             "newlineSequences": ["\r\n", "\n", "\r"],
-            "results": results.findings.iter().map(|finding| writer.result(finding)).collect::<Vec<_>>(),
+            "results": findings.iter().map(|finding| writer.result(finding, &mut occurrences)).collect::<Vec<_>>(),
         }],
     }))
 }
@@ -70,21 +91,46 @@ fn warnings(project: &Project) -> impl Iterator<Item = Value> {
 }
 
 impl Writer<'_> {
-    fn result(&self, finding: &Finding) -> Value {
+    /// `occurrences` counts the fingerprints so far, to tell apart findings that are alike.
+    fn result(&self, finding: &Finding, occurrences: &mut FxHashMap<u64, u32>) -> Value {
+        let fingerprint = self.fingerprint(finding);
+        let occurrence = *occurrences.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1);
         let mut result = json!({
             "ruleId": finding.rule.code(),
             "ruleIndex": Rule::ALL.iter().position(|&rule| rule == finding.rule),
-            "level": level(finding.rule),
+            "level": if finding.priority == Priority::Low { "note" } else { level(finding.rule) },
+            "partialFingerprints": {"primaryLocationLineHash": format!("{fingerprint:016x}:{occurrence}")},
+            "properties": {"priority": finding.priority.code()},
             "message": message(&finding.message),
             "locations": [self.location(finding.location, finding.function)],
         });
         if !finding.trace.is_empty() {
             result["codeFlows"] = json!([{"threadFlows": [{"locations": self.flow(finding)}]}]);
         }
+        if !finding.also.is_empty() {
+            let places = finding.also.iter().take(MAX_LOCATIONS);
+            result["relatedLocations"] = places.map(|it| self.location(it.location, it.function)).collect();
+        }
         if let Some(fix) = &finding.fix {
             result["fixes"] = json!([self.fix(fix)]);
         }
         result
+    }
+
+    /// Of what lasts when lines move.
+    fn fingerprint(&self, finding: &Finding) -> u64 {
+        let Location { file, span } = finding.location;
+        let line = self
+            .sources
+            .text(file)
+            .and_then(|text| text.get(text.line(text.line_number(span.start))?.range()));
+        let (path, words) = (
+            uri(file.path().strip_prefix(self.root).unwrap_or(file.path())),
+            line.unwrap_or_default().split_whitespace(),
+        );
+        let parts: Vec<&str> =
+            [finding.rule.code(), &path, &finding.function].into_iter().chain(words).collect();
+        xxh3_64(parts.join(" ").as_bytes())
     }
 
     /// The trace, ending at the finding itself.

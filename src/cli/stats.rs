@@ -10,7 +10,7 @@ use super::args::{Format, Stats, Variant};
 use super::project::Project;
 use super::sources::Sources;
 use super::terminal::{self, count, printable};
-use super::{Error, Outcome, check, json, project};
+use super::{Error, Outcome, check, json, project, report};
 use crate::ide::FunctionStats;
 use crate::system;
 
@@ -75,7 +75,7 @@ pub fn run(flags: &Stats) -> Result<Outcome, Error> {
     table.total = table.functions.iter().fold(Counts::default(), |total, row| total.plus(row.counts));
     report_cost(started);
     let output = match flags.format {
-        Format::Text => table.render() + &check::coverage(&degraded, &sources),
+        Format::Text => table.render() + &report::coverage(&degraded, &sources),
         Format::Json => {
             let coverage =
                 json::coverage(projects.iter().map(Project::function_count).sum(), &degraded, &sources);

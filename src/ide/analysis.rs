@@ -12,6 +12,7 @@ use crate::source::Location;
 use crate::workspace::Snapshot;
 
 /// Lives as long as a project does, so that an edit costs only what it changes.
+#[derive(Clone)]
 pub struct AnalysisHost {
     ownership: OwnershipAnalyser,
     last: Option<(Arc<Ownership>, Arc<LastContracts>)>,

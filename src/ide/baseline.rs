@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Finding;
 use super::lines::line_at;
+use crate::rules::Place;
 use crate::source::{FileId, Text};
 
 const VERSION: u64 = 1;
@@ -52,7 +53,7 @@ const LIKENESSES: [Likeness; 5] = [
 
 impl Baseline {
     pub fn new(findings: &[Finding], root: &Path, text: impl Fn(FileId) -> Option<Arc<Text>>) -> Self {
-        let mut findings = entries(findings, root, text);
+        let mut findings: Vec<_> = findings.iter().map(|it| entry(it, it.place(), root, &text)).collect();
         findings.sort();
         Self { version: VERSION, findings }
     }
@@ -82,7 +83,7 @@ impl Baseline {
         root: &Path,
         text: impl Fn(FileId) -> Option<Arc<Text>>,
     ) -> Vec<Finding> {
-        let current = entries(&findings, root, text);
+        let current: Vec<_> = findings.iter().map(|finding| aliases(finding, root, &text)).collect();
         let mut known = vec![false; current.len()];
         let mut unused: Vec<&Entry> = self.findings.iter().collect();
         for likeness in LIKENESSES {
@@ -90,8 +91,9 @@ impl Baseline {
             for entry in unused {
                 alike.entry(likeness(entry)).or_default().push(entry);
             }
-            for (entry, known) in current.iter().zip(&mut known).filter(|(_, known)| !**known) {
-                *known = alike.get_mut(&likeness(entry)).and_then(Vec::pop).is_some();
+            for (aliases, known) in current.iter().zip(&mut known).filter(|(_, known)| !**known) {
+                *known =
+                    aliases.iter().any(|entry| alike.get_mut(&likeness(entry)).and_then(Vec::pop).is_some());
             }
             unused = alike.into_values().flatten().collect();
             unused.sort();
@@ -100,20 +102,24 @@ impl Baseline {
     }
 }
 
-fn entries(findings: &[Finding], root: &Path, text: impl Fn(FileId) -> Option<Arc<Text>>) -> Vec<Entry> {
-    let entry = |finding: &Finding| {
-        let path = finding.location.file.path();
-        let parts: Vec<_> =
-            path.strip_prefix(root).unwrap_or(path).iter().map(|part| part.to_string_lossy()).collect();
-        let text = text(finding.location.file).unwrap_or_else(|| Arc::new(Text::new(String::new())));
-        let words: Vec<_> = text[line_at(&text, finding.location.span.start)].split_whitespace().collect();
-        Entry {
-            file: parts.join("/"),
-            function: finding.function.to_string(),
-            rule: finding.rule.code().into(),
-            message: finding.message.clone(),
-            code: words.join(" "),
-        }
-    };
-    findings.iter().map(entry).collect()
+/// The entries that may have been written for a finding: at any of its places, and by any release.
+fn aliases(finding: &Finding, root: &Path, text: &impl Fn(FileId) -> Option<Arc<Text>>) -> Vec<Entry> {
+    let renamed = |place| finding.kinship.defined_by.map(|function| Place { function, ..place });
+    let places = finding.places().chain(finding.places().filter_map(renamed));
+    places.map(|place| entry(finding, place, root, text)).collect()
+}
+
+fn entry(finding: &Finding, place: Place, root: &Path, text: &impl Fn(FileId) -> Option<Arc<Text>>) -> Entry {
+    let path = place.location.file.path();
+    let parts: Vec<_> =
+        path.strip_prefix(root).unwrap_or(path).iter().map(|part| part.to_string_lossy()).collect();
+    let text = text(place.location.file).unwrap_or_else(|| Arc::new(Text::new(String::new())));
+    let words: Vec<_> = text[line_at(&text, place.location.span.start)].split_whitespace().collect();
+    Entry {
+        file: parts.join("/"),
+        function: place.function.to_string(),
+        rule: finding.rule.code().into(),
+        message: finding.message.clone(),
+        code: words.join(" "),
+    }
 }

@@ -1,10 +1,14 @@
 //! Which functions were approximated, and why.
 
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
 use super::{Analysis, Heap};
-use crate::ir::{Definition, FuncId, Program};
+use crate::ir::{Definition, FuncId, Program, Unit};
 use crate::liveness::Approximation;
 use crate::ownership::{Ownership, Shortfall, distinct_definitions};
-use crate::source::{Location, Name};
+use crate::source::{FileId, Location, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Degraded {
@@ -20,6 +24,15 @@ pub enum Cause {
     Syntax,
     Budget,
     Internal,
+}
+
+/// A header that is not found, with what that costs.
+pub struct MissingHeader {
+    pub name: Name,
+    /// The files that include it.
+    pub files: usize,
+    /// Of their functions that are guessed at, or not read.
+    pub lines: u32,
 }
 
 impl Degraded {
@@ -42,6 +55,38 @@ impl Analysis {
         degraded.sort();
         degraded.dedup_by_key(|degraded| (degraded.location, degraded.function));
         degraded
+    }
+}
+
+impl Analysis {
+    /// Of those whose ownership was wanted. One in a header counts once.
+    pub fn function_count(&self) -> usize {
+        self.ownership.as_ref().map_or(0, |ownership| ownership.functions().len())
+    }
+
+    /// The costliest first.
+    pub fn missing_headers(&self) -> Vec<MissingHeader> {
+        let units: FxHashMap<FileId, &Unit> =
+            self.program().units.iter().map(|unit| (unit.file, &**unit)).collect();
+        let lines = |Location { file, span }| {
+            self.snapshot
+                .text(file)
+                .map_or(0, |text| text.line_number(span.end) - text.line_number(span.start) + 1)
+        };
+        let mut headers: FxHashMap<Name, MissingHeader> = FxHashMap::default();
+        for gaps in self.snapshot.gaps.iter().filter(|gaps| !gaps.missing_headers.is_empty()) {
+            let own = units.get(&gaps.file).into_iter().flat_map(|unit| &unit.definitions);
+            let flawed = own.filter(|it| it.location.file == gaps.file && it.function.flaw.is_some());
+            let cost: u32 = flawed.map(|definition| lines(definition.location)).sum();
+            for &name in &gaps.missing_headers {
+                let header = headers.entry(name).or_insert(MissingHeader { name, files: 0, lines: 0 });
+                header.files += 1;
+                header.lines += cost;
+            }
+        }
+        let mut headers: Vec<_> = headers.into_values().collect();
+        headers.sort_by_key(|header| (Reverse((header.lines, header.files)), header.name));
+        headers
     }
 }
 

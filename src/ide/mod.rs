@@ -28,5 +28,5 @@ pub use stats::FunctionStats;
 
 pub use crate::liveness::{ClaimKind as HintKind, Phase, Variant};
 pub use crate::ownership::{Effect, unknown_heuristic};
-pub use crate::rules::{Edit, Finding, Fix, Remedy, Rule, Step, suppression};
+pub use crate::rules::{Edit, Finding, Fix, Priority, Remedy, Rule, Step, suppression, triage};
 use crate::rules::{insertion, lines};

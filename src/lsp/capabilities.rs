@@ -5,14 +5,19 @@ use tower_lsp_server::ls_types::*;
 
 use crate::source::Columns;
 
-const WATCHED: [&str; 2] =
-    ["**/*.{c,h,inc,def}", "**/{compile_commands.json,compile_flags.txt,heaplive.toml,.gitignore}"];
+pub const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.heaplive");
+
+const WATCHED: [&str; 2] = [
+    "**/*.{c,h,inc,def}",
+    "**/{compile_commands.json,compile_flags.txt,heaplive.toml,.gitignore,*baseline*}",
+];
 
 #[derive(Clone, Copy)]
 pub struct Abilities {
     pub columns: Columns,
     pub markdown: bool,
     pub related_information: bool,
+    pub rule_links: bool,
     pub code_actions: bool,
     pub preferred_actions: bool,
     pub versioned_edits: bool,
@@ -41,6 +46,7 @@ impl Abilities {
             },
             markdown: lists("/textDocument/hover/contentFormat", "markdown"),
             related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
+            rule_links: has("/textDocument/publishDiagnostics/codeDescriptionSupport"),
             code_actions: get("/textDocument/codeAction/codeActionLiteralSupport").is_object(),
             preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
@@ -61,7 +67,7 @@ impl Abilities {
             ..Default::default()
         };
         let actions = CodeActionOptions {
-            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, FIX_ALL]),
             ..Default::default()
         };
         let folders = WorkspaceFoldersServerCapabilities {

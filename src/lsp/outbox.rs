@@ -21,7 +21,8 @@ pub enum Post {
     /// Dropped if `revision` is cancelled before it is sent.
     Diagnostics {
         uri: Uri,
-        version: i32,
+        /// `None` for a file that is not open.
+        version: Option<i32>,
         diagnostics: Vec<Diagnostic>,
         revision: Cancel,
     },
@@ -102,7 +103,7 @@ async fn deliver(client: Client, abilities: Abilities, mut posts: UnboundedRecei
     while let Some(post) = posts.recv().await {
         match post {
             Post::Diagnostics { uri, version, diagnostics, revision } if revision.check().is_ok() => {
-                client.publish_diagnostics(uri, diagnostics, Some(version)).await;
+                client.publish_diagnostics(uri, diagnostics, version).await;
             }
             Post::ClearDiagnostics(uri) => client.publish_diagnostics(uri, Vec::new(), None).await,
             Post::Show(kind, message) => client.show_message(kind, message).await,

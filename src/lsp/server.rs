@@ -12,7 +12,7 @@ use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer};
 
-use super::capabilities::Abilities;
+use super::capabilities::{Abilities, FIX_ALL};
 use super::features::{self, Lifetime, Picture, Query};
 use super::guard::fault;
 use super::outbox::Outbox;
@@ -248,12 +248,26 @@ impl LanguageServer for Server {
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let CodeActionParams { text_document, range, context, .. } = params;
-        let covers_fixes =
-            |kind: &CodeActionKind| [CodeActionKind::EMPTY, CodeActionKind::QUICKFIX].contains(kind);
-        if context.only.is_some_and(|kinds| !kinds.iter().any(covers_fixes)) {
+        // A kind covers those below it. Editors ask for source actions by name.
+        let is_asked = |offered: &CodeActionKind| {
+            let covers = |kind: &CodeActionKind| {
+                offered
+                    .as_str()
+                    .strip_prefix(kind.as_str())
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+                    || kind == &CodeActionKind::EMPTY
+            };
+            context.only.as_ref().map_or(offered != &FIX_ALL, |kinds| kinds.iter().any(covers))
+        };
+        let (quick_fixes, fix_all) = (is_asked(&CodeActionKind::QUICKFIX), is_asked(&FIX_ALL));
+        if !quick_fixes && !fix_all {
             return Ok(Some(Vec::new()));
         }
-        let answer = move |query: &Query| features::code_actions(query, range);
+        let answer = move |query: &Query| {
+            let mut actions = if quick_fixes { features::code_actions(query, range)? } else { Vec::new() };
+            actions.extend(fix_all.then(|| features::fix_all(query)).flatten());
+            Some(actions)
+        };
         self.answer(&text_document.uri, Needs::patience(WHEN_ASKED), answer).await
     }
 }

@@ -79,8 +79,9 @@ impl Session {
 
     pub fn close(&mut self, uri: &Uri) {
         if let Some(document) = self.documents.shift_remove(&path_of(uri)) {
-            self.announce(Cause::Surroundings, None);
+            // Its findings come back as those of a closed file.
             self.environment.outbox.post(Post::ClearDiagnostics(document.uri.clone()));
+            self.announce(Cause::Surroundings, None);
         }
     }
 
@@ -164,7 +165,7 @@ impl Session {
         let documents: Documents = self.documents.values().map(|open| (open.file, open.clone())).collect();
         for (root, project) in &mut self.projects {
             if edited.is_none_or(|edited| edited.root == *root || project.reads(edited.file)) {
-                project.change(cause, documents.clone(), self.settings.advice);
+                project.change(cause, documents.clone(), self.settings.clone());
             }
         }
     }

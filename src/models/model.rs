@@ -24,7 +24,7 @@ pub struct Model {
 bitflags! {
     /// What a function does that its effects do not say.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct Traits: u16 {
+    pub struct Traits: u32 {
         /// It leaves no output waiting in a stream that it is given.
         const NO_OUTPUT = 1;
         /// The caller has the descriptor of the stream that it takes or returns, and closing one closes both.
@@ -52,6 +52,11 @@ bitflags! {
         const ASSERTS = 1 << 12;
         /// It starts a child that shares the offsets of its parent's files.
         const FORKS = 1 << 13;
+        /// In practice it does not fail: a pointer that it returns is not null, and a number not negative.
+        /// No proof relies on that.
+        const INFALLIBLE = 1 << 14;
+        /// What it releases may live on, as a block does that has other references.
+        const COUNTED = 1 << 15;
     }
 }
 
@@ -130,6 +135,8 @@ pub enum Failure {
     /// A count, of which zero means that there is nothing to release.
     NotPositive,
     NonZero,
+    /// And zero is success.
+    MinusOne,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -21,7 +21,7 @@ pub enum Error {
     Repeated { line: usize, name: &'static str },
 }
 
-const TRAITS: [(&str, Traits); 14] = [
+const TRAITS: [(&str, Traits); 15] = [
     ("no-output", Traits::NO_OUTPUT),
     ("shares-descriptor", Traits::SHARES_DESCRIPTOR),
     ("only-closes", Traits::ONLY_CLOSES),
@@ -36,6 +36,7 @@ const TRAITS: [(&str, Traits); 14] = [
     ("shares-memory", Traits::SHARES_MEMORY),
     ("replaces-process", Traits::REPLACES_PROCESS),
     ("asserts", Traits::ASSERTS),
+    ("infallible", Traits::INFALLIBLE),
 ];
 
 pub fn add_entries(text: &'static str, entries: &mut FxHashMap<&'static str, Entry>) -> Result<(), Error> {
@@ -70,6 +71,7 @@ fn entry(text: &'static str) -> Option<Entry> {
             "fails:negative" => model.failure = Some(Failure::Negative),
             "fails:not-positive" => model.failure = Some(Failure::NotPositive),
             "fails:nonzero" => model.failure = Some(Failure::NonZero),
+            "fails:minus-one" => model.failure = Some(Failure::MinusOne),
             "exits" => model.control = Control::Exits,
             "exits-unless-zero" => model.control = Control::ExitsUnlessZero,
             "may-exit" => model.control = Control::MayExit,

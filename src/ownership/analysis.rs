@@ -54,6 +54,8 @@ pub struct Defect {
     pub allocated: Option<Site>,
     /// The decisions that lead there, in order.
     pub turns: Vec<TraceEvent>,
+    /// Every path to it has a failed allocation.
+    pub lacks_memory: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -63,9 +65,17 @@ pub enum DefectKind {
     DoubleFree { released: Site },
 }
 
+impl DefectKind {
+    pub fn leak(&self) -> Option<&Leak> {
+        if let Self::Leak(leak) = self { Some(leak) } else { None }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Leak {
     pub loss: Loss,
+    /// Some other path releases the block.
+    pub is_ever_released: bool,
     /// The last points of the path, latest first: where a release might go.
     pub points: Vec<PointId>,
     /// The functions that other paths pass the block to, to release it.
@@ -81,6 +91,8 @@ pub struct Leak {
 pub struct TraceEvent {
     pub span: Span,
     pub kind: TraceEventKind,
+    /// The statement whose body the path then passes over, as that of an `if` whose condition is false.
+    pub skipped: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +102,8 @@ pub enum TraceEventKind {
     Default,
     /// The call fails.
     Failure(Option<Name>),
+    /// An allocation fails in the callee.
+    LacksMemory(Option<Name>),
     /// The callee returns, perhaps this constant, without taking a block that it sometimes takes.
     NotTaken(Option<Name>, Option<i64>),
     /// A loop starts its next turn.

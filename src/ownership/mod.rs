@@ -18,13 +18,14 @@ mod summary;
 mod symex;
 
 pub use analysis::{
-    Analysis, Defect, DefectKind, ReleaseKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
+    Analysis, Defect, DefectKind, Leak, ReleaseKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
 };
 pub use contract::{Claim, Contract, Effect, Reached, When};
 pub use domain::Loss;
 pub use driver::analyser::{Ownership, OwnershipAnalyser, distinct_definitions};
 pub use driver::solution::{Frame, Solution};
 pub use fix::{Condition, Doubt, InsertionPoint, Preparation, Release, Repair};
+pub use heuristics::layered_allocator::is_allocator;
 pub use heuristics::{HEURISTICS, names, unknown_heuristic};
 pub use inference::members::MemberLeak;
 pub use observers::{Checker, CheckerFactory};

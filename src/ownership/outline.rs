@@ -10,7 +10,7 @@ use super::layout::pointed_record;
 use crate::ir::{
     Access, Base, Call, Callee, Function, MemberRef, Operand, Place, Rvalue, StatementKind, Type, VarId,
 };
-use crate::models::{self, Effect};
+use crate::models::{self, Effect, Traits};
 use crate::source::Name;
 
 #[derive(Debug, Default)]
@@ -33,6 +33,8 @@ pub struct Outline {
     pub read_members: FxHashSet<MemberRef>,
     /// The records that its variables point to.
     pub records: IndexSet<Name, FxBuildHasher>,
+    /// It sets `errno` to zero.
+    pub clears_errno: bool,
 }
 
 impl Outline {
@@ -46,6 +48,7 @@ impl Outline {
             outline.add(function, &statement.kind);
         }
         (outline.call_sites, outline.pairings) = call_sites(function);
+        outline.clears_errno = clears_errno(function);
         outline.fatal_callees = fatal_callees(function);
         outline.records = function
             .vars
@@ -62,6 +65,12 @@ impl Outline {
     /// The callee's index in `callees`.
     pub fn link(&self, callee: Callee) -> Option<u32> {
         self.callees.get_index_of(&callee).map(|index| index as u32)
+    }
+
+    /// Whether it calls a function, or takes its address.
+    pub fn names(&self, function: Name) -> bool {
+        self.link(Callee::Named(function)).is_some()
+            || self.flows.iter().any(|flow| flow.source == Source::Function(function))
     }
 
     pub fn callee_names(&self) -> impl Iterator<Item = Name> {
@@ -137,6 +146,23 @@ impl Outline {
             self.flows.push(Flow { slot, source });
         }
     }
+}
+
+fn clears_errno(function: &Function) -> bool {
+    let mut address = None;
+    function.statements().any(|statement| match statement.kind {
+        StatementKind::Store { place, value: Operand::Int(0), .. } => {
+            address.is_some() && place.pointer() == address
+        }
+        StatementKind::Call(ref call)
+            if call.args.is_empty()
+                && let Callee::Named(name) = call.callee =>
+        {
+            address = call.result.filter(|_| models::traits(name).contains(Traits::READS_ERRNO));
+            false
+        }
+        _ => false,
+    })
 }
 
 fn fatal_callees(function: &Function) -> FxHashSet<Callee> {

@@ -68,14 +68,8 @@ fn dead_store(query: &mut FunctionQuery, op: OpId) -> Option<Finding> {
             candidates.extend(query.paths.children(path, false).iter());
         }
     };
-    Some(Finding {
-        location: query.locate(span),
-        rule: Rule::DeadStore,
-        function: query.function.name,
-        message: format!("the pointer stored in `{path}` is never read"),
-        trace: Vec::new(),
-        fix: None,
-    })
+    let place = super::Place { location: query.locate(span), function: query.function.name };
+    Some(Finding::new(Rule::DeadStore, place, format!("the pointer stored in `{path}` is never read")))
 }
 
 #[cfg(test)]

@@ -1,12 +1,13 @@
 //! `leak`.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::support::bounded::is_bounded;
 use super::support::facts::{Facts, merge_origins, subject};
-use super::{Check, Finding, Kind, Rule, RuleDefinition};
-use crate::ir::FuncId;
-use crate::ownership::{Defect, DefectKind, Loss, MemberLeak, ReleaseKind};
-use crate::source::Location;
+use super::{Check, Finding, Kind, Priority, Rule, RuleDefinition};
+use crate::ir::{Callee, FuncId};
+use crate::ownership::{Defect, DefectKind, Leak, Loss, MemberLeak, Reached, ReleaseKind, TraceEventKind};
+use crate::source::{Location, Name};
 
 pub const RULE: RuleDefinition = RuleDefinition {
     code: "leak",
@@ -31,8 +32,8 @@ int print_upper(const char *word, size_t width)
     ...
 ```
 
-A leak is reported once for each allocation, where its last pointer dies. Other paths that lose the
-same block are the last steps of the trace.
+A leak is reported once for each allocation, where its last pointer dies. Other exits that lose the same
+block are [listed with it](#one-cause-one-finding).
 
 | Shape | Example |
 | --- | --- |
@@ -67,42 +68,74 @@ pointer argument is null, that a buffer which has grown is empty, that a global 
 release, or that a call filled an out-parameter which its caller never reads.
 "#;
 
-/// How many other allocations or exits a trace lists.
-const MAX_ALTERNATIVES: usize = 4;
+/// How many of the allocations that fill a member a trace lists.
+const MAX_FILLS: usize = 2;
 
 fn check(facts: &Facts) -> Vec<Finding> {
-    let mut reporter = Reporter { facts, blamed: FxHashSet::default() };
-    let members = facts.ownership.member_leaks().iter().filter(|leak| facts.is_wanted(leak.function));
-    let mut findings: Vec<Finding> = members.map(|leak| reporter.member_leak(leak)).collect();
-    for (id, analysis) in facts.functions() {
-        findings.extend(reporter.leaks(id, &analysis.defects));
+    let (findings, blamed, calls) = Default::default();
+    let mut reporter = Reporter { facts, findings, blamed, calls };
+    for leak in facts.ownership.member_leaks().iter().filter(|leak| facts.is_wanted(leak.function)) {
+        reporter.member_leak(leak);
     }
-    findings
+    for (id, analysis) in facts.functions() {
+        reporter.leaks(id, &analysis.defects);
+    }
+    merge_origins(reporter.findings)
 }
 
 struct Reporter<'a> {
     facts: &'a Facts<'a>,
-    /// A fault in a callee is reported once, however many callers show it. These are the place where
-    /// each block is lost, and where it is allocated, if that matters.
-    blamed: FxHashSet<(Location, Option<Location>)>,
+    findings: Vec<Finding>,
+    /// A fault in a callee is one finding, however many callers show it. Each is known by the place where
+    /// the block is lost, and where it is allocated, if that matters.
+    blamed: FxHashMap<(Location, Option<Location>), usize>,
+    calls: FxHashMap<Name, usize>,
+}
+
+/// Whose fault a loss is.
+enum Blame {
+    /// It is reported already, as a callee's own.
+    Elsewhere,
+    /// A callee loses the block, perhaps for several callers.
+    Callee(Location, Option<Location>),
+    Here,
 }
 
 impl Reporter<'_> {
-    /// One finding for each allocation that a function loses.
-    fn leaks(&mut self, id: FuncId, defects: &[Defect]) -> Vec<Finding> {
-        let (mut findings, mut reported) = (Vec::new(), FxHashSet::default());
-        for defect in defects {
-            if let DefectKind::Leak(leak) = &defect.kind
-                && !self.is_blamed(id, defect)
-                && reported.insert(defect.allocated.unwrap_or(defect.site).span)
-            {
-                findings.push(self.leak(id, defect, leak.loss, defects));
+    /// One finding for each allocation that a function loses, at the first exit that needs no failed allocation.
+    fn leaks(&mut self, id: FuncId, defects: &[Defect]) {
+        let block = |defect: &Defect| defect.allocated.unwrap_or(defect.site).span;
+        let mut leaks: Vec<_> =
+            defects.iter().filter_map(|defect| Some((defect, defect.kind.leak()?))).collect();
+        leaks.sort_by_key(|(defect, _)| defect.lacks_memory);
+        let mut reported = FxHashSet::default();
+        for &(defect, leak) in &leaks {
+            let key = match self.blame(id, defect) {
+                Blame::Elsewhere => continue,
+                Blame::Callee(lost, allocated) => Some((lost, allocated)),
+                Blame::Here => None,
+            };
+            let place = self.facts.narrator.place(id, defect.site.span);
+            if let Some(&known) = key.and_then(|key| self.blamed.get(&key)) {
+                let finding = &mut self.findings[known];
+                if finding.places().all(|it| it != place) {
+                    finding.also.push(place);
+                }
+            } else if reported.insert(block(defect)) {
+                let mut finding = self.leak(id, defect, leak);
+                let exits = leaks.iter().filter(|(other, _)| block(other) == block(defect));
+                finding.also =
+                    exits.map(|(other, _)| self.facts.narrator.place(id, other.site.span)).collect();
+                finding.also.retain(|&other| other != place);
+                finding.also.sort_unstable();
+                finding.also.dedup();
+                self.blamed.extend(key.map(|key| (key, self.findings.len())));
+                self.findings.push(finding);
             }
         }
-        merge_origins(findings)
     }
 
-    fn member_leak(&mut self, leak: &MemberLeak) -> Finding {
+    fn member_leak(&mut self, leak: &MemberLeak) {
         let MemberLeak { function, site, record, member, .. } = leak;
         let (message, event) = match leak.kind {
             ReleaseKind::Whole | ReleaseKind::Shallow => (
@@ -119,21 +152,29 @@ impl Reporter<'_> {
             ),
         };
         let mut finding = self.facts.finding(Rule::Leak, *function, site.span, message);
-        for &(filler, site) in leak.fills.iter().take(MAX_ALTERNATIVES) {
+        for &(filler, site) in leak.fills.iter().take(MAX_FILLS) {
             finding.trace.extend(self.facts.narrator.allocation(filler, site));
         }
         finding.trace.push(self.facts.narrator.step(*function, site.span, event));
         finding.fix = leak.repair.as_ref().and_then(|repair| self.facts.fix(*function, repair));
-        self.blamed.insert((finding.location, None));
-        finding
+        finding.kinship.loss = match leak.kind {
+            ReleaseKind::Whole | ReleaseKind::Shallow => Some(format!("leak when `{record}` is released")),
+            ReleaseKind::Members => Some("are never released".into()),
+            ReleaseKind::Replaced => None,
+        }
+        .map(|how| (format!("`{member}`"), how));
+        self.blamed.insert((finding.location, None), self.findings.len());
+        self.findings.push(finding);
     }
 
-    /// Whether a callee loses the block, in a way that is reported already.
-    fn is_blamed(&mut self, id: FuncId, defect: &Defect) -> bool {
+    fn blame(&self, id: FuncId, defect: &Defect) -> Blame {
         let solution = self.facts.narrator.solution;
         let lost = solution.frames(id, defect.site);
         let allocated = defect.allocated.map(|site| solution.frames(id, site)).unwrap_or_default();
-        let [_, inner, ..] = lost[..] else { return self.blamed.contains(&(lost[0].location, None)) };
+        if lost.iter().any(|frame| self.blamed.contains_key(&(frame.location, None))) {
+            return Blame::Elsewhere;
+        }
+        let [_, inner, ..] = lost[..] else { return Blame::Here };
         let maker = allocated.get(1).or(allocated.first()).map(|frame| frame.location);
         let origin = allocated.last().map(|frame| frame.location);
         let loses_its_own = |function| {
@@ -147,12 +188,27 @@ impl Reporter<'_> {
                     == origin
             })
         };
-        (inner.function != id && loses_its_own(inner.function))
-            || lost.iter().any(|frame| self.blamed.contains(&(frame.location, None)))
-            || !self.blamed.insert((inner.location, maker))
+        if inner.function != id && loses_its_own(inner.function) {
+            Blame::Elsewhere
+        } else {
+            Blame::Callee(inner.location, maker)
+        }
     }
 
-    fn leak(&self, id: FuncId, defect: &Defect, loss: Loss, all: &[Defect]) -> Finding {
+    /// The project's function that declines the block, or else that makes it, if nothing here ever releases it.
+    fn suspect(&mut self, id: FuncId, defect: &Defect, leak: &Leak) -> Option<(Name, usize)> {
+        let solution = self.facts.narrator.solution;
+        let decliner = defect.turns.iter().rev().find_map(|turn| match turn.kind {
+            TraceEventKind::NotTaken(callee, _) => callee,
+            _ => None,
+        });
+        let name = decliner.or_else(|| defect.allocated?.callee.filter(|_| !leak.is_ever_released))?;
+        let Reached::Function(_) = solution.reached(id, Callee::Named(name))? else { return None };
+        Some((name, *self.calls.entry(name).or_insert_with(|| solution.call_count(name))))
+    }
+
+    fn leak(&mut self, id: FuncId, defect: &Defect, leak: &Leak) -> Finding {
+        let (loss, narrator) = (leak.loss, &self.facts.narrator);
         let subject = subject(defect);
         let message = match loss {
             Loss::Discarded => format!("{subject} is never released"),
@@ -163,19 +219,19 @@ impl Reporter<'_> {
             Loss::OutOfScope | Loss::Returned => format!("{subject} leaks here"),
         };
         let mut finding = self.facts.defect(Rule::Leak, id, defect, message);
-        finding.trace.extend(self.facts.narrator.turns(id, &defect.turns));
-        finding.trace.extend(self.facts.narrator.loss(id, defect.site, loss, &subject));
-        let block = defect.allocated.map(|site| site.span);
-        let is_sibling = |other: &&Defect| {
-            matches!(other.kind, DefectKind::Leak(_))
-                && block.is_some()
-                && other.allocated.map(|site| site.span) == block
-                && other.site.span > defect.site.span
+        finding.trace.extend(defect.allocated.iter().flat_map(|&site| narrator.allocation(id, site)));
+        finding.trace.extend(narrator.turns(id, defect));
+        finding.trace.extend(narrator.loss(id, defect.site, loss, &subject));
+        if is_bounded(self.facts.program().function(id), defect, loss) {
+            finding.priority = Priority::Low;
+        }
+        finding.kinship.suspect = self.suspect(id, defect, leak);
+        finding.kinship.loss = match loss {
+            Loss::OutOfScope | Loss::Returned => Some((subject, "leak here".into())),
+            Loss::WithContainer => Some((subject, "leak when their container is released".into())),
+            _ => None,
         };
-        let elsewhere = all.iter().filter(is_sibling).take(MAX_ALTERNATIVES).map(|other| {
-            self.facts.narrator.step(id, other.site.span, "on another path, it leaks here".into())
-        });
-        finding.trace.extend(elsewhere);
+        let block = defect.allocated.map(|site| site.span);
         finding.fix = block.and_then(|block| self.facts.fix(id, self.facts.ownership.repair(id, block)?));
         finding
     }

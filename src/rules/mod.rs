@@ -4,8 +4,9 @@ mod support;
 
 pub use support::check::{check_liveness, check_ownership};
 use support::definition::{Check, Kind, RuleDefinition};
-pub use support::finding::{Edit, Finding, Fix, Remedy, Step};
+pub use support::finding::{Edit, Finding, Fix, Place, Priority, Remedy, Step};
 pub use support::suppress::{is_suppressed, suppression};
+pub use support::triage::triage;
 pub use support::{insertion, lines};
 
 /// Declares each rule's module, and its variant of `Rule`.

@@ -31,7 +31,7 @@ pub fn check(case: &Case, project: &Project, verdict: &mut Verdict) {
         let is_here = |location: Location| is_at(case, project, location, *place);
         let failures = match claim {
             FindingClaim::Finding(rule, details) => match take(&mut unmarked, *rule, is_here) {
-                Some(finding) => wrong_details(&finding, details),
+                Some(finding) => wrong_details(project, &finding, details),
                 None => vec![format!("no `{}` passes through this line", rule.code())],
             },
             FindingClaim::Contract(expected) => wrong_contract(&checked, is_here, expected),
@@ -57,11 +57,12 @@ fn take(findings: &mut Vec<Finding>, rule: Rule, is_here: impl Fn(Location) -> b
     Some(findings.remove(index))
 }
 
-fn wrong_details(finding: &Finding, details: &[Detail]) -> Vec<String> {
+fn wrong_details(project: &Project, finding: &Finding, details: &[Detail]) -> Vec<String> {
     let (mut failures, mut steps) = (Vec::new(), Vec::new());
     let tier = finding.fix.as_ref().map_or("none", |remedy| remedy.safety());
     let titled = finding.fix.as_ref().map_or(tier.into(), |it| format!("{tier}: {}", it.fix.title));
     let review = finding.fix.as_ref().and_then(|remedy| remedy.review);
+    let also: Vec<_> = finding.also.iter().map(|it| (project.line_of(it.location) + 1).to_string()).collect();
     for detail in details {
         match detail {
             Detail::Message(message) if *message != finding.message => {
@@ -73,8 +74,18 @@ fn wrong_details(finding: &Finding, details: &[Detail]) -> Vec<String> {
             Detail::Review(part) if !review.is_some_and(|reason| reason.contains(part)) => {
                 failures.push(format!("the reason for review is {review:?}"));
             }
+            Detail::Also(lines) if *lines != also.join(", ") => {
+                failures.push(format!("it is also at {also:?}"))
+            }
+            Detail::Priority(priority) if priority != finding.priority.code() => {
+                failures.push(format!("the priority is {}", finding.priority.code()));
+            }
             Detail::Step(step) => steps.push(step.as_str()),
-            Detail::Message(_) | Detail::Fix(_) | Detail::Review(_) => {}
+            Detail::Message(_)
+            | Detail::Fix(_)
+            | Detail::Review(_)
+            | Detail::Also(_)
+            | Detail::Priority(_) => {}
         }
     }
     let trace: Vec<_> = finding.trace.iter().map(|it| format!("{}: {}", it.function, it.message)).collect();

@@ -91,6 +91,9 @@ pub enum Detail {
     Fix(String),
     /// A part of the reason why the fix needs review.
     Review(String),
+    /// Line numbers, with commas between.
+    Also(String),
+    Priority(String),
 }
 
 impl Marker {
@@ -135,6 +138,8 @@ impl Marker {
             ("message", _) => Self::Detail(Detail::Message(value.into())),
             ("step", _) => Self::Detail(Detail::Step(value.into())),
             ("fix", _) => Self::Detail(Detail::Fix(value.into())),
+            ("also", _) => Self::Detail(Detail::Also(value.into())),
+            ("priority", _) => Self::Detail(Detail::Priority(value.into())),
             ("review", _) => Self::Detail(Detail::Review(value.into())),
             _ => return None,
         })

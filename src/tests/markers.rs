@@ -34,6 +34,8 @@ fn each_claim_about_findings_can_fail() {
         ("finding: leak //@ step: f: allocated here", "the trace is"),
         ("finding: leak //@ fix: none", "the fix is safe"),
         ("finding: leak //@ review: errno", "reason for review"),
+        ("finding: leak //@ also: 9", "it is also at"),
+        ("finding: leak //@ priority: low", "the priority is normal"),
         ("clean-with: -DFIXED", "with -DFIXED, leak"),
         ("contract: Never returns.", "the contract is"),
     ] {

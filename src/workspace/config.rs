@@ -18,6 +18,7 @@ const VERSION: u32 = 1;
 #[derive(Clone, Default)]
 pub struct Config {
     pub database: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
     pub include: Vec<PathBuf>,
     pub defines: Vec<String>,
     pub closed: Option<bool>,
@@ -37,6 +38,7 @@ struct Written {
     #[serde(rename = "version")]
     _version: u32,
     database: Option<PathBuf>,
+    baseline: Option<PathBuf>,
     include: Vec<PathBuf>,
     defines: Vec<String>,
     exclude: Vec<Spanned<String>>,
@@ -91,6 +93,7 @@ impl Config {
         Ok(Self {
             models: Models::new(&written.conventions()),
             database: written.database.map(|path| root.join(path)),
+            baseline: written.baseline.map(|path| root.join(path)),
             include: written.include.iter().map(|path| root.join(path)).collect(),
             defines: written.defines,
             closed: written.closed,

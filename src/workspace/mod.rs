@@ -8,10 +8,12 @@ mod error;
 #[cfg(test)]
 pub mod fixture;
 mod flags;
+mod gaps;
 mod inputs;
 mod languages;
 mod layout;
 mod load;
+mod purpose;
 mod root;
 mod snapshot;
 mod store;
@@ -30,7 +32,9 @@ use std::sync::Arc;
 
 pub use disk::{file_id, read_text, write_file};
 pub use error::{Error, Warning, WarningKind};
-pub use root::{find_root, open_paths};
+pub use gaps::{Gaps, configure_command};
+pub use purpose::{Purpose, Purposes};
+pub use root::{cache_folder, find_root, open_paths, repository_root};
 pub use snapshot::Snapshot;
 
 use self::layout::{Layout, Request};
@@ -134,6 +138,7 @@ impl Workspace {
         let has_unread_code = load.layout.has_unread_code || load.omits_source();
         let code: Vec<_> = members.iter().filter_map(|unit| unit.code().ok().cloned()).collect();
         let has_all_code = complete && code.len() == members.len();
+        let gaps = members.iter().filter_map(|unit| unit.gaps().cloned()).collect();
         let mut warnings = warnings::of_units(members.into_iter(), store);
         let faults = layout.errors.iter().chain(&layout.warnings).chain(&toolchains.fault);
         warnings.extend(faults.map(|fault| fault.clone().warning(WarningKind::Configuration)));
@@ -148,6 +153,8 @@ impl Workspace {
             closed: if has_all_code { closed } else { Some(false) },
             complete,
             warnings,
+            purposes: Purposes { root: request.root.clone() },
+            gaps,
             texts: store.texts(),
             config: layout.config.clone(),
             selected,

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use etcetera::BaseStrategy;
+
 use super::{Error, Options, Workspace, config, database, disk};
 
 /// The nearest folder, from `path` up, that has a configuration, a database or a repository.
@@ -16,6 +18,11 @@ pub fn find_root(path: &Path) -> Option<PathBuf> {
                 .any(|name| folder.join(name).exists())
     };
     path.ancestors().find(is_root).map(PathBuf::from)
+}
+
+/// The nearest folder, from `folder` up, that is the top of a Git repository.
+pub fn repository_root(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|folder| folder.join(".git").exists())
 }
 
 /// One workspace for each project that the paths lie in, which reports on those paths alone.
@@ -45,4 +52,11 @@ pub fn open_paths(paths: &[PathBuf], options: &Options) -> Result<Vec<Workspace>
         }
     }
     Ok(workspaces)
+}
+
+/// Where heaplive keeps what it can make again. It is never in a project.
+pub fn cache_folder() -> Option<PathBuf> {
+    let chosen = std::env::var_os("HEAPLIVE_CACHE_DIR").filter(|folder| !folder.is_empty());
+    let usual = || Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("heaplive"));
+    chosen.map_or_else(usual, |folder| std::path::absolute(folder).ok())
 }

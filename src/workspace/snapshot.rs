@@ -1,12 +1,12 @@
 //! The project at one moment.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Warning;
 use super::config::Config;
+use super::{Gaps, Purposes, Warning};
 use crate::ir::Program;
 use crate::models::{Models, Resolver};
 use crate::source::{FileId, Text};
@@ -21,6 +21,9 @@ pub struct Snapshot {
     /// False when units that are out of date were left out.
     pub complete: bool,
     pub warnings: Vec<Warning>,
+    pub purposes: Purposes,
+    /// One for each unit that was read.
+    pub gaps: Vec<Arc<Gaps>>,
     pub(super) texts: FxHashMap<FileId, Arc<Text>>,
     pub(super) selected: Vec<PathBuf>,
     pub(super) config: Arc<Config>,
@@ -29,6 +32,16 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn resolver(&self) -> Resolver {
         Resolver::new(self.program.clone(), self.models.clone())
+    }
+
+    /// All that were read.
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        self.texts.keys().copied()
+    }
+
+    /// The baseline that `heaplive.toml` names.
+    pub fn baseline(&self) -> Option<&Path> {
+        self.config.baseline.as_deref()
     }
 
     /// For an open document, the very `Arc` that was set.

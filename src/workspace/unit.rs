@@ -9,7 +9,7 @@ use super::context::Context;
 use super::inputs::{Finder, Inputs};
 use super::store::{Store, is_same};
 use super::target::Target;
-use super::{Error, Warning, WarningKind, warnings};
+use super::{Error, Gaps, Warning, WarningKind, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir;
 use crate::lower;
@@ -31,6 +31,7 @@ pub struct Unit {
 struct Read {
     lowered: lower::Lowered,
     problems: Vec<Problem>,
+    gaps: Arc<Gaps>,
     /// Kept only while the file is open.
     history: Option<History>,
 }
@@ -113,6 +114,10 @@ impl Unit {
         self.read.as_ref().map_or(&[], |read| &read.problems)
     }
 
+    pub fn gaps(&self) -> Option<&Arc<Gaps>> {
+        Some(&self.read.as_ref().ok()?.gaps)
+    }
+
     /// Where the functions of the project's headers stand, whether it holds them or left them out.
     pub fn header_functions(&self) -> impl Iterator<Item = Location> {
         let held = self.code().into_iter().flat_map(|code| {
@@ -161,7 +166,7 @@ impl Build<'_> {
                 location.span = Span::new(shift(location.span.start), shift(location.span.end));
             }
         }
-        Some(Read { lowered, problems, history: Some(history) })
+        Some(Read { lowered, problems, gaps: read.gaps.clone(), history: Some(history) })
     }
 
     fn whole(&self, source: &Arc<Source>) -> Result<Result<Read, Warning>, Cancelled> {
@@ -179,7 +184,8 @@ impl Build<'_> {
         if self.context.target != Target::Supported || !is_alike {
             lowered.doubt_layout();
         }
-        Ok(Ok(Read { lowered, problems: expanded.problems, history: Some(expanded.history) }))
+        let gaps = Arc::new(Gaps::new(source, &expanded.asides, &expanded.problems));
+        Ok(Ok(Read { lowered, gaps, problems: expanded.problems, history: Some(expanded.history) }))
     }
 }
 

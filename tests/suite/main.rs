@@ -1,6 +1,7 @@
 //! End-to-end tests of the built binary. They share one test program, because each costs a link.
 
 mod support;
+mod triage;
 
 mod bad_input;
 mod check_command;

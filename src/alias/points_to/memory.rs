@@ -43,6 +43,10 @@ impl Solver<'_> {
             Reader::Copy { origin, size, to, at } => {
                 let Some(window) = Offset::links_within(*size) else { return };
                 if link.is_text() {
+                    // A string's header is reached so, by stepping back from its characters.
+                    if !link.object.is_builtin() {
+                        self.escape(link.object, as_bytes(*at));
+                    }
                     return self.write(to.plus(window), self.addresses[ObjectId::UNKNOWN], *at);
                 }
                 *origin = link.offset;

@@ -41,7 +41,7 @@ impl Analysis {
             by_parameter.extend(read_paths(self.program(), &tree, &name, 0));
         }
         by_parameter.sort_by_key(|path| {
-            (path.destructor.is_some(), path.is_in_callee, (!path.is_in_callee).then_some(path.location))
+            (path.housekeeper.is_some(), path.is_in_callee, (!path.is_in_callee).then_some(path.location))
         });
         let mut lines = self.describe_ownership(id);
         if !by_parameter.is_empty() {

@@ -181,14 +181,21 @@ impl Marker<'_> {
     /// Nobody asks whether to free a constant, nor whether to free what was only lent to this function too.
     fn matters(&self, claim: &Claim, argument: Operand, at: Position) -> bool {
         let Some(var) = argument.var() else { return false };
-        claim.effect != Effect::Keeps || {
-            let is_text = matches!(self.function.vars[var].ty.pointee(), Some(Type::Int { .. }));
-            let origins = self.analysis.origins(self.id, var, [at]);
-            origins.iter().any(|origin| match origin.source {
-                Source::Call(_) => origin.owner != Owner::Borrowed,
-                Source::Parameter(_) | Source::Address => is_text,
-                _ => false,
-            })
+        let origins = || self.analysis.origins(self.id, var, [at]);
+        match claim.effect {
+            Effect::Keeps => {
+                let is_text = matches!(self.function.vars[var].ty.pointee(), Some(Type::Int { .. }));
+                origins().iter().any(|origin| match origin.source {
+                    Source::Call(_) => origin.owner != Owner::Borrowed,
+                    Source::Parameter(_) | Source::Address => is_text,
+                    _ => false,
+                })
+            }
+            // The condition must be false for what is no block.
+            Effect::Frees if !claim.when.is_unconditional() => {
+                !origins().iter().all(|origin| matches!(origin.source, Source::Address | Source::Literal))
+            }
+            _ => true,
         }
     }
 

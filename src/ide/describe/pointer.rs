@@ -110,7 +110,7 @@ impl Analysis {
     /// The next use of the pointer itself, other than to test or free it if there is one.
     fn own_use(&self, subject: &Subject, tree: &Tree, life: Option<&Life>) -> Option<ReadPath> {
         let site =
-            |span| Site { function: subject.function, span, entered: span, depth: 0, destructor: None };
+            |span| Site { function: subject.function, span, entered: span, depth: 0, housekeeper: None };
         let is_release = |at| {
             life.is_some_and(|life| {
                 life.fate.ends.iter().any(|end| end.at == Some(at) && end.how == Ending::Freed)

@@ -19,12 +19,12 @@ pub struct ReadPath {
     pub function: Name,
     /// It is read by a callee.
     pub is_in_callee: bool,
-    /// Only this function reads it, or what it calls, to free things.
-    pub destructor: Option<Name>,
+    /// Only this function reads it, or what it calls, to allocate or to free.
+    pub housekeeper: Option<Name>,
 }
 
 pub(super) fn reads_in(resolver: &Resolver) -> Reads<'_> {
-    Reads::new(resolver).with_destructors(names::reads_as_release)
+    Reads::new(resolver).with_housekeepers(|name| names::reads_as_release(name) || names::says_alloc(name))
 }
 
 impl ReadPath {
@@ -35,7 +35,7 @@ impl ReadPath {
             location: definition.locate(site.span),
             function: definition.function.name,
             is_in_callee: site.depth > 0,
-            destructor: site.destructor,
+            housekeeper: site.housekeeper,
         }
     }
 }
@@ -54,7 +54,7 @@ pub(super) fn read_paths(program: &Program, tree: &Tree, root: &str, offset: u32
                     && other.site.depth <= branch.site.depth
             }
             _ => {
-                let is_alike = other.site.destructor.is_some() == branch.site.destructor.is_some();
+                let is_alike = other.site.housekeeper.is_some() == branch.site.housekeeper.is_some();
                 other.parent == Some(index) && is_alike && (is_together(other.site) || branch.site.depth > 0)
             }
         })
@@ -67,7 +67,7 @@ pub(super) fn read_paths(program: &Program, tree: &Tree, root: &str, offset: u32
         .collect()
 }
 
-/// At most `lines` items. Paths that are read on one line share its number. Those of destructors come
+/// At most `lines` items. Paths that are read on one line share its number. Those of housekeepers come
 /// last, and get one line if there is nothing else.
 pub(super) fn list(paths: &[ReadPath], is_cut_short: bool, lines: usize, places: Places) -> Vec<Line> {
     let same_line = |a: &ReadPath, b: &ReadPath| {
@@ -77,9 +77,9 @@ pub(super) fn list(paths: &[ReadPath], is_cut_short: bool, lines: usize, places:
         true => Line::new(" (").then(places.link(path.location)).text(", in ").code(&path.function).text(")"),
         false => places.in_parentheses(path.location),
     };
-    let kind = |path: &ReadPath| (path.is_in_callee, path.destructor.is_some());
+    let kind = |path: &ReadPath| (path.is_in_callee, path.housekeeper.is_some());
     let (mut items, mut rest) = (Vec::new(), paths);
-    while let Some(first) = rest.first().filter(|first| first.destructor.is_none() || items.is_empty()) {
+    while let Some(first) = rest.first().filter(|first| first.housekeeper.is_none() || items.is_empty()) {
         let is_last = items.len() + 1 == lines;
         let (mut item, mut left) = (Line::item(), rest);
         while left.first().is_some_and(|next| kind(next) == kind(first)) {
@@ -120,7 +120,7 @@ fn remainder(rest: &[ReadPath], is_cut_short: bool) -> Option<Line> {
     };
     let mut line = Line::item().text(&count);
     let functions: IndexSet<Name> =
-        rest.iter().map(|path| path.destructor.unwrap_or(path.function)).collect();
+        rest.iter().map(|path| path.housekeeper.unwrap_or(path.function)).collect();
     let mut names: Vec<_> = functions.iter().take(MAX_NAMED).map(|name| Line::default().code(name)).collect();
     names.extend((functions.len() > MAX_NAMED).then(|| Line::new("others")));
     line.add_if_fits(Line::new(" in ").then(Line::joined(names, " and ")), 0);

@@ -260,7 +260,8 @@ fn after_declaration(function: &Function, var: VarId, mention: &Mention) -> Posi
     let entered = statements().find(|(_, it)| it.kind == StatementKind::Enter(var)).map(|(at, _)| at.next());
     let sets = statements().filter(|(_, it)| it.kind.target() == base && it.span.end >= name.end);
     let initialised = sets.min_by_key(|(_, it)| it.span.end).map(|(at, _)| at.next());
-    match entered {
+    let is_parameter = (0..function.params.len()).any(|position| function.parameter(position) == Some(var));
+    match entered.filter(|_| !is_parameter) {
         Some(entered) => initialised.filter(|_| mention.next() == "=").unwrap_or(entered),
         // A parameter that lives in memory is copied there first.
         None => function.first_point(),

@@ -74,7 +74,7 @@ impl Graphs {
             let root = draft.import(&this[graph]);
             for first in std::mem::take(&mut draft.nodes[root as usize].edges) {
                 let Field { offset, raw } = draft.nodes[first as usize].field;
-                if !(raw && shift == Offset::TEXT) {
+                if !(raw && shift == Offset::TEXT) || offset.steps_back() {
                     let moved = draft.duplicate(first);
                     draft.nodes[moved as usize].field.offset = offset.plus(shift).or_any();
                     draft.connect(root, moved);

@@ -127,7 +127,7 @@ impl GenKill<'_, '_> {
     /// A load and a store for every link in the range.
     fn copy(&mut self, id: OpId, to: Root, from: Root, size: Option<u32>) {
         let Some(after) = self.solver.alias.after(self.body, id) else { return };
-        let (starts, raw) = (after.targets(to), Field { offset: Offset::links_overlapping(size), raw: true });
+        let (starts, all) = (after.targets(to), Field::link(Offset::links_overlapping(size)));
         let window = Offset::links_within(size);
         let live = self.live_among(&window.map(|window| starts.plus(window)).unwrap_or_default(), after);
         if let Some(window) = window.filter(|_| size.is_some()) {
@@ -136,16 +136,16 @@ impl GenKill<'_, '_> {
         self.generate(to, ACCESSED);
         // Less than a pointer may still be a part of one.
         let Some(live) = live.filter(|_| window.is_some()) else {
-            return self.generate_link(id, from, raw, GraphId::EVERYTHING);
+            return self.generate_link(id, from, all, GraphId::EVERYTHING);
         };
-        self.generate_link(id, from, raw, READ);
+        self.generate_link(id, from, all, READ);
         for (link, below) in live {
             for offset in starts
                 .inside(link.object)
                 .iter()
                 .filter_map(|start| link.offset.seen_from(start.offset, size))
             {
-                self.generate_link(id, from, Field { offset, raw: true }, below);
+                self.generate_link(id, from, Field::link(offset), below);
             }
         }
     }

@@ -115,7 +115,10 @@ fn step(
     }
     let anything = uses.contains(Uses::EVERYTHING).then_some((Field::link(Offset::ANY), node));
     let fields = graph.successors(node).iter().map(|&next| (graph.node(next).field, next));
-    for (field, next) in fields.chain(anything).filter(|(field, _)| !(field.raw && target.is_text())) {
+    for (field, next) in fields
+        .chain(anything)
+        .filter(|(field, _)| !(field.raw && target.is_text()) || field.offset.steps_back())
+    {
         let link = if target.is_text() { target.anywhere() } else { target.plus(field.offset) };
         visit(Reached::Link(link, next));
         if leads_anywhere(graph, next) {

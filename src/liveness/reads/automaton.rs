@@ -2,7 +2,7 @@
 //!
 //! A `State` is a set of nodes of the functions' summaries, as in the subset construction. Expanding one
 //! follows its values into callees and back out through their results, and groups the reads by step. Each
-//! link is labelled with its set of use sites. Work is bounded, and only calls are ever left out.
+//! link is labelled with its set of use sites. Work is bounded, and calls are left out first.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -31,8 +31,8 @@ pub struct Site {
     pub entered: Span,
     /// How many calls lie between.
     pub depth: u32,
-    /// The first destructor among those calls. Its reads are the price of freeing, and tell a reader little.
-    pub destructor: Option<Name>,
+    /// The first allocator or destructor among those calls. What it reads tells a reader little.
+    pub housekeeper: Option<Name>,
 }
 
 /// A use that cannot be followed.
@@ -70,7 +70,7 @@ struct Thread {
     /// `None` in the function that was asked about.
     entered: Option<Span>,
     depth: u32,
-    destructor: Option<Name>,
+    housekeeper: Option<Name>,
     /// Where the function's result goes, if it is a pointer that is used.
     caller: Option<Rc<Thread>>,
 }
@@ -101,8 +101,8 @@ pub struct Reads<'a> {
     /// The functions that each one calls by name, and the globals that it names.
     names: FxHashMap<FuncId, Rc<(Vec<FuncId>, FxHashSet<Name>)>>,
     work: usize,
-    /// Whether a function's name says that it is a destructor.
-    is_destructor: fn(&str) -> bool,
+    /// Whether a function's name says that it is an allocator or a destructor.
+    is_housekeeper: fn(&str) -> bool,
 }
 
 /// How far values are followed.
@@ -117,8 +117,8 @@ struct Reach {
 impl State {
     /// What a base holds at a position.
     pub fn of(function: FuncId, from: Position, base: Base) -> Self {
-        let (shift, killed, entered, destructor, caller) = Default::default();
-        Self(vec![Thread { function, from, base, shift, killed, entered, depth: 0, destructor, caller }])
+        let (shift, killed, entered, housekeeper, caller) = Default::default();
+        Self(vec![Thread { function, from, base, shift, killed, entered, depth: 0, housekeeper, caller }])
     }
 
     pub fn is_empty(&self) -> bool {
@@ -132,8 +132,8 @@ impl State {
 
 impl Thread {
     fn site(&self, span: Span) -> Site {
-        let Self { function, entered, depth, destructor, .. } = *self;
-        Site { function, span, entered: entered.unwrap_or(span), depth, destructor }
+        let Self { function, entered, depth, housekeeper, .. } = *self;
+        Site { function, span, entered: entered.unwrap_or(span), depth, housekeeper }
     }
 
     /// Another node of the same function.
@@ -145,11 +145,11 @@ impl Thread {
 impl<'a> Reads<'a> {
     pub fn new(resolver: &'a Resolver) -> Self {
         let (summaries, names) = Default::default();
-        Self { resolver, program: resolver.program(), summaries, names, work: 0, is_destructor: |_| false }
+        Self { resolver, program: resolver.program(), summaries, names, work: 0, is_housekeeper: |_| false }
     }
 
-    pub fn with_destructors(self, is_destructor: fn(&str) -> bool) -> Self {
-        Self { is_destructor, ..self }
+    pub fn with_housekeepers(self, is_housekeeper: fn(&str) -> bool) -> Self {
+        Self { is_housekeeper, ..self }
     }
 
     /// Gives the next question a budget of its own.
@@ -272,11 +272,11 @@ impl<'a> Reads<'a> {
                 thread.base,
                 thread.shift,
                 caller,
-                (thread.depth == 0, thread.destructor.is_some()),
+                (thread.depth == 0, thread.housekeeper.is_some()),
             )) {
                 continue;
             }
-            if thread.depth > 0 && self.work > limit {
+            if self.work > if thread.depth > 0 { limit } else { limit.max(MAX_WORK) + MAX_WORK_IN_STATE } {
                 expansion.is_cut_short = true;
                 continue;
             }
@@ -379,8 +379,9 @@ impl<'a> Reads<'a> {
             base: Base::Pointer(parameter),
             entered: thread.entered.or(Some(edge.span)),
             depth: thread.depth + 1,
-            destructor: thread.destructor.or((self.is_destructor)(&name).then_some(name)),
-            caller: result.map(Rc::new),
+            housekeeper: thread.housekeeper.or((self.is_housekeeper)(&name).then_some(name)),
+            // What an allocator finds in its pool is a new block, and no part of the pool.
+            caller: result.filter(|_| !(self.is_housekeeper)(&name)).map(Rc::new),
             ..thread.clone()
         });
         self.program.function(id).is_unread().then_some(OpaqueCause::Unreadable(name))

@@ -72,10 +72,10 @@ impl Reads<'_> {
 
 impl Site {
     /// Orders the sites that follow an offset: the function's own in the order of its text, then its callees',
-    /// and last its destructors'.
+    /// and last its housekeepers'.
     pub fn distance(self, offset: u32) -> impl Ord + Copy {
-        let Self { span, entered, depth, destructor, .. } = self;
-        (destructor.is_some(), depth.min(2), entered.end <= offset, entered.end, depth, span.end)
+        let Self { span, entered, depth, housekeeper, .. } = self;
+        (housekeeper.is_some(), depth.min(2), entered.end <= offset, entered.end, depth, span.end)
     }
 }
 

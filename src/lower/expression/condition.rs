@@ -18,6 +18,14 @@ pub struct Branches {
     pub constant: Option<bool>,
 }
 
+/// The text that traces quote for a comparison.
+#[derive(Clone, Copy)]
+struct Written {
+    span: Span,
+    /// It is true when the comparison is false.
+    is_negated: bool,
+}
+
 impl Branches {
     fn negated(self) -> Self {
         Self { yes: self.no, no: self.yes, constant: self.constant.map(|holds| !holds) }
@@ -34,36 +42,52 @@ pub fn is_logical(binary: Node) -> bool {
 
 impl Lowerer<'_> {
     pub fn condition(&mut self, node: Node) -> Outcome<Branches> {
-        let branches = deeper(|| self.branch_on(node))?;
-        Ok(self.vary(branches, node))
+        self.condition_in(node, None)
     }
 
     /// Like `condition`, where a constant is the same in every build.
     pub fn branch_on(&mut self, node: Node) -> Outcome<Branches> {
+        self.branch_in(node, None)
+    }
+
+    fn condition_in(&mut self, node: Node, outer: Option<Written>) -> Outcome<Branches> {
+        let branches = deeper(|| self.branch_in(node, outer))?;
+        Ok(self.vary(branches, node))
+    }
+
+    /// A part of a condition is quoted by itself, unless a macro has made both.
+    fn condition_part(&mut self, node: Node, whole: Option<Written>) -> Outcome<Branches> {
+        self.condition_in(node, whole.filter(|whole| whole.span == self.span(node)))
+    }
+
+    fn branch_in(&mut self, node: Node, outer: Option<Written>) -> Outcome<Branches> {
         let node = node.without_parentheses();
         let span = self.span(node);
+        let written = outer.unwrap_or(Written { span, is_negated: false });
         let (op, (left, right)) = match (node.kind(), node.child(0), node.child(1)) {
             (Kind::Prefix, Some(operand), _) if node.text() == "!" => {
-                return Ok(self.condition(operand)?.negated());
+                return Ok(self
+                    .condition_in(operand, Some(Written { is_negated: !written.is_negated, ..written }))?
+                    .negated());
             }
-            (Kind::Binary, ..) if is_logical(node) => return self.logical(node),
+            (Kind::Binary, ..) if is_logical(node) => return self.logical(node, outer),
             (Kind::Binary, Some(left), Some(right)) if let Some(op) = compare_op(left.following_text()) => {
                 (op, self.values(left, right)?)
             }
             (Kind::Comma, Some(first), Some(second)) => {
                 self.effect(first)?;
-                return self.condition(second);
+                return self.condition_part(second, outer);
             }
             (Kind::Call, Some(callee), Some(arguments)) if callee.text().starts_with("__builtin_expect") => {
-                return self.condition(arguments.child(0).unwrap_or(arguments));
+                return self.condition_part(arguments.child(0).unwrap_or(arguments), outer);
             }
             _ => (CompareOp::NotEqual, (self.value(node)?, Value::int(0))),
         };
         let comparison = self.compare(op, left, right, span);
-        Ok(self.branch(comparison, span))
+        Ok(self.branch(comparison, written))
     }
 
-    pub(super) fn branch(&mut self, comparison: Comparison, span: Span) -> Branches {
+    fn branch(&mut self, comparison: Comparison, Written { span, is_negated }: Written) -> Branches {
         match comparison {
             Comparison::Known(holds) => {
                 Branches { yes: self.graph.suspend(), no: Flow::new(), constant: Some(true) }
@@ -72,19 +96,19 @@ impl Lowerer<'_> {
             Comparison::Of(op, left, right) => {
                 let fork = self.graph.fork();
                 let edge = |op, holds| fork.when(Guard::Compare { op, left, right, span, holds });
-                Branches { yes: edge(op, true), no: edge(op.negated(), false), constant: None }
+                Branches { yes: edge(op, !is_negated), no: edge(op.negated(), is_negated), constant: None }
             }
         }
     }
 
     /// `a || b` is `!(!a && !b)`.
-    fn logical(&mut self, node: Node) -> Outcome<Branches> {
+    fn logical(&mut self, node: Node, outer: Option<Written>) -> Outcome<Branches> {
         let [left, right] = node.parts();
         let is_or = left.following_text() == "||";
-        let first = self.condition(left)?.negated_if(is_or);
+        let first = self.condition_part(left, outer)?.negated_if(is_or);
         self.note_ruled_out(left, Some(right).filter(|_| first.constant == Some(false)));
         self.graph.resume(first.yes);
-        let second = self.condition(right)?.negated_if(is_or);
+        let second = self.condition_part(right, outer)?.negated_if(is_or);
         let constant = first.constant.and_then(|holds| if holds { second.constant } else { Some(false) });
         Ok(Branches { yes: second.yes, no: merged(first.no, second.no), constant }.negated_if(is_or))
     }
@@ -108,7 +132,7 @@ impl Lowerer<'_> {
             None => {
                 let value = self.value(test)?;
                 let comparison = self.compare(CompareOp::NotEqual, value.clone(), Value::int(0), span);
-                let branches = self.branch(comparison, self.span(test));
+                let branches = self.branch(comparison, Written { span: self.span(test), is_negated: false });
                 (self.vary(branches, test), value, second)
             }
         };

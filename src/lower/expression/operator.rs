@@ -95,6 +95,18 @@ impl Lowerer<'_> {
                 })
             }
             (Operand::Text, Operand::Int(0)) if is_equality => Comparison::Known(op == CompareOp::NotEqual),
+            // One of the last n numbers, as error codes are, is less than n once n is added.
+            (left @ Operand::Var(_), Operand::Int(bound @ -4096..-1))
+                if matches!(ty, Type::Int { signed: false, size: 8 }) && !is_equality =>
+            {
+                let count = Operand::Int(
+                    -bound - i64::from(matches!(op, CompareOp::Greater | CompareOp::LessOrEqual)),
+                );
+                let sum = self.compute(ty, Rvalue::Binary(BinaryOp::Add, left, count), span);
+                let is_among = matches!(op, CompareOp::Greater | CompareOp::GreaterOrEqual);
+                let op = if is_among { CompareOp::Less } else { CompareOp::GreaterOrEqual };
+                Comparison::Of(op, self.operand(&sum, span), count)
+            }
             // As an `i64`, a huge unsigned bound would look like a small one.
             (left, Operand::Int(..0)) if !is_signed && !is_equality => {
                 Comparison::Of(op, left, Operand::Opaque)

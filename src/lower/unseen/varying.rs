@@ -8,7 +8,7 @@ use crate::syntax::Tokens;
 
 #[derive(Default)]
 pub struct Varying {
-    /// Enumerators that follow a conditional in their list.
+    /// Enumerators that follow a conditional in their list, or that another branch declares too.
     pub constants: FxHashSet<Name>,
     /// Typedefs, members and variables that are arrays in one build and pointers in another.
     pub arrays: FxHashSet<Name>,
@@ -27,6 +27,10 @@ impl Varying {
                 self.arrays
                     .extend(declarators(one, |_, after| after == "[").filter(|name| pointers.contains(name)));
             }
+        }
+        if active.iter().any(|token| token.text == "enum") {
+            let elsewhere: FxHashSet<Name> = enumerators(inactive).collect();
+            self.constants.extend(enumerators(active).filter(|name| elsewhere.contains(name)));
         }
         let tokens = Tokens(tokens);
         let Some(open) = (0..aside.tokens.start).rev().find(|&at| matches!(tokens.text(at), "{" | "}" | ";"))
@@ -54,6 +58,15 @@ impl Varying {
             }
         }
     }
+}
+
+/// The names that stand as enumerators do, and some others.
+fn enumerators(text: &[Token]) -> impl Iterator<Item = Name> {
+    let tokens = Tokens(text);
+    let stands = move |&at: &usize| {
+        matches!(tokens.text(at - 1), "{" | ",") && matches!(tokens.text(at + 1), "=" | "," | "}")
+    };
+    (1..text.len()).filter(stands).filter_map(move |at| tokens.name(at))
 }
 
 /// The names outside parentheses whose neighbours pass a test.

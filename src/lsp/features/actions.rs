@@ -1,6 +1,7 @@
 //! Code actions: fix or suppress a finding, or act on a hint.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, Diagnostic, DocumentChanges, OneOf,
     OptionalVersionedTextDocumentIdentifier, Range, TextDocumentEdit, TextEdit, WorkspaceEdit,
@@ -9,6 +10,7 @@ use tower_lsp_server::ls_types::{
 use super::Query;
 use super::diagnostics::{diagnostic, findings};
 use crate::ide::{self, Fix};
+use crate::lsp::capabilities::FIX_ALL;
 use crate::source::{FileId, Span};
 
 /// Those of the lines that the range touches, so that the cursor need not be on the very spot.
@@ -33,6 +35,22 @@ pub fn code_actions(query: &Query, range: Range) -> Option<Vec<CodeActionOrComma
     }
     suppressions.dedup_by(|a, b| a.edit == b.edit);
     Some(fixes.into_iter().chain(hint_actions(query, lines)).chain(suppressions).map(Into::into).collect())
+}
+
+/// The document's safe fixes. Each is proved of its function as it stands, so a function gets one.
+pub fn fix_all(query: &Query) -> Option<CodeActionOrCommand> {
+    let (mut functions, mut edits) = (FxHashSet::default(), Vec::new());
+    for finding in findings(&query.view, &query.document) {
+        if let Some(fix) = finding.safe_fix()
+            && fix.edits.iter().all(|edit| edit.location.file == query.document.file)
+            && functions.insert(finding.function)
+        {
+            edits.extend(fix.edits.iter().cloned());
+        }
+    }
+    let fix = Fix { title: "Apply heaplive's safe fixes".into(), edits };
+    let action = action(query, &fix, None).filter(|_| !fix.edits.is_empty())?;
+    Some(CodeAction { kind: Some(FIX_ALL), ..action }.into())
 }
 
 fn hint_actions(query: &Query, lines: Span) -> Vec<CodeAction> {

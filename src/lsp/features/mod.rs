@@ -9,9 +9,10 @@ mod markup;
 mod picture;
 mod places;
 mod query;
+mod rule_pages;
 
-pub use actions::code_actions;
-pub use diagnostics::diagnostics;
+pub use actions::{code_actions, fix_all};
+pub use diagnostics::{diagnostics, fault};
 pub use hints::inlay_hints;
 pub use hover::hover;
 pub use lifetime::{Lifetime, highlights, lifetime};

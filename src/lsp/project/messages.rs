@@ -43,6 +43,13 @@ impl Messages {
         }
     }
 
+    /// Shows a message, unless it has been shown.
+    pub fn show(&mut self, file: FileId, message: &str, outbox: &Outbox) {
+        if self.said.insert((file, message.into())) {
+            outbox.post(Post::Show(MessageType::WARNING, format!("heaplive: {message}")));
+        }
+    }
+
     pub fn fault(&mut self, outbox: &Outbox) {
         let message = "heaplive's analysis failed, and will be tried again after the next edit. Its log has the details.";
         let post = if std::mem::replace(&mut self.said_fault, true) { Post::Log } else { Post::Show };

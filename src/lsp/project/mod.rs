@@ -1,6 +1,7 @@
 //! One project, kept up to date by a thread of its own.
 
 mod diagnostics;
+mod findings;
 mod messages;
 mod view;
 mod worker;
@@ -16,6 +17,7 @@ use self::worker::{Change, Event, Worker};
 use super::capabilities::Abilities;
 use super::documents::Documents;
 use super::outbox::Outbox;
+use super::settings::Settings;
 use crate::budget::Cancel;
 use crate::source::FileId;
 use crate::system::thread_pool;
@@ -83,10 +85,10 @@ impl Project {
     }
 
     /// Starts a new revision. `documents` are all that are open, in any project.
-    pub fn change(&mut self, cause: Cause, documents: Documents, advice: bool) {
+    pub fn change(&mut self, cause: Cause, documents: Documents, settings: Arc<Settings>) {
         std::mem::take(&mut self.revision).cancel();
         let change =
-            Change { cause, documents: Arc::new(documents), advice, revision: self.revision.clone() };
+            Change { cause, documents: Arc::new(documents), settings, revision: self.revision.clone() };
         // The worker outlives every panic, and stops only when told to.
         let _ = self.events.send(Event::Changed(change));
     }

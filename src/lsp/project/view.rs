@@ -15,7 +15,8 @@ pub struct View {
     pub revision: Cancel,
     pub documents: Arc<Documents>,
     pub analysis: Analysis,
-    /// Those of the open documents, once ownership has been analysed.
+    /// Not grouped, and there once ownership has been analysed. Only those of the open documents are sure
+    /// to be current.
     pub findings: Option<Arc<[Finding]>>,
     /// How long after this view the whole-program analysis is expected, judging by the last one.
     pub(super) whole_due: Duration,

@@ -1,7 +1,7 @@
 //! The thread that brings a project up to date.
 //!
 //! A revision goes through up to three stages, and publishes a view after each: the open documents,
-//! at once; the rest of the project's files; and the whole-program analysis. The last two are jobs on
+//! at once; the rest of the project's files; and the whole-program analyses. The last two are jobs on
 //! other threads, so that a job which is slow to notice its cancellation never delays an edit.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,13 +13,15 @@ use std::time::{Duration, Instant};
 use tokio::sync::watch;
 
 use super::diagnostics::Diagnostics;
+use super::findings::Findings;
 use super::messages::Messages;
 use super::view::{Published, View};
 use super::{Cause, Environment};
 use crate::budget::{Cancel, Cancelled};
-use crate::ide::{Analysis, AnalysisHost, Heap, Variant};
+use crate::ide::{Analysis, AnalysisHost, Finding, Heap, Variant};
 use crate::lsp::documents::Documents;
 use crate::lsp::outbox::{Post, State};
+use crate::lsp::settings::Settings;
 use crate::source::{FileId, Location};
 use crate::workspace::{Options, Scope, Snapshot, Workspace};
 
@@ -27,14 +29,12 @@ use crate::workspace::{Options, Scope, Snapshot, Workspace};
 const PAUSE: Duration = Duration::from_millis(250);
 /// A whole-program analysis that takes less than this follows each keystroke without a pause.
 const INSTANT: Duration = Duration::from_millis(8);
-/// A project that loads within this time gets its full diagnostics without partial ones first.
-const SHORT_LOAD: Duration = Duration::from_millis(150);
 
 #[derive(Clone)]
 pub struct Change {
     pub cause: Cause,
     pub documents: Arc<Documents>,
-    pub advice: bool,
+    pub settings: Arc<Settings>,
     pub revision: Cancel,
 }
 
@@ -48,14 +48,22 @@ pub enum Event {
 pub enum Outcome {
     Loaded(Arc<Snapshot>),
     Analysed(Arc<Heap>, Duration),
+    /// The findings of all the project's files.
+    Surveyed(Vec<Finding>),
     Panicked,
 }
 
 enum Step {
     Update,
-    Diagnose,
     Continue,
     Accept(Outcome),
+}
+
+#[derive(PartialEq)]
+enum Survey {
+    Due,
+    UnderWay,
+    Done,
 }
 
 pub struct Worker {
@@ -69,11 +77,15 @@ pub struct Worker {
     /// The files whose text the workspace takes from the editor.
     shared: Vec<FileId>,
     disk_is_checked: bool,
+    baseline_is_read: bool,
     timer: Option<(Instant, Step)>,
     /// The whole-program analysis under way, which survives a revision that leaves its program alone.
     analysing: Option<(Cancel, Arc<Snapshot>)>,
     whole_cost: Option<Duration>,
+    /// How far this revision has come with the findings of the files that are not open.
+    survey: Survey,
     host: AnalysisHost,
+    findings: Findings,
     diagnostics: Diagnostics,
     messages: Messages,
 }
@@ -90,20 +102,23 @@ impl Worker {
             Some(root) => Workspace::new(root, options),
             None => Workspace::detached(options),
         };
-        let (documents, revision) = Default::default();
+        let (documents, settings, revision) = Default::default();
         Self {
             root,
             environment,
             workspace: Arc::new(Mutex::new(workspace)),
             events,
             publisher,
-            change: Change { cause: Cause::Surroundings, documents, advice: false, revision },
+            change: Change { cause: Cause::Surroundings, documents, settings, revision },
             shared: Vec::new(),
             disk_is_checked: true,
+            baseline_is_read: false,
             timer: None,
             analysing: None,
             whole_cost: None,
+            survey: Survey::Due,
             host: AnalysisHost::default(),
+            findings: Findings::default(),
             diagnostics: Diagnostics::default(),
             messages: Messages::default(),
         }
@@ -118,6 +133,7 @@ impl Worker {
             }
         }
         self.stop_analysing();
+        self.diagnostics.clear_closed(&self.environment.outbox);
         self.report(State::Ready);
     }
 
@@ -141,7 +157,7 @@ impl Worker {
             Cause::Typing => self.stop_analysing(),
             Cause::Surroundings => self.disk_is_checked = false,
         }
-        self.change = change;
+        (self.change, self.survey) = (change, Survey::Due);
         self.schedule(Duration::ZERO, Step::Update);
     }
 
@@ -152,7 +168,6 @@ impl Worker {
     fn take(&mut self, step: Step) -> Result<(), Cancelled> {
         match step {
             Step::Update => self.update(),
-            Step::Diagnose => self.diagnose(),
             Step::Continue => self.proceed(),
             Step::Accept(Outcome::Loaded(snapshot)) => {
                 self.timer = None;
@@ -161,7 +176,15 @@ impl Worker {
                 self.proceed()
             }
             Step::Accept(Outcome::Analysed(heap, cost)) => self.refine(heap, cost),
+            Step::Accept(Outcome::Surveyed(findings)) => {
+                self.survey = Survey::Done;
+                self.findings.set_surveyed(findings);
+                self.diagnose()?;
+                self.diagnostics.send_closed(&*self.current_view()?, &self.environment);
+                self.proceed()
+            }
             Step::Accept(Outcome::Panicked) => {
+                self.survey = Survey::Done;
                 self.analysing = None;
                 self.messages.fault(&self.environment.outbox);
                 self.report(State::Ready);
@@ -173,6 +196,7 @@ impl Worker {
     fn update(&mut self) -> Result<(), Cancelled> {
         if !std::mem::replace(&mut self.disk_is_checked, true) {
             lock(&self.workspace).check_disk();
+            self.baseline_is_read = false;
         }
         self.share_documents(None);
         let read = || lock(&self.workspace).snapshot(Scope::Open, &self.change.revision, |_, _| ());
@@ -182,11 +206,14 @@ impl Worker {
             let _shown = self.environment.outbox.progress("Reading open files");
             self.environment.pools.edits.install(read)?
         };
+        if !std::mem::replace(&mut self.baseline_is_read, true) {
+            self.findings.read_baseline(&snapshot);
+        }
         let complete = snapshot.complete;
         self.show(snapshot)?;
         if self.change.cause == Cause::Surroundings && !complete {
-            self.schedule(SHORT_LOAD, Step::Diagnose);
-            return self.proceed();
+            self.start_loading();
+            return self.diagnose();
         }
         self.diagnose()?;
         self.schedule(self.pause(complete), Step::Continue);
@@ -258,11 +285,19 @@ impl Worker {
         let wanted = |location: Location| files.contains(&location.file);
         let (analysis, findings) = self.environment.pools.edits.install(|| {
             let analysis = view.analysis.with_ownership(&mut self.host, wanted, &view.revision, |_, _| ())?;
-            let findings = analysis.findings(|at| wanted(at) && view.is_current(), self.change.advice);
+            let findings =
+                analysis.findings(|at| wanted(at) && view.is_current(), self.change.settings.advice);
             view.revision.check().map(|()| (analysis, findings))
         })?;
-        let view = View { analysis, findings: Some(findings.into()), ..View::clone(&view) };
-        self.diagnostics.send(&view, &files, &self.environment);
+        // What is found without the callees' code may be false.
+        let is_loaded = analysis.snapshot.complete;
+        let findings =
+            is_loaded.then(|| self.findings.with(findings, &files, self.root.as_deref(), &analysis.snapshot));
+        let view =
+            View { analysis, findings: Some(findings.unwrap_or_default().into()), ..View::clone(&view) };
+        if is_loaded {
+            self.diagnostics.send_open(&view, &files, &self.environment);
+        }
         self.publish(view);
         Ok(())
     }
@@ -271,16 +306,25 @@ impl Worker {
     fn proceed(&mut self) -> Result<(), Cancelled> {
         let view = self.current_view()?;
         let files = self.own_files();
-        if files.is_empty() {
+        if files.is_empty() && self.root.is_none() {
             self.report(State::Ready);
         } else if !view.analysis.snapshot.complete {
             self.start_loading();
         } else {
             self.messages.warn(&view.analysis.snapshot.warnings, self.change.cause, &self.environment.outbox);
-            if view.is_whole() {
-                self.report(State::Ready);
-            } else if self.analysing.is_none() {
+            if let Some((fault, file)) =
+                self.findings.baseline_fault.as_ref().zip(view.analysis.snapshot.baseline())
+            {
+                self.messages.show(FileId::new(file), fault, &self.environment.outbox);
+            }
+            let has_hints = view.is_whole() || files.is_empty();
+            if !has_hints && self.analysing.is_none() {
                 self.start_analysing(&view, files);
+            }
+            match self.survey {
+                Survey::Due => self.start_survey(&view),
+                Survey::Done if has_hints => self.report(State::Ready),
+                Survey::Done | Survey::UnderWay => {}
             }
         }
         Ok(())
@@ -313,6 +357,17 @@ impl Worker {
             heap.hints(is_open);
             heap.advice(is_open);
             Ok(Outcome::Analysed(Arc::new(heap), started.elapsed()))
+        });
+    }
+
+    fn start_survey(&mut self, view: &View) {
+        self.survey = Survey::UnderWay;
+        let (analysis, mut host) = (Analysis::new(view.analysis.snapshot.clone()), self.host.clone());
+        let is_wanted = self.root.is_some() && !self.change.settings.open_files_only;
+        self.start_job(self.change.revision.clone(), move |cancel| {
+            let wanted = |location: Location| is_wanted && analysis.snapshot.selects(location.file);
+            let checked = analysis.with_ownership(&mut host, wanted, cancel, |_, _| ())?;
+            Ok(Outcome::Surveyed(checked.findings(wanted, false)))
         });
     }
 
@@ -350,7 +405,9 @@ impl Worker {
     /// After a panic: requests must not wait for ever, and old diagnostics must not stay.
     fn fail(&mut self) {
         self.stop_analysing();
+        self.diagnostics.clear_closed(&self.environment.outbox);
         (self.host, self.diagnostics) = Default::default();
+        self.findings.set_surveyed(Vec::new());
         for file in self.own_files() {
             self.environment.outbox.post(Post::ClearDiagnostics(self.change.documents[&file].uri.clone()));
         }

@@ -14,6 +14,7 @@ use crate::models::{self, Failure, Model, Returns};
 use crate::ownership::analysis::Site;
 use crate::ownership::driver::link::Choice;
 use crate::ownership::driver::solution::Solution;
+use crate::ownership::heuristics::names::says_release;
 use crate::ownership::layout::Layout;
 use crate::source::{Location, Name};
 
@@ -117,7 +118,7 @@ impl Contract {
             Returns::Unknown => Some(Claim::always(Effect::Unknown)),
         };
         let success = match model.failure {
-            Some(Failure::NonZero) => When::Returns(0),
+            Some(Failure::NonZero | Failure::MinusOne) => When::Returns(0),
             Some(Failure::Negative | Failure::NotPositive) => When::Succeeds,
             Some(Failure::Null) | None => When::Always,
         };
@@ -169,6 +170,11 @@ impl Solution {
                 summary: analysis.summary.as_deref()?,
                 sites: &analysis.sites,
                 recycler: &|site| self.recycler(id, site),
+                is_in_releaser: &|site| {
+                    self.frames(id, site)
+                        .iter()
+                        .any(|it| says_release(&self.program.function(it.function).name))
+                },
                 is_released_by_callers,
             }
             .contract(),

@@ -14,6 +14,8 @@ pub(super) struct Reader<'a> {
     pub sites: &'a IdxVec<SiteId, Site>,
     /// The allocator that may recycle what a site allocates or frees.
     pub recycler: &'a dyn Fn(Site) -> Option<Name>,
+    /// Whether a site lies in a function that is named as a release. What that stores goes to a pool.
+    pub is_in_releaser: &'a dyn Fn(Site) -> bool,
     /// Its callers take its result to be theirs.
     pub is_released_by_callers: bool,
 }
@@ -163,7 +165,8 @@ impl Reader<'_> {
                 && self.is_kept_in(case, input, *address, cell.value)
         });
         if let Some((_, cell)) = stores.next() {
-            return (Effect::Keeps, cell.site);
+            let is_pooled = cell.site.is_some_and(|site| (self.is_in_releaser)(self.sites[site]));
+            return if is_pooled { (Effect::Unknown, None) } else { (Effect::Keeps, cell.site) };
         }
         let slot = Address::from(input);
         if let Some(cell) = case.heap.cells().get(slot).filter(|_| self.is_out_parameter(slot)) {

@@ -65,7 +65,7 @@ pub enum Status {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct Flags: u16 {
+    pub struct Flags: u32 {
         /// Something unseen may hold, change or release it. Implies `CLOBBERED`.
         const ESCAPED = 1;
         /// Any of its cells may have been overwritten. Implies `SPILLED` and `SCRIBBLED`.
@@ -97,6 +97,8 @@ bitflags! {
 
         /// Nothing was seen to allocate it: call sites suggest that a callee does.
         const PRESUMED = 1 << 14;
+        /// It may be null for another reason than lack of memory, as a stream may.
+        const FALLIBLE = 1 << 15;
 
         const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits();
         const HAVOC = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();
@@ -183,6 +185,11 @@ impl Heap {
 
     pub fn owns_any(&self) -> bool {
         self.with_status(Status::Owned).next().is_some()
+    }
+
+    /// Whether anything is owned or released, so that the path may yet show a defect.
+    pub fn tracks_any(&self) -> bool {
+        self.marks.iter().any(|(_, marks)| marks.status != Status::Unowned)
     }
 
     /// The cells at constant offsets from a symbol.

@@ -1,7 +1,9 @@
 //! The abstract state: what is known at one point of one path.
 
 use super::Table;
-use super::{Address, Cell, Heap, Sym, Value};
+use smallvec::SmallVec;
+
+use super::{Address, Cell, Heap, Range, Sym, Value};
 use crate::ir::VarId;
 use crate::ir::index_type;
 use crate::source::Span;
@@ -15,6 +17,8 @@ index_type!(
     pub struct TrailId
 );
 
+const MAX_BLURRED: usize = 6;
+
 /// One disjunct: registers, a heap, and what the path must still account for.
 #[derive(Clone, Debug, Default)]
 pub struct State {
@@ -23,11 +27,22 @@ pub struct State {
     /// The last step of the path, for traces.
     trail: Option<TrailId>,
     /// Leaks that are reported unless the path goes on to abort.
-    pending_losses: Vec<LossKey>,
+    pending_losses: Vec<PendingLoss>,
+    /// The values of which a join has lost what they say about each other, the latest last.
+    blurred: SmallVec<[Sym; MAX_BLURRED]>,
+    /// The last of them that the path has tested.
+    tested: Option<Sym>,
     /// The `return` that the path has passed.
     returning: Option<Span>,
     /// Pointers to owned blocks that the current statement has destroyed.
     dropped: Vec<Dropped>,
+}
+
+#[derive(Clone, Debug)]
+struct PendingLoss {
+    key: LossKey,
+    /// After a join: what some registers hold on the paths that have this loss.
+    condition: SmallVec<[(VarId, Range); 2]>,
 }
 
 /// Identifies the loss of a block, on whichever path it happens.
@@ -71,11 +86,33 @@ pub enum Loss {
 
 impl State {
     /// The join of two states, given that of their registers and heaps. The trail is `a`'s.
-    pub fn joined(a: &Self, b: &Self, registers: Table<VarId, Value>, heap: Heap) -> Self {
-        let pending_losses = a.pending_losses.clone();
-        let mut state = Self { registers, heap, pending_losses, dropped: Vec::new(), ..*a };
-        for &key in &b.pending_losses {
-            state.add_pending_loss(key);
+    pub fn joined(
+        [a, b]: [&Self; 2],
+        registers: Table<VarId, Value>,
+        heap: Heap,
+        range: impl Fn(&Self, Value) -> Range,
+    ) -> Self {
+        let mut pending_losses: Vec<PendingLoss> = Vec::new();
+        for (side, other) in [(a, b), (b, a)] {
+            for loss in &side.pending_losses {
+                if let Some(known) = pending_losses.iter_mut().find(|known| known.key == loss.key) {
+                    known.condition.clear();
+                    continue;
+                }
+                let differs = |(var, own, others): (VarId, Option<Value>, Option<Value>)| {
+                    let own = range(side, own?);
+                    let is_new = loss.condition.iter().all(|(known, _)| *known != var);
+                    (is_new && !own.includes(range(other, others?))).then_some((var, own))
+                };
+                let differences = side.registers.beside(&other.registers).filter_map(differs);
+                let condition = loss.condition.iter().copied().chain(differences).collect();
+                pending_losses.push(PendingLoss { key: loss.key, condition });
+            }
+        }
+        let mut state =
+            Self { registers, heap, pending_losses, blurred: a.blurred.clone(), dropped: Vec::new(), ..*a };
+        for &sym in &b.blurred {
+            state.blur(sym);
         }
         state
     }
@@ -94,6 +131,9 @@ impl State {
 
     /// Returns the value that it replaces.
     pub fn set_register(&mut self, var: VarId, value: Value) -> Option<Value> {
+        for loss in &mut self.pending_losses {
+            loss.condition.retain(|(tested, _)| *tested != var);
+        }
         self.registers.insert(var, value)
     }
 
@@ -130,13 +170,43 @@ impl State {
     }
 
     pub fn add_pending_loss(&mut self, key: LossKey) {
-        if !self.pending_losses.contains(&key) {
-            self.pending_losses.push(key);
-        }
+        self.pending_losses.retain(|loss| loss.key != key);
+        self.pending_losses.push(PendingLoss { key, condition: SmallVec::new() });
     }
 
-    pub fn take_pending_losses(&mut self) -> Vec<LossKey> {
-        std::mem::take(&mut self.pending_losses)
+    pub fn take_pending_losses(&mut self) -> impl Iterator<Item = LossKey> + use<> {
+        std::mem::take(&mut self.pending_losses).into_iter().map(|loss| loss.key)
+    }
+
+    /// Forgets the losses of the joined paths that cannot have come this way.
+    pub fn rule_out_losses(&mut self, range: impl Fn(&Self, Value) -> Range) {
+        let mut losses = std::mem::take(&mut self.pending_losses);
+        let may_hold = |&(var, wanted): &(VarId, Range)| {
+            self.registers.get(var).is_none_or(|value| range(self, value).meet(wanted).is_some())
+        };
+        losses.retain(|loss| loss.condition.iter().all(may_hold));
+        self.pending_losses = losses;
+    }
+
+    pub fn blur(&mut self, sym: Sym) {
+        self.blurred.retain(|known| *known != sym);
+        if self.blurred.len() == MAX_BLURRED {
+            self.blurred.remove(0);
+        }
+        self.blurred.push(sym);
+    }
+
+    pub fn has_blurs(&self) -> bool {
+        !self.blurred.is_empty()
+    }
+
+    pub fn is_blurred(&self, sym: Sym) -> bool {
+        self.blurred.contains(&sym)
+    }
+
+    /// Returns the one that was tested before.
+    pub fn test_blurred(&mut self, sym: Sym) -> Option<Sym> {
+        self.tested.replace(sym)
     }
 
     /// Replaces every symbol in it.

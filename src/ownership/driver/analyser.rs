@@ -17,6 +17,8 @@ use crate::workspace::Snapshot;
 
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
 /// the callers of those whose summaries changed.
+/// A clone shares what has been worked out, both ways.
+#[derive(Clone)]
 pub struct OwnershipAnalyser {
     checkers: Vec<CheckerFactory>,
     /// What the cache was filled with.
@@ -52,8 +54,7 @@ impl OwnershipAnalyser {
         }
         let wanted: Vec<FuncId> = distinct_definitions(&snapshot.program, wanted).collect();
         self.cache = Arc::new(self.cache.revised(&snapshot.program));
-        let mut solution = Solution::new(snapshot.program.clone(), Arc::clone(&self.cache), &self.models);
-        solution.closed = snapshot.closed;
+        let mut solution = Solution::new(snapshot, Arc::clone(&self.cache));
         solution.checkers.clone_from(&self.checkers);
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
         // The calls of a half-typed function still have their marks.

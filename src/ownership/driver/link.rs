@@ -6,24 +6,27 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
+use super::definitions;
 use crate::ir::{Call, Callee, FuncId, Program, UnitId};
+use crate::models::Traits;
 use crate::models::{Binding, Control, Effect, Model, Resolution, Resolver, Returns};
 use crate::ownership::domain::{Flags, Role, Status};
 use crate::ownership::driver::cache::SummaryCache;
+use crate::ownership::heuristics::fatal_hook;
 use crate::ownership::heuristics::layered_allocator::is_layer;
 use crate::ownership::inference::indirect_calls::{IndirectCalls, Slot};
 use crate::ownership::inference::usage::UsageStatistics;
 use crate::ownership::symex::Target;
 use crate::source::Name;
-
-/// A name with more definitions than this, equally near to the caller, is unknown.
-const MAX_DEFINITIONS: usize = 4;
+use crate::workspace::{Purpose, Purposes};
 
 #[derive(Clone, Default)]
 pub struct Link {
     pub choices: SmallVec<[Choice; 1]>,
     /// The call may reach something else too.
     pub is_open: bool,
+    /// It is a call through a pointer, which may handle a lack of memory.
+    pub is_handler: bool,
 }
 
 #[derive(Clone)]
@@ -35,6 +38,7 @@ pub enum Choice {
 
 pub struct Linker {
     pub resolver: Resolver,
+    pub purposes: Purposes,
     indirect_calls: IndirectCalls,
     pub usage: UsageStatistics,
 }
@@ -48,7 +52,7 @@ impl Link {
 }
 
 impl Linker {
-    pub fn new(resolver: Resolver, cache: &SummaryCache) -> Self {
+    pub fn new(resolver: Resolver, purposes: Purposes, cache: &SummaryCache) -> Self {
         let mut indirect_calls = IndirectCalls::default();
 
         for (unit, file) in cache.files() {
@@ -58,7 +62,7 @@ impl Linker {
             }
         }
         let usage = UsageStatistics::new(cache.outlines());
-        Self { resolver, indirect_calls, usage }
+        Self { resolver, purposes, indirect_calls, usage }
     }
 
     pub fn link(&self, program: &Program, caller: FuncId, callee: Callee) -> Link {
@@ -71,8 +75,15 @@ impl Linker {
         else {
             return Link::default();
         };
-        let mut link = Link { choices: SmallVec::new(), is_open: candidates.is_open };
+        let is_handler = fatal_hook::may_handle_failure(program.function(caller), callee);
+        let mut link = Link { choices: SmallVec::new(), is_open: candidates.is_open, is_handler };
+        let is_aside = |unit: UnitId| self.purposes.of(program.units[unit].file) == Purpose::Aside;
         for &(name, unit) in &candidates.functions {
+            // What a test puts in a hook says only that a user may put something there.
+            if is_aside(unit) && !is_aside(program.unit_id(caller)) {
+                link.is_open = true;
+                continue;
+            }
             if candidates.functions.len() > 1 && self.only_decorates(program, unit, name) {
                 continue;
             }
@@ -101,7 +112,7 @@ impl Linker {
             && function.statements().filter_map(|statement| statement.kind.call()).any(calls_itself)
     }
 
-    /// Findings lean to the likeliest callee: the configuration's word, the model, the nearest definition.
+    /// Findings lean to the likeliest callee: the configuration's word, the model, the linked definition.
     pub fn link_name(&self, program: &Program, unit: UnitId, name: Name) -> Link {
         let Resolution { binding, configured } = self.resolver.resolve(unit, name);
         let is_allocator = self.usage.is_paired_with_free(name);
@@ -115,9 +126,10 @@ impl Linker {
         };
         let choices = match (configured, binding) {
             (Some(model), _) => declared(Arc::clone(model)),
-            (_, Binding::Definitions(all)) => {
-                nearest(program, unit, all).into_iter().map(Choice::Function).collect()
-            }
+            (_, Binding::Definitions(all)) => definitions::linked(program, &self.purposes, unit, all)
+                .into_iter()
+                .map(Choice::Function)
+                .collect(),
             (_, Binding::Library { model, .. }) => {
                 smallvec![Choice::Model(Target::Library(model), FxBuildHasher.hash_one(model.name))]
             }
@@ -128,24 +140,8 @@ impl Linker {
             }
             (_, Binding::Unknown) => SmallVec::new(),
         };
-        Link { choices, is_open: false }
+        Link { choices, ..Link::default() }
     }
-}
-
-/// Of several definitions, as in a project of several programs, those in the nearest folder.
-fn nearest(program: &Program, unit: UnitId, definitions: &[FuncId]) -> SmallVec<[FuncId; 1]> {
-    if let [only] = definitions {
-        return smallvec![*only];
-    }
-    let caller = program.units[unit].file.path();
-    let nearness = |id: FuncId| {
-        let path = program.unit(id).file.path();
-        let shared = path.iter().zip(caller).take_while(|(a, b)| a == b).count();
-        (shared, std::cmp::Reverse(path.iter().count()))
-    };
-    let best = definitions.iter().map(|&id| nearness(id)).max();
-    let nearest: SmallVec<_> = definitions.iter().copied().filter(|&id| Some(nearness(id)) == best).collect();
-    if nearest.len() > MAX_DEFINITIONS { SmallVec::new() } else { nearest }
 }
 
 pub fn role(target: &Target) -> Option<Role> {
@@ -192,6 +188,8 @@ pub fn some_destructor(position: u32) -> Target {
         params,
         rest: Some(vec![Effect::Keep]),
         returns: Returns::Unknown,
+        // Which of them runs may depend on whether the block is its to release.
+        traits: Traits::COUNTED,
         ..Model::new("destructor")
     }))
 }

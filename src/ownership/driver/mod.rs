@@ -2,6 +2,7 @@
 
 pub mod analyser;
 pub mod cache;
+mod definitions;
 mod dump;
 pub mod function;
 pub mod link;

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId, Idx, Program};
-use crate::models::{Models, Resolver};
+use crate::models::Resolver;
 use crate::ownership::analysis::{Analysis, Shortfall, Site};
 use crate::ownership::domain::Role;
 use crate::ownership::driver::cache::{FunctionEntry, SummaryCache};
@@ -22,12 +22,13 @@ use crate::ownership::driver::link::{
     Choice, Link, Linker, only_borrows, releases_members, role, some_destructor,
 };
 use crate::ownership::driver::schedule::components;
-use crate::ownership::heuristics::{fatal_cycle, layered_allocator};
+use crate::ownership::heuristics::{fatal_cycle, fatal_hook, layered_allocator};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
 use crate::ownership::observers::CheckerFactory;
 use crate::ownership::symex::{Context, Target};
 use crate::source::{Location, Name};
+use crate::workspace::{Purpose, Snapshot};
 
 /// A trace follows calls this far down.
 const MAX_FRAMES: usize = 8;
@@ -80,18 +81,30 @@ pub(in crate::ownership) struct Resolved {
 }
 
 impl Solution {
-    pub(in crate::ownership) fn new(
-        program: Arc<Program>,
-        cache: Arc<SummaryCache>,
-        models: &Models,
-    ) -> Self {
+    pub(in crate::ownership) fn new(snapshot: &Snapshot, cache: Arc<SummaryCache>) -> Self {
+        let program = snapshot.program.clone();
         let nodes = program.function_ids().map(|_| None).collect();
-        let linker = Linker::new(Resolver::new(program.clone(), models.clone()), &cache);
-        Self { linker, closed: Some(false), checkers: Vec::new(), program, cache, nodes, components: 0 }
+        let linker = Linker::new(snapshot.resolver(), snapshot.purposes.clone(), &cache);
+        Self { linker, closed: snapshot.closed, checkers: Vec::new(), program, cache, nodes, components: 0 }
     }
 
     pub fn resolver(&self) -> &Resolver {
         &self.linker.resolver
+    }
+
+    pub fn purpose(&self, id: FuncId) -> Purpose {
+        self.linker.purposes.of(self.program.definition(id).location.file)
+    }
+
+    /// How many calls name a function. One in a header counts for each unit.
+    pub fn call_count(&self, name: Name) -> usize {
+        let callers = self
+            .program
+            .function_ids()
+            .filter(|&id| self.entry(id).outline.link(Callee::Named(name)).is_some());
+        let calls =
+            callers.flat_map(|id| self.program.function(id).statements()).filter_map(|it| it.kind.call());
+        calls.filter(|call| call.callee == Callee::Named(name)).count()
     }
 
     pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {
@@ -194,7 +207,11 @@ impl Solution {
                             || layered_allocator::cuts(self.program.function(id), self.program.function(to))
                     };
                     if link.functions().filter(|to| cycle.contains(to)).any(is_cut) {
-                        link.choices.clear();
+                        let is_handler = link.is_handler;
+                        link.choices.retain(|it| {
+                            is_handler && !matches!(it, Choice::Function(to) if cycle.contains(to))
+                        });
+                        link.is_open = true;
                         cut.insert(id);
                     }
                 }
@@ -272,6 +289,13 @@ impl Solution {
                 Some(Resolved { target, fingerprint: analysis.fingerprint, source: seen(*id) })
             }
         };
+        let aborts = |choice: &Resolved| role(&choice.target) == Some(Role::Aborts);
+        if link.is_handler
+            && let Some(handler) = link.choices.iter().filter_map(resolve).find(aborts)
+            && fatal_hook::aborts()
+        {
+            return handler;
+        }
         let Some(mut choices) = link.choices.iter().map(resolve).collect::<Option<SmallVec<[_; 1]>>>() else {
             return unknown;
         };

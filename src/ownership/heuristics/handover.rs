@@ -2,7 +2,7 @@
 
 use super::{
     Heuristic, ambiguous_transfer, guessed_null, ignored_failure, refusing_destructor, replaced_buffer,
-    uncounted_reference,
+    unchecked_append, uncounted_reference,
 };
 use crate::ownership::domain::{Address, Flags, PrePost, State, Status, Sym, Term};
 use crate::ownership::summary::Binding;
@@ -11,13 +11,14 @@ use crate::ownership::symex::{Reason, Values};
 type Test = fn(&Handover) -> bool;
 
 /// The first that applies is the reason.
-static DOUBTS: [(&Heuristic, Test); 6] = [
+static DOUBTS: [(&Heuristic, Test); 7] = [
     (&ambiguous_transfer::HEURISTIC, ambiguous_transfer::applies),
     (&guessed_null::HEURISTIC, guessed_null::applies),
     (&refusing_destructor::HEURISTIC, refusing_destructor::applies),
     (&uncounted_reference::HEURISTIC, uncounted_reference::applies),
     (&replaced_buffer::HEURISTIC, replaced_buffer::applies),
     (&ignored_failure::HEURISTIC, ignored_failure::applies),
+    (&unchecked_append::HEURISTIC, unchecked_append::applies),
 ];
 
 /// An owned block that a callee is given, and one case of the callee that does not take it.

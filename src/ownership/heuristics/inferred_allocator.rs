@@ -34,7 +34,7 @@ pub fn overrides_result(binding: &Binding, case: &PrePost) -> bool {
 pub fn unknown_result(memory: &mut Memory, state: &mut State, invocation: &Invocation) -> Value {
     if invocation.spec.allocates && !invocation.ignores_result && HEURISTIC.fires() {
         let block = memory.allocate(state, invocation.site);
-        state.heap_mut().add_flags(block.sym, Flags::PRESUMED);
+        state.heap_mut().add_flags(block.sym, Flags::PRESUMED | Flags::FALLIBLE);
         return block;
     }
     let is_pointer = invocation

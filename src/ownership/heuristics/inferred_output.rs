@@ -29,7 +29,7 @@ pub fn presume_outputs(memory: &mut Memory, state: &mut State, invocation: &Invo
             && !memory.values.is_null(state, left);
         if is_obscure && HEURISTIC.fires() {
             let value = memory.allocate(state, invocation.site);
-            state.heap_mut().add_flags(value.sym, Flags::UNSEEN | Flags::PRESUMED);
+            state.heap_mut().add_flags(value.sym, Flags::UNSEEN | Flags::PRESUMED | Flags::FALLIBLE);
             state.heap_mut().remove_flags(slot.sym, Flags::HAVOC);
             state.heap_mut().set_cell(slot, Cell { value, is_pointer: true, site: Some(invocation.site) });
         }

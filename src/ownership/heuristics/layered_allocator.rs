@@ -11,9 +11,9 @@
 use std::sync::Arc;
 
 use super::Heuristic;
-use super::names::{says_alloc, says_release};
-use crate::ir::{Function, Type};
-use crate::models::{Effect, Failure, Model, Returns};
+use super::names::{fails_for_memory, says_alloc, says_release};
+use crate::ir::{Function, Type, VarId};
+use crate::models::{Effect, Failure, Model, Returns, Traits};
 use crate::ownership::domain::{PrePost, Range, Status, Summary, Sym, Term};
 
 pub static HEURISTIC: Heuristic = Heuristic::new(
@@ -44,11 +44,19 @@ pub fn interface(function: &Function, summary: &Summary) -> Option<Arc<Model>> {
             Model { params: effects(Effect::Release("")), ..model }
         }
         (Some(ty), _) if is_untyped(ty) && hides_allocation(summary, released) => {
-            let may_fail = summary.cases.iter().any(|case| case.result_range.contains(0));
+            let has_no_size = |(sym, range)| {
+                let is_size =
+                    |position: u32| types().nth(position as usize).is_some_and(|ty| !ty.may_be_pointer());
+                range == Range::ZERO && summary.param(sym).is_some_and(is_size)
+            };
+            let fails =
+                |case: &PrePost| case.result_range.contains(0) && !case.heap.ranges().iter().any(has_no_size);
+            let may_fail = summary.cases.iter().any(fails);
             Model {
                 params: effects(Effect::Resize),
                 returns: Returns::Fresh(""),
                 failure: may_fail.then_some(Failure::Null),
+                traits: if may_fail { Traits::empty() } else { Traits::INFALLIBLE },
                 ..model
             }
         }
@@ -69,6 +77,13 @@ pub fn is_layer(function: &Function) -> bool {
     has_block
         && function.params.iter().skip(1).chain(&function.result).all(|&var| !is_typed(ty(var)))
         && (says_alloc(&function.name) || says_release(&function.name))
+}
+
+/// Whether a function is such a part, or a kin of `strdup`. What it does inside tells a reader nothing.
+pub fn is_allocator(function: &Function) -> bool {
+    let is_untyped = |var: &VarId| !matches!(function.vars[*var].ty.pointee(), Some(Type::Record(_)));
+    is_layer(function) && function.params.len() <= 4 && function.result.as_ref().is_none_or(is_untyped)
+        || fails_for_memory(&function.name) && function.params.iter().chain(&function.result).all(is_untyped)
 }
 
 /// Whether to leave a call in a cycle unknown. An allocator logs and locks, and so does all that it serves.

@@ -5,10 +5,13 @@
 pub mod aliased_count;
 pub mod ambiguous_release;
 pub mod ambiguous_transfer;
+pub mod blurred_tests;
 pub mod context_parameter;
 pub mod counted_loop;
 pub mod empty_buffer;
+pub mod expected_null;
 pub mod fatal_cycle;
+pub mod fatal_hook;
 pub mod format_argument;
 pub mod growing_size;
 pub mod guessed_null;
@@ -19,11 +22,17 @@ pub mod inferred_allocator;
 pub mod inferred_borrow;
 pub mod inferred_output;
 pub mod layered_allocator;
+pub mod literal_or_copy;
+pub mod named_allocator;
 pub mod named_release;
 pub mod names;
 pub mod nonempty_loop;
 pub mod null_argument;
+pub mod null_together;
 pub mod optional_output;
+pub mod other_variant;
+pub mod positive_count;
+pub mod positive_errno;
 pub mod private_static;
 pub mod pure_call;
 pub mod refusing_destructor;
@@ -36,6 +45,7 @@ pub mod stable_flag;
 pub mod stable_member;
 pub mod stale_release;
 pub mod stub_result;
+pub mod unchecked_append;
 pub mod uncounted_reference;
 
 use std::sync::LazyLock;
@@ -50,10 +60,13 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &aliased_count::HEURISTIC,
     &ambiguous_release::HEURISTIC,
     &ambiguous_transfer::HEURISTIC,
+    &blurred_tests::HEURISTIC,
     &context_parameter::HEURISTIC,
     &counted_loop::HEURISTIC,
     &empty_buffer::HEURISTIC,
+    &expected_null::HEURISTIC,
     &fatal_cycle::HEURISTIC,
+    &fatal_hook::HEURISTIC,
     &format_argument::HEURISTIC,
     &growing_size::HEURISTIC,
     &guessed_null::HEURISTIC,
@@ -63,10 +76,16 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &inferred_borrow::HEURISTIC,
     &inferred_output::HEURISTIC,
     &layered_allocator::HEURISTIC,
+    &literal_or_copy::HEURISTIC,
+    &named_allocator::HEURISTIC,
     &named_release::HEURISTIC,
     &nonempty_loop::HEURISTIC,
     &null_argument::HEURISTIC,
+    &null_together::HEURISTIC,
     &optional_output::HEURISTIC,
+    &other_variant::HEURISTIC,
+    &positive_count::HEURISTIC,
+    &positive_errno::HEURISTIC,
     &private_static::HEURISTIC,
     &pure_call::HEURISTIC,
     &refusing_destructor::HEURISTIC,
@@ -79,6 +98,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &stable_member::HEURISTIC,
     &stale_release::HEURISTIC,
     &stub_result::HEURISTIC,
+    &unchecked_append::HEURISTIC,
     &uncounted_reference::HEURISTIC,
 ];
 

@@ -26,6 +26,11 @@ pub fn says_alloc(name: &str) -> bool {
     name.as_bytes().windows(5).any(|letters| letters.eq_ignore_ascii_case(b"alloc"))
 }
 
+/// Whether it is named as a function that fails for lack of memory alone.
+pub fn fails_for_memory(name: &str) -> bool {
+    says_alloc(name) || name.ends_with("dup") || name.ends_with("Dup")
+}
+
 /// Whether a reader can tell from it that its function returns a new block.
 pub fn says_allocation(name: &str) -> bool {
     let says = |word: &str| ALLOCATION_WORDS.contains(&word) || word.contains("dup");

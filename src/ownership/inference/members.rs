@@ -4,10 +4,12 @@
 //! holds. Releasing the record without doing anything about such a member loses the block, unless
 //! some other function that empties the member may have been called first.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{Callee, FuncId, MemberRef};
+use crate::ir::{FuncId, MemberRef, Record, Type};
 use crate::ownership::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
 use crate::ownership::driver::analyser::distinct_definitions;
 use crate::ownership::driver::solution::Solution;
@@ -88,7 +90,7 @@ pub fn find_member_leaks(
                         || found.iter().any(|other: &MemberLeak| other.fills == ownership.fills)
                 }
             };
-            if is_excused {
+            if is_excused || may_be_header(solution, function, *member) {
                 continue;
             }
             let record = &release.pointer.text;
@@ -108,8 +110,21 @@ pub fn find_member_leaks(
     Ok(found)
 }
 
+/// A function whose address is taken counts as called, if only later.
 fn calls(solution: &Solution, caller: FuncId, callee: FuncId) -> bool {
-    solution.entry(caller).outline.link(Callee::Named(solution.program.function(callee).name)).is_some()
+    solution.entry(caller).outline.names(solution.program.function(callee).name)
+}
+
+/// Whether a function that takes a `void *` may be given another record, which only starts as this one does.
+fn may_be_header(solution: &Solution, id: FuncId, member: MemberRef) -> bool {
+    let (program, function) = (&solution.program, solution.program.function(id));
+    let Some(record) = program.record(id, member.record) else { return false };
+    let length = record.members.iter().position(|it| it.name == Some(member.name)).map_or(0, |at| at + 1);
+    let starts_alike = |(&key, other): (&Name, &Arc<Record>)| {
+        key != member.record && other.members.get(..length) == Some(&record.members[..length])
+    };
+    function.params.iter().any(|&param| function.vars[param].ty.pointee() == Some(&Type::Void))
+        && program.unit(id).records.iter().any(starts_alike)
 }
 
 /// Whether a function releases several members that an emptier does too, and so does not rely on it.

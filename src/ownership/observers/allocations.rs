@@ -21,6 +21,7 @@ pub struct Allocation {
     /// The functions that it is passed to, to release it.
     pub releasers: Vec<Name>,
     pub library_releaser: Option<Releaser>,
+    pub is_released: bool,
 }
 
 impl Allocations {
@@ -39,6 +40,11 @@ impl Observer for Allocations {
             Event::Sized { block, size } => {
                 if let Some(allocation) = self.of_block(path, block) {
                     allocation.size = Some(path.values.resolve(path.state, size));
+                }
+            }
+            Event::Released { object, .. } => {
+                if let Some(allocation) = self.of_block(path, object) {
+                    allocation.is_released = true;
                 }
             }
             Event::Paired { site, releaser } => {

@@ -1,8 +1,8 @@
 //! Spells a pointer as the source would.
 
-use crate::ir::{Type, VarId};
+use crate::ir::{Base, Type, VarId};
 use crate::ownership::analysis::{Expression, Route};
-use crate::ownership::domain::{Address, Holder, Sym, Term, Value};
+use crate::ownership::domain::{Address, Holder, Status, Sym, Term, Value};
 use crate::ownership::layout::{bracketed, pointed_record};
 use crate::ownership::symex::PathView;
 
@@ -75,7 +75,19 @@ impl Speller<'_> {
             .filter(|(_, value)| self.0.terms().object(value.sym) == object)
             .take(8)
             .collect();
-        holders.sort_by_key(|&(_, value)| (value != pointer, value.sym != pointer.sym));
+        let here = self.0.history.span();
+        let is_named_here = |holder| match holder {
+            Holder::Register(var) => {
+                let mut statements = self.0.context.function.statements();
+                statements.any(|it| here.covers(it.span) && it.kind.mentions(Base::Pointer(var)))
+            }
+            Holder::Cell(_) => false,
+        };
+        // The pointer that was dropped last names a lost block, and the one that is used names a released one.
+        let is_released = self.0.state.heap().marks_of(object).status == Status::Released;
+        holders.sort_by_cached_key(|&(holder, value)| {
+            (value != pointer, value.sym != pointer.sym, is_released && !is_named_here(holder))
+        });
         holders.into_iter().find_map(|(holder, value)| match holder {
             Holder::Register(var) => self.spell_variable(var, value),
             Holder::Cell(address) => self.spell_cell(address, value, loads.checked_sub(1)?),

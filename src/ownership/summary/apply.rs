@@ -9,8 +9,9 @@ use crate::ownership::domain::{
 };
 use crate::ownership::heuristics::Handover;
 use crate::ownership::heuristics::{
-    aliased_count, ambiguous_release, ambiguous_transfer, guessed_null, held_by_main, inferred_allocator,
-    inferred_borrow, null_argument, optional_output, pure_call, release_switch, resize_to_nothing,
+    aliased_count, ambiguous_release, ambiguous_transfer, expected_null, guessed_null, held_by_main,
+    inferred_allocator, inferred_borrow, literal_or_copy, null_argument, null_together, optional_output,
+    positive_count, pure_call, release_switch, resize_to_nothing,
 };
 use crate::ownership::symex::{Event, Executor, Invocation, Memory, Misuse, Reason};
 
@@ -103,6 +104,8 @@ impl Application<'_, '_> {
         }
         if case.heap.lacked_memory() {
             state.heap_mut().note_failed_allocation();
+            let callee = binding.invocation.callee;
+            self.memory.history.trace(state, self.memory.history.span(), TraceEventKind::LacksMemory(callee));
         }
         self.memory.spend(case.heap.len() / 2);
         self.apply_uses(state);
@@ -111,6 +114,10 @@ impl Application<'_, '_> {
         self.apply_writes(state);
         self.apply_releases(state);
         null_argument::doubt_allocations(self.memory, state, binding, case);
+        literal_or_copy::doubt_result(state, binding, case);
+        if guesses_null {
+            null_together::doubt_allocations(state, binding, case);
+        }
         held_by_main::mark_abandoned(self.memory, state, binding);
         let result = match case.result.map(|result| binding.value(result)) {
             Some(result) if result.constant().is_some() => result,
@@ -121,6 +128,8 @@ impl Application<'_, '_> {
             }
             result => repeatable.or(result).unwrap_or_else(|| self.memory.values.unknown()),
         };
+        self.memory.restrict(state, result, positive_count::result_range(binding, case));
+        expected_null::doubt_result(state, binding.invocation, case, result);
         binding.invocation.set_result(self.memory, state, result);
         if let Some(size) =
             binding.summary.size_param.and_then(|position| binding.invocation.args.get(position as usize))
@@ -132,7 +141,11 @@ impl Application<'_, '_> {
 
     fn apply_uses(&mut self, state: &mut State) {
         let (binding, case) = (self.binding, self.case);
-        for (sym, marks) in case.heap.marks().iter().filter(|(_, marks)| marks.used.is_some()) {
+        let mut used: SmallVec<[_; 8]> =
+            case.heap.marks().iter().filter(|(_, marks)| marks.used.is_some()).collect();
+        // Of a released argument and its released members, the argument is the one to name.
+        used.sort_by_key(|&(sym, _)| binding.summary.param(sym).is_none());
+        for (sym, marks) in used {
             let (pointer, site) = (binding.values[sym], binding.invocation.inner_site(marks.used));
             self.memory.access(state, pointer, Some(site));
             // The callee took two of its inputs to be different blocks.
@@ -242,7 +255,8 @@ impl Application<'_, '_> {
         let (binding, case) = (self.binding, self.case);
         for (sym, marks) in case.heap.marks().iter().filter(|(_, marks)| marks.status == Status::Owned) {
             self.memory.own(state, binding.values[sym].sym, binding.invocation.inner_site(marks.allocated));
-            let mut flags = marks.flags & (Flags::GROWN | Flags::SELF_CONTAINED | Flags::PRESUMED);
+            let mut flags =
+                marks.flags & (Flags::GROWN | Flags::SELF_CONTAINED | Flags::PRESUMED | Flags::FALLIBLE);
             flags.set(Flags::UNSEEN, optional_output::is_optional(self.memory, binding, case, sym));
             state.heap_mut().add_flags(binding.values[sym].sym, flags);
         }

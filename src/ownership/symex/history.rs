@@ -122,7 +122,7 @@ impl History {
 
     /// Adds a decision to a path's trail.
     pub fn trace(&mut self, state: &mut State, span: Span, kind: TraceEventKind) {
-        self.record(state, TrailEntry::Decision(TraceEvent { span, kind }));
+        self.record(state, TrailEntry::Decision(TraceEvent { span, kind, skipped: None }));
     }
 
     /// What the path has done since a site, latest first.

@@ -57,6 +57,12 @@ impl Rule {
         self.definition().page.trim()
     }
 
+    /// The page by itself, with a title.
+    pub fn manual_page(self) -> String {
+        let kind = if self.is_advice() { " This is advice, which `check --advice` shows." } else { "" };
+        format!("# {}\n\n{}.{kind}\n\n{}\n", self.code(), self.summary(), self.page())
+    }
+
     pub fn is_advice(self) -> bool {
         self.definition().kind == Kind::Advice
     }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::release::release_fix;
 use super::trace::Narrator;
-use super::{Finding, Remedy, Rule, Step};
+use super::{Finding, Priority, Remedy, Rule};
 use crate::ir::{FuncId, Program};
 use crate::models::Resolver;
 use crate::ownership::{Analysis, Defect, Ownership, Repair};
 use crate::source::{FileId, Location, Span, Text};
+use crate::workspace::Purpose;
 
 pub struct Facts<'a> {
     pub ownership: &'a Ownership,
@@ -46,22 +47,20 @@ impl<'a> Facts<'a> {
 
     /// A finding with no trace and no fix yet.
     pub fn finding(&self, rule: Rule, id: FuncId, span: Span, message: String) -> Finding {
-        let definition = self.program().definition(id);
-        Finding {
-            location: definition.locate(span),
-            rule,
-            function: definition.function.name,
-            message,
-            trace: Vec::new(),
-            fix: None,
+        let mut finding = Finding::new(rule, self.narrator.place(id, span), message);
+        let defined_by = self.program().function(id).name;
+        finding.kinship.defined_by = (defined_by != finding.function).then_some(defined_by);
+        if self.ownership.solution().purpose(id) != Purpose::Product {
+            finding.priority = Priority::Low;
         }
+        finding
     }
 
-    /// The finding of a defect, whose trace starts with the block's allocation.
+    /// The finding of a defect, with no trace yet.
     pub fn defect(&self, rule: Rule, id: FuncId, defect: &Defect, message: String) -> Finding {
         let mut finding = self.finding(rule, id, defect.site.span, message);
-        if let Some(site) = defect.allocated {
-            finding.trace = self.narrator.allocation(id, site);
+        if defect.lacks_memory {
+            finding.priority = Priority::Low;
         }
         finding
     }
@@ -82,16 +81,16 @@ pub fn subject(defect: &Defect) -> String {
     }
 }
 
-/// Makes one finding of those in a function that differ only in where their blocks are allocated.
+/// Makes one finding of those in a function that differ only in where their blocks come from.
 pub fn merge_origins(mut findings: Vec<Finding>) -> Vec<Finding> {
-    findings.sort();
+    findings.sort_by(|a, b| {
+        (a.location, &a.message, a.priority, a).cmp(&(b.location, &b.message, b.priority, b))
+    });
     findings.dedup_by(|other, kept| {
         let is_same = (other.location, &other.message) == (kept.location, &kept.message);
-        if let Some(origin) = other.trace.first().filter(|origin| is_same && !kept.trace.contains(origin)) {
-            kept.trace.insert(
-                0,
-                Step { message: "on another path, it is allocated here".into(), ..origin.clone() },
-            );
+        if is_same {
+            let others: Vec<_> = other.also.iter().filter(|place| !kept.also.contains(place)).collect();
+            kept.also.extend(others);
         }
         is_same
     });

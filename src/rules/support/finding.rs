@@ -12,6 +12,65 @@ pub struct Finding {
     pub message: String,
     pub trace: Vec<Step>,
     pub fix: Option<Remedy>,
+    pub priority: Priority,
+    /// The other places that the same change would mend.
+    pub also: Vec<Place>,
+    pub kinship: Kinship,
+}
+
+/// Ordered as findings are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    Normal,
+    Low,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub location: Location,
+    pub function: Name,
+}
+
+/// What tells whether two findings are the same, or have one cause.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Kinship {
+    /// For a leak: what is lost, and the rest of the message when several things are.
+    pub loss: Option<(String, String)>,
+    /// A function that may be misread, or at fault, and how many calls it has.
+    pub suspect: Option<(Name, usize)>,
+    /// The macro that defines its function, which earlier releases took for the function's name.
+    pub defined_by: Option<Name>,
+}
+
+impl Finding {
+    /// With normal priority, and no trace or fix.
+    pub fn new(rule: Rule, Place { location, function }: Place, message: String) -> Self {
+        let (trace, fix, also, kinship) = Default::default();
+        Self { location, rule, function, message, trace, fix, priority: Priority::Normal, also, kinship }
+    }
+
+    pub fn place(&self) -> Place {
+        Place { location: self.location, function: self.function }
+    }
+
+    /// Its own first.
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        std::iter::once(self.place()).chain(self.also.iter().copied())
+    }
+
+    /// Its fix, if that is proved safe.
+    pub fn safe_fix(&self) -> Option<&Fix> {
+        self.fix.as_ref().filter(|remedy| remedy.review.is_none()).map(|remedy| &remedy.fix)
+    }
+}
+
+impl Priority {
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Normal => "normal",
+            Self::Low => "low",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

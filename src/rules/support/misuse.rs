@@ -25,7 +25,7 @@ pub fn check(
             {
                 let mut finding = facts.defect(rule, id, defect, message);
                 finding.trace.extend(facts.narrator.descent(id, released, "released here"));
-                finding.trace.extend(facts.narrator.turns(id, &defect.turns));
+                finding.trace.extend(facts.narrator.turns(id, defect));
                 finding.trace.extend(facts.narrator.descent(id, defect.site, last_step));
                 findings.push(finding);
             }

@@ -1,6 +1,8 @@
 //! What the rules share: their common form, traces, edits and suppression.
 
+pub mod bounded;
 pub mod check;
+mod decisions;
 pub mod definition;
 pub mod facts;
 pub mod finding;
@@ -12,5 +14,6 @@ pub mod misuse;
 pub mod release;
 pub mod suppress;
 pub mod trace;
+pub mod triage;
 
-use super::{Edit, Finding, Fix, Remedy, Rule, Step};
+use super::{Edit, Finding, Fix, Place, Priority, Remedy, Rule, Step};

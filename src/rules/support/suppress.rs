@@ -6,10 +6,15 @@ use crate::source::{Location, Span};
 
 const MARKER: &str = "heaplive:";
 
-/// Whether a comment on the finding's line, or alone on the lines just above it, names its rule.
+/// Whether a comment on a line of the finding, or alone on the lines just above it, names its rule.
 /// `text` is that of the finding's file.
 pub fn is_suppressed(finding: &Finding, text: &str) -> bool {
-    let line = line_at(text, finding.location.span.start);
+    let mut places = finding.places().filter(|place| place.location.file == finding.location.file);
+    places.any(|place| is_suppressed_at(finding, place.location.span.start, text))
+}
+
+fn is_suppressed_at(finding: &Finding, offset: u32, text: &str) -> bool {
+    let line = line_at(text, offset);
     let mut comments_above = std::iter::successors(line_above(text, &line), |line| line_above(text, line))
         .map(|line| text[line].trim_start())
         .take_while(|line| line.starts_with("//") || line.starts_with("/*"));

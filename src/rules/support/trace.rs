@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Step;
+use super::{Place, Step};
 use crate::ir::FuncId;
-use crate::ownership::{Frame, Loss, Site, Solution, TraceEvent, TraceEventKind};
-use crate::source::{FileId, Name, Span, Text};
+use crate::ownership::{Frame, Loss, Site, Solution, is_allocator};
+use crate::source::{FileId, Location, Name, Span, Text};
 
-/// A longer condition is pointed at, but not quoted.
-const MAX_QUOTE: usize = 48;
+/// Calls that are shown on the way down to an event.
+const MAX_CALLS: usize = 3;
 
 pub struct Narrator<'a> {
     pub solution: &'a Solution,
@@ -16,43 +16,62 @@ pub struct Narrator<'a> {
 }
 
 impl Narrator<'_> {
+    pub fn place(&self, id: FuncId, span: Span) -> Place {
+        Place { location: self.solution.program.definition(id).locate(span), function: self.name(id) }
+    }
+
     pub fn step(&self, id: FuncId, span: Span, message: String) -> Step {
-        let definition = self.solution.program.definition(id);
-        Step { location: definition.locate(span), function: definition.function.name, message }
+        let Place { location, function } = self.place(id, span);
+        Step { location, function, message }
+    }
+
+    pub(super) fn source(&self, id: FuncId, span: Span) -> String {
+        let Location { file, span } = self.solution.program.definition(id).locate(span);
+        (self.text)(file).and_then(|text| text.get(span.range()).map(String::from)).unwrap_or_default()
     }
 
     fn step_at(&self, frame: Frame, message: String) -> Step {
-        Step { location: frame.location, function: self.name(frame), message }
+        Step { location: frame.location, function: self.name(frame.function), message }
     }
 
-    fn name(&self, frame: Frame) -> Name {
-        self.solution.program.function(frame.function).name
+    /// `TEST(parse) { … }` defines `parse`, though a missing header makes it look like a function `TEST`.
+    fn name(&self, id: FuncId) -> Name {
+        let definition = self.solution.program.definition(id);
+        let function = &definition.function;
+        if function.name_span.start > 0 || function.name.bytes().any(|byte| byte.is_ascii_lowercase()) {
+            return function.name;
+        }
+        let source = self.source(id, Span::new(0, definition.location.span.len()));
+        let head = source.split_once('(').and_then(|(_, rest)| rest.split([')', ',']).next()).map(str::trim);
+        let is_word = |word: &&str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || c == '_');
+        head.filter(is_word).filter(|&word| word != "void").map_or(function.name, Name::from)
     }
 
-    /// The project's own frames, outermost first.
+    /// The project's own frames, outermost first, down to the call of an allocator's interface.
     fn frames(&self, id: FuncId, site: Site) -> Vec<Frame> {
-        let mut frames = self.solution.frames(id, site);
-        frames.retain(|frame| !self.solution.program.definition(frame.function).system);
+        let (mut frames, program) = (self.solution.frames(id, site), &self.solution.program);
+        frames.retain(|frame| !program.definition(frame.function).system);
+        let is_wrapper = |frame: &Frame| is_allocator(program.function(frame.function));
+        frames.truncate(frames.iter().skip(1).position(is_wrapper).map_or(frames.len(), |inner| inner + 1));
         frames
     }
 
-    /// The allocation, and then each call that hands the block up.
+    /// The allocation, and then the call that hands the block to this function.
     pub fn allocation(&self, id: FuncId, site: Site) -> Vec<Step> {
         let frames = self.frames(id, site);
         let innermost = frames.last().map(|&frame| self.step_at(frame, "allocated here".into()));
-        let handed_up = frames
-            .windows(2)
-            .rev()
-            .map(|pair| self.step_at(pair[0], format!("`{}` hands over the new block", self.name(pair[1]))));
+        let handed_up = frames.get(1).map(|callee| {
+            self.step_at(frames[0], format!("`{}` hands over the new block", self.name(callee.function)))
+        });
         innermost.into_iter().chain(handed_up).collect()
     }
 
-    /// Each call on the way down to an event, and then the event.
+    /// The first calls on the way down to an event, and then the event.
     pub fn descent(&self, id: FuncId, site: Site, event: &str) -> Vec<Step> {
         let frames = self.frames(id, site);
-        let calls = frames
-            .windows(2)
-            .map(|pair| self.step_at(pair[0], format!("`{}` is called", self.name(pair[1]))));
+        let call =
+            |pair: &[Frame]| self.step_at(pair[0], format!("`{}` is called", self.name(pair[1].function)));
+        let calls = frames.windows(2).take(MAX_CALLS).map(call);
         calls.chain(frames.last().map(|&frame| self.step_at(frame, event.into()))).collect()
     }
 
@@ -67,35 +86,5 @@ impl Narrator<'_> {
             Loss::WithContainer => "the block that holds the last pointer to it is released".into(),
         };
         self.descent(id, site, &event)
-    }
-
-    pub fn turns(&self, id: FuncId, turns: &[TraceEvent]) -> impl Iterator<Item = Step> {
-        turns.iter().map(move |turn| {
-            let mut step = self.step(id, turn.span, String::new());
-            let call = |callee: Option<Name>| callee.map_or("the call".into(), |name| format!("`{name}`"));
-            step.message = match turn.kind {
-                TraceEventKind::Condition(holds) => {
-                    format!("{} is {holds}", self.quote(&step, "this condition"))
-                }
-                TraceEventKind::Case(value) => format!("this case is taken, for the value {value}"),
-                TraceEventKind::Default => "no case matches".into(),
-                TraceEventKind::Failure(callee) => format!("{} fails", call(callee)),
-                TraceEventKind::NotTaken(callee, Some(result)) => {
-                    format!("{} returns {result} without taking the block", call(callee))
-                }
-                TraceEventKind::NotTaken(callee, None) => {
-                    format!("{} returns without taking the block", call(callee))
-                }
-                TraceEventKind::Repeat => "the loop goes round again".into(),
-            };
-            step
-        })
-    }
-
-    fn quote(&self, step: &Step, otherwise: &str) -> String {
-        let text = (self.text)(step.location.file);
-        let code = text.as_ref().and_then(|text| text.get(step.location.span.range())).unwrap_or_default();
-        let is_short = (1..=MAX_QUOTE).contains(&code.len()) && !code.contains(['\n', '\r', '`']);
-        if is_short { format!("`{code}`") } else { otherwise.into() }
     }
 }

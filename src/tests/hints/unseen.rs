@@ -29,7 +29,11 @@ int main(int argc, char **argv) {
 fn is_hinted(text: &str, others: &[(&str, &str)], path: &str) -> bool {
     let case = Project::new(&[&[(SNIPPET, &*format!("{PRELUDE}{text}"))], others].concat());
     let own = case.snapshot.program.units.iter().filter(|unit| unit.file == case.file(SNIPPET));
-    assert_eq!(own.flat_map(|unit| &unit.definitions).find_map(|it| it.function.flaw.clone()), None, "{text}");
+    assert_eq!(
+        own.flat_map(|unit| &unit.definitions).find_map(|it| it.function.flaw.clone()),
+        None,
+        "{text}"
+    );
     let (used, wait) = (case.offset(&format!("puts({path});")), case.offset("puts(\"wait\")"));
     let has_hint = |heap: &Heap| {
         case.hints(heap)

@@ -9,4 +9,4 @@ int f(int a) { char *p = malloc(1); if (a == 1) return 1; if (a == 2) return 2; 
 //@ step: f: allocated here
 //@ step: f: `a == 1` is true
 //@ step: f: the function returns without releasing `p`
-//@ step: f: on another path, it leaks here
+//@ also: 6

@@ -6,5 +6,6 @@ mod edits;
 mod features;
 mod projects;
 mod protocol;
+mod whole_project;
 
 pub use editor::Editor;

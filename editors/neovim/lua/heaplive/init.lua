@@ -12,6 +12,7 @@
 ---@field hover? boolean
 ---@field highlights? boolean
 ---@field advice? boolean Mark `stack-candidate` and `dead-store`.
+---@field openFilesOnly? boolean Show no findings in files that are not open.
 ---@field compileCommands? string A compile_commands.json, or its folder.
 ---@field include? string[] As with `-I`.
 ---@field define? string[] As with `-D`.
@@ -31,6 +32,7 @@ function M.defaults()
     hover = true,
     highlights = true,
     advice = true,
+    openFilesOnly = false,
     compileCommands = "",
     include = {},
     define = {},

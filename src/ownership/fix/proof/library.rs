@@ -139,7 +139,7 @@ impl<'a> Interpreter<'a> {
             Some(failure) => {
                 // `asprintf` leaves its pointer undefined.
                 self.clobber(&mut state, argument, POINTER)?;
-                Range::between(-1, if failure == Failure::Negative { -1 } else { 0 })
+                Range::between(-1, if failure == Failure::NotPositive { 0 } else { -1 })
             }
         };
         Ok(vec![invocation.finish(state, Value::Number(result))])
@@ -360,7 +360,7 @@ impl<'a> Interpreter<'a> {
             (Returns::Argument(at) | Returns::ArgumentOrFresh(at) | Returns::Within(at), _) => {
                 self.argument(state, invocation, at).onward(Bytes::UNBOUNDED)
             }
-            (_, Some(Failure::NonZero)) if has_stored => Value::ZERO,
+            (_, Some(Failure::NonZero | Failure::MinusOne)) if has_stored => Value::ZERO,
             (_, Some(Failure::Negative)) if has_stored => Value::Number(Range::between(0, i32::MAX.into())),
             (_, Some(Failure::NotPositive)) if has_stored => {
                 Value::Number(Range::between(1, i32::MAX.into()))

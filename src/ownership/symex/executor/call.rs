@@ -4,7 +4,7 @@ use super::Executor;
 use crate::ir::{Call, Callee};
 use crate::models::{Control, Model};
 use crate::ownership::domain::{Range, State, Value};
-use crate::ownership::heuristics::{inferred_output, named_release};
+use crate::ownership::heuristics::{inferred_output, named_allocator, named_release};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::summary;
 use crate::ownership::symex::model_call::ModelCall;
@@ -25,6 +25,7 @@ impl Executor<'_> {
         let goes_on = self.invoke(state, &invocation, target, forks);
         if target.model().is_none() {
             for state in forks[first_fork..].iter_mut().chain([state]) {
+                named_allocator::note_result(&mut self.memory, state, &invocation);
                 named_release::dispose(&mut self.memory, state, &invocation);
                 inferred_output::presume_outputs(&mut self.memory, state, &invocation);
             }

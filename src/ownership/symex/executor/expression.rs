@@ -3,7 +3,7 @@
 use super::{Executor, cell_address};
 use crate::ir::{Access, Base, BinaryOp, CompareOp, Operand, Place, Rvalue, Type, UnaryOp, VarId};
 use crate::ownership::domain::{Address, State, Sym, Term, Value};
-use crate::ownership::heuristics::stable_member;
+use crate::ownership::heuristics::{other_variant, stable_member};
 use crate::ownership::symex::Reason;
 
 impl Executor<'_> {
@@ -57,7 +57,11 @@ impl Executor<'_> {
                     return Some(self.memory.load(state, cell_address(address, place, access), false));
                 }
                 self.memory.name_member(state, address, place.member);
-                self.load_pointer(state, address)
+                let value = self.load_pointer(state, address);
+                if let Some(member) = place.member {
+                    other_variant::doubt_release(&self.memory, state, member, value);
+                }
+                value
             }
             Rvalue::Address(place) | Rvalue::Bytes(place) => {
                 let address = self.base(state, place.base).plus(place.offset);

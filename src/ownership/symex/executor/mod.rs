@@ -128,6 +128,8 @@ impl<'a> Executor<'a> {
         self.memory.history.set_point(is_before.then_some(point));
         if state.heap().owns_any() {
             self.discard_struct_temporaries(state);
+        }
+        if state.heap().tracks_any() {
             self.memory.history.record(state, TrailEntry::Point(point));
         }
     }

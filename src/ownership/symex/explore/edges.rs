@@ -7,8 +7,8 @@ use super::plan::Loop;
 use crate::budget::OverBudget;
 use crate::ir::{BlockId, CompareOp, Guard, Operand, VarId};
 use crate::ownership::analysis::TraceEventKind;
-use crate::ownership::domain::{Loss, Range, State, Status, Value};
-use crate::ownership::heuristics::counted_loop;
+use crate::ownership::domain::{Loss, Range, State, Sym, Value};
+use crate::ownership::heuristics::{blurred_tests, counted_loop};
 
 impl Explorer<'_, '_> {
     pub(super) fn leave_block(
@@ -84,7 +84,8 @@ impl Explorer<'_, '_> {
                 (span, TraceEventKind::Default, possible)
             }
         };
-        if possible && state.heap().marks().iter().any(|(_, marks)| marks.status != Status::Unowned) {
+        state.rule_out_losses(|state, value| self.executor.memory.values.range(state, value));
+        if possible && state.heap().tracks_any() {
             self.executor.memory.history.trace(state, span, turn);
         }
         self.executor.memory.history.move_to(span);
@@ -100,6 +101,10 @@ impl Explorer<'_, '_> {
         is_counted: bool,
     ) -> bool {
         let [left, right] = operands.map(|operand| self.executor.operand(state, operand));
+        let values = &*self.executor.memory.values;
+        if state.has_blurs() && values.decide(state, op, left, right).is_none() {
+            blurred_tests::note_test(values.terms(), state, if left.sym == Sym::ZERO { right } else { left });
+        }
         let bound = if is_counted {
             counted_loop::last_value(self.executor.memory.values, state, op, left, right)
         } else {

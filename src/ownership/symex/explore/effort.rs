@@ -3,7 +3,7 @@
 
 use super::merge::Width;
 use crate::budget::{Budget, OverBudget};
-use crate::ownership::domain::{State, Status};
+use crate::ownership::domain::State;
 use crate::ownership::symex::Context;
 
 /// A number of steps: so many, and so many more for each statement.
@@ -74,8 +74,7 @@ impl Effort {
     }
 
     pub fn width(&self, states: &[State]) -> Width {
-        let has_stake =
-            |state: &State| state.heap().marks().iter().any(|(_, marks)| marks.status != Status::Unowned);
+        let has_stake = |state: &State| state.heap().tracks_any();
         let (preferred, most) = match (self.precision(), self.manages_memory && states.iter().any(has_stake))
         {
             (Precision::Thorough, true) => (5, 16),

@@ -75,7 +75,8 @@ impl Join<'_, '_> {
         }
         let mut heap = Heap::new(cells, zeros, marks, ranges);
         heap.inherit_conditions(a.heap(), b.heap());
-        let mut state = State::joined(a, b, registers, heap);
+        let mut state =
+            State::joined(sides, registers, heap, |side, value| self.memory.values.range(side, value));
         for (var, value) in state.registers().clone().iter() {
             if let (Some(&bound), Some(left), Some(right)) =
                 (self.bounds.get(&var), a.registers().get(var), b.registers().get(var))
@@ -112,6 +113,7 @@ impl Join<'_, '_> {
                 .either([self.memory.values.source(a, objects[0]), self.memory.values.source(b, objects[1])])
         };
         self.names.push((values, value));
+        self.memory.inherit_allocation(value.sym, [(a, left.sym), (b, right.sym)]);
         self.new_ranges
             .push((value.sym, self.memory.values.range(a, left).join(self.memory.values.range(b, right))));
         value

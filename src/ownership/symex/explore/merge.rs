@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Bounds;
 use super::join::join;
 use super::shape::Shape;
-use crate::ownership::domain::{Range, State, Status, Term};
+use crate::ownership::domain::{Range, State, Status, Sym, Term};
 use crate::ownership::symex::Memory;
 
 /// How many disjuncts are kept.
@@ -125,6 +125,13 @@ impl<'m, 'a> Merger<'m, 'a> {
     fn join_lossily(&mut self, a: &State, b: &State) -> State {
         let mut state = join(self.memory, self.bounds, a, b);
         state.heap_mut().note_approximation();
+        let ranged = a.heap().ranges().beside(b.heap().ranges()).filter(|(_, left, right)| left != right);
+        let renamed = state.registers().iter().filter(|&(var, value)| a.registers().get(var) != Some(value));
+        let blurred: SmallVec<[Sym; 8]> =
+            ranged.map(|(sym, ..)| sym).chain(renamed.map(|(_, value)| value.sym)).collect();
+        for sym in blurred.into_iter().filter(|&sym| sym > Sym::STATIC) {
+            state.blur(sym);
+        }
         state
     }
 

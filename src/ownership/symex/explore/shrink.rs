@@ -81,8 +81,12 @@ fn drop_implied_marks(memory: &mut Memory, state: &mut State) {
         marks.epoch = 0;
         if marks.status == Status::Unowned {
             marks.released = None;
-            marks.flags -=
-                Flags::MOVED | Flags::RELAYED | Flags::GROWN | Flags::SELF_CONTAINED | Flags::PRESUMED;
+            marks.flags -= Flags::MOVED
+                | Flags::RELAYED
+                | Flags::GROWN
+                | Flags::SELF_CONTAINED
+                | Flags::PRESUMED
+                | Flags::FALLIBLE;
             marks.allocated = marks.allocated.filter(|_| marks.flags.contains(Flags::NOT_MOVED));
         }
         marks.used = marks.used.filter(|_| memory.terms().depth(object) <= 2);

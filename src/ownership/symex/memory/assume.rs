@@ -2,7 +2,7 @@
 
 use super::Memory;
 use crate::ir::{BinaryOp, CompareOp};
-use crate::ownership::domain::{Cell, Flags, Holder, Loss, Range, State, Status, Sym, Term, Value};
+use crate::ownership::domain::{Cell, Flags, Holder, Loss, Marks, Range, State, Status, Sym, Term, Value};
 use crate::ownership::heuristics::empty_buffer;
 use crate::ownership::symex::Reason;
 
@@ -48,10 +48,19 @@ impl Memory<'_> {
                 return self.assume(state, if truth == 0 { op.negated() } else { op }, left, right);
             }
             (Term::Block(_), Some(0)) if state.heap().marks_of(value.sym).status == Status::Owned => {
-                state.heap_mut().note_failed_allocation();
+                match state.heap().marks_of(value.sym) {
+                    Marks { allocated: Some(site), flags, .. } if flags.contains(Flags::FALLIBLE) => {
+                        self.trace_failure(state, site)
+                    }
+                    Marks { allocated: Some(site), .. } => self.lack_memory(state, site),
+                    _ => state.heap_mut().note_failed_allocation(),
+                }
                 state.heap_mut().remove_marks(value.sym);
                 self.havoc(state, value.sym, Flags::CLOBBERED, Reason::Lost);
                 state.heap_mut().remove_marks(value.sym);
+            }
+            (_, Some(0)) if let Some(&site) = self.allocations.get(&value.sym) => {
+                self.lack_memory(state, site)
             }
             (Term::Element { .. }, Some(0)) => self.nullify(state, value.sym),
             _ if range.high() <= 0 && known.high() > 0 => {

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Memory;
+use crate::ownership::analysis::{Site, TraceEventKind};
 use crate::ownership::domain::{
     Address, Cell, Flags, Holder, Loss, Marks, Range, SiteId, State, Status, Sym, Term, Value,
 };
@@ -26,6 +27,39 @@ impl Memory<'_> {
         state
             .heap_mut()
             .set_marks(block, Marks { status: Status::Owned, allocated: Some(site), ..Marks::default() });
+    }
+
+    pub fn note_allocation(&mut self, result: Sym, site: SiteId) {
+        self.allocations.insert(result, site);
+    }
+
+    /// A join of an allocation's results is null only for lack of memory too.
+    pub(in crate::ownership::symex) fn inherit_allocation(&mut self, joined: Sym, sides: [(&State, Sym); 2]) {
+        let allocation = |(state, sym): (&State, Sym)| {
+            let marks = state.heap().marks_of(sym);
+            self.allocations
+                .get(&sym)
+                .copied()
+                .or(marks.allocated.filter(|_| !marks.flags.contains(Flags::FALLIBLE)))
+        };
+        let is_accounted_for =
+            |side: (&State, Sym)| allocation(side).is_some() || side.0.heap().lacked_memory();
+        if let Some(site) =
+            sides.into_iter().find_map(allocation).filter(|_| sides.into_iter().all(is_accounted_for))
+        {
+            self.allocations.insert(joined, site);
+        }
+    }
+
+    /// The allocation at a site has failed.
+    pub fn lack_memory(&mut self, state: &mut State, site: SiteId) {
+        state.heap_mut().note_failed_allocation();
+        self.trace_failure(state, site);
+    }
+
+    pub(super) fn trace_failure(&mut self, state: &mut State, site: SiteId) {
+        let Site { span, callee, .. } = self.history.site(site);
+        self.history.trace(state, span, TraceEventKind::Failure(callee));
     }
 
     /// Follows a pointer. Says whether the path goes on, which it does not through null.

@@ -8,8 +8,9 @@ mod lifetime;
 mod loss;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
-use crate::ownership::domain::{Flags, State, Sym, Terms};
+use crate::ownership::domain::{Flags, SiteId, State, Sym, Terms};
 use crate::ownership::symex::{Context, Event, History, Observer, PathView, Values};
 
 /// Operates on the states of one function, and tells an observer what happens to them.
@@ -25,6 +26,8 @@ pub struct Memory<'a> {
     work: usize,
     /// The garbage collector's marks, kept for their allocation.
     held: FixedBitSet,
+    /// Unknown results that are null only for lack of memory, each with its call.
+    allocations: FxHashMap<Sym, SiteId>,
 }
 
 impl<'a> Memory<'a> {
@@ -34,7 +37,16 @@ impl<'a> Memory<'a> {
         history: &'a mut History,
         observer: &'a mut dyn Observer,
     ) -> Self {
-        Self { context, values, history, observer, sweeps: Vec::new(), work: 0, held: FixedBitSet::new() }
+        Self {
+            context,
+            values,
+            history,
+            observer,
+            sweeps: Vec::new(),
+            work: 0,
+            held: FixedBitSet::new(),
+            allocations: FxHashMap::default(),
+        }
     }
 
     pub fn terms(&self) -> &Terms {

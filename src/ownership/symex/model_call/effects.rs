@@ -2,7 +2,7 @@
 
 use super::ModelCall;
 use crate::ir::{Callee, Operand, Type, VarId};
-use crate::models::{Effect, Releaser, Returns};
+use crate::models::{Effect, Releaser, Returns, Traits};
 use crate::ownership::domain::{Flags, Range, SiteId, State, Term, Value};
 use crate::ownership::symex::{Event, Invocation, Reason, Target};
 
@@ -48,7 +48,9 @@ impl ModelCall<'_, '_> {
                     state,
                     Event::PassedToReleaser { invocation: self.invocation, pointer: argument, is_raw: true },
                 );
-                self.memory.release(state, argument, self.invocation.site, Flags::empty());
+                let is_counted = self.model.traits.contains(Traits::COUNTED);
+                let flags = if is_counted { Flags::DOUBTFUL } else { Flags::empty() };
+                self.memory.release(state, argument, self.invocation.site, flags);
             }
             Effect::Remember if self.model.returns == Returns::Unknown => {
                 return Some(self.memory.values.somewhere_in(argument, 0));

@@ -3,10 +3,10 @@
 mod effects;
 
 use crate::ir::{BinaryOp, CompareOp};
-use crate::models::{Effect, Failure, Model, Releaser, Returns};
+use crate::models::{Effect, Failure, Model, Releaser, Returns, Traits};
 use crate::ownership::analysis::TraceEventKind;
 use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Value};
-use crate::ownership::heuristics::{null_argument, pure_call};
+use crate::ownership::heuristics::{names::says_alloc, null_argument, positive_errno, pure_call};
 use crate::ownership::symex::{Event, Invocation, Memory, Reason};
 
 /// One call of a modelled function, on one path.
@@ -94,8 +94,10 @@ impl<'c, 'a> ModelCall<'c, 'a> {
             Some(Failure::Null) => Range::NON_ZERO,
             Some(Failure::Negative) => Range::NON_NEGATIVE,
             Some(Failure::NotPositive) => Range::POSITIVE,
-            Some(Failure::NonZero) => Range::ZERO,
-            None => Range::ANY,
+            Some(Failure::NonZero | Failure::MinusOne) => Range::ZERO,
+            None if !self.model.traits.contains(Traits::INFALLIBLE) || result == Value::NULL => Range::ANY,
+            None if self.model.returns_pointer() => Range::NON_ZERO,
+            None => Range::NON_NEGATIVE,
         };
         self.invocation.set_result(self.memory, state, result);
         self.memory.restrict(state, result, success)
@@ -112,7 +114,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
             }
             self.memory.fail_resize(state, self.invocation.args[position], self.invocation.site);
         }
-        state.heap_mut().note_failed_allocation();
+        if self.fails_only_for_memory() {
+            state.heap_mut().note_failed_allocation();
+        }
         self.memory.history.trace(
             state,
             self.memory.history.span(),
@@ -122,15 +126,33 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         self.invocation.set_result(self.memory, state, result);
         match failure {
             Failure::Null => true,
-            Failure::Negative => self.memory.restrict(state, result, Range::exactly(-1)),
+            Failure::Negative | Failure::MinusOne => self.memory.restrict(state, result, Range::exactly(-1)),
             Failure::NotPositive => self.memory.restrict(state, result, Range::between(-1, 0)),
             Failure::NonZero => self.memory.restrict(state, result, Range::NON_ZERO),
         }
     }
 
+    fn fails_only_for_memory(&self) -> bool {
+        let spawns = position_of(self.model, |effect| matches!(effect, Effect::Spawns(_))).is_some();
+        self.model.quiet || spawns || says_alloc(self.model.name)
+    }
+
     fn result(&mut self, state: &mut State) -> Value {
         let argument = |position: u8| self.invocation.args[usize::from(position)];
         let may_be_null = self.model.failure == Some(Failure::Null);
+        let emptied = position_of(self.model, |effect| effect == Effect::Resize).filter(|&at| {
+            !self.memory.values.is_null(state, self.invocation.args[at])
+                && self.invocation.args.len() > at + 1
+                && self.invocation.args.last() == Some(&Value::NULL)
+        });
+        if let Some(position) = emptied {
+            // `realloc(p, 0)` is `free(p)`.
+            self.memory.release(state, self.invocation.args[position], self.invocation.site, Flags::empty());
+            return Value::NULL;
+        }
+        if self.model.returns == Returns::Foreign && self.model.traits.contains(Traits::READS_ERRNO) {
+            return positive_errno::address(self.memory, state);
+        }
         match self.model.returns {
             Returns::Fresh(releaser) => self.allocate_result(state, releaser),
             Returns::Zeroed => {
@@ -157,6 +179,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
 
     fn allocate_for(&mut self, state: &mut State, releaser: Releaser) -> Value {
         let block = self.memory.allocate(state, self.invocation.site);
+        if !self.fails_only_for_memory() {
+            state.heap_mut().add_flags(block.sym, Flags::FALLIBLE);
+        }
         if !releaser.is_empty() {
             self.memory.emit(state, Event::Paired { site: self.invocation.site, releaser });
         }

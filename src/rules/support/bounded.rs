@@ -1,0 +1,38 @@
+//! Losses that cannot grow while a program runs.
+
+use petgraph::algo::has_path_connecting;
+
+use crate::ir::{Callee, Function, Type};
+use crate::ownership::{Defect, Loss};
+
+/// Whether a block is lost once in `main`, or once for each repetition of a command-line option.
+pub fn is_bounded(function: &Function, defect: &Defect, loss: Loss) -> bool {
+    let mut callees =
+        function.statements().filter_map(|statement| statement.kind.call()).map(|call| call.callee);
+    let calls_getopt = callees.any(|callee| matches!(callee, Callee::Named(name) if name.contains("getopt")));
+    if function.name == "main" {
+        // Its other loops may serve requests for ever.
+        calls_getopt || !is_allocated_in_loop(function, defect)
+    } else {
+        loss == Loss::Overwritten && (calls_getopt || takes_arguments(function))
+    }
+}
+
+fn takes_arguments(function: &Function) -> bool {
+    let is_text = |ty: &Type| matches!(ty.pointee(), Some(Type::Int { size: 1, .. }));
+    let mut parameters =
+        (0..function.params.len()).filter_map(|at| Some(&function.vars[function.parameter(at)?]));
+    parameters.any(|var| {
+        var.name.is_some_and(|name| name.contains("argv"))
+            && std::iter::successors(var.ty.pointee(), |ty| ty.pointee()).any(is_text)
+    })
+}
+
+fn is_allocated_in_loop(function: &Function, defect: &Defect) -> bool {
+    let span = defect.allocated.unwrap_or(defect.site).span;
+    let mut blocks =
+        function.positioned_statements().filter(|(_, it)| it.span == span).map(|(at, _)| at.block);
+    blocks.any(|block| {
+        function.cfg.neighbors(block).any(|next| has_path_connecting(&function.cfg, next, block, None))
+    })
+}
