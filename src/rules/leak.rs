@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::support::bounded::is_bounded;
 use super::support::facts::{Facts, merge_origins, subject};
+use super::support::minor::{is_bounded, is_unheeded_refusal};
 use super::{Check, Finding, Kind, Priority, Rule, RuleDefinition};
 use crate::ir::{Callee, FuncId};
 use crate::ownership::{Defect, DefectKind, Leak, Loss, MemberLeak, Reached, ReleaseKind, TraceEventKind};
@@ -222,7 +222,8 @@ impl Reporter<'_> {
         finding.trace.extend(defect.allocated.iter().flat_map(|&site| narrator.allocation(id, site)));
         finding.trace.extend(narrator.turns(id, defect));
         finding.trace.extend(narrator.loss(id, defect.site, loss, &subject));
-        if is_bounded(self.facts.program().function(id), defect, loss) {
+        let function = self.facts.program().function(id);
+        if is_bounded(function, defect, loss) || is_unheeded_refusal(function, defect) {
             finding.priority = Priority::Low;
         }
         finding.kinship.suspect = self.suspect(id, defect, leak);

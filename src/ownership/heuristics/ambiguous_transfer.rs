@@ -32,3 +32,10 @@ pub fn may_spill(binding: &Binding, case: &PrePost, input: Sym) -> bool {
     binding.indistinguishable_cases(case).any(|other| other.heap.has_flag(input, Flags::SPILLED))
         && HEURISTIC.fires()
 }
+
+/// Whether the case releases an input, while such another keeps it with all that is in it.
+pub fn may_spare_members(binding: &Binding, case: &PrePost, input: Sym) -> bool {
+    let is_released = |case: &PrePost| case.heap.marks_of(input).status == Status::Released;
+    let keeps = |other: &PrePost| !is_released(other) && binding.summary.takes(other, input);
+    is_released(case) && binding.indistinguishable_cases(case).any(keeps) && HEURISTIC.fires()
+}

@@ -21,6 +21,7 @@ pub mod ignored_failure;
 pub mod inferred_allocator;
 pub mod inferred_borrow;
 pub mod inferred_output;
+pub mod inline_buffer;
 pub mod layered_allocator;
 pub mod literal_or_copy;
 pub mod named_allocator;
@@ -75,6 +76,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &inferred_allocator::HEURISTIC,
     &inferred_borrow::HEURISTIC,
     &inferred_output::HEURISTIC,
+    &inline_buffer::HEURISTIC,
     &layered_allocator::HEURISTIC,
     &literal_or_copy::HEURISTIC,
     &named_allocator::HEURISTIC,

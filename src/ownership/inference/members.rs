@@ -19,6 +19,9 @@ use crate::ownership::layout::{Layout, bracketed};
 use crate::ownership::outline::Outline;
 use crate::source::Name;
 
+/// A destructor that leaves so many members which other code releases is the last phase of a teardown.
+const MIN_PHASE_MEMBERS: usize = 3;
+
 #[derive(Debug)]
 pub struct MemberLeak {
     pub function: FuncId,
@@ -73,11 +76,20 @@ pub fn find_member_leaks(
     let ownership = ownership(solution, &users, &suspects);
     let mut found = Vec::new();
     for (function, release) in releases {
+        let is_handled =
+            |member: &&MemberRef| ownership.get(member).is_some_and(|it| it.is_owner() && it.is_handled);
+        let is_last_phase = release.neglected.iter().filter(is_handled).count() >= MIN_PHASE_MEMBERS;
         for member in &release.neglected {
             let Some(ownership) = ownership.get(member).filter(|ownership| ownership.is_owner()) else {
                 continue;
             };
             let is_excused = match release.kind {
+                // A record that is another's member may be a special one, or an array.
+                ReleaseKind::Whole
+                    if ownership.is_handled && (is_last_phase || release.pointer.arrows > 0) =>
+                {
+                    true
+                }
                 ReleaseKind::Whole => {
                     let mut emptiers = ownership.emptiers.clone();
                     emptiers.retain(|&emptier| !repeats(solution, function, emptier, member.record));

@@ -10,8 +10,8 @@ use crate::ownership::domain::{
 use crate::ownership::heuristics::Handover;
 use crate::ownership::heuristics::{
     aliased_count, ambiguous_release, ambiguous_transfer, expected_null, guessed_null, held_by_main,
-    inferred_allocator, inferred_borrow, literal_or_copy, null_argument, null_together, optional_output,
-    positive_count, pure_call, release_switch, resize_to_nothing,
+    inferred_allocator, inferred_borrow, inline_buffer, literal_or_copy, null_argument, null_together,
+    optional_output, positive_count, pure_call, release_switch, resize_to_nothing,
 };
 use crate::ownership::symex::{Event, Executor, Invocation, Memory, Misuse, Reason};
 
@@ -32,6 +32,7 @@ pub fn apply(
     }
     release_switch::drop_idle_cases(&mut binding);
     resize_to_nothing::drop_freeing_cases(&mut binding);
+    inline_buffer::drop_cases(memory.terms(), &mut binding);
     memory.emit(state, Event::Called { invocation, summary });
     let is_open = |case: &&PrePost| {
         case.result.is_some_and(|result| matches!(summary.terms[result.sym], Term::Unknown(_)))
@@ -194,7 +195,9 @@ impl Application<'_, '_> {
             .entries()
             .filter(|&(sym, value)| value.sym > Sym::STATIC && summary.object(sym) == sym)
         {
-            if is_vague && ambiguous_transfer::may_spill(binding, case, sym) {
+            if is_vague && ambiguous_transfer::may_spill(binding, case, sym)
+                || ambiguous_transfer::may_spare_members(binding, case, sym)
+            {
                 self.memory.havoc(state, value.sym, Flags::SPILLED, ambiguous_transfer::HEURISTIC.reason());
             }
             if !state.heap().owns(self.memory.terms().object(value.sym))

@@ -1,6 +1,5 @@
 //! What the rules share: their common form, traces, edits and suppression.
 
-pub mod bounded;
 pub mod check;
 mod decisions;
 pub mod definition;
@@ -10,6 +9,7 @@ pub mod insertion;
 pub mod lines;
 #[cfg(test)]
 mod manual;
+pub mod minor;
 pub mod misuse;
 pub mod release;
 pub mod suppress;

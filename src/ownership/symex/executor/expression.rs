@@ -92,6 +92,7 @@ impl Executor<'_> {
     }
 
     fn load_pointer(&mut self, state: &mut State, address: Address) -> Value {
+        self.memory.spare_elements(state, address);
         let value = self.memory.load(state, address, true);
         self.memory.see(state, value);
         stable_member::carry_over(&self.memory, state, value);

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Bounds;
 use crate::ir::CompareOp;
-use crate::ownership::domain::{Cell, Flags, Heap, Marks, Range, State, Status, Sym, Value};
+use crate::ownership::domain::{Cell, Flags, Heap, Marks, Range, State, Status, Sym, Term, Value};
 use crate::ownership::symex::{Event, Memory, Reason};
 
 /// A join in progress.
@@ -54,6 +54,7 @@ impl Join<'_, '_> {
                 Some((address, Cell { value, is_pointer, site: cell.site }))
             })
             .collect();
+        self.join_clobbered(sides);
         let marks = (a.heap().marks().beside(b.heap().marks()))
             .map(|(sym, left, right)| {
                 (sym, self.join_marks(a, sym, [left, right].map(Option::unwrap_or_default)))
@@ -117,6 +118,24 @@ impl Join<'_, '_> {
         self.new_ranges
             .push((value.sym, self.memory.values.range(a, left).join(self.memory.values.range(b, right))));
         value
+    }
+
+    /// What unknown code left in a cell has another name on each side, if that code ran at another step.
+    fn join_clobbered(&mut self, [a, b]: [&State; 2]) {
+        for (sym, range) in a.heap().ranges().iter() {
+            let terms = self.memory.terms();
+            let Term::Loaded { base, offset, epoch: own @ 1.., is_pointer } = terms.get(sym) else {
+                continue;
+            };
+            let [current, other] = [a, b].map(|side| side.heap().marks_of(terms.object(base)).epoch);
+            let at = |epoch| terms.find(Term::Loaded { base, offset, epoch, is_pointer });
+            if own == current
+                && own != other
+                && let Some(known) = at(other).and_then(|counterpart| b.heap().ranges().get(counterpart))
+            {
+                self.new_ranges.extend(at(own.max(other)).map(|joined| (joined, range.join(known))));
+            }
+        }
     }
 
     /// After a search, whether the counter has reached its bound says whether anything was found.

@@ -70,6 +70,20 @@ impl Memory<'_> {
         }
     }
 
+    /// An element of a local array is read, and may be any that was written at an unknown index.
+    pub fn spare_elements(&mut self, state: &mut State, address: Address) {
+        if !matches!(self.terms().get(address.sym), Term::Local(_)) {
+            return;
+        }
+        let elements = state
+            .heap()
+            .pointers()
+            .filter(|(at, _)| at.sym != address.sym && self.terms().object(at.sym) == address.sym);
+        for element in elements.map(|(_, value)| value).collect::<SmallVec<[Value; 4]>>() {
+            self.escape(state, element, Reason::MayAlias);
+        }
+    }
+
     pub fn store_pointer(&mut self, state: &mut State, address: Address, value: Value) {
         let site = Some(self.history.here());
         self.store(state, address, Cell { value, is_pointer: true, site });
@@ -77,6 +91,10 @@ impl Memory<'_> {
 
     pub fn store_number(&mut self, state: &mut State, address: Address, value: Value) {
         let is_pointer = state.heap().owns(self.terms().object(value.sym));
+        // A union holds a number now, so its tag cannot have said that it held a pointer.
+        if let Some(old) = state.heap().cells().get(address).filter(|old| old.is_pointer && !is_pointer) {
+            self.escape(state, old.value, Reason::RawBytes);
+        }
         self.store(state, address, Cell { value, is_pointer, site: None });
     }
 

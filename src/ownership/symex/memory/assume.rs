@@ -23,6 +23,14 @@ impl Memory<'_> {
             self.restrict(state, comparison.left.into(), narrowed)
         } else {
             state.heap_mut().set_range(self.values.intern(comparison.difference()), narrowed);
+            if op == CompareOp::Equal && self.terms().object(left.sym) != self.terms().object(right.sym) {
+                // The block has a second name, which the path cannot follow.
+                for pointer in [left, right] {
+                    if state.heap().owns(self.terms().object(pointer.sym)) {
+                        self.escape(state, pointer, Reason::MayAlias);
+                    }
+                }
+            }
             let (a, b) = (self.values.range(state, left), self.values.range(state, right));
             op != CompareOp::Equal || (self.restrict(state, left, b) && self.restrict(state, right, a))
         }

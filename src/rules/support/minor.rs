@@ -1,9 +1,9 @@
-//! Losses that cannot grow while a program runs.
+//! Leaks of low priority: those that cannot grow while a program runs, and those that nobody expects to happen.
 
 use petgraph::algo::has_path_connecting;
 
-use crate::ir::{Callee, Function, Type};
-use crate::ownership::{Defect, Loss};
+use crate::ir::{Base, Callee, Function, Type};
+use crate::ownership::{Defect, Loss, TraceEventKind};
 
 /// Whether a block is lost once in `main`, or once for each repetition of a command-line option.
 pub fn is_bounded(function: &Function, defect: &Defect, loss: Loss) -> bool {
@@ -16,6 +16,23 @@ pub fn is_bounded(function: &Function, defect: &Defect, loss: Loss) -> bool {
     } else {
         loss == Loss::Overwritten && (calls_getopt || takes_arguments(function))
     }
+}
+
+/// Whether a callee declines the block, and its caller is so sure of the contrary that it does not look.
+pub fn is_unheeded_refusal(function: &Function, defect: &Defect) -> bool {
+    let is_used = |var| {
+        let mut is_tested = false;
+        for guard in function.cfg.edge_weights() {
+            guard.for_each_use(|used| is_tested |= used == var);
+        }
+        is_tested || function.statements().any(|statement| statement.kind.mentions(Base::Pointer(var)))
+    };
+    let mut refusals = defect.turns.iter().filter(|turn| matches!(turn.kind, TraceEventKind::NotTaken(..)));
+    refusals.any(|refusal| {
+        let mut calls =
+            function.statements().filter(|it| it.span == refusal.span).filter_map(|it| it.kind.call());
+        calls.all(|call| !call.result.is_some_and(is_used))
+    })
 }
 
 fn takes_arguments(function: &Function) -> bool {
