@@ -223,7 +223,7 @@ pub struct Ownership {
 
     /// How to print the table
     #[arg(long, default_value = "text")]
-    pub format: Format,
+    pub format: OwnershipFormat,
 
     #[command(flatten)]
     pub project: ProjectFlags,
@@ -348,6 +348,13 @@ pub struct Lsp {
 pub enum Format {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum OwnershipFormat {
+    Text,
+    Json,
+    Models,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::args::{Format, Ownership};
+use super::args::{Ownership, OwnershipFormat};
 use super::sources::{Sources, shown_path};
 use super::terminal::{count, printable};
 use super::{Error, Outcome, check, json, project, report};
 use crate::ide::{Effect, FunctionOwnership, Handover};
+use crate::source::Name;
 
 /// A longer name pushes its own row to the right, and no other.
 const MAX_NAME_WIDTH: usize = 36;
@@ -14,16 +15,21 @@ const MAX_NAME_WIDTH: usize = 36;
 pub fn run(flags: &Ownership) -> Result<Outcome, Error> {
     let projects = project::load(&flags.selection.paths, &flags.project)?;
     let (mut rows, mut degraded, mut functions) = (Vec::new(), Vec::new(), 0);
+    let mut lines = Vec::new();
     for project in projects.iter_mut() {
         let analysis = project.analyse_all_ownership();
         rows.extend(analysis.function_ownership(|location| project.selects(location)));
+        if matches!(flags.format, OwnershipFormat::Models) {
+            lines.extend(analysis.model_lines(|location| project.selects(location)));
+        }
         check::add_degraded(&mut degraded, analysis.degraded(|location| project.selects(location)));
         functions += project.function_count();
     }
     let sources = project::sources(projects);
     let output = match flags.format {
-        Format::Text => table(&rows, &sources) + &report::coverage(&degraded, &sources),
-        Format::Json => {
+        OwnershipFormat::Models => model_file(lines),
+        OwnershipFormat::Text => table(&rows, &sources) + &report::coverage(&degraded, &sources),
+        OwnershipFormat::Json => {
             let rows: Vec<_> = rows.iter().map(|row| as_json(row, &sources)).collect();
             json::pretty(
                 &json!({"functions": rows, "coverage": json::coverage(functions, &degraded, &sources)}),
@@ -31,6 +37,15 @@ pub fn run(flags: &Ownership) -> Result<Outcome, Error> {
         }
     };
     Ok(Outcome { output, status: project::status(projects) })
+}
+
+/// A name whose definitions disagree is left out.
+fn model_file(mut lines: Vec<(Name, String)>) -> String {
+    lines.sort_by(|a, b| a.1.cmp(&b.1));
+    lines.dedup();
+    let agreed = lines.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() == 1);
+    let head = format!("# Written by `heaplive ownership --format models`.\nversion {}\n\n", crate::models::VERSION);
+    agreed.fold(head, |text, alike| text + &alike[0].1 + "\n")
 }
 
 fn as_json(row: &FunctionOwnership, sources: &Sources) -> Value {

@@ -160,6 +160,8 @@ pub struct Formatting {
     addresses: u64,
     /// The format has a conversion that the C library does not define.
     pub is_custom: bool,
+    /// The format is a literal with no `&`, by which a getter of GLib is asked not to copy a text.
+    pub is_plain_literal: bool,
 }
 
 impl Formatting {

@@ -9,7 +9,7 @@ pub const FIX_ALL: CodeActionKind = CodeActionKind::new("source.fixAll.heaplive"
 
 const WATCHED: [&str; 2] = [
     "**/*.{c,h,inc,def}",
-    "**/{compile_commands.json,compile_flags.txt,heaplive.toml,.gitignore,*baseline*}",
+    "**/{compile_commands.json,compile_flags.txt,heaplive.toml,*.models,.gitignore,*baseline*}",
 ];
 
 #[derive(Clone, Copy)]

@@ -1,12 +1,10 @@
-//! The models that come with heaplive. They are the same in every project, so work that is cached by
+//! The checked models of the C library. They are the same in every project, so work that is cached by
 //! function, such as lowering, may ask for them by name. All else asks the `Resolver`.
 
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
-
-use super::parse::{self, Entry};
-use super::{Control, Model, Traits};
+use super::table::{Entry, Table};
+use super::{Control, Model, Traits, parse};
 use crate::source::Name;
 
 macro_rules! data {
@@ -21,10 +19,10 @@ pub(super) const FILES: &[(&str, &str)] = &data![
     "threads", "time",
 ];
 
-pub(super) static ENTRIES: LazyLock<FxHashMap<&'static str, Entry>> = LazyLock::new(|| {
-    let mut entries = FxHashMap::default();
+pub(super) static ENTRIES: LazyLock<Table> = LazyLock::new(|| {
+    let mut entries = Table::default();
     for (file, text) in FILES {
-        parse::add_entries(text, &mut entries).unwrap_or_else(|error| panic!("{file}:{error}"));
+        parse::add(text, &mut entries).unwrap_or_else(|error| panic!("{file}:{error}"));
     }
     entries
 });
@@ -36,7 +34,7 @@ fn entry(name: Name) -> Option<&'static Entry> {
 
 /// The model of the library's function of this name.
 pub fn model(name: Name) -> Option<&'static Model> {
-    entry(name).filter(|entry| !entry.is_opaque).map(|entry| &entry.model)
+    entry(name).filter(|entry| !entry.is_opaque).map(|entry| &*entry.model)
 }
 
 /// The traits of the library's function of this name, which may have some though it has no model.
@@ -50,8 +48,5 @@ pub(super) fn returns_twice(name: Name) -> bool {
 
 /// The functions that have a trait.
 pub(super) fn names_with(wanted: Traits) -> impl Iterator<Item = Name> {
-    ENTRIES
-        .iter()
-        .filter(move |(_, entry)| entry.model.traits.contains(wanted))
-        .map(|(&name, _)| Name::from(name))
+ENTRIES.entries().filter(move |entry| entry.model.traits.contains(wanted)).map(|entry| Name::from(entry.model.name))
 }

@@ -2,7 +2,9 @@
 
 use bitflags::bitflags;
 
-/// The function that releases a block, such as `free` or `fclose`. Empty if it is not known.
+use crate::ir::{Signature, Type};
+
+/// A family of blocks, by the function that releases them, such as `free` or `fclose`. Empty if it is not known.
 pub type Releaser = &'static str;
 
 /// What a function does with the pointers that it takes and returns.
@@ -57,6 +59,12 @@ bitflags! {
         const INFALLIBLE = 1 << 14;
         /// What it releases may live on, as a block does that has other references.
         const COUNTED = 1 << 15;
+        /// It is the C library's `free` unless a program replaces it, so the two families mix.
+        const PLAIN = 1 << 16;
+        /// It releases blocks of any type, which `free` cannot.
+        const RAW = 1 << 18;
+        /// The model was not checked to be all that the function does. Unless it is quiet, any code may run.
+        const UNCHECKED = 1 << 17;
     }
 }
 
@@ -105,6 +113,16 @@ pub enum Effect {
     CallsBack([Option<u8>; 3]),
     /// A function that runs on a new thread, and is passed that argument.
     Spawns(u8),
+    /// Beside `Remember`: it is used only until that argument is released.
+    HeldBy(u8),
+    /// Whatever its type, it is not kept, unless the call is also given a function. What it holds may change.
+    Lend,
+    /// The caller gets one more reference to it.
+    Reference,
+    /// Stores a new block through it if the call fails.
+    StoreError(Releaser),
+    /// Stores through it a copy of a text, or else a pointer that may be anything.
+    Unpack(Releaser),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -114,7 +132,9 @@ pub enum Returns {
     /// A new block whose contents are not initialised, or are text.
     Fresh(Releaser),
     /// A new block of zeros.
-    Zeroed,
+    Zeroed(Releaser),
+    /// A new block that a pool, a device or a parent will release.
+    Managed,
     /// That argument.
     Argument(u8),
     /// That argument, or a new block when it is null.
@@ -125,6 +145,8 @@ pub enum Returns {
     Foreign,
     /// May be anything that the library was given to keep or remember.
     Unknown,
+    /// Whether that argument is an error pointer, or with `or_null` one or null.
+    IsError { argument: u8, or_null: bool },
 }
 
 /// The results that mean failure, in which case nothing was allocated, kept or started.
@@ -137,6 +159,10 @@ pub enum Failure {
     NonZero,
     /// And zero is success.
     MinusOne,
+    /// And one is success.
+    Zero,
+    /// A negative `errno` in place of a pointer, as in Linux.
+    ErrorPointer,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -175,12 +201,33 @@ impl Model {
 
     /// The function that releases the block which this one returns or stores.
     pub fn partner(&self) -> Option<Releaser> {
-        let stored = self.params.iter().flatten().find_map(|effect| match effect {
-            Effect::StoreFresh(releaser) => Some(*releaser),
+        let stored = self.all_effects().find_map(|effect| match effect {
+            Effect::StoreFresh(releaser) | Effect::StoreError(releaser) | Effect::Unpack(releaser) => Some(*releaser),
             _ => None,
         });
-        if let Returns::Fresh(releaser) = self.returns { Some(releaser) } else { stored }
+        if let Returns::Fresh(releaser) | Returns::Zeroed(releaser) = self.returns { Some(releaser) } else { stored }
             .filter(|it| !it.is_empty())
+    }
+
+    pub fn all_effects(&self) -> impl Iterator<Item = &Effect> {
+        self.params.iter().chain(&self.rest).flatten()
+    }
+
+    /// The family of all the blocks that it makes, if they have one.
+    pub fn family_made(&self) -> Option<Releaser> {
+        let is_other = |effect: &Effect| matches!(*effect, Effect::StoreFresh(it) | Effect::StoreError(it) if Some(it) != self.partner());
+        let has_buffer = self.all_effects().any(|&effect| effect == Effect::Remember);
+        self.partner().filter(|_| !has_buffer && !self.all_effects().any(is_other))
+    }
+
+    /// The family of the blocks that it releases or resizes, if it takes only one.
+    pub fn family_released(&self) -> Option<Releaser> {
+        let mut families = self.all_effects().filter_map(|effect| match *effect {
+            Effect::Release(family) => Some(family),
+            Effect::Resize => self.partner(),
+            _ => None,
+        });
+        families.next().filter(|&first| !first.is_empty() && families.all(|other| other == first))
     }
 
     pub fn releases(&self) -> bool {
@@ -188,13 +235,30 @@ impl Model {
     }
 
     pub fn returns_pointer(&self) -> bool {
-        self.returns != Returns::Number
+        !matches!(self.returns, Returns::Number | Returns::IsError { .. })
             || self.params.iter().any(|effects| effects.contains(&Effect::Advance))
     }
 
     /// Whether it takes a `printf` format.
     pub fn formats(&self) -> bool {
         self.traits.contains(Traits::FORMATS)
+    }
+
+    /// Whether it can be about a function of this type. What could not be read agrees with anything.
+    pub fn fits(&self, signature: &Signature) -> bool {
+        let is_number = |ty: &Type| matches!(ty, Type::Void | Type::Bool | Type::Int { .. } | Type::Float { .. });
+        let fits = |(ty, effects): (&Type, &Vec<Effect>)| match effects[..] {
+            [] => !matches!(ty, Type::Pointer(_)),
+            [Effect::Lend | Effect::Keep] => true,
+            _ => !is_number(ty),
+        };
+        let Some(params) = &signature.params else { return true };
+        // The address of a struct's result would come before the arguments.
+        !matches!(signature.result, Type::Record(_))
+            && self.accepts(params.len())
+            && (!signature.variadic || self.rest.is_some())
+            && params.iter().zip(&self.params).all(fits)
+            && !(self.returns_pointer() && self.returns != Returns::Unknown && is_number(&signature.result))
     }
 
     /// A call with another number of arguments is to some other function of the same name.

@@ -1,140 +1,116 @@
 //! Reads the text of a `.models` file.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-use super::{Control, Effect, Failure, Model, Returns, Traits};
+use super::table::{Entry, Table};
+use super::{Effect, Model, Returns, words};
+use crate::source::Name;
 
-/// What a file says of one name.
-#[derive(Clone)]
-pub struct Entry {
-    pub model: Model,
-    /// It may do anything with its arguments. Only the traits and the control of `model` mean something.
-    pub is_opaque: bool,
-}
+/// Of the language. A file that users keep names it on its first line.
+pub const VERSION: u32 = 1;
 
-/// Lines count from one.
+/// A mistake, on a line that counts from one.
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub enum Error {
-    #[error("{line}: this is no model")]
-    Malformed { line: usize },
-    #[error("{line}: `{name}` has a model already")]
-    Repeated { line: usize, name: &'static str },
+#[error("{line}: {fault}")]
+pub struct Error {
+    pub line: u32,
+    pub fault: Fault,
 }
 
-const TRAITS: [(&str, Traits); 15] = [
-    ("no-output", Traits::NO_OUTPUT),
-    ("shares-descriptor", Traits::SHARES_DESCRIPTOR),
-    ("only-closes", Traits::ONLY_CLOSES),
-    ("reads-errno", Traits::READS_ERRNO),
-    ("tokenises", Traits::TOKENISES),
-    ("bookkeeping", Traits::BOOKKEEPING),
-    ("formats", Traits::FORMATS),
-    ("extends-formats", Traits::EXTENDS_FORMATS),
-    ("parses-address", Traits::PARSES_ADDRESS),
-    ("loads-code", Traits::LOADS_CODE),
-    ("forks", Traits::FORKS),
-    ("shares-memory", Traits::SHARES_MEMORY),
-    ("replaces-process", Traits::REPLACES_PROCESS),
-    ("asserts", Traits::ASSERTS),
-    ("infallible", Traits::INFALLIBLE),
-];
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Fault {
+    #[error("the version is missing; put `version {VERSION}` before the first model")]
+    NoVersion,
+    #[error("this heaplive reads version {VERSION} of models, not {0}; update heaplive")]
+    OtherVersion(String),
+    #[error("this is no model; write `NAME (ARGUMENT, ...) OUTCOME`")]
+    Malformed,
+    #[error("`{0}` is not the name of a function, or a prefix and `*`")]
+    BadName(String),
+    #[error("`{0}` says nothing about an argument; write one such as `_`, `lend`, `keep` or `release`")]
+    UnknownEffect(String),
+    #[error("`{0}` is no outcome; write one such as `fresh`, `unknown` or `fails:null`")]
+    UnknownOutcome(String),
+    #[error("there is no argument {0}; positions count from zero")]
+    NoSuchArgument(u8),
+    #[error("`{0}` has a model already; remove one")]
+    Repeated(String),
+}
 
-pub fn add_entries(text: &'static str, entries: &mut FxHashMap<&'static str, Entry>) -> Result<(), Error> {
-    for (line, text) in (1..).zip(text.lines()).filter(|(_, text)| !text.is_empty() && !text.starts_with('#'))
-    {
-        let (names, rest) = text.split_once('(').ok_or(Error::Malformed { line })?;
-        let mut shared = entry(rest).ok_or(Error::Malformed { line })?;
-        for name in names.split_whitespace() {
-            shared.model.name = name;
-            if entries.insert(name, shared.clone()).is_some() {
-                return Err(Error::Repeated { line, name });
-            }
+fn lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
+    let lines = text.trim_start_matches('\u{feff}').lines().map(|line| line.split('#').next().unwrap_or("").trim());
+    (1..).zip(lines).filter(|(_, line)| !line.is_empty())
+}
+
+/// Adds the models of a file that starts with its version.
+pub fn add_versioned(text: &str, table: &mut Table) -> Result<(), Error> {
+    let mut lines = lines(text);
+    let (line, first) = lines.next().unwrap_or((1, ""));
+    match first.split_whitespace().collect::<Vec<_>>()[..] {
+        ["version", number] if number.parse() == Ok(VERSION) => add_lines(lines, table),
+        ["version", number] => Err(Error { line, fault: Fault::OtherVersion(number.into()) }),
+        _ => Err(Error { line, fault: Fault::NoVersion }),
+    }
+}
+
+pub fn add(text: &str, table: &mut Table) -> Result<(), Error> {
+    add_lines(lines(text), table)
+}
+
+fn add_lines<'t>(mut lines: impl Iterator<Item = (u32, &'t str)>, table: &mut Table) -> Result<(), Error> {
+    lines.try_for_each(|(line, text)| add_line(text, table).map_err(|fault| Error { line, fault }))
+}
+
+fn add_line(text: &str, table: &mut Table) -> Result<(), Fault> {
+    let (names, rest) = text.split_once('(').filter(|(names, _)| !names.is_empty()).ok_or(Fault::Malformed)?;
+    let (params, outcomes) = rest.split_once(')').ok_or(Fault::Malformed)?;
+    let is_opaque = params == "?";
+    let shared = model(if is_opaque { "" } else { params }, outcomes)?;
+    for name in names.split_whitespace() {
+        let stem = name.strip_suffix('*').unwrap_or(name);
+        if stem.is_empty() || !stem.chars().all(|it| it.is_alphanumeric() || it == '_' || it == '$') {
+            return Err(Fault::BadName(name.into()));
+        }
+        let model = Arc::new(Model { name: Name::from(name).as_str(), ..shared.clone() });
+        if !table.insert(Entry { model, is_opaque }) {
+            return Err(Fault::Repeated(name.into()));
         }
     }
     Ok(())
 }
 
-/// Reads what follows the opening parenthesis.
-fn entry(text: &'static str) -> Option<Entry> {
-    let (params, outcome) = text.split_once(')')?;
-    let (mut model, is_opaque) = (Model::new(""), params == "?");
-    for param in params.split(',').map(str::trim).filter(|param| !param.is_empty() && !is_opaque) {
-        match param.strip_prefix("...") {
-            Some(rest) => model.rest = Some(effects(rest)?),
-            None => model.params.push(effects(param)?),
+fn model(params: &str, outcomes: &str) -> Result<Model, Fault> {
+    let mut model = Model::new("");
+    for param in params.split(',').map(str::trim).filter(|_| !params.trim().is_empty()) {
+        if param.is_empty() || model.rest.is_some() {
+            return Err(Fault::Malformed);
+        }
+        let said = param.trim_start_matches("...").split_whitespace().filter(|&word| word != "_");
+        let effect = |word: &str| words::effect(word, &mut model.traits).ok_or_else(|| Fault::UnknownEffect(word.into()));
+        let effects = said.map(effect).collect::<Result<_, _>>()?;
+        if param.starts_with("...") {
+            model.rest = Some(effects);
+        } else {
+            model.params.push(effects);
         }
     }
-    for word in outcome.split_whitespace() {
-        match word {
-            "quiet" => model.quiet = true,
-            "fails:null" => model.failure = Some(Failure::Null),
-            "fails:negative" => model.failure = Some(Failure::Negative),
-            "fails:not-positive" => model.failure = Some(Failure::NotPositive),
-            "fails:nonzero" => model.failure = Some(Failure::NonZero),
-            "fails:minus-one" => model.failure = Some(Failure::MinusOne),
-            "exits" => model.control = Control::Exits,
-            "exits-unless-zero" => model.control = Control::ExitsUnlessZero,
-            "may-exit" => model.control = Control::MayExit,
-            "returns-twice" => model.control = Control::ReturnsTwice,
-            "jumps" => model.control = Control::Jumps,
-            _ if let Some(&(_, found)) = TRAITS.iter().find(|(known, _)| *known == word) => {
-                model.traits |= found
-            }
-            _ => model.returns = returns(word)?,
-        }
+    for word in outcomes.split_whitespace() {
+        words::add_outcome(word, &mut model).ok_or_else(|| Fault::UnknownOutcome(word.into()))?;
     }
-    Some(Entry { model, is_opaque })
+    let missing = positions(&model).find(|&position| usize::from(position) >= model.params.len());
+    missing.map_or(Ok(model), |position| Err(Fault::NoSuchArgument(position)))
 }
 
-fn effects(text: &'static str) -> Option<Vec<Effect>> {
-    text.split_whitespace().filter(|&word| word != "_").map(effect).collect()
-}
-
-fn effect(word: &'static str) -> Option<Effect> {
-    let (word, detail) = split(word);
-    Some(match word {
-        "touch" => Effect::Touch,
-        "deep" => Effect::TouchDeep,
-        "read-bytes" => Effect::ReadBytes,
-        "write-bytes" => Effect::WriteBytes,
-        "scan" => Effect::Scan,
-        "inspect" => Effect::Inspect,
-        "fill" => Effect::Fill,
-        "copy-from" => Effect::CopyFrom(detail?.parse().ok()?),
-        "shuffle" => Effect::Shuffle,
-        "release" => Effect::Release(detail.unwrap_or("free")),
-        "resize" => Effect::Resize,
-        "keep" => Effect::Keep,
-        "remember" => Effect::Remember,
-        "store-fresh" => Effect::StoreFresh(detail.unwrap_or("free")),
-        "store-resized" => Effect::StoreResized,
-        "store-within" => Effect::StoreWithin(detail?.parse().ok()?),
-        "store-foreign" => Effect::StoreForeign,
-        "store-unknown" => Effect::StoreUnknown,
-        "advance" => Effect::Advance,
-        "calls" => {
-            let mut passed = detail.unwrap_or("").split(':').map(|argument| argument.parse().ok());
-            Effect::CallsBack(std::array::from_fn(|_| passed.next().flatten()))
-        }
-        "spawns" => Effect::Spawns(detail?.parse().ok()?),
-        _ => return None,
-    })
-}
-
-fn returns(word: &'static str) -> Option<Returns> {
-    let (word, detail) = split(word);
-    Some(match word {
-        "fresh" => Returns::Fresh(detail.unwrap_or("free")),
-        "zeroed" => Returns::Zeroed,
-        "argument" => Returns::Argument(detail?.parse().ok()?),
-        "argument-or-fresh" => Returns::ArgumentOrFresh(detail?.parse().ok()?),
-        "within" => Returns::Within(detail?.parse().ok()?),
-        "foreign" => Returns::Foreign,
-        "unknown" => Returns::Unknown,
-        _ => return None,
-    })
-}
-
-fn split(word: &'static str) -> (&'static str, Option<&'static str>) {
-    word.split_once(':').map_or((word, None), |(word, detail)| (word, Some(detail)))
+/// The arguments that a model's words refer to.
+pub(super) fn positions(model: &Model) -> impl Iterator<Item = u8> {
+    let by_effects = model.all_effects().flat_map(|effect| match *effect {
+        Effect::CopyFrom(at) | Effect::StoreWithin(at) | Effect::Spawns(at) | Effect::HeldBy(at) => [Some(at), None, None],
+        Effect::CallsBack(sources) => sources,
+        _ => [None; 3],
+    });
+    let by_result = match model.returns {
+        Returns::Argument(at) | Returns::ArgumentOrFresh(at) | Returns::Within(at) | Returns::IsError { argument: at, .. } => Some(at),
+        _ => None,
+    };
+    by_effects.chain([by_result]).flatten()
 }

@@ -13,12 +13,14 @@
 //! | findings | overrides the binding | the nearest | the model | ignored |
 //! | hints | refines unknown code | all | they and the model | unknown code |
 //! | proofs of fixes | ignored | unknown code | unknown code | unknown code |
+//!
+//! The models of other libraries are [unchecked](Resolver::unchecked_model), and only findings ask for them.
 
 use std::sync::{Arc, OnceLock};
 
 use super::replacement::Replacements;
-use super::{Model, Models, Traits, built_in, declared};
-use crate::ir::{FuncId, Program, UnitId};
+use super::{Model, Models, Traits, built_in, declared, libraries};
+use crate::ir::{FuncId, Program, Type, UnitId};
 use crate::source::Name;
 
 /// The compiler defines the functions whose names start so.
@@ -80,6 +82,36 @@ impl Resolver {
         }
         let declared = prototype.and_then(|it| declared::model_of_attributes(name, &it.attributes));
         declared.map_or(Binding::Unknown, Binding::Declared)
+    }
+
+    /// What a model file or a library's models say of a name, unless its declaration disagrees.
+    pub fn unchecked_model(&self, unit: UnitId, name: Name) -> Option<Model> {
+        let entry = self.models.loaded.get(&name).or_else(|| libraries::TABLE.get(&name))?;
+        let disagrees = matches!(self.program.prototype(unit, name).map(|it| &it.ty),
+            Some(Type::Function(signature)) if !entry.model.fits(signature));
+        let traits = entry.model.traits | Traits::UNCHECKED;
+        (!entry.is_opaque && !disagrees).then(|| Model { name: name.as_str(), traits, ..Model::clone(&entry.model) })
+    }
+
+    /// Whether `free` can release the blocks of a family.
+    pub fn is_plain(&self, family: &str) -> bool {
+        let entry = self.models.loaded.get(family).or_else(|| libraries::TABLE.get(family));
+        family == "free" || entry.is_some_and(|entry| entry.model.traits.contains(Traits::PLAIN))
+    }
+
+    /// Whether a family is of blocks of any type, as that of `free` is, and not of one library's objects.
+    pub fn is_raw(&self, family: &str) -> bool {
+        let entry = self.models.loaded.get(family).or_else(|| libraries::TABLE.get(family));
+        family == "free" || entry.is_some_and(|entry| entry.model.traits.intersects(Traits::PLAIN | Traits::RAW))
+    }
+
+    /// The position of the argument that a function releases, if an allocator's `malloc` attribute names it.
+    pub fn deallocated_argument(&self, unit: UnitId, name: Name) -> Option<usize> {
+        let signature = |ty: &Type| if let Type::Function(signature) = ty { Some(Arc::clone(signature)) } else { None };
+        let own = signature(&self.program.prototype(unit, name)?.ty)?;
+        let mut prototypes = self.program.units[unit].prototypes.values();
+        let made = signature(&prototypes.find(|it| it.attributes.deallocator == Some(name))?.ty)?;
+        own.params.as_deref()?.iter().position(|ty| *ty == made.result).filter(|_| !own.result.may_be_pointer())
     }
 
     /// Whether another build, or the linker, may send the call to a definition that is not seen.

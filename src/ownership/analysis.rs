@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::domain::{Loss, SiteId, Summary};
+use super::domain::{GlobalName, Loss, SiteId, Summary};
 use super::symex::Reason;
 use crate::ir::{IdxVec, MemberRef, PointId, VarId};
 use crate::models::Model;
@@ -21,6 +21,7 @@ pub struct Analysis {
     pub defects: Vec<Defect>,
     /// What the rules' own checkers found, each with its rule's code.
     pub reports: Vec<(&'static str, Report)>,
+    pub releases: Vec<Disposal>,
     pub given_up: Vec<GivenUp>,
     pub members: MemberFacts,
     pub shortfall: Option<Shortfall>,
@@ -138,6 +139,26 @@ pub struct Route {
     pub loads: Vec<i64>,
 }
 
+/// A release of something whose origin the function knows.
+#[derive(Clone, Debug)]
+pub struct Disposal {
+    pub site: Site,
+    pub origin: Origin,
+    /// The variable that it is, or that first held it.
+    pub name: Option<Name>,
+    /// The decisions that lead there, unless it is the start of a block.
+    pub turns: Vec<TraceEvent>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// So many bytes into a block.
+    Block { allocated: Site, offset: i64 },
+    Local,
+    Global,
+    Literal,
+}
+
 /// What a `Checker` has found.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -162,6 +183,56 @@ pub struct MemberFacts {
     pub releases: Vec<RecordRelease>,
     /// Records that it allocates and shows to other code while the pointer at this offset is unset.
     pub unset: Vec<(Name, i64)>,
+    pub breaches: Vec<Breach>,
+    pub reliances: Vec<Reliance>,
+}
+
+/// Where a pointer stays between calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Home {
+    Member(MemberRef),
+    Static(GlobalName),
+}
+
+/// A function leaves a home in a state that an owner's must not have.
+#[derive(Clone, Debug)]
+pub struct Breach {
+    pub home: Home,
+    pub kind: BreachKind,
+    /// The release or the store.
+    pub site: Site,
+    /// How the source names the home.
+    pub text: String,
+    pub turns: Vec<TraceEvent>,
+    pub lacks_memory: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BreachKind {
+    /// It points to a released block after the return at this span.
+    Dangling(Span),
+    /// It gets a new block, and nothing has looked at its old one.
+    Overwritten,
+    /// Another home, with its name, holds the same block.
+    Twin(Home, String),
+}
+
+/// What a function takes a home to hold when it is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reliance {
+    pub home: Home,
+    pub kind: RelianceKind,
+    pub site: Site,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RelianceKind {
+    /// Null, or a block of its own, which is released after it is perhaps used there.
+    Releases { used: Option<Site> },
+    /// A block that is released only if a flag or a comparison says so.
+    MayRelease,
+    /// Null, or a block of an earlier call: it is filled only if it is null.
+    FillsOnce,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,6 +243,8 @@ pub enum MemberUse {
     Born,
     /// It is given a pointer that something else may own.
     Borrowed,
+    /// Its pointer is copied to this member of the same record.
+    Mirrored(MemberRef),
     /// Its pointer is copied to somewhere that may outlive it.
     Shared,
     /// Its block is released along with the record, or is replaced by another.
@@ -189,6 +262,8 @@ pub enum ReleaseKind {
     Members,
     /// The record was found by a search, and stays. The member gets a new block, and its old one is never read.
     Replaced,
+    /// The record is new, and was given to a parser, with a callback that may have filled its members.
+    Parsed { parser: Name, position: u8, callback: Name },
 }
 
 /// A record that the function did not allocate comes to its end, and these members of it are left.

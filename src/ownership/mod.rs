@@ -18,7 +18,7 @@ mod summary;
 mod symex;
 
 pub use analysis::{
-    Analysis, Defect, DefectKind, Leak, ReleaseKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
+    Analysis, BreachKind, Defect, DefectKind, Disposal, Leak, Origin, ReleaseKind, RelianceKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
 };
 pub use contract::{Claim, Contract, Effect, Reached, When};
 pub use domain::Loss;
@@ -27,6 +27,7 @@ pub use driver::solution::{Frame, Solution};
 pub use fix::{Condition, Doubt, InsertionPoint, Preparation, Release, Repair};
 pub use heuristics::layered_allocator::is_allocator;
 pub use heuristics::{HEURISTICS, names, unknown_heuristic};
+pub use inference::invariants::BrokenInvariant;
 pub use inference::members::MemberLeak;
 pub use observers::{Checker, CheckerFactory};
 pub use symex::{Event, Observer, PathView};

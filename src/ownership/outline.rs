@@ -31,6 +31,9 @@ pub struct Outline {
     pub members: IndexSet<MemberRef, FxBuildHasher>,
     /// Those that it does more with than write.
     pub read_members: FxHashSet<MemberRef>,
+    pub written_members: FxHashSet<MemberRef>,
+    /// The globals that it reads or writes as pointers.
+    pub statics: FxHashSet<Name>,
     /// The records that its variables point to.
     pub records: IndexSet<Name, FxBuildHasher>,
     /// It sets `errno` to zero.
@@ -102,7 +105,8 @@ impl Outline {
                 }
             }
             StatementKind::Store { place, access: Access::Pointer, value } => {
-                self.members.extend(place.member);
+                self.add_mention(place);
+                self.written_members.extend(place.member);
                 self.add_flow(function, slot(place), value);
             }
             StatementKind::Call(ref call) => self.add_call(function, call),
@@ -110,8 +114,15 @@ impl Outline {
         }
     }
 
-    fn add_read(&mut self, place: Place) {
+    fn add_mention(&mut self, place: Place) {
         self.members.extend(place.member);
+        if let (None, Base::Global(name)) = (place.member, place.base) {
+            self.statics.insert(name);
+        }
+    }
+
+    fn add_read(&mut self, place: Place) {
+        self.add_mention(place);
         self.read_members.extend(place.member);
     }
 

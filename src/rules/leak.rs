@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::support::facts::{Facts, merge_origins, subject};
+use super::support::invariants;
 use super::support::minor::{is_bounded, is_unheeded_refusal};
 use super::{Check, Finding, Kind, Priority, Rule, RuleDefinition};
 use crate::ir::{Callee, FuncId};
@@ -80,6 +81,7 @@ fn check(facts: &Facts) -> Vec<Finding> {
     for (id, analysis) in facts.functions() {
         reporter.leaks(id, &analysis.defects);
     }
+    reporter.findings.extend(invariants::check(facts, Rule::Leak));
     merge_origins(reporter.findings)
 }
 
@@ -138,7 +140,7 @@ impl Reporter<'_> {
     fn member_leak(&mut self, leak: &MemberLeak) {
         let MemberLeak { function, site, record, member, .. } = leak;
         let (message, event) = match leak.kind {
-            ReleaseKind::Whole | ReleaseKind::Shallow => (
+            ReleaseKind::Whole | ReleaseKind::Shallow | ReleaseKind::Parsed { .. } => (
                 format!("`{member}` leaks when `{record}` is released"),
                 format!("`{record}` is released, but `{member}` is not"),
             ),
@@ -158,7 +160,7 @@ impl Reporter<'_> {
         finding.trace.push(self.facts.narrator.step(*function, site.span, event));
         finding.fix = leak.repair.as_ref().and_then(|repair| self.facts.fix(*function, repair));
         finding.kinship.loss = match leak.kind {
-            ReleaseKind::Whole | ReleaseKind::Shallow => Some(format!("leak when `{record}` is released")),
+            ReleaseKind::Whole | ReleaseKind::Shallow | ReleaseKind::Parsed { .. } => Some(format!("leak when `{record}` is released")),
             ReleaseKind::Members => Some("are never released".into()),
             ReleaseKind::Replaced => None,
         }

@@ -39,4 +39,6 @@ registry! {
     DoubleFree: double_free,
     StackCandidate: stack_candidate,
     DeadStore: dead_store,
+    InvalidFree: invalid_free,
+    MismatchedFree: mismatched_free,
 }

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::Error;
+use super::store::Store;
 use crate::models::{AllocatorPair, Argument, Conventions, Models};
 use crate::source::{Name, Text};
 
@@ -23,6 +24,7 @@ pub struct Config {
     pub defines: Vec<String>,
     pub closed: Option<bool>,
     pub models: Models,
+    model_files: Vec<PathBuf>,
     exclude: Option<Gitignore>,
 }
 
@@ -47,6 +49,7 @@ struct Written {
     arenas: Vec<String>,
     keeps: Vec<WrittenArgument>,
     frees: Vec<WrittenArgument>,
+    models: Vec<PathBuf>,
 }
 
 #[derive(Deserialize)]
@@ -92,6 +95,7 @@ impl Config {
         }
         Ok(Self {
             models: Models::new(&written.conventions()),
+            model_files: written.models.iter().map(|path| root.join(path)).collect(),
             database: written.database.map(|path| root.join(path)),
             baseline: written.baseline.map(|path| root.join(path)),
             include: written.include.iter().map(|path| root.join(path)).collect(),
@@ -99,6 +103,16 @@ impl Config {
             closed: written.closed,
             exclude: exclude.build().ok(),
         })
+    }
+
+    /// Reads the model files that it names. One with a mistake is left out, and gives an error.
+    pub fn load_models(&mut self, store: &Store) -> Vec<Error> {
+        let mut load = |path: &PathBuf| {
+            let missing = || Error::new(path, format!("there is no such model file; correct `models` in {FILE_NAME}"));
+            let source = store.source(store.locate(path).ok_or_else(missing)?)?;
+            self.models.load(&source.text).map_err(|error| Error::new(path, error.fault.to_string()).at_line(error.line))
+        };
+        self.model_files.iter().filter_map(|path| load(path).err()).collect()
     }
 
     pub fn excludes(&self, file: &Path) -> bool {

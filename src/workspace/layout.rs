@@ -61,7 +61,8 @@ impl Layout {
             let config = store.source(file).and_then(|source| Config::parse(root, &source.text));
             config.map_err(|error| errors.push(error)).ok()
         });
-        let config = config.unwrap_or_default();
+        let mut config = config.unwrap_or_default();
+        errors.extend(config.load_models(store));
         let mut layout = Self {
             units: BTreeMap::new(),
             has_database: false,

@@ -217,5 +217,5 @@ fn rescan(
 }
 
 fn is_configuration(file: FileId) -> bool {
-    file.path().ends_with(config::FILE_NAME)
+    file.path().ends_with(config::FILE_NAME) || file.path().extension().is_some_and(|it| it == "models")
 }

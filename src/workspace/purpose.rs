@@ -16,7 +16,7 @@ pub enum Purpose {
 }
 
 /// Words in the name of a file or of a folder.
-const ASIDE: [&str; 24] = [
+const ASIDE: [&str; 25] = [
     "bench",
     "benchmark",
     "benchmarks",
@@ -38,6 +38,7 @@ const ASIDE: [&str; 24] = [
     "testing",
     "tests",
     "testsuite",
+    "tst",
     "tutorial",
     "unittest",
     "unittests",
@@ -63,6 +64,10 @@ pub struct Purposes {
 }
 
 impl Purposes {
+    pub fn is_inside(&self, file: FileId) -> bool {
+        file.path().starts_with(&self.root)
+    }
+
     pub fn of(&self, file: FileId) -> Purpose {
         file.path().strip_prefix(&self.root).map_or(Purpose::Product, purpose)
     }

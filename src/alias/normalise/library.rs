@@ -35,7 +35,7 @@ pub fn expand(draft: &mut Draft, model: &Model, args: &[Argument], result: Optio
     call.block = match model.returns {
         Returns::Fresh(releaser) => Some(call.allocate(releaser)),
         Returns::ArgumentOrFresh(_) => Some(call.allocate("free")),
-        Returns::Zeroed => Some(call.draft.allocate(Allocation::Zeroed)),
+        Returns::Zeroed(_) => Some(call.draft.allocate(Allocation::Zeroed)),
         _ => None,
     };
     for (position, argument) in args.iter().enumerate() {
@@ -131,7 +131,8 @@ impl Expansion<'_> {
                 }));
                 self.draft.emit(Op::Free(base));
             }
-            Effect::Keep | Effect::Remember | Effect::Spawns(_) => {
+            Effect::HeldBy(_) => {}
+            Effect::Keep | Effect::Remember | Effect::Spawns(_) | Effect::Lend | Effect::Reference | Effect::StoreError(_) | Effect::Unpack(_) => {
                 self.draft.escape([base], EscapeReason::Library);
                 if let Effect::Spawns(passed) = effect {
                     self.draft.escape(self.argument(passed).pointer, EscapeReason::Library);
@@ -206,7 +207,7 @@ impl Expansion<'_> {
     fn assign_result(&mut self, to: Reg) {
         let (from, shift) = match self.model.returns {
             _ if self.advanced.is_some() => (self.advanced, Offset::ZERO),
-            Returns::Fresh(_) | Returns::Zeroed => return self.draft.assign(to, self.block),
+            Returns::Fresh(_) | Returns::Zeroed(_) => return self.draft.assign(to, self.block),
             Returns::Argument(position) | Returns::ArgumentOrFresh(position) => {
                 (self.argument(position).pointer, Offset::ZERO)
             }
@@ -214,7 +215,7 @@ impl Expansion<'_> {
                 (self.argument(position).pointer, Offset::multiples(self.element_size().unwrap_or(1)))
             }
             Returns::Foreign => (Some(FOREIGN), Offset::ZERO),
-            Returns::Unknown | Returns::Number => (Some(Root::UNKNOWN), Offset::ZERO),
+            Returns::Unknown | Returns::Managed | Returns::Number | Returns::IsError { .. } => (Some(Root::UNKNOWN), Offset::ZERO),
         };
         // The result may be null where the argument is not, so it is never the same for certain.
         self.draft.assign(to, self.block);

@@ -6,6 +6,7 @@ use super::prose::Line;
 use crate::ide::Analysis;
 use crate::ir::{Callee, FuncId};
 use crate::ownership::{Claim, Contract, Effect, Ownership, Reached, When};
+use crate::workspace::Purpose;
 use crate::source::{FileId, Location, Name};
 
 /// The last contracts of the functions that are being typed, so that their callers' marks stay meanwhile.
@@ -69,6 +70,16 @@ impl Analysis {
             rows.filter(|row| row.result.is_some() || !row.parameters.is_empty()).collect();
         rows.sort_by_key(|row| row.location);
         rows
+    }
+
+    /// The lines of a model file for the wanted functions that the product exports. Two definitions of one
+    /// name give two lines.
+    pub fn model_lines(&self, wanted: impl Fn(Location) -> bool) -> Vec<(Name, String)> {
+        let Some(ownership) = &self.ownership else { return Vec::new() };
+        let solution = ownership.solution();
+        let is_wanted = |id: &&FuncId| wanted(self.program().definition(**id).location) && solution.purpose(**id) != Purpose::Aside;
+        let models = ownership.functions().iter().filter(is_wanted).filter_map(|&id| solution.exported_model(id));
+        models.map(|model| (model.name.into(), model.to_string())).collect()
     }
 
     fn row(&self, id: FuncId) -> FunctionOwnership {

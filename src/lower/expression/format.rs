@@ -31,8 +31,11 @@ pub fn formatting<'t>(
     };
     // The address of a struct's result comes before the arguments.
     let first = position + 1 + usize::from(matches!(signature.result, Type::Record(_)));
-    let count = arguments.count() - position - 1;
-    let conversions = written(format).map(|text| conversions(&text));
+    let count = arguments.clone().count() - position - 1;
+    let text = written(format);
+    let has_ampersand = |node: Node| written(node).is_some_and(|text| text.contains('&'));
+    formatting.is_plain_literal = text.is_some() && !arguments.clone().any(has_ampersand);
+    let conversions = text.map(|text| conversions(&text));
     formatting.is_custom = conversions.iter().flatten().any(|&it| !is_standard(it));
     let in_order = conversions.filter(|all| !formatting.is_custom && !all.contains(&'$'));
     for index in 0..count {

@@ -54,7 +54,7 @@ impl Diagnostics {
         let warnings =
             view.analysis.snapshot.warnings.iter().filter(|it| it.kind == WarningKind::Configuration);
         for warning in
-            warnings.filter(|it| it.file.path().extension().is_some_and(|extension| extension == "toml"))
+            warnings.filter(|it| it.file.path().extension().is_some_and(|extension| extension == "toml" || extension == "models"))
         {
             now.entry(warning.file).or_default().push(features::fault(warning.line, &warning.message));
         }

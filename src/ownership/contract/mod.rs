@@ -3,6 +3,7 @@
 //! A contract describes. It is read off a summary or a model, and says `Unknown` where those lost track.
 
 mod condition;
+mod export;
 mod reader;
 mod releaser;
 
@@ -107,22 +108,23 @@ impl Contract {
 
     fn of_model(model: &Model) -> Self {
         let result = match model.returns {
-            Returns::Number => None,
-            Returns::Fresh(_) | Returns::Zeroed => Some(Claim::always(Effect::New)),
+            Returns::Number | Returns::IsError { .. } => None,
+            Returns::Fresh(_) | Returns::Zeroed(_) => Some(Claim::always(Effect::New)),
             Returns::ArgumentOrFresh(position) => {
                 Some(Claim { when: When::ArgumentIsNull(position.into()), ..Claim::always(Effect::New) })
             }
-            Returns::Argument(_) | Returns::Within(_) | Returns::Foreign => {
+            Returns::Argument(_) | Returns::Within(_) | Returns::Foreign | Returns::Managed => {
                 Some(Claim::always(Effect::Borrowed))
             }
             Returns::Unknown => Some(Claim::always(Effect::Unknown)),
         };
         let success = match model.failure {
             Some(Failure::NonZero | Failure::MinusOne) => When::Returns(0),
-            Some(Failure::Negative | Failure::NotPositive) => When::Succeeds,
-            Some(Failure::Null) | None => When::Always,
+            Some(Failure::Negative | Failure::NotPositive | Failure::Zero) => When::Succeeds,
+            Some(Failure::Null | Failure::ErrorPointer) | None => When::Always,
         };
         let claim = |effect: &models::Effect| match effect {
+            models::Effect::Release(_) if model.traits.contains(models::Traits::COUNTED) => Claim::always(Effect::Unknown),
             models::Effect::Release(_) => Claim::always(Effect::Frees),
             models::Effect::Resize => Claim::always(Effect::Resizes),
             models::Effect::StoreResized => Claim::always(Effect::Fills),
@@ -132,7 +134,7 @@ impl Contract {
                 Claim::always(Effect::Unknown)
             }
             models::Effect::Remember => Claim::always(Effect::Keeps),
-            models::Effect::Keep => Claim::always(Effect::Unknown),
+            models::Effect::Keep | models::Effect::Reference | models::Effect::StoreError(_) | models::Effect::Unpack(_) => Claim::always(Effect::Unknown),
             _ => Claim::always(Effect::Borrows),
         };
         let strongest = |effects: &Vec<models::Effect>| effects.iter().map(claim).max_by_key(|it| it.effect);
@@ -197,9 +199,7 @@ impl Solution {
             [Choice::Function(id)] => Some(Reached::Function(*id)),
             [Choice::Model(target, _)] => {
                 let model = target.model()?;
-                let is_zeroed = model.returns == Returns::Zeroed;
-                let releaser = model.partner().or(is_zeroed.then_some("free"));
-                Some(Reached::Model(Contract::of_model(model), releaser.map(Name::from)))
+                Some(Reached::Model(Contract::of_model(model), model.partner().map(Name::from)))
             }
             _ => None,
         }

@@ -99,6 +99,8 @@ bitflags! {
         const PRESUMED = 1 << 14;
         /// It may be null for another reason than lack of memory, as a stream may.
         const FALLIBLE = 1 << 15;
+        /// The only reference that the function had to it is dropped. The library may have others.
+        const UNREFERENCED = 1 << 16;
 
         const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits();
         const HAVOC = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();

@@ -10,6 +10,7 @@ use crate::models::Models;
 use crate::ownership::driver::cache::SummaryCache;
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::{Repair, Repairs, find_repairs};
+use crate::ownership::inference::invariants::{BrokenInvariant, find_broken_invariants};
 use crate::ownership::inference::members::{MemberLeak, find_member_leaks};
 use crate::ownership::observers::CheckerFactory;
 use crate::source::{Location, Span};
@@ -31,6 +32,7 @@ pub struct Ownership {
     solution: Solution,
     wanted: Vec<FuncId>,
     member_leaks: Vec<MemberLeak>,
+    broken_invariants: Vec<BrokenInvariant>,
     repairs: FxHashMap<FuncId, Arc<Repairs>>,
 }
 
@@ -65,8 +67,9 @@ impl OwnershipAnalyser {
         });
         solution.cover(named.copied(), cancel, &|_, _| {})?;
         let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;
+        let broken_invariants = find_broken_invariants(&mut solution, &wanted, cancel)?;
         let repairs = find_repairs(&mut solution, &wanted, cancel)?;
-        Ok(Ownership { solution, wanted, member_leaks, repairs })
+        Ok(Ownership { solution, wanted, member_leaks, broken_invariants, repairs })
     }
 }
 
@@ -87,6 +90,11 @@ impl Ownership {
     /// The members that those functions forget when they release a record.
     pub fn member_leaks(&self) -> &[MemberLeak] {
         &self.member_leaks
+    }
+
+    /// The members and statics that those functions leave as other code does not expect them.
+    pub fn broken_invariants(&self) -> &[BrokenInvariant] {
+        &self.broken_invariants
     }
 
     /// What ends leaks of the block that a function allocates at this span.

@@ -30,8 +30,8 @@ pub struct UnitEntry {
 pub struct FunctionEntry {
     function: Arc<Function>,
     pub outline: Outline,
-    /// A recursive function has two: a draft, and one that uses the drafts of its callees.
-    pub analyses: [Memo<Analysis>; 2],
+    /// One for each round in which a recursive function is analysed.
+    pub analyses: [Memo<Analysis>; 3],
     pub repairs: Memo<Repairs>,
 }
 

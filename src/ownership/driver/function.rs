@@ -10,7 +10,7 @@ use crate::ownership::analysis::{Analysis, Shortfall};
 use crate::ownership::heuristics::layered_allocator;
 use crate::ownership::inference::member_evidence::MemberEvidence;
 use crate::ownership::observers::CheckerFactory;
-use crate::ownership::observers::{Allocations, Checker, DefectLog, GiveUps};
+use crate::ownership::observers::{Allocations, Checker, DefectLog, Disposals, GiveUps};
 use crate::ownership::summary::export;
 use crate::ownership::symex::explore;
 use crate::ownership::symex::{Context, Event, History, Memory, Observer, PathView, Values};
@@ -20,6 +20,7 @@ use crate::ownership::symex::{Context, Event, History, Memory, Observer, PathVie
 struct Observers {
     allocations: Allocations,
     defects: DefectLog,
+    disposals: Disposals,
     members: MemberEvidence,
     given_up: GiveUps,
     checkers: Vec<(&'static str, Box<dyn Checker>)>,
@@ -29,6 +30,7 @@ impl Observer for Observers {
     fn observe(&mut self, event: Event, path: PathView) {
         self.allocations.observe(event, path);
         self.defects.observe(event, path, &self.allocations);
+        self.disposals.observe(event, path, &self.allocations);
         self.members.observe(event, path, &self.allocations);
         self.given_up.observe(event, path);
         for (_, checker) in &mut self.checkers {
@@ -43,8 +45,8 @@ pub fn analyse(context: Context, checkers: &[CheckerFactory]) -> Analysis {
     let checkers = checkers.iter().map(|&(rule, new)| (rule, new())).collect();
     let mut observers = Observers { checkers, ..Observers::default() };
     let outcome = explore(Memory::new(context, &mut values, &mut history, &mut observers), None);
-    let Observers { allocations, defects, members, mut given_up, checkers } = observers;
-    let mut analysis = Analysis { defects: defects.finish(&allocations), ..Analysis::default() };
+    let Observers { allocations, defects, disposals, members, mut given_up, checkers } = observers;
+    let mut analysis = Analysis { defects: defects.finish(&allocations), releases: disposals.all, ..Analysis::default() };
     match outcome {
         Ok(exploration) => {
             analysis.members = members.finish(context, values.terms());

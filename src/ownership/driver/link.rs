@@ -15,7 +15,8 @@ use crate::ownership::driver::cache::SummaryCache;
 use crate::ownership::heuristics::fatal_hook;
 use crate::ownership::heuristics::layered_allocator::is_layer;
 use crate::ownership::inference::indirect_calls::{IndirectCalls, Slot};
-use crate::ownership::inference::usage::UsageStatistics;
+use crate::ownership::inference::usage::{InferredSpec, UsageStatistics};
+use crate::ownership::outline::Outline;
 use crate::ownership::symex::Target;
 use crate::source::Name;
 use crate::workspace::{Purpose, Purposes};
@@ -78,6 +79,12 @@ impl Linker {
         let is_handler = fatal_hook::may_handle_failure(program.function(caller), callee);
         let mut link = Link { choices: SmallVec::new(), is_open: candidates.is_open, is_handler };
         let is_aside = |unit: UnitId| self.purposes.of(program.units[unit].file) == Purpose::Aside;
+        // A library's hook, such as `xmlFree`, has a model by the variable's name.
+        if let ([], [name]) = (&candidates.functions[..], &candidates.unset_globals[..])
+            && self.resolver.unchecked_model(program.unit_id(caller), *name).is_some()
+        {
+            return self.link_name(program, program.unit_id(caller), *name);
+        }
         for &(name, unit) in &candidates.functions {
             // What a test puts in a hook says only that a user may put something there.
             if is_aside(unit) && !is_aside(program.unit_id(caller)) {
@@ -124,8 +131,11 @@ impl Linker {
             let fingerprint = FxBuildHasher.hash_one(&model);
             smallvec![Choice::Model(Target::Declared(model), fingerprint)]
         };
+        let is_outside = !matches!(binding, Binding::Library { .. })
+            && binding.definitions().iter().all(|&id| self.is_in_library_header(program, id));
         let choices = match (configured, binding) {
             (Some(model), _) => declared(Arc::clone(model)),
+            _ if is_outside && let Some(model) = self.resolver.unchecked_model(unit, name) => declared(Arc::new(model)),
             (_, Binding::Definitions(all)) => definitions::linked(program, &self.purposes, unit, all)
                 .into_iter()
                 .map(Choice::Function)
@@ -138,9 +148,26 @@ impl Linker {
                 let (rest, returns) = (Some(vec![Effect::Keep]), Returns::Fresh("free"));
                 declared(Arc::new(Model { rest, returns, ..Model::new(name.as_str()) }))
             }
+            (_, Binding::Unknown) if let Some(position) = self.resolver.deallocated_argument(unit, name) => {
+                declared(Arc::new(destructor(name.as_str(), position, Traits::empty())))
+            }
             (_, Binding::Unknown) => SmallVec::new(),
         };
         Link { choices, ..Link::default() }
+    }
+
+    fn is_in_library_header(&self, program: &Program, id: FuncId) -> bool {
+        let definition = program.definition(id);
+        definition.system || (definition.location.file != program.unit(id).file && !self.purposes.is_inside(definition.location.file))
+    }
+
+    /// What a caller may take for granted about a name, from other callers and from its declaration.
+    pub fn spec(&self, program: &Program, caller: FuncId, outline: &Outline, name: Name) -> InferredSpec {
+        let (unit, mut spec) = (program.unit_id(caller), self.usage.spec(name, outline));
+        if program.functions_named(unit, name).is_empty() {
+            spec.add_declaration(name, program.prototype(unit, name));
+        }
+        spec
     }
 }
 
@@ -154,7 +181,7 @@ pub fn role(target: &Target) -> Option<Role> {
         [Effect::Resize] => Some(Role::Resizes(position as u32)),
         _ => None,
     };
-    let allocates = matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed).then_some(Role::Allocates);
+    let allocates = matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed(_)).then_some(Role::Allocates);
     let aborts = (model.control == Control::Exits).then_some(Role::Aborts);
     model.params.iter().enumerate().find_map(role).or(allocates).or(aborts)
 }
@@ -182,14 +209,13 @@ pub fn releases_members(target: &Target) -> bool {
 
 /// One of several destructors, which may each release other members.
 pub fn some_destructor(position: u32) -> Target {
-    let mut params = vec![vec![Effect::Keep]; position as usize];
-    params.push(vec![Effect::ReadBytes, Effect::Release("free")]);
-    Target::Declared(Arc::new(Model {
-        params,
-        rest: Some(vec![Effect::Keep]),
-        returns: Returns::Unknown,
-        // Which of them runs may depend on whether the block is its to release.
-        traits: Traits::COUNTED,
-        ..Model::new("destructor")
-    }))
+    // Which of them runs may depend on whether the block is its to release.
+    Target::Declared(Arc::new(destructor("destructor", position as usize, Traits::COUNTED)))
+}
+
+fn destructor(name: &'static str, position: usize, traits: Traits) -> Model {
+    let mut params = vec![vec![Effect::Keep]; position];
+    params.push(vec![Effect::ReadBytes, Effect::Release("")]);
+    Model { params, rest: Some(vec![Effect::Keep]), returns: Returns::Unknown, traits,
+        ..Model::new(name) }
 }

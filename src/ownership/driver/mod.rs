@@ -4,6 +4,7 @@ pub mod analyser;
 pub mod cache;
 mod definitions;
 mod dump;
+mod families;
 pub mod function;
 pub mod link;
 mod schedule;

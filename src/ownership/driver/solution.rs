@@ -32,6 +32,8 @@ use crate::workspace::{Purpose, Snapshot};
 
 /// A trace follows calls this far down.
 const MAX_FRAMES: usize = 8;
+/// A larger cycle seldom only borrows.
+const MAX_TRIAL_FUNCTIONS: usize = 8;
 
 pub struct Solution {
     pub program: Arc<Program>,
@@ -52,13 +54,19 @@ struct Node {
     /// In its component.
     position: u32,
     /// By `Round`.
-    analyses: [Option<Arc<Analysis>>; 2],
+    analyses: [Option<Arc<Analysis>>; 3],
+    /// The functions of its cycle, if that has a trial.
+    trial: Arc<[FuncId]>,
 }
 
 /// Functions that call each other are analysed twice. In a draft, a call that closes a cycle is
 /// unknown; in the final round it uses the callee's draft.
+///
+/// A small cycle has a trial first, in which such a call only borrows. If all its functions then only borrow
+/// too, that is a fixed point, and the drafts may take it for granted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Round {
+    Trial,
     Draft,
     Final,
 }
@@ -172,17 +180,22 @@ impl Solution {
         let mut level_of: FxHashMap<Version, usize> = FxHashMap::default();
         for component in components(&graph) {
             self.components += 1;
+            let has_trial = component.is_recursive && component.functions.len() <= MAX_TRIAL_FUNCTIONS;
+            let trial: Arc<[FuncId]> = if has_trial { component.functions[..].into() } else { Arc::default() };
             for (position, id) in component.functions.iter().enumerate() {
                 if let Some(node) = &mut self.nodes[id.index()] {
                     (node.component, node.position) = (self.components, position as u32);
+                    node.trial = Arc::clone(&trial);
                 }
             }
-            let rounds = [Round::Draft, Round::Final].into_iter().skip((!component.is_recursive).into());
+            let rounds = [has_trial.then_some(Round::Trial), component.is_recursive.then_some(Round::Draft), Some(Round::Final)];
+            let rounds = rounds.into_iter().flatten();
             for version in rounds.flat_map(|round| component.functions.iter().map(move |&id| (id, round))) {
                 let callees = self.node(version.0).links.iter().flat_map(Link::functions);
                 let needed = callees
                     .filter_map(|callee| self.version_seen(version, callee))
-                    .chain([(version.0, Round::Draft)]);
+                    .chain([(version.0, Round::Draft)])
+.chain(trial.iter().filter(|_| version.1 == Round::Draft).map(|&id| (id, Round::Trial)));
                 let level =
                     needed.filter_map(|needed| level_of.get(&needed)).max().map_or(0, |level| level + 1);
                 level_of.insert(version, level);
@@ -247,12 +260,12 @@ impl Solution {
             }
             let outline = &self.entry(id).outline;
             let spec = |&callee| match callee {
-                Callee::Named(name) => self.linker.usage.spec(name, outline),
+                Callee::Named(name) => self.linker.spec(&self.program, id, outline, name),
                 Callee::Pointer(_) => InferredSpec::default(),
             };
             let specs = outline.callees.iter().map(spec).collect();
             self.nodes[id.index()] =
-                Some(Box::new(Node { links, specs, component: 0, position: 0, analyses: [None, None] }));
+                Some(Box::new(Node { links, specs, component: 0, position: 0, analyses: [None, None, None], trial: Arc::default() }));
         }
         graph
     }
@@ -329,10 +342,19 @@ impl Solution {
     }
 
     fn callees(&self, version: Version) -> impl Iterator<Item = Resolved> {
-        self.node(version.0)
-            .links
-            .iter()
-            .map(move |link| self.resolve_in(link, |callee| self.version_seen(version, callee)))
+        let node = self.node(version.0);
+        let borrows = |&id: &FuncId| self.version((id, Round::Trial)).and_then(|it| it.summary.as_ref()).is_some_and(|it| it.only_borrows());
+        let cycle_borrows = !node.trial.is_empty() && match version.1 {
+            Round::Trial => true,
+            Round::Draft => node.trial.iter().all(borrows),
+            Round::Final => false,
+        };
+        node.links.iter().map(move |link| match link.choices[..] {
+            [Choice::Function(callee)] if cycle_borrows && !link.is_open && self.version_seen(version, callee).is_none() => {
+                Resolved { target: Target::Borrower, fingerprint: 1, source: None }
+            }
+            _ => self.resolve_in(link, |callee| self.version_seen(version, callee)),
+        })
     }
 
     fn fingerprint_of_inputs(&self, version: Version) -> u64 {

@@ -8,7 +8,7 @@
 //! return;  /* a leak */
 //! ```
 
-use super::Heuristic;
+use super::{Heuristic, constant_parameter};
 use crate::ownership::domain::{PrePost, Status, Sym};
 use crate::ownership::summary::Binding;
 use crate::ownership::symex::Invocation;
@@ -19,7 +19,7 @@ pub static HEURISTIC: Heuristic = Heuristic::new(
 );
 
 pub fn borrows(invocation: &Invocation, position: usize) -> bool {
-    invocation.spec.borrows(position) && HEURISTIC.fires()
+    (invocation.spec.borrows(position) && HEURISTIC.fires()) || constant_parameter::borrows(invocation, position)
 }
 
 /// Whether the callee is inferred to borrow an input, and is not seen to do otherwise.

@@ -6,6 +6,7 @@ pub mod aliased_count;
 pub mod ambiguous_release;
 pub mod ambiguous_transfer;
 pub mod blurred_tests;
+pub mod constant_parameter;
 pub mod context_parameter;
 pub mod counted_loop;
 pub mod empty_buffer;
@@ -32,6 +33,7 @@ pub mod null_argument;
 pub mod null_together;
 pub mod optional_output;
 pub mod other_variant;
+pub mod outside_use;
 pub mod positive_count;
 pub mod positive_errno;
 pub mod private_static;
@@ -48,6 +50,7 @@ pub mod stale_release;
 pub mod stub_result;
 pub mod unchecked_append;
 pub mod uncounted_reference;
+pub mod unseen_cleanup;
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -62,6 +65,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &ambiguous_release::HEURISTIC,
     &ambiguous_transfer::HEURISTIC,
     &blurred_tests::HEURISTIC,
+    &constant_parameter::HEURISTIC,
     &context_parameter::HEURISTIC,
     &counted_loop::HEURISTIC,
     &empty_buffer::HEURISTIC,
@@ -86,6 +90,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &null_together::HEURISTIC,
     &optional_output::HEURISTIC,
     &other_variant::HEURISTIC,
+    &outside_use::HEURISTIC,
     &positive_count::HEURISTIC,
     &positive_errno::HEURISTIC,
     &private_static::HEURISTIC,
@@ -102,6 +107,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &stub_result::HEURISTIC,
     &unchecked_append::HEURISTIC,
     &uncounted_reference::HEURISTIC,
+    &unseen_cleanup::HEURISTIC,
 ];
 
 /// The names in `HEAPLIVE_DISABLE`.

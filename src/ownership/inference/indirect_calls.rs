@@ -42,6 +42,8 @@ pub struct IndirectCalls {
 pub struct Candidates {
     /// Each with the unit that names it.
     pub functions: SmallVec<[(Name, UnitId); 2]>,
+    /// The globals that it is read from, and that the program never sets.
+    pub unset_globals: SmallVec<[Name; 1]>,
     /// It may also call something else.
     pub is_open: bool,
 }
@@ -55,7 +57,7 @@ impl IndirectCalls {
 
     /// `None` when there are too many.
     pub fn candidates(&self, slot: Slot) -> Option<Candidates> {
-        let mut found = Candidates { functions: SmallVec::new(), is_open: false };
+        let mut found = Candidates { functions: SmallVec::new(), unset_globals: SmallVec::new(), is_open: false };
         let mut slots: SmallVec<[Slot; 8]> = SmallVec::from_slice(&[slot]);
         let mut names = FxHashSet::default();
         let mut next = 0;
@@ -63,6 +65,9 @@ impl IndirectCalls {
             next += 1;
             let sources = self.sources.get(slot);
             found.is_open |= sources.is_none();
+            if let (Slot::Global(name), None) = (slot, sources) {
+                found.unset_globals.push(*name);
+            }
             for &(source, unit) in sources.into_iter().flatten() {
                 match source {
                     Source::Function(name) if !found.functions.contains(&(name, unit)) => {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{FuncId, MemberRef, Record, Type};
+use crate::ir::{Callee, FuncId, MemberRef, Record, Type};
 use crate::ownership::analysis::{MemberUse, RecordRelease, ReleaseKind, Site};
 use crate::ownership::driver::analyser::distinct_definitions;
 use crate::ownership::driver::solution::Solution;
@@ -70,9 +70,17 @@ pub fn find_member_leaks(
     if suspects.is_empty() {
         return Ok(Vec::new());
     }
-    let users = cover_users(solution, cancel, |outline| {
-        outline.members.iter().any(|member| suspects.contains(member))
-    })?;
+    let mut users = cover_users(solution, cancel, |outline| outline.members.iter().any(|member| suspects.contains(member)))?;
+    let uses = users.iter().filter_map(|&id| solution.analysis(id)).flat_map(|analysis| &analysis.members.uses);
+    let twin = |&(member, kind): &(MemberRef, MemberUse)| match kind {
+        MemberUse::Mirrored(twin) if suspects.contains(&member) => Some(twin),
+        _ => None,
+    };
+    let twins: FxHashSet<MemberRef> = uses.filter_map(twin).collect();
+    if !twins.is_empty() {
+        let is_wanted = |member: &MemberRef| suspects.contains(member) || twins.contains(member);
+        users = cover_users(solution, cancel, |outline| outline.members.iter().any(is_wanted))?;
+    }
     let ownership = ownership(solution, &users, &suspects);
     let mut found = Vec::new();
     for (function, release) in releases {
@@ -94,6 +102,10 @@ pub fn find_member_leaks(
                     let mut emptiers = ownership.emptiers.clone();
                     emptiers.retain(|&emptier| !repeats(solution, function, emptier, member.record));
                     may_follow(solution, function, &emptiers)
+                }
+                ReleaseKind::Parsed { parser, position, callback } => {
+                    let is_filler = |&(id, _): &(FuncId, Site)| solution.program.function(id).name == callback;
+                    !(ownership.is_handled && ownership.fills.iter().any(is_filler) && calls_argument(solution, function, parser, position))
                 }
                 ReleaseKind::Shallow => ownership.is_handled,
                 ReleaseKind::Replaced => !ownership.is_handled || !ownership.emptiers.is_empty(),
@@ -125,6 +137,15 @@ pub fn find_member_leaks(
 /// A function whose address is taken counts as called, if only later.
 fn calls(solution: &Solution, caller: FuncId, callee: FuncId) -> bool {
     solution.entry(caller).outline.names(solution.program.function(callee).name)
+}
+
+/// Whether a function calls what it is given at a position, and so does not only register it.
+fn calls_argument(solution: &Solution, caller: FuncId, name: Name, position: u8) -> bool {
+    let program = &solution.program;
+    program.functions_named(program.unit_id(caller), name).iter().any(|&id| {
+        let parameter = program.function(id).params.get(usize::from(position));
+        parameter.is_some_and(|&var| solution.entry(id).outline.link(Callee::Pointer(var)).is_some())
+    })
 }
 
 /// Whether a function that takes a `void *` may be given another record, which only starts as this one does.
@@ -172,7 +193,7 @@ fn may_follow(solution: &Solution, function: FuncId, emptiers: &[FuncId]) -> boo
 }
 
 /// Analyses the functions whose outline passes a test.
-fn cover_users(
+pub(super) fn cover_users(
     solution: &mut Solution,
     cancel: &Cancel,
     test: impl Fn(&Outline) -> bool,
@@ -190,6 +211,7 @@ fn ownership(
     suspects: &FxHashSet<MemberRef>,
 ) -> FxHashMap<MemberRef, MemberOwnership> {
     let mut all: FxHashMap<MemberRef, MemberOwnership> = FxHashMap::default();
+    let (mut mirrors, mut released) = (Vec::new(), FxHashSet::default());
     for (id, analysis) in users.iter().filter_map(|&id| Some((id, solution.analysis(id)?))) {
         if analysis.shortfall.is_some() {
             for &member in &solution.entry(id).outline.members {
@@ -197,11 +219,14 @@ fn ownership(
             }
         }
         let uses = &analysis.members.uses;
+        let releases = uses.iter().filter(|(_, kind)| matches!(kind, MemberUse::Managed | MemberUse::Emptied));
+        released.extend(releases.map(|&(member, _)| member));
         for &(member, kind) in uses.iter().filter(|(member, _)| suspects.contains(member)) {
             let ownership = all.entry(member).or_default();
             match kind {
                 MemberUse::Filled(site) => ownership.fills.push((id, site)),
                 MemberUse::Born => {}
+                MemberUse::Mirrored(twin) => mirrors.push((member, twin)),
                 MemberUse::Borrowed => ownership.is_doubtful = true,
                 MemberUse::Shared | MemberUse::Managed => ownership.is_handled = true,
                 MemberUse::Emptied => {
@@ -213,6 +238,11 @@ fn ownership(
                 }
             }
         }
+    }
+    // Of two members that share a block, the owner is the one through which it is always released.
+    for (member, twin) in mirrors {
+        let is_owner = released.contains(&member) && !released.contains(&twin);
+        all.entry(member).or_default().is_doubtful |= !is_owner;
     }
     all
 }

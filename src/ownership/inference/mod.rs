@@ -2,6 +2,7 @@
 
 pub mod call_sites;
 pub mod indirect_calls;
+pub mod invariants;
 pub mod member_evidence;
 pub mod members;
 pub mod usage;

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use crate::ir::{Prototype, Type};
 use crate::ownership::heuristics::inferred_allocator;
 use crate::ownership::inference::call_sites::{CallSiteObservation, Fate, Role};
 use crate::ownership::outline::Outline;
@@ -28,9 +29,37 @@ pub struct InferredSpec {
     filled: u16,
     /// Its result is the caller's to release.
     pub allocates: bool,
+    /// A bit for each argument that its declaration takes as a pointer to constant data.
+    constant: u16,
+    /// A bit for each argument that its declaration takes as a pointer to something that it can read.
+    typed: u16,
+    /// It has no definition, and is not named as a macro is.
+    pub is_outside: bool,
 }
 
 impl InferredSpec {
+    /// For a function with no definition. A `void *` may be a key or a cookie, so it says nothing.
+    pub fn add_declaration(&mut self, name: Name, prototype: Option<&Prototype>) {
+        self.is_outside = name.bytes().any(|byte| byte.is_ascii_lowercase());
+        let Some(Prototype { ty: Type::Function(signature), parameters, .. }) = prototype else { return };
+        let first = usize::from(matches!(signature.result, Type::Record(_)));
+        for (index, ty) in signature.params.iter().flatten().enumerate().take(u16::BITS as usize - first) {
+            if ty.pointee().is_some_and(|to| !matches!(to, Type::Void | Type::Unknown | Type::Function(_))) {
+                let is_constant = parameters.get(index).is_some_and(|it| it.pointee().is_const());
+                self.typed |= 1 << (first + index);
+                self.constant |= u16::from(is_constant) << (first + index);
+            }
+        }
+    }
+
+    pub fn is_constant(self, position: usize) -> bool {
+        position < u16::BITS as usize && self.constant & 1 << position != 0
+    }
+
+    pub fn is_typed(self, position: usize) -> bool {
+        position < u16::BITS as usize && self.typed & 1 << position != 0
+    }
+
     pub fn borrows(self, position: usize) -> bool {
         position < u16::BITS as usize && self.borrowed & 1 << position != 0
     }

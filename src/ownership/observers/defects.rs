@@ -119,7 +119,8 @@ fn points_since(path: PathView, site: Option<SiteId>) -> Vec<PointId> {
     points.take(MAX_POINTS).collect()
 }
 
-fn decisions_since(path: PathView, site: Option<SiteId>) -> Vec<TraceEvent> {
+/// The last decisions of a path since something happened at a site, in order.
+pub fn decisions_since(path: PathView, site: Option<SiteId>) -> Vec<TraceEvent> {
     let (mut decisions, mut next) = (Vec::new(), None);
     for entry in path.history.trail_since(path.state, site).take(MAX_EVENTS) {
         match entry {

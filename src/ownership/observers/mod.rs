@@ -2,6 +2,7 @@
 
 mod allocations;
 mod defects;
+mod disposals;
 mod given_up;
 mod naming;
 
@@ -9,7 +10,8 @@ use crate::ownership::analysis::Report;
 use crate::ownership::symex::Observer;
 
 pub use allocations::Allocations;
-pub use defects::DefectLog;
+pub use defects::{DefectLog, decisions_since};
+pub use disposals::Disposals;
 pub use given_up::GiveUps;
 pub use naming::Speller;
 

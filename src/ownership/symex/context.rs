@@ -125,11 +125,11 @@ fn manages_memory(target: &Target) -> bool {
     let manages = |effect: &Effect| {
         matches!(
             effect,
-            Effect::Release(_) | Effect::StoreFresh(_) | Effect::StoreResized | Effect::Spawns(_)
+            Effect::Release(_) | Effect::StoreFresh(_) | Effect::StoreError(_) | Effect::Unpack(_) | Effect::StoreResized | Effect::Spawns(_)
         )
     };
     target.model().is_some_and(|model| {
-        matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed | Returns::ArgumentOrFresh(_))
-            || model.params.iter().flatten().any(manages)
+        matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed(_) | Returns::ArgumentOrFresh(_))
+            || model.all_effects().any(manages)
     })
 }

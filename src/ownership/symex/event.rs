@@ -38,6 +38,8 @@ pub enum Event<'e> {
     /// An argument, which may be anything, is passed to a function that releases it. `is_raw` when that
     /// function knows nothing of its members.
     PassedToReleaser { invocation: &'e Invocation<'e>, pointer: Value, is_raw: bool },
+    /// A pointer, which may lead anywhere, is surely about to be released, here or in a callee.
+    Releasing { pointer: Value, site: SiteId },
     /// An object is released, here or in a callee. `is_moved` when `realloc` does it.
     Released { object: Sym, site: SiteId, is_moved: bool },
     /// A block that was released at one site is used or released at another.

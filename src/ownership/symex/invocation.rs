@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::{Event, Memory, Reason};
-use crate::ir::{Call, Function, Type};
+use crate::ir::{Call, Function, Operand, Type};
 use crate::ownership::domain::{Cell, Flags, SiteId, State, Sym, Value};
-use crate::ownership::heuristics::{format_argument, inferred_allocator, inferred_borrow};
+use crate::ownership::heuristics::{format_argument, inferred_allocator, inferred_borrow, outside_use};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::source::Name;
 
@@ -31,6 +31,22 @@ impl Invocation<'_> {
 
     pub fn is_pointer(&self, position: usize) -> bool {
         self.has_type(position, Type::may_be_pointer)
+    }
+
+    /// Whether an argument is a number that the caller was given, and passes on as it is.
+    pub fn passes_parameter(&self, position: usize) -> bool {
+        let var = self.call.args.get(position).and_then(|argument| argument.var());
+        var.is_some_and(|var| self.function.params.contains(&var)) && !self.is_pointer(position)
+    }
+
+    pub fn passes_function(&self) -> bool {
+        let is_function = |ty: &Type| matches!(ty.pointee(), Some(Type::Function(_)));
+        (0..self.args.len()).any(|at| matches!(self.call.args[at], Operand::Function(_)) || self.has_type(at, is_function))
+    }
+
+    /// Whether a literal format prints an argument as a text.
+    pub fn prints_text(&self, position: usize) -> bool {
+        self.call.format.is_some_and(|format| position > format.into()) && !self.call.formatting.may_print_address(position)
     }
 
     /// A site in the callee's summary, as the caller numbers it, or else the call itself.
@@ -73,15 +89,22 @@ impl Invocation<'_> {
         }
     }
 
+    /// The callee does not keep an argument, but may take or change what that holds.
+    pub fn lend(&self, memory: &mut Memory, state: &mut State, position: usize) {
+        let value = self.args[position];
+        if self.is_text(position) {
+            self.touch(memory, state, position, value);
+        } else {
+            memory.emit(state, Event::HandedOver { pointer: value });
+            memory.havoc(state, value.sym, Flags::CLOBBERED, Reason::Call(self.callee));
+        }
+    }
+
     /// The callee may keep, change or release what an argument leads to.
     pub fn escape_argument(&self, memory: &mut Memory, state: &mut State, position: usize) {
         let value = self.args[position];
-        let is_borrowed = inferred_borrow::borrows(self, position);
-        if self.is_text(position) && (is_borrowed || format_argument::is_printed(self, position)) {
-            self.touch(memory, state, position, value);
-        } else if is_borrowed {
-            memory.emit(state, Event::HandedOver { pointer: value });
-            memory.havoc(state, value.sym, Flags::CLOBBERED, Reason::Call(self.callee));
+        if inferred_borrow::borrows(self, position) || (self.is_text(position) && format_argument::is_printed(self, position)) {
+            self.lend(memory, state, position);
         } else if self.is_pointer(position) || state.heap().owns(memory.terms().object(value.sym)) {
             memory.emit(state, Event::HandedOver { pointer: value });
             memory.escape(state, value, Reason::Call(self.callee));
@@ -90,6 +113,7 @@ impl Invocation<'_> {
 
     /// Calls a function of which nothing is known.
     pub fn call_unknown(&self, memory: &mut Memory, state: &mut State) {
+        outside_use::use_arguments(memory, state, self);
         for position in 0..self.args.len() {
             self.escape_argument(memory, state, position);
         }

@@ -12,8 +12,26 @@ const MAX_CONDITIONS: usize = 3;
 /// A longer condition is pointed at, but not quoted.
 const MAX_QUOTE: usize = 72;
 
+/// What a path leads to.
+#[derive(Clone, Copy, Default)]
+struct Goal<'a> {
+    span: Option<Span>,
+    pointer: Option<&'a str>,
+    lacks_memory: bool,
+}
+
 impl Narrator<'_> {
     pub fn turns(&self, id: FuncId, defect: &Defect) -> Vec<Step> {
+        let pointer = defect.pointer.as_ref().map(|it| it.text.as_str());
+        self.way_to(id, &defect.turns, Goal { span: Some(defect.site.span), pointer, lacks_memory: defect.lacks_memory })
+    }
+
+    /// The branches that a path takes.
+    pub fn decisions(&self, id: FuncId, turns: &[TraceEvent]) -> Vec<Step> {
+        self.way_to(id, turns, Goal::default())
+    }
+
+    fn way_to(&self, id: FuncId, turns: &[TraceEvent], goal: Goal) -> Vec<Step> {
         let is_condition = |turn: &TraceEvent| {
             matches!(
                 turn.kind,
@@ -23,11 +41,11 @@ impl Narrator<'_> {
         let (mut shown, mut conditions): (Vec<&TraceEvent>, _) = (Vec::new(), 0);
         // Where paths were joined, the trail may be that of one which lacks memory although others do not.
         let is_beside_the_point = |turn: &TraceEvent| match turn.kind {
-            TraceEventKind::LacksMemory(_) => !defect.lacks_memory,
-            TraceEventKind::Failure(Some(callee)) => !defect.lacks_memory && names::fails_for_memory(&callee),
+            TraceEventKind::LacksMemory(_) => !goal.lacks_memory,
+            TraceEventKind::Failure(Some(callee)) => !goal.lacks_memory && names::fails_for_memory(&callee),
             _ => false,
         };
-        for turn in defect.turns.iter().rev().filter(|turn| !is_beside_the_point(turn)) {
+        for turn in turns.iter().rev().filter(|turn| !is_beside_the_point(turn)) {
             // A macro is one step, and a call says once how it ends.
             let is_said = shown.iter().any(|later| {
                 later.span == turn.span
@@ -35,7 +53,7 @@ impl Narrator<'_> {
                     || later.kind == TraceEventKind::Repeat && turn.kind == TraceEventKind::Repeat
             });
             if is_said
-                || is_condition(turn) && (conditions == MAX_CONDITIONS || !self.matters(id, turn, defect))
+                || is_condition(turn) && (conditions == MAX_CONDITIONS || !self.matters(id, turn, goal))
             {
                 continue;
             }
@@ -46,19 +64,16 @@ impl Narrator<'_> {
     }
 
     /// A branch that is not taken matters only if it would have dealt with the block and then gone on.
-    fn matters(&self, id: FuncId, turn: &TraceEvent, defect: &Defect) -> bool {
+    fn matters(&self, id: FuncId, turn: &TraceEvent, goal: Goal) -> bool {
         if self.is_statement(id, turn.span) {
-            return turn.skipped.is_none() && turn.span != defect.site.span;
+            return turn.skipped.is_none() && Some(turn.span) != goal.span;
         }
         let Some(skipped) = turn.skipped else { return true };
         let file = self.place(id, skipped).location.file;
         let words =
             |code: &str| Lexer::tokens_of(file, code).into_iter().map(|token| token.text).collect::<Vec<_>>();
         let body = words(&self.source(id, Span::new(turn.span.end, skipped.end)));
-        let variable = defect
-            .pointer
-            .as_ref()
-            .and_then(|pointer| words(&pointer.text).into_iter().find(|word| word != &"*" && word != &"("));
+        let variable = goal.pointer.and_then(|pointer| words(pointer).into_iter().find(|word| word != &"*" && word != &"("));
         variable.is_some_and(|variable| body.contains(&variable))
             && !body.iter().any(|word| matches!(word.as_str(), "return" | "goto" | "break" | "continue"))
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::facts::{Facts, merge_origins};
-use super::{Finding, Rule};
+use super::{Finding, Rule, invariants};
 use crate::ownership::{Defect, DefectKind};
 
 /// A finding for each misuse that `message` has words for. Only the first misuse after each release
@@ -14,7 +14,7 @@ pub fn check(
     last_step: &str,
     message: impl Fn(&Defect) -> Option<String>,
 ) -> Vec<Finding> {
-    let mut all = Vec::new();
+    let mut all = invariants::check(facts, rule);
     for (id, analysis) in facts.functions() {
         let (mut findings, mut seen) = (Vec::new(), FxHashSet::default());
         for defect in &analysis.defects {

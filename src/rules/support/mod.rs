@@ -6,6 +6,7 @@ pub mod definition;
 pub mod facts;
 pub mod finding;
 pub mod insertion;
+pub mod invariants;
 pub mod lines;
 #[cfg(test)]
 mod manual;

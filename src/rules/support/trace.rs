@@ -25,7 +25,7 @@ impl Narrator<'_> {
         Step { location, function, message }
     }
 
-    pub(super) fn source(&self, id: FuncId, span: Span) -> String {
+    pub fn source(&self, id: FuncId, span: Span) -> String {
         let Location { file, span } = self.solution.program.definition(id).locate(span);
         (self.text)(file).and_then(|text| text.get(span.range()).map(String::from)).unwrap_or_default()
     }

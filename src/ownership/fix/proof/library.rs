@@ -184,7 +184,8 @@ impl<'a> Interpreter<'a> {
             Effect::ReadBytes | Effect::WriteBytes if tokenises => {}
             Effect::Touch => self.touch(state, argument)?,
             Effect::Scan if holds_numbers => self.touch(state, argument)?,
-            Effect::Inspect | Effect::CallsBack(_) | Effect::Advance => {}
+            Effect::Inspect | Effect::CallsBack(_) | Effect::Advance | Effect::HeldBy(_) => {}
+            Effect::Lend | Effect::Reference | Effect::StoreError(_) | Effect::Unpack(_) => self.escape(state, argument)?,
             Effect::ReadBytes => self.spill(state, argument, Bytes::UNBOUNDED)?,
             Effect::WriteBytes if state.object(argument).is_some_and(|it| it.kind == Kind::Arguments) => {
                 self.escape(state, argument)?
@@ -352,7 +353,7 @@ impl<'a> Interpreter<'a> {
                 }
                 block
             }
-            (Returns::Zeroed, _) => self.allocate(state, "free", Contents::filled(Value::ZERO), span)?,
+            (Returns::Zeroed(_), _) => self.allocate(state, "free", Contents::filled(Value::ZERO), span)?,
             (Returns::ArgumentOrFresh(at), _) if self.argument(state, invocation, at) == Value::ZERO => {
                 self.allocate(state, "free", Contents::default(), span)?
             }

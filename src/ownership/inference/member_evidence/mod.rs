@@ -1,13 +1,15 @@
 //! Gathers, in one function, the evidence of which members own their blocks.
 
+mod invariants;
 mod releases;
 
 use std::mem::discriminant;
 
+use invariants::InvariantEvidence;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::MemberRef;
-use crate::ownership::analysis::{MemberUse, RecordRelease};
+use crate::ownership::analysis::{MemberUse, RecordRelease, ReleaseKind};
 use crate::ownership::domain::{Address, Status, Sym, Term, Value};
 use crate::ownership::layout::Scalar;
 use crate::ownership::observers::Allocations;
@@ -30,6 +32,11 @@ pub struct MemberEvidence {
     refilled: FxHashSet<Address>,
     released: FxHashSet<Sym>,
     exposed: FxHashSet<Sym>,
+    /// The objects from which a pointer was read.
+    read_holders: FxHashSet<Sym>,
+    /// The new records that were given to a function along with a callback.
+    parsed: FxHashMap<Sym, ReleaseKind>,
+    invariants: InvariantEvidence,
     replacements: Vec<RecordRelease>,
     /// With the record's address, and the members that were not known to be null.
     releases: Vec<(RecordRelease, Value, Vec<Scalar>)>,
@@ -39,6 +46,7 @@ impl MemberEvidence {
     pub fn observe(&mut self, event: Event, path: PathView, allocations: &Allocations) {
         match event {
             Event::Loaded { address, value } => {
+                self.read_holders.insert(address.sym);
                 if matches!(path.terms().get(value.sym), Term::Either(..) | Term::Unknown(_)) {
                     self.vague_origins.insert(value.sym, address);
                 }
@@ -49,7 +57,11 @@ impl MemberEvidence {
             Event::MemberAssigned { address, member, value, site } => {
                 self.note_replacement(path, address, member, value, site)
             }
-            Event::Stored { address, value } => self.note_store(path, address, value),
+            Event::Stored { address, value } => {
+                self.note_fill(path, address, value);
+                self.note_store(path, address, value);
+            }
+            Event::Releasing { pointer, site } => self.note_reliance(path, pointer, site),
             Event::Escaped { object, .. } => {
                 self.note_unset_members(path, object, allocations);
                 self.note_copy(path, object, true);
@@ -57,9 +69,10 @@ impl MemberEvidence {
             Event::HandedOver { pointer } => {
                 self.exposed.insert(path.terms().object(pointer.sym));
             }
-            // A callee that knows no parameter's record reads no member.
-            Event::Called { invocation, summary } if summary.untyped_params.contains(&false) => {
-                for argument in &invocation.args {
+            Event::Called { invocation, summary } => {
+                self.note_parser(path, invocation);
+                // A callee that knows no parameter's record reads no member.
+                for argument in invocation.args.iter().filter(|_| summary.untyped_params.contains(&false)) {
                     self.note_unset_members(path, argument.sym, allocations);
                 }
             }
@@ -68,6 +81,7 @@ impl MemberEvidence {
             }
             Event::Released { object, .. } => self.note_release(path, object),
             Event::Returned => {
+                self.note_exit(path);
                 if let Some(result) =
                     path.context.function.result.and_then(|result| path.state.registers().get(result))
                 {
@@ -130,7 +144,9 @@ impl MemberEvidence {
             _ => self.add_use(address, MemberUse::Borrowed),
         }
         if let Some(other) = other.filter(|_| is_lasting && value == object.into()) {
-            self.add_use(other, MemberUse::Borrowed);
+            // A record may keep a second pointer to its own member's block, as the key of an index.
+            let twin = self.members.get(&address).filter(|_| other.sym == address.sym);
+            self.add_use(other, twin.map_or(MemberUse::Borrowed, |&twin| MemberUse::Mirrored(twin)));
         }
     }
 

@@ -4,9 +4,9 @@
 use rustc_hash::FxHashSet;
 
 use super::MemberEvidence;
-use crate::ir::{CompareOp, MemberRef, Type};
+use crate::ir::{CompareOp, MemberRef, Operand, Type};
 use crate::ownership::analysis::{Expression, MemberFacts, MemberUse, RecordRelease, ReleaseKind, Site};
-use crate::ownership::domain::{Address, SiteId, Sym, Term, Terms, Value};
+use crate::ownership::domain::{Address, Flags, SiteId, Sym, Term, Terms, Value};
 use crate::ownership::heuristics::names::suggests_release;
 use crate::ownership::heuristics::special_record;
 use crate::ownership::layout::{Scalar, pointed_record};
@@ -19,7 +19,8 @@ impl MemberEvidence {
         let object = path.terms().object(pointer.sym);
 
         let site = path.history.site(invocation.site);
-        if !is_foreign(path.terms(), object) || path.is_null(pointer) {
+        let parsed = self.parsed.get(&object).copied().filter(|_| path.state.heap().has_flag(object, Flags::CLOBBERED));
+        if !(is_foreign(path.terms(), object) || parsed.is_some()) || path.is_null(pointer) {
             return;
         }
         let is_set = path.values.decide(path.state, CompareOp::NotEqual, pointer, Value::NULL) == Some(true)
@@ -54,11 +55,22 @@ impl MemberEvidence {
             site,
             pointer: expression,
             neglected: Vec::new(),
-            kind: if path.terms().is_param(object) { ReleaseKind::Shallow } else { ReleaseKind::Whole },
+            kind: parsed.unwrap_or(if path.terms().is_param(object) { ReleaseKind::Shallow } else { ReleaseKind::Whole }),
             point,
             is_set,
         };
         self.releases.push((release, pointer, members));
+    }
+
+    pub(super) fn note_parser(&mut self, path: PathView, invocation: &Invocation) -> Option<()> {
+        let (position, callback) = (0..).zip(&invocation.call.args).find_map(|(position, operand)| match operand {
+            Operand::Function(name) => Some((position, *name)),
+            _ => None,
+        })?;
+        let kind = ReleaseKind::Parsed { parser: invocation.callee?, position, callback };
+        let blocks = invocation.args.iter().filter(|argument| path.state.heap().owns(argument.sym));
+        self.parsed.extend(blocks.map(|block| (block.sym, kind)));
+        Some(())
     }
 
     /// A pointer is about to be stored in a member.
@@ -155,12 +167,13 @@ impl MemberEvidence {
                 release.kind = ReleaseKind::Whole;
             }
             let is_exposed =
-                release.kind != ReleaseKind::Members && self.exposed.contains(&terms.object(record.sym));
+                !matches!(release.kind, ReleaseKind::Members | ReleaseKind::Parsed { .. }) && self.exposed.contains(&terms.object(record.sym));
             if !release.neglected.is_empty() && !is_exposed {
                 releases.push(release);
             }
         }
-        MemberFacts { uses: self.uses, releases, unset: self.unset }
+        let (breaches, reliances) = self.invariants.finish();
+        MemberFacts { uses: self.uses, releases, unset: self.unset, breaches, reliances }
     }
 }
 

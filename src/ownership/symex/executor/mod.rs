@@ -116,7 +116,14 @@ impl<'a> Executor<'a> {
                 }
             }
             StatementKind::Leave(var) => self.leave(state, *var),
-            StatementKind::Return => state.start_returning(self.memory.history.span()),
+            StatementKind::Return => {
+                let function = self.memory.context.function;
+                let result = function.result.filter(|&var| function.vars[var].ty.is_data_pointer());
+                if let Some(pointer) = result.and_then(|var| state.registers().get(var)) {
+                    self.memory.check_result(state, pointer);
+                }
+                state.start_returning(self.memory.history.span());
+            }
             StatementKind::Point(point) => self.pass_point(state, *point),
             StatementKind::Enter(_) | StatementKind::Synchronise => {}
         }

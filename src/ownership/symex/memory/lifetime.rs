@@ -102,9 +102,24 @@ impl Memory<'_> {
         }
     }
 
+    /// To return a released block is to use it. The callers of a destructor that does so still learn of the release.
+    pub fn check_result(&mut self, state: &mut State, pointer: Value) {
+        let object = self.terms().object(pointer.sym);
+        let marks = state.heap().marks_of(object);
+        if marks.status == Status::Released && !marks.flags.contains(Flags::MOVED) {
+            self.access(state, pointer, None);
+            if self.terms().is_input(object) {
+                state.heap_mut().set_marks(object, marks);
+            }
+        }
+    }
+
     /// Releases what a pointer points into, and adds `flags` to its marks.
     pub fn release(&mut self, state: &mut State, pointer: Value, site: SiteId, flags: Flags) {
         let object = self.terms().object(pointer.sym);
+        if !flags.contains(Flags::DOUBTFUL) && !self.values.is_null(state, pointer) {
+            self.emit(state, Event::Releasing { pointer, site });
+        }
         let is_heap =
             !matches!(self.terms().get(object), Term::Zero | Term::Static | Term::Local(_) | Term::Global(_));
         if !is_heap || self.values.is_null(state, pointer) || self.values.is_null(state, object.into()) {

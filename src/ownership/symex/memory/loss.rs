@@ -6,7 +6,7 @@ use super::Memory;
 use crate::ownership::domain::{
     Address, Dropped, Flags, Holder, Loss, LossKey, SiteId, State, Sym, Term, Value,
 };
-use crate::ownership::heuristics::held_by_main;
+use crate::ownership::heuristics::{held_by_main, unseen_cleanup};
 use crate::ownership::symex::{Event, Reason};
 
 impl Memory<'_> {
@@ -67,6 +67,9 @@ impl Memory<'_> {
     fn doubt_of_loss(&self, state: &State, block: Sym) -> Option<Reason> {
         if state.heap().marks_of(block).flags.intersects(Flags::UNPROVEN) {
             return Some(Reason::Unproven);
+        }
+        if unseen_cleanup::may_release(self.context.function) {
+            return Some(unseen_cleanup::HEURISTIC.reason());
         }
         held_by_main::is_kept_on_purpose(self.context.function, state, block)
             .then(|| held_by_main::HEURISTIC.reason())

@@ -6,6 +6,9 @@ use crate::models::{Effect, Releaser, Returns, Traits};
 use crate::ownership::domain::{Flags, Range, SiteId, State, Term, Value};
 use crate::ownership::symex::{Event, Invocation, Reason, Target};
 
+/// The offset at which a library's object holds what it was given. No member of the source is there.
+const HIDDEN_MEMBER: i64 = 1 << 39;
+
 impl ModelCall<'_, '_> {
     /// Returns the call's result, if the effect decides it.
     pub(super) fn apply_effect(
@@ -48,10 +51,29 @@ impl ModelCall<'_, '_> {
                     state,
                     Event::PassedToReleaser { invocation: self.invocation, pointer: argument, is_raw: true },
                 );
-                let is_counted = self.model.traits.contains(Traits::COUNTED);
-                let flags = if is_counted { Flags::DOUBTFUL } else { Flags::empty() };
-                self.memory.release(state, argument, self.invocation.site, flags);
+                self.release(state, argument);
             }
+            Effect::Reference => {
+                let object = self.memory.terms().object(argument.sym);
+                if state.heap().has_flag(object, Flags::DOUBTFUL) {
+                    state.heap_mut().remove_marks(object);
+                }
+                self.memory.escape(state, argument, Reason::Call(self.invocation.callee));
+            }
+            Effect::Lend if self.invocation.passes_function() => self.invocation.escape_argument(self.memory, state, position),
+            Effect::Lend if self.invocation.is_pointer(position) => self.invocation.lend(self.memory, state, position),
+            Effect::Unpack(releaser) if self.receives_copy(position) => self.store_fresh(state, argument, releaser),
+            Effect::Unpack(_) => self.memory.havoc(state, argument.sym, Flags::CLOBBERED, Reason::Call(self.invocation.callee)),
+            Effect::Lend | Effect::StoreError(_) => {}
+            Effect::HeldBy(holder) => {
+                let holder = self.invocation.args[usize::from(holder)];
+                if state.heap().owns(holder.sym) {
+                    self.memory.store_pointer(state, holder.plus(HIDDEN_MEMBER), argument);
+                } else {
+                    self.invocation.escape_argument(self.memory, state, position);
+                }
+            }
+            Effect::Remember if self.model.effects(position).iter().any(|it| matches!(it, Effect::HeldBy(_))) => {}
             Effect::Remember if self.model.returns == Returns::Unknown => {
                 return Some(self.memory.values.somewhere_in(argument, 0));
             }
@@ -87,6 +109,28 @@ impl ModelCall<'_, '_> {
             Effect::Spawns(_) => self.spawn(state, position),
         }
         None
+    }
+
+    /// Dropping a reference may leave the block to others, but one that was new has only one to drop.
+    fn release(&mut self, state: &mut State, pointer: Value) {
+        let (object, mut flags) = (self.memory.terms().object(pointer.sym), Flags::empty());
+        if self.model.traits.contains(Traits::COUNTED | Traits::UNCHECKED) && state.heap().has_flag(object, Flags::UNREFERENCED) {
+            state.heap_mut().remove_flags(object, Flags::DOUBTFUL | Flags::UNREFERENCED);
+        } else if self.model.traits.contains(Traits::COUNTED) {
+            flags = Flags::DOUBTFUL;
+            flags.set(Flags::UNREFERENCED, self.model.traits.contains(Traits::UNCHECKED) && state.heap().owns(object));
+        }
+        // A release that can fail may be tried again.
+        if self.model.traits.contains(Traits::UNCHECKED) && self.model.failure.is_some() {
+            flags |= Flags::DOUBTFUL;
+        }
+        self.memory.release(state, pointer, self.invocation.site, flags);
+    }
+
+    /// Whether a getter is given the address of a text, and its format asks for no mere view.
+    fn receives_copy(&self, position: usize) -> bool {
+        let is_text = |ty: &Type| matches!(ty.pointee(), Some(Type::Int { size: 1, .. } | Type::Unknown));
+        self.invocation.call.formatting.is_plain_literal && self.invocation.points_to(position, is_text)
     }
 
     fn havoc_unless_text(&mut self, state: &mut State, position: usize, effect: Flags) {
@@ -143,11 +187,15 @@ impl ModelCall<'_, '_> {
         }
     }
 
-    fn store_fresh(&mut self, state: &mut State, slot: Value, releaser: Releaser) {
+    pub(super) fn store_fresh(&mut self, state: &mut State, slot: Value, releaser: Releaser) {
         if !self.memory.values.is_null(state, slot) {
             let block = self.allocate_for(state, releaser);
-            self.memory.restrict(state, block, Range::NON_ZERO);
-            state.heap_mut().marks_mut(block.sym).flags.set(Flags::SELF_CONTAINED, releaser != "free");
+            let is_checked = !self.model.traits.contains(Traits::UNCHECKED);
+            // A getter, or a call that reports no failure, may store null.
+            if is_checked || self.model.failure.is_some() {
+                self.memory.restrict(state, block, Range::NON_ZERO);
+            }
+            state.heap_mut().marks_mut(block.sym).flags.set(Flags::SELF_CONTAINED, is_checked && releaser != "free");
             self.store_through(state, slot, block);
         }
     }

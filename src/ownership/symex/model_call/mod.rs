@@ -2,12 +2,16 @@
 
 mod effects;
 
-use crate::ir::{BinaryOp, CompareOp};
+use crate::ir::{BinaryOp, CompareOp, VarId};
 use crate::models::{Effect, Failure, Model, Releaser, Returns, Traits};
 use crate::ownership::analysis::TraceEventKind;
-use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Value};
+use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Term, Value};
 use crate::ownership::heuristics::{names::says_alloc, null_argument, positive_errno, pure_call};
 use crate::ownership::symex::{Event, Invocation, Memory, Reason};
+
+/// The values of error pointers, and one that stands for them all.
+const ERRORS: std::ops::Range<i64> = -4095..0;
+const SOME_ERROR: i64 = -12;
 
 /// One call of a modelled function, on one path.
 pub struct ModelCall<'c, 'a> {
@@ -24,16 +28,22 @@ impl<'c, 'a> ModelCall<'c, 'a> {
     /// Uses the blocks that the callee reads or writes, whether it returns or not.
     pub fn use_arguments(&mut self, state: &mut State) {
         for (position, &argument) in self.invocation.args.iter().enumerate() {
-            let uses =
-                |effect: &Effect| !matches!(effect, Effect::Release(_) | Effect::Resize | Effect::Keep);
-            // Among variable arguments, a pointer to anything but text is there for `%p`.
-            let is_followed = position < self.model.params.len() || self.invocation.is_text(position);
-            if is_followed
-                && self.model.effects(position).iter().any(uses)
-                && self.invocation.is_pointer(position)
-            {
+            if self.invocation.is_pointer(position) && self.uses(position) {
                 self.memory.access(state, argument, None);
             }
+        }
+    }
+
+    fn uses(&self, position: usize) -> bool {
+        let (effects, invocation) = (self.model.effects(position), self.invocation);
+        let is_read = invocation.is_text(position) || invocation.prints_text(position);
+        match effects {
+            [] | [Effect::Resize | Effect::Keep | Effect::Reference] | [.., Effect::Release(_)] => false,
+            _ if matches!(self.model.returns, Returns::IsError { .. }) => false,
+            // A `void *` may be only a key.
+            [Effect::Lend] => is_read || invocation.spec.is_typed(position),
+            // Among variable arguments, a pointer to anything but text is there for `%p`.
+            _ => is_read || position < self.model.params.len(),
         }
     }
 
@@ -73,11 +83,17 @@ impl<'c, 'a> ModelCall<'c, 'a> {
                 Effect::Resize => !self.memory.values.is_null(state, *argument),
                 Effect::Keep => argument.sym > Sym::STATIC,
                 Effect::Remember => self.is_buffer_slot(position),
+                Effect::StoreError(_) => !self.memory.values.is_null(state, *argument),
                 _ => matches!(effect, Effect::StoreFresh(_)),
             })
         };
-        let failure =
-            self.model.failure.filter(|_| self.invocation.args.iter().enumerate().any(depends_on_success));
+        let failure = self.model.failure.filter(|&failure| {
+            let has_sentinel = failure != Failure::Null && matches!(self.model.returns, Returns::Fresh(_) | Returns::Zeroed(_));
+            has_sentinel || self.invocation.args.iter().enumerate().any(depends_on_success)
+        });
+        if self.model.traits.contains(Traits::UNCHECKED) && !self.model.quiet && !self.model.releases() {
+            self.memory.run_unknown_code(state);
+        }
         if let Some(failure) = failure {
             let mut failed = state.clone();
             if self.fail(&mut failed, failure) {
@@ -91,7 +107,8 @@ impl<'c, 'a> ModelCall<'c, 'a> {
             }
         }
         let success = match failure {
-            Some(Failure::Null) => Range::NON_ZERO,
+            Some(Failure::ErrorPointer | Failure::MinusOne) if self.model.returns_pointer() => Range::POSITIVE,
+            Some(Failure::Null | Failure::Zero | Failure::ErrorPointer) => Range::NON_ZERO,
             Some(Failure::Negative) => Range::NON_NEGATIVE,
             Some(Failure::NotPositive) => Range::POSITIVE,
             Some(Failure::NonZero | Failure::MinusOne) => Range::ZERO,
@@ -106,7 +123,8 @@ impl<'c, 'a> ModelCall<'c, 'a> {
     fn fail(&mut self, state: &mut State, failure: Failure) -> bool {
         if let Some(position) = position_of(self.model, |effect| effect == Effect::Resize) {
             // A `realloc` to no bytes frees the block; it is not this failure.
-            if !self.invocation.args[position + 1..]
+            let sizes = if self.model.traits.contains(Traits::UNCHECKED) { &[] } else { &self.invocation.args[position + 1..] };
+            if !sizes
                 .iter()
                 .all(|&size| self.memory.restrict(state, size, Range::NON_ZERO))
             {
@@ -122,10 +140,24 @@ impl<'c, 'a> ModelCall<'c, 'a> {
             self.memory.history.span(),
             TraceEventKind::Failure(self.invocation.callee),
         );
-        let result = if failure == Failure::Null { Value::NULL } else { self.memory.values.unknown() };
+        for (position, &slot) in self.invocation.args.iter().enumerate() {
+            match *self.model.effects(position) {
+                [Effect::StoreError(releaser)] => self.store_fresh(state, slot, releaser),
+                [Effect::Lend | Effect::Touch | Effect::StoreForeign] if self.model.traits.contains(Traits::UNCHECKED) => {
+                    self.apply_effect(state, (position, slot), self.model.effects(position)[0]);
+                }
+                _ => {}
+            }
+        }
+        let result = match failure {
+            Failure::Null | Failure::Zero => Value::NULL,
+            Failure::ErrorPointer => Value::NULL.plus(SOME_ERROR),
+            Failure::MinusOne if self.model.returns_pointer() => Value::NULL.plus(-1),
+            _ => self.memory.values.unknown(),
+        };
         self.invocation.set_result(self.memory, state, result);
         match failure {
-            Failure::Null => true,
+            Failure::Null | Failure::Zero | Failure::ErrorPointer => true,
             Failure::Negative | Failure::MinusOne => self.memory.restrict(state, result, Range::exactly(-1)),
             Failure::NotPositive => self.memory.restrict(state, result, Range::between(-1, 0)),
             Failure::NonZero => self.memory.restrict(state, result, Range::NON_ZERO),
@@ -134,7 +166,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
 
     fn fails_only_for_memory(&self) -> bool {
         let spawns = position_of(self.model, |effect| matches!(effect, Effect::Spawns(_))).is_some();
-        self.model.quiet || spawns || says_alloc(self.model.name)
+        // `putenv` keeps its text unless it cannot grow the environment.
+        let only_keeps = self.model.params == [[Effect::Keep]];
+        self.model.quiet || spawns || only_keeps || says_alloc(self.model.name)
     }
 
     fn result(&mut self, state: &mut State) -> Value {
@@ -142,6 +176,7 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         let may_be_null = self.model.failure == Some(Failure::Null);
         let emptied = position_of(self.model, |effect| effect == Effect::Resize).filter(|&at| {
             !self.memory.values.is_null(state, self.invocation.args[at])
+                && !self.model.traits.contains(Traits::UNCHECKED)
                 && self.invocation.args.len() > at + 1
                 && self.invocation.args.last() == Some(&Value::NULL)
         });
@@ -155,8 +190,20 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         }
         match self.model.returns {
             Returns::Fresh(releaser) => self.allocate_result(state, releaser),
-            Returns::Zeroed => {
-                let block = self.allocate_result(state, "free");
+            Returns::Managed => {
+                let block = self.allocate_for(state, "");
+                self.memory.escape(state, block, Reason::Call(self.invocation.callee));
+                block
+            }
+            Returns::IsError { argument: position, or_null } => self.is_error(state, argument(position), or_null),
+            Returns::Number | Returns::Unknown if self.may_return_argument() => {
+                let unknown = self.memory.values.unknown();
+                self.invocation.args.iter().fold(unknown, |result, argument| {
+                    self.memory.values.either([result.sym, argument.sym].map(|sym| self.memory.values.source(state, sym)))
+                })
+            }
+            Returns::Zeroed(releaser) => {
+                let block = self.allocate_result(state, releaser);
                 self.memory.fill(state, block, i64::MAX, true);
                 block
             }
@@ -177,6 +224,26 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         }
     }
 
+    /// An unchecked model that says nothing of a pointer that its function returns.
+    fn may_return_argument(&self) -> bool {
+        let is_pointer = |var: VarId| self.invocation.function.vars[var].ty.may_be_pointer();
+        self.model.traits.contains(Traits::UNCHECKED)
+            && (self.model.returns == Returns::Unknown || self.model.params.is_empty())
+            && self.invocation.call.result.is_some_and(is_pointer)
+    }
+
+    fn is_error(&mut self, state: &State, pointer: Value, or_null: bool) -> Value {
+        let is_block = matches!(self.memory.terms().get(pointer.sym), Term::Block(_));
+        match pointer.constant() {
+            Some(number) => Value::NULL.plus((ERRORS.contains(&number) || (or_null && number == 0)).into()),
+            None if is_block && or_null => self.memory.values.compare(state, CompareOp::Equal, pointer, Value::NULL),
+            None if is_block => Value::NULL,
+            None => {
+                pure_call::repeatable_result(self.memory, self.invocation).unwrap_or_else(|| self.memory.values.unknown())
+            }
+        }
+    }
+
     fn allocate_for(&mut self, state: &mut State, releaser: Releaser) -> Value {
         let block = self.memory.allocate(state, self.invocation.site);
         if !self.fails_only_for_memory() {
@@ -193,7 +260,7 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         if releaser == "free" && self.model.params.iter().all(Vec::is_empty) {
             match self.invocation.args[..] {
                 [size] => self.memory.emit(state, Event::Sized { block: block.sym, size }),
-                [count, size] if self.model.returns == Returns::Zeroed => {
+                [count, size] if self.model.returns == Returns::Zeroed("free") => {
                     let size = self.memory.values.binary(state, BinaryOp::Multiply, count, size);
                     self.memory.emit(state, Event::Sized { block: block.sym, size });
                 }
