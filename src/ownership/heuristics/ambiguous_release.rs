@@ -31,7 +31,7 @@ pub fn is_doubtful(binding: &Binding, case: &PrePost, input: Sym) -> bool {
         let mut flags = case.heap.ranges().iter().filter(|&(sym, _)| is_flag(sym));
         flags.any(|(sym, range)| other.heap.ranges().get(sym).is_some_and(|it| it.meet(range).is_none()))
     };
-    if matches!(binding.summary.terms[input], Term::Block(_)) && !case.heap.is_approximate() && case.result_range.constant().is_some() && !binding.invocation.ignores_result {
+    if matches!(binding.summary.terms[input], Term::Block(_)) && case.result_range.constant().is_some() && !binding.invocation.ignores_result {
         return false;
     }
     binding.indistinguishable_cases(case).filter(|other| !differs_by_flag(other)).any(|other_case| {

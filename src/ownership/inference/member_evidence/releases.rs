@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::MemberEvidence;
 use crate::ir::{CompareOp, MemberRef, Operand, Type};
 use crate::ownership::analysis::{Expression, MemberFacts, MemberUse, RecordRelease, ReleaseKind, Site};
-use crate::ownership::domain::{Address, Flags, SiteId, Sym, Term, Terms, Value};
+use crate::ownership::domain::{Address, Flags, SiteId, Status, Sym, Term, Terms, Value};
 use crate::ownership::heuristics::names::suggests_release;
 use crate::ownership::heuristics::special_record;
 use crate::ownership::layout::{Scalar, pointed_record};
@@ -47,6 +47,11 @@ impl MemberEvidence {
         };
         let mut members = path.context.pointer_members(record);
         members.retain(|member| !holds_null(path, pointer.plus(member.offset)));
+        // What other paths do says nothing of a parser's record, since one of them calls its destructor.
+        let emptied: Vec<_> = path.state.heap().with_status(Status::Released).filter_map(|it| self.origin(path, it)).collect();
+        if parsed.is_some() && emptied.iter().any(|cell| cell.sym == object) {
+            return;
+        }
         let point = path
             .history
             .point()
@@ -160,7 +165,7 @@ impl MemberEvidence {
             };
             release.neglected = members
                 .iter()
-                .filter(|member| !is_handled(member))
+                .filter(|member| matches!(release.kind, ReleaseKind::Parsed { .. }) || !is_handled(member))
                 .filter_map(|member| member.member)
                 .collect();
             if release.kind == ReleaseKind::Shallow && release.neglected.len() < members.len() {
