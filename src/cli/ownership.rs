@@ -44,7 +44,8 @@ fn model_file(mut lines: Vec<(Name, String)>) -> String {
     lines.sort_by(|a, b| a.1.cmp(&b.1));
     lines.dedup();
     let agreed = lines.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() == 1);
-    let head = format!("# Written by `heaplive ownership --format models`.\nversion {}\n\n", crate::models::VERSION);
+    let head =
+        format!("# Written by `heaplive ownership --format models`.\nversion {}\n\n", crate::models::VERSION);
     agreed.fold(head, |text, alike| text + &alike[0].1 + "\n")
 }
 

@@ -48,5 +48,8 @@ pub(super) fn returns_twice(name: Name) -> bool {
 
 /// The functions that have a trait.
 pub(super) fn names_with(wanted: Traits) -> impl Iterator<Item = Name> {
-ENTRIES.entries().filter(move |entry| entry.model.traits.contains(wanted)).map(|entry| Name::from(entry.model.name))
+    ENTRIES
+        .entries()
+        .filter(move |entry| entry.model.traits.contains(wanted))
+        .map(|entry| Name::from(entry.model.name))
 }

@@ -13,8 +13,8 @@ macro_rules! libraries {
 
 /// The name and the text of each file in `data/libraries/`.
 pub(super) const FILES: &[(&str, &str)] = &libraries![
-    "cairo", "cpython", "curl", "freertos", "gio", "glib", "gobject", "jansson", "json-c", "libc", "libevent",
-    "libxml2", "linux", "ncurses", "openssl", "sqlite", "windows", "xlib", "zlib",
+    "cairo", "cpython", "curl", "freertos", "gio", "glib", "gobject", "jansson", "json-c", "libc",
+    "libevent", "libxml2", "linux", "ncurses", "openssl", "sqlite", "windows", "xlib", "zlib",
 ];
 
 pub(super) static TABLE: LazyLock<Table> = LazyLock::new(|| {

@@ -202,11 +202,17 @@ impl Model {
     /// The function that releases the block which this one returns or stores.
     pub fn partner(&self) -> Option<Releaser> {
         let stored = self.all_effects().find_map(|effect| match effect {
-            Effect::StoreFresh(releaser) | Effect::StoreError(releaser) | Effect::Unpack(releaser) => Some(*releaser),
+            Effect::StoreFresh(releaser) | Effect::StoreError(releaser) | Effect::Unpack(releaser) => {
+                Some(*releaser)
+            }
             _ => None,
         });
-        if let Returns::Fresh(releaser) | Returns::Zeroed(releaser) = self.returns { Some(releaser) } else { stored }
-            .filter(|it| !it.is_empty())
+        if let Returns::Fresh(releaser) | Returns::Zeroed(releaser) = self.returns {
+            Some(releaser)
+        } else {
+            stored
+        }
+        .filter(|it| !it.is_empty())
     }
 
     pub fn all_effects(&self) -> impl Iterator<Item = &Effect> {
@@ -246,7 +252,8 @@ impl Model {
 
     /// Whether it can be about a function of this type. What could not be read agrees with anything.
     pub fn fits(&self, signature: &Signature) -> bool {
-        let is_number = |ty: &Type| matches!(ty, Type::Void | Type::Bool | Type::Int { .. } | Type::Float { .. });
+        let is_number =
+            |ty: &Type| matches!(ty, Type::Void | Type::Bool | Type::Int { .. } | Type::Float { .. });
         let fits = |(ty, effects): (&Type, &Vec<Effect>)| match effects[..] {
             [] => !matches!(ty, Type::Pointer(_)),
             [Effect::Lend | Effect::Keep] => true,

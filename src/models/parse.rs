@@ -38,7 +38,8 @@ pub enum Fault {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
-    let lines = text.trim_start_matches('\u{feff}').lines().map(|line| line.split('#').next().unwrap_or("").trim());
+    let lines =
+        text.trim_start_matches('\u{feff}').lines().map(|line| line.split('#').next().unwrap_or("").trim());
     (1..).zip(lines).filter(|(_, line)| !line.is_empty())
 }
 
@@ -62,7 +63,8 @@ fn add_lines<'t>(mut lines: impl Iterator<Item = (u32, &'t str)>, table: &mut Ta
 }
 
 fn add_line(text: &str, table: &mut Table) -> Result<(), Fault> {
-    let (names, rest) = text.split_once('(').filter(|(names, _)| !names.is_empty()).ok_or(Fault::Malformed)?;
+    let (names, rest) =
+        text.split_once('(').filter(|(names, _)| !names.is_empty()).ok_or(Fault::Malformed)?;
     let (params, outcomes) = rest.split_once(')').ok_or(Fault::Malformed)?;
     let is_opaque = params == "?";
     let shared = model(if is_opaque { "" } else { params }, outcomes)?;
@@ -86,7 +88,9 @@ fn model(params: &str, outcomes: &str) -> Result<Model, Fault> {
             return Err(Fault::Malformed);
         }
         let said = param.trim_start_matches("...").split_whitespace().filter(|&word| word != "_");
-        let effect = |word: &str| words::effect(word, &mut model.traits).ok_or_else(|| Fault::UnknownEffect(word.into()));
+        let effect = |word: &str| {
+            words::effect(word, &mut model.traits).ok_or_else(|| Fault::UnknownEffect(word.into()))
+        };
         let effects = said.map(effect).collect::<Result<_, _>>()?;
         if param.starts_with("...") {
             model.rest = Some(effects);
@@ -104,12 +108,17 @@ fn model(params: &str, outcomes: &str) -> Result<Model, Fault> {
 /// The arguments that a model's words refer to.
 pub(super) fn positions(model: &Model) -> impl Iterator<Item = u8> {
     let by_effects = model.all_effects().flat_map(|effect| match *effect {
-        Effect::CopyFrom(at) | Effect::StoreWithin(at) | Effect::Spawns(at) | Effect::HeldBy(at) => [Some(at), None, None],
+        Effect::CopyFrom(at) | Effect::StoreWithin(at) | Effect::Spawns(at) | Effect::HeldBy(at) => {
+            [Some(at), None, None]
+        }
         Effect::CallsBack(sources) => sources,
         _ => [None; 3],
     });
     let by_result = match model.returns {
-        Returns::Argument(at) | Returns::ArgumentOrFresh(at) | Returns::Within(at) | Returns::IsError { argument: at, .. } => Some(at),
+        Returns::Argument(at)
+        | Returns::ArgumentOrFresh(at)
+        | Returns::Within(at)
+        | Returns::IsError { argument: at, .. } => Some(at),
         _ => None,
     };
     by_effects.chain([by_result]).flatten()

@@ -90,7 +90,11 @@ impl Resolver {
         let disagrees = matches!(self.program.prototype(unit, name).map(|it| &it.ty),
             Some(Type::Function(signature)) if !entry.model.fits(signature));
         let traits = entry.model.traits | Traits::UNCHECKED;
-        (!entry.is_opaque && !disagrees).then(|| Model { name: name.as_str(), traits, ..Model::clone(&entry.model) })
+        (!entry.is_opaque && !disagrees).then(|| Model {
+            name: name.as_str(),
+            traits,
+            ..Model::clone(&entry.model)
+        })
     }
 
     /// Whether `free` can release the blocks of a family.
@@ -102,16 +106,22 @@ impl Resolver {
     /// Whether a family is of blocks of any type, as that of `free` is, and not of one library's objects.
     pub fn is_raw(&self, family: &str) -> bool {
         let entry = self.models.loaded.get(family).or_else(|| libraries::TABLE.get(family));
-        family == "free" || entry.is_some_and(|entry| entry.model.traits.intersects(Traits::PLAIN | Traits::RAW))
+        family == "free"
+            || entry.is_some_and(|entry| entry.model.traits.intersects(Traits::PLAIN | Traits::RAW))
     }
 
     /// The position of the argument that a function releases, if an allocator's `malloc` attribute names it.
     pub fn deallocated_argument(&self, unit: UnitId, name: Name) -> Option<usize> {
-        let signature = |ty: &Type| if let Type::Function(signature) = ty { Some(Arc::clone(signature)) } else { None };
+        let signature =
+            |ty: &Type| if let Type::Function(signature) = ty { Some(Arc::clone(signature)) } else { None };
         let own = signature(&self.program.prototype(unit, name)?.ty)?;
         let mut prototypes = self.program.units[unit].prototypes.values();
         let made = signature(&prototypes.find(|it| it.attributes.deallocator == Some(name))?.ty)?;
-        own.params.as_deref()?.iter().position(|ty| *ty == made.result).filter(|_| !own.result.may_be_pointer())
+        own.params
+            .as_deref()?
+            .iter()
+            .position(|ty| *ty == made.result)
+            .filter(|_| !own.result.may_be_pointer())
     }
 
     /// Whether another build, or the linker, may send the call to a definition that is not seen.

@@ -10,7 +10,8 @@ fn models() -> impl Iterator<Item = &'static Model> {
 #[test]
 fn every_file_of_the_folder_is_read() {
     for (folder, files) in [("", FILES), ("libraries", libraries::FILES)] {
-        let folder = std::fs::read_dir(format!("{}/src/models/data/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let folder =
+            std::fs::read_dir(format!("{}/src/models/data/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         for name in folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()) {
             assert!(!name.ends_with(".models") || files.iter().any(|(listed, _)| *listed == name), "{name}");
         }
@@ -39,7 +40,8 @@ fn a_mistake_names_its_line() {
 fn a_name_beats_a_family_and_a_long_prefix_a_short_one() {
     let mut table = Table::default();
     parse::add("a_* (... lend)\na_b_* (... keep)\na_b_c ()", &mut table).unwrap();
-    let found = ["a_x", "a_b_x", "a_b_c", "a", "aé"].map(|name| table.get(name).map(|entry| entry.model.name));
+    let found =
+        ["a_x", "a_b_x", "a_b_c", "a", "aé"].map(|name| table.get(name).map(|entry| entry.model.name));
     assert_eq!(found, [Some("a_*"), Some("a_b_*"), Some("a_b_c"), None, None]);
 }
 
@@ -67,7 +69,9 @@ fn the_libraries_models_agree_with_their_headers() {
     use crate::workspace::{Options, Workspace};
 
     for (file, text) in libraries::FILES {
-        let values = |key: &'static str| text.lines().filter_map(move |line| line.strip_prefix(key)).flat_map(str::split_whitespace);
+        let values = |key: &'static str| {
+            text.lines().filter_map(move |line| line.strip_prefix(key)).flat_map(str::split_whitespace)
+        };
         let mut table = Table::default();
         parse::add_versioned(text, &mut table).unwrap();
         let includes: String = values("# headers:").map(|header| format!("#include <{header}>\n")).collect();
@@ -76,12 +80,17 @@ fn the_libraries_models_agree_with_their_headers() {
         }
         let names = || table.entries().filter(|entry| !entry.is_opaque).map(|entry| entry.model.name);
         let mentions: String = names().map(|name| format!("#undef {name}\n(void){name};\n")).collect();
-        let flags = std::process::Command::new("pkg-config").arg("--cflags").args(values("# pkg-config:")).output();
+        let flags =
+            std::process::Command::new("pkg-config").arg("--cflags").args(values("# pkg-config:")).output();
         let flags = flags.map_or(String::new(), |output| String::from_utf8(output.stdout).unwrap());
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("compile_flags.txt"), flags.replace(' ', "\n")).unwrap();
         let mut workspace = Workspace::new(folder.path(), Options::default());
-        fixture::edit(&mut workspace, "all.c", &format!("#define _GNU_SOURCE\n{includes}void f(void) {{\n{mentions}}}"));
+        fixture::edit(
+            &mut workspace,
+            "all.c",
+            &format!("#define _GNU_SOURCE\n{includes}void f(void) {{\n{mentions}}}"),
+        );
         let snapshot = fixture::snapshot(&mut workspace);
         let prototypes = &snapshot.program.units.first().unwrap().prototypes;
         let signature = |name: &'static str| match &prototypes.get(&name.into())?.ty {
@@ -89,9 +98,17 @@ fn the_libraries_models_agree_with_their_headers() {
             _ => None,
         };
         let declared: Vec<_> = names().filter_map(signature).collect();
-        let wrong: Vec<_> = declared.iter().filter(|(name, it)| !table.get(name).unwrap().model.fits(it)).map(|it| it.0).collect();
+        let wrong: Vec<_> = declared
+            .iter()
+            .filter(|(name, it)| !table.get(name).unwrap().model.fits(it))
+            .map(|it| it.0)
+            .collect();
         assert!(wrong.is_empty(), "{file}: {wrong:?}");
-        assert!(declared.len() > 20 || std::env::var_os("HEAPLIVE_ALL_HEADERS").is_none(), "{file}: {}", declared.len());
+        assert!(
+            declared.len() > 20 || std::env::var_os("HEAPLIVE_ALL_HEADERS").is_none(),
+            "{file}: {}",
+            declared.len()
+        );
     }
 }
 
@@ -140,7 +157,12 @@ fn every_position_names_an_argument() {
 fn what_is_allocated_can_be_released() {
     for allocator in models() {
         if let Some(releaser) = allocator.partner() {
-            assert_eq!(model(releaser.into()).unwrap().params, [[Effect::Release(releaser)]], "{}", allocator.name);
+            assert_eq!(
+                model(releaser.into()).unwrap().params,
+                [[Effect::Release(releaser)]],
+                "{}",
+                allocator.name
+            );
         }
     }
 }

@@ -153,7 +153,9 @@ impl Model {
             Effect::StoreWithin(at) => format!("store-within:{at}"),
             Effect::Spawns(at) => format!("spawns:{at}"),
             Effect::HeldBy(at) => format!("held-by:{at}"),
-            Effect::CallsBack(passed) => passed.iter().flatten().fold("calls".into(), |word, at| format!("{word}:{at}")),
+            Effect::CallsBack(passed) => {
+                passed.iter().flatten().fold("calls".into(), |word, at| format!("{word}:{at}"))
+            }
             _ => spelling(&EFFECTS, effect).unwrap_or_default().into(),
         };
         if effects.is_empty() { "_".into() } else { effects.iter().map(spell).collect::<Vec<_>>().join(" ") }
@@ -166,7 +168,9 @@ impl Model {
             Returns::Argument(at) => format!("argument:{at}"),
             Returns::ArgumentOrFresh(at) => format!("argument-or-fresh:{at}"),
             Returns::Within(at) => format!("within:{at}"),
-            Returns::IsError { argument, or_null } => format!("is-error{}:{argument}", if or_null { "-or-null" } else { "" }),
+            Returns::IsError { argument, or_null } => {
+                format!("is-error{}:{argument}", if or_null { "-or-null" } else { "" })
+            }
             other => spelling(&RESULTS, other)?.into(),
         })
     }
@@ -176,7 +180,8 @@ impl Model {
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let rest = self.rest.iter().map(|effects| format!("... {}", self.spell_effects(effects)));
-        let params: Vec<_> = self.params.iter().map(|effects| self.spell_effects(effects)).chain(rest).collect();
+        let params: Vec<_> =
+            self.params.iter().map(|effects| self.spell_effects(effects)).chain(rest).collect();
         write!(f, "{} ({})", self.name, params.join(", "))?;
         let result = self.spell_result();
         let outcomes = [

@@ -153,7 +153,10 @@ pub struct Disposal {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     /// So many bytes into a block.
-    Block { allocated: Site, offset: i64 },
+    Block {
+        allocated: Site,
+        offset: i64,
+    },
     Local,
     Global,
     Literal,
@@ -263,7 +266,11 @@ pub enum ReleaseKind {
     /// The record was found by a search, and stays. The member gets a new block, and its old one is never read.
     Replaced,
     /// The record is new, and was given to a parser, with a callback that may have filled its members.
-    Parsed { parser: Name, position: u8, callback: Name },
+    Parsed {
+        parser: Name,
+        position: u8,
+        callback: Name,
+    },
 }
 
 /// A record that the function did not allocate comes to its end, and these members of it are left.

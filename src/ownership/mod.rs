@@ -18,7 +18,8 @@ mod summary;
 mod symex;
 
 pub use analysis::{
-    Analysis, BreachKind, Defect, DefectKind, Disposal, Leak, Origin, ReleaseKind, RelianceKind, Report, Shortfall, Site, TraceEvent, TraceEventKind,
+    Analysis, BreachKind, Defect, DefectKind, Disposal, Leak, Origin, ReleaseKind, RelianceKind, Report,
+    Shortfall, Site, TraceEvent, TraceEventKind,
 };
 pub use contract::{Claim, Contract, Effect, Reached, When};
 pub use domain::Loss;
@@ -29,5 +30,6 @@ pub use heuristics::layered_allocator::is_allocator;
 pub use heuristics::{HEURISTICS, names, unknown_heuristic};
 pub use inference::invariants::BrokenInvariant;
 pub use inference::members::MemberLeak;
+pub use inference::opaque::BypassedDestructor;
 pub use observers::{Checker, CheckerFactory};
 pub use symex::{Event, Observer, PathView};

@@ -31,7 +31,8 @@ counts only at a constant offset, in a direct call.
 "#;
 
 fn check(facts: &Facts) -> Vec<Finding> {
-    let releases = facts.functions().flat_map(|(id, analysis)| analysis.releases.iter().map(move |it| (id, it)));
+    let releases =
+        facts.functions().flat_map(|(id, analysis)| analysis.releases.iter().map(move |it| (id, it)));
     merge_origins(releases.filter_map(|(id, release)| finding(facts, id, release)).collect())
 }
 
@@ -44,7 +45,10 @@ fn finding(facts: &Facts, id: FuncId, release: &Disposal) -> Option<Finding> {
         Origin::Literal => ("a string literal is released".into(), None),
         Origin::Block { allocated, offset } if offset > 0 && release.site.inside.is_none() => {
             solution.innermost_model(id, allocated)?.1.family_made()?;
-            (format!("the block of {} is released at byte {offset}, not at its start", subject("a call")), Some(allocated))
+            (
+                format!("the block of {} is released at byte {offset}, not at its start", subject("a call")),
+                Some(allocated),
+            )
         }
         Origin::Block { .. } => return None,
     };

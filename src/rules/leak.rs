@@ -7,7 +7,9 @@ use super::support::invariants;
 use super::support::minor::{is_bounded, is_unheeded_refusal};
 use super::{Check, Finding, Kind, Priority, Rule, RuleDefinition};
 use crate::ir::{Callee, FuncId};
-use crate::ownership::{Defect, DefectKind, Leak, Loss, MemberLeak, Reached, ReleaseKind, TraceEventKind};
+use crate::ownership::{
+    BypassedDestructor, Defect, DefectKind, Leak, Loss, MemberLeak, Reached, ReleaseKind, TraceEventKind,
+};
 use crate::source::{Location, Name};
 
 pub const RULE: RuleDefinition = RuleDefinition {
@@ -82,7 +84,22 @@ fn check(facts: &Facts) -> Vec<Finding> {
         reporter.leaks(id, &analysis.defects);
     }
     reporter.findings.extend(invariants::check(facts, Rule::Leak));
+    let bypassed = facts.ownership.bypassed_destructors().iter().filter(|it| facts.is_wanted(it.function));
+    reporter.findings.extend(bypassed.map(|it| bypassed_destructor(facts, it)));
     merge_origins(reporter.findings)
+}
+
+fn bypassed_destructor(facts: &Facts, bypassed: &BypassedDestructor) -> Finding {
+    let &BypassedDestructor { function, call, argument, destructor } = bypassed;
+    let (record, defined) = (facts.narrator.source(function, argument), facts.program().function(destructor));
+    let message =
+        format!("the members of `{record}` leak, as it goes to `free` and not to `{}`", defined.name);
+    let mut finding = facts.finding(Rule::Leak, function, call, message);
+    finding.trace = vec![
+        facts.narrator.step(destructor, defined.name_span, "this releases the record and its members".into()),
+        facts.narrator.step(function, call, "only the record is released here".into()),
+    ];
+    finding
 }
 
 struct Reporter<'a> {
@@ -106,7 +123,14 @@ enum Blame {
 impl Reporter<'_> {
     /// One finding for each allocation that a function loses, at the first exit that needs no failed allocation.
     fn leaks(&mut self, id: FuncId, defects: &[Defect]) {
-        let block = |defect: &Defect| defect.allocated.unwrap_or(defect.site).span;
+        // One call may hand over a record and its members, which are lost apart.
+        let is_member = |defect: &Defect| defect.pointer.as_ref().is_some_and(|it| it.arrows > 0);
+        let block = |defect: &Defect| {
+            (
+                defect.allocated.unwrap_or(defect.site).span,
+                defect.allocated.is_some_and(|it| it.inside.is_some()) && is_member(defect),
+            )
+        };
         let mut leaks: Vec<_> =
             defects.iter().filter_map(|defect| Some((defect, defect.kind.leak()?))).collect();
         leaks.sort_by_key(|(defect, _)| defect.lacks_memory);
@@ -160,7 +184,9 @@ impl Reporter<'_> {
         finding.trace.push(self.facts.narrator.step(*function, site.span, event));
         finding.fix = leak.repair.as_ref().and_then(|repair| self.facts.fix(*function, repair));
         finding.kinship.loss = match leak.kind {
-            ReleaseKind::Whole | ReleaseKind::Shallow | ReleaseKind::Parsed { .. } => Some(format!("leak when `{record}` is released")),
+            ReleaseKind::Whole | ReleaseKind::Shallow | ReleaseKind::Parsed { .. } => {
+                Some(format!("leak when `{record}` is released"))
+            }
             ReleaseKind::Members => Some("are never released".into()),
             ReleaseKind::Replaced => None,
         }

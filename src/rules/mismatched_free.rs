@@ -33,7 +33,8 @@ function. Families that are `malloc` and `free` unless a program replaces them, 
 "#;
 
 fn check(facts: &Facts) -> Vec<Finding> {
-    let releases = facts.functions().flat_map(|(id, analysis)| analysis.releases.iter().map(move |it| (id, it)));
+    let releases =
+        facts.functions().flat_map(|(id, analysis)| analysis.releases.iter().map(move |it| (id, it)));
     merge_origins(releases.filter_map(|(id, release)| finding(facts, id, release)).collect())
 }
 
@@ -42,29 +43,43 @@ fn finding(facts: &Facts, id: FuncId, release: &Disposal) -> Option<Finding> {
     let (solution, resolver) = (facts.ownership.solution(), facts.resolver());
     let (allocator, maker) = solution.innermost_model(id, allocated)?;
     let (releaser, taker) = solution.innermost_model(id, release.site)?;
-    let (taken, subject) = (taker.family_released()?, release.name.map_or("the block".into(), |name| format!("`{name}`")));
+    let (taken, subject) =
+        (taker.family_released()?, release.name.map_or("the block".into(), |name| format!("`{name}`")));
     let remedy = match maker.family_made() {
-        None if maker.returns == Returns::Managed => format!("so its owner will release it, and `{releaser}` must not"),
+        None if maker.returns == Returns::Managed => {
+            format!("so its owner will release it, and `{releaser}` must not")
+        }
         // Two destructors differ in their types, which the compiler checks, and may be those of a base and its kin.
-        Some(made) if made != taken && (resolver.is_raw(made) || resolver.is_raw(taken))
-            && !(resolver.is_plain(made) && resolver.is_plain(taken)) => format!("so `{made}` must release it, not `{releaser}`"),
+        Some(made)
+            if made != taken
+                && (resolver.is_raw(made) || resolver.is_raw(taken))
+                && !(resolver.is_plain(made) && resolver.is_plain(taken)) =>
+        {
+            format!("so `{made}` must release it, not `{releaser}`")
+        }
         _ => return None,
     };
     let message = format!("{subject} comes from `{allocator}`, {remedy}");
     let mut finding = facts.finding(Rule::MismatchedFree, id, release.site.span, message);
     finding.trace.extend(facts.narrator.allocation(id, allocated));
     finding.trace.extend(facts.narrator.descent(id, release.site, "released here"));
-    finding.fix = maker.family_made().filter(|_| taker.params.len() == 1 && taker.releases()).and_then(|made| renaming(facts, id, release, made));
+    finding.fix = maker
+        .family_made()
+        .filter(|_| taker.params.len() == 1 && taker.releases())
+        .and_then(|made| renaming(facts, id, release, made));
     Some(finding)
 }
 
 /// Only for a call that is written out, and that no other block reaches.
 fn renaming(facts: &Facts, id: FuncId, release: &Disposal, partner: &str) -> Option<Remedy> {
     let (span, callee) = (release.site.span, release.site.callee.filter(|_| release.site.inside.is_none())?);
-    let mut alike = facts.ownership.solution().analysis(id)?.releases.iter().filter(|it| it.site == release.site);
+    let mut alike =
+        facts.ownership.solution().analysis(id)?.releases.iter().filter(|it| it.site == release.site);
     let source = facts.narrator.source(id, span);
-    let is_written = source.strip_prefix(callee.as_str()).is_some_and(|rest| rest.trim_start().starts_with('('));
-    let location = facts.program().definition(id).locate(Span::new(span.start, span.start + callee.len() as u32));
+    let is_written =
+        source.strip_prefix(callee.as_str()).is_some_and(|rest| rest.trim_start().starts_with('('));
+    let location =
+        facts.program().definition(id).locate(Span::new(span.start, span.start + callee.len() as u32));
     (is_written && alike.nth(1).is_none()).then(|| Remedy {
         fix: Fix { title: format!("Call `{partner}`"), edits: vec![Edit { location, text: partner.into() }] },
         review: Some("other blocks may reach this call"),

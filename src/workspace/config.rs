@@ -108,9 +108,12 @@ impl Config {
     /// Reads the model files that it names. One with a mistake is left out, and gives an error.
     pub fn load_models(&mut self, store: &Store) -> Vec<Error> {
         let mut load = |path: &PathBuf| {
-            let missing = || Error::new(path, format!("there is no such model file; correct `models` in {FILE_NAME}"));
+            let missing =
+                || Error::new(path, format!("there is no such model file; correct `models` in {FILE_NAME}"));
             let source = store.source(store.locate(path).ok_or_else(missing)?)?;
-            self.models.load(&source.text).map_err(|error| Error::new(path, error.fault.to_string()).at_line(error.line))
+            self.models
+                .load(&source.text)
+                .map_err(|error| Error::new(path, error.fault.to_string()).at_line(error.line))
         };
         self.model_files.iter().filter_map(|path| load(path).err()).collect()
     }

@@ -132,7 +132,13 @@ impl Expansion<'_> {
                 self.draft.emit(Op::Free(base));
             }
             Effect::HeldBy(_) => {}
-            Effect::Keep | Effect::Remember | Effect::Spawns(_) | Effect::Lend | Effect::Reference | Effect::StoreError(_) | Effect::Unpack(_) => {
+            Effect::Keep
+            | Effect::Remember
+            | Effect::Spawns(_)
+            | Effect::Lend
+            | Effect::Reference
+            | Effect::StoreError(_)
+            | Effect::Unpack(_) => {
                 self.draft.escape([base], EscapeReason::Library);
                 if let Effect::Spawns(passed) = effect {
                     self.draft.escape(self.argument(passed).pointer, EscapeReason::Library);
@@ -215,7 +221,9 @@ impl Expansion<'_> {
                 (self.argument(position).pointer, Offset::multiples(self.element_size().unwrap_or(1)))
             }
             Returns::Foreign => (Some(FOREIGN), Offset::ZERO),
-            Returns::Unknown | Returns::Managed | Returns::Number | Returns::IsError { .. } => (Some(Root::UNKNOWN), Offset::ZERO),
+            Returns::Unknown | Returns::Managed | Returns::Number | Returns::IsError { .. } => {
+                (Some(Root::UNKNOWN), Offset::ZERO)
+            }
         };
         // The result may be null where the argument is not, so it is never the same for certain.
         self.draft.assign(to, self.block);

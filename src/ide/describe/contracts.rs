@@ -6,8 +6,8 @@ use super::prose::Line;
 use crate::ide::Analysis;
 use crate::ir::{Callee, FuncId};
 use crate::ownership::{Claim, Contract, Effect, Ownership, Reached, When};
-use crate::workspace::Purpose;
 use crate::source::{FileId, Location, Name};
+use crate::workspace::Purpose;
 
 /// The last contracts of the functions that are being typed, so that their callers' marks stay meanwhile.
 #[derive(Clone, Default)]
@@ -77,8 +77,11 @@ impl Analysis {
     pub fn model_lines(&self, wanted: impl Fn(Location) -> bool) -> Vec<(Name, String)> {
         let Some(ownership) = &self.ownership else { return Vec::new() };
         let solution = ownership.solution();
-        let is_wanted = |id: &&FuncId| wanted(self.program().definition(**id).location) && solution.purpose(**id) != Purpose::Aside;
-        let models = ownership.functions().iter().filter(is_wanted).filter_map(|&id| solution.exported_model(id));
+        let is_wanted = |id: &&FuncId| {
+            wanted(self.program().definition(**id).location) && solution.purpose(**id) != Purpose::Aside
+        };
+        let models =
+            ownership.functions().iter().filter(is_wanted).filter_map(|&id| solution.exported_model(id));
         models.map(|model| (model.name.into(), model.to_string())).collect()
     }
 

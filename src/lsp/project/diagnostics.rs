@@ -53,9 +53,9 @@ impl Diagnostics {
         let mut now: BTreeMap<_, _> = by_file.into_iter().map(diagnose).collect();
         let warnings =
             view.analysis.snapshot.warnings.iter().filter(|it| it.kind == WarningKind::Configuration);
-        for warning in
-            warnings.filter(|it| it.file.path().extension().is_some_and(|extension| extension == "toml" || extension == "models"))
-        {
+        for warning in warnings.filter(|it| {
+            it.file.path().extension().is_some_and(|extension| extension == "toml" || extension == "models")
+        }) {
             now.entry(warning.file).or_default().push(features::fault(warning.line, &warning.message));
         }
         self.closed.retain(|file, _| !view.documents.contains_key(file));

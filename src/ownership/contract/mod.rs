@@ -124,7 +124,9 @@ impl Contract {
             Some(Failure::Null | Failure::ErrorPointer) | None => When::Always,
         };
         let claim = |effect: &models::Effect| match effect {
-            models::Effect::Release(_) if model.traits.contains(models::Traits::COUNTED) => Claim::always(Effect::Unknown),
+            models::Effect::Release(_) if model.traits.contains(models::Traits::COUNTED) => {
+                Claim::always(Effect::Unknown)
+            }
             models::Effect::Release(_) => Claim::always(Effect::Frees),
             models::Effect::Resize => Claim::always(Effect::Resizes),
             models::Effect::StoreResized => Claim::always(Effect::Fills),
@@ -134,7 +136,10 @@ impl Contract {
                 Claim::always(Effect::Unknown)
             }
             models::Effect::Remember => Claim::always(Effect::Keeps),
-            models::Effect::Keep | models::Effect::Reference | models::Effect::StoreError(_) | models::Effect::Unpack(_) => Claim::always(Effect::Unknown),
+            models::Effect::Keep
+            | models::Effect::Reference
+            | models::Effect::StoreError(_)
+            | models::Effect::Unpack(_) => Claim::always(Effect::Unknown),
             _ => Claim::always(Effect::Borrows),
         };
         let strongest = |effects: &Vec<models::Effect>| effects.iter().map(claim).max_by_key(|it| it.effect);

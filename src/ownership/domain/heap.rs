@@ -101,8 +101,10 @@ bitflags! {
         const FALLIBLE = 1 << 15;
         /// The only reference that the function had to it is dropped. The library may have others.
         const UNREFERENCED = 1 << 16;
+        /// Its call may have reported an error in its place, and the function has not followed it since.
+        const UNUSED = 1 << 17;
 
-        const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits();
+        const UNPROVEN = Self::CONJECTURED.bits() | Self::UNSEEN.bits() | Self::UNUSED.bits();
         const HAVOC = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();
     }
 }

@@ -12,6 +12,7 @@ use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::{Repair, Repairs, find_repairs};
 use crate::ownership::inference::invariants::{BrokenInvariant, find_broken_invariants};
 use crate::ownership::inference::members::{MemberLeak, find_member_leaks};
+use crate::ownership::inference::opaque::{BypassedDestructor, find_bypassed_destructors};
 use crate::ownership::observers::CheckerFactory;
 use crate::source::{Location, Span};
 use crate::workspace::Snapshot;
@@ -33,6 +34,7 @@ pub struct Ownership {
     wanted: Vec<FuncId>,
     member_leaks: Vec<MemberLeak>,
     broken_invariants: Vec<BrokenInvariant>,
+    bypassed_destructors: Vec<BypassedDestructor>,
     repairs: FxHashMap<FuncId, Arc<Repairs>>,
 }
 
@@ -68,8 +70,9 @@ impl OwnershipAnalyser {
         solution.cover(named.copied(), cancel, &|_, _| {})?;
         let member_leaks = find_member_leaks(&mut solution, &wanted, cancel)?;
         let broken_invariants = find_broken_invariants(&mut solution, &wanted, cancel)?;
+        let bypassed_destructors = find_bypassed_destructors(&mut solution, &wanted, cancel)?;
         let repairs = find_repairs(&mut solution, &wanted, cancel)?;
-        Ok(Ownership { solution, wanted, member_leaks, broken_invariants, repairs })
+        Ok(Ownership { solution, wanted, member_leaks, broken_invariants, bypassed_destructors, repairs })
     }
 }
 
@@ -95,6 +98,10 @@ impl Ownership {
     /// The members and statics that those functions leave as other code does not expect them.
     pub fn broken_invariants(&self) -> &[BrokenInvariant] {
         &self.broken_invariants
+    }
+
+    pub fn bypassed_destructors(&self) -> &[BypassedDestructor] {
+        &self.bypassed_destructors
     }
 
     /// What ends leaks of the block that a function allocates at this span.

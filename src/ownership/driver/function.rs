@@ -46,7 +46,8 @@ pub fn analyse(context: Context, checkers: &[CheckerFactory]) -> Analysis {
     let mut observers = Observers { checkers, ..Observers::default() };
     let outcome = explore(Memory::new(context, &mut values, &mut history, &mut observers), None);
     let Observers { allocations, defects, disposals, members, mut given_up, checkers } = observers;
-    let mut analysis = Analysis { defects: defects.finish(&allocations), releases: disposals.all, ..Analysis::default() };
+    let mut analysis =
+        Analysis { defects: defects.finish(&allocations), releases: disposals.all, ..Analysis::default() };
     match outcome {
         Ok(exploration) => {
             analysis.members = members.finish(context, values.terms());

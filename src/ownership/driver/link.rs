@@ -135,7 +135,9 @@ impl Linker {
             && binding.definitions().iter().all(|&id| self.is_in_library_header(program, id));
         let choices = match (configured, binding) {
             (Some(model), _) => declared(Arc::clone(model)),
-            _ if is_outside && let Some(model) = self.resolver.unchecked_model(unit, name) => declared(Arc::new(model)),
+            _ if is_outside && let Some(model) = self.resolver.unchecked_model(unit, name) => {
+                declared(Arc::new(model))
+            }
             (_, Binding::Definitions(all)) => definitions::linked(program, &self.purposes, unit, all)
                 .into_iter()
                 .map(Choice::Function)
@@ -158,7 +160,9 @@ impl Linker {
 
     fn is_in_library_header(&self, program: &Program, id: FuncId) -> bool {
         let definition = program.definition(id);
-        definition.system || (definition.location.file != program.unit(id).file && !self.purposes.is_inside(definition.location.file))
+        definition.system
+            || (definition.location.file != program.unit(id).file
+                && !self.purposes.is_inside(definition.location.file))
     }
 
     /// What a caller may take for granted about a name, from other callers and from its declaration.
@@ -181,7 +185,8 @@ pub fn role(target: &Target) -> Option<Role> {
         [Effect::Resize] => Some(Role::Resizes(position as u32)),
         _ => None,
     };
-    let allocates = matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed(_)).then_some(Role::Allocates);
+    let allocates =
+        matches!(model.returns, Returns::Fresh(_) | Returns::Zeroed(_)).then_some(Role::Allocates);
     let aborts = (model.control == Control::Exits).then_some(Role::Aborts);
     model.params.iter().enumerate().find_map(role).or(allocates).or(aborts)
 }
@@ -216,6 +221,5 @@ pub fn some_destructor(position: u32) -> Target {
 fn destructor(name: &'static str, position: usize, traits: Traits) -> Model {
     let mut params = vec![vec![Effect::Keep]; position];
     params.push(vec![Effect::ReadBytes, Effect::Release("")]);
-    Model { params, rest: Some(vec![Effect::Keep]), returns: Returns::Unknown, traits,
-        ..Model::new(name) }
+    Model { params, rest: Some(vec![Effect::Keep]), returns: Returns::Unknown, traits, ..Model::new(name) }
 }

@@ -181,21 +181,26 @@ impl Solution {
         for component in components(&graph) {
             self.components += 1;
             let has_trial = component.is_recursive && component.functions.len() <= MAX_TRIAL_FUNCTIONS;
-            let trial: Arc<[FuncId]> = if has_trial { component.functions[..].into() } else { Arc::default() };
+            let trial: Arc<[FuncId]> =
+                if has_trial { component.functions[..].into() } else { Arc::default() };
             for (position, id) in component.functions.iter().enumerate() {
                 if let Some(node) = &mut self.nodes[id.index()] {
                     (node.component, node.position) = (self.components, position as u32);
                     node.trial = Arc::clone(&trial);
                 }
             }
-            let rounds = [has_trial.then_some(Round::Trial), component.is_recursive.then_some(Round::Draft), Some(Round::Final)];
+            let rounds = [
+                has_trial.then_some(Round::Trial),
+                component.is_recursive.then_some(Round::Draft),
+                Some(Round::Final),
+            ];
             let rounds = rounds.into_iter().flatten();
             for version in rounds.flat_map(|round| component.functions.iter().map(move |&id| (id, round))) {
                 let callees = self.node(version.0).links.iter().flat_map(Link::functions);
                 let needed = callees
                     .filter_map(|callee| self.version_seen(version, callee))
                     .chain([(version.0, Round::Draft)])
-.chain(trial.iter().filter(|_| version.1 == Round::Draft).map(|&id| (id, Round::Trial)));
+                    .chain(trial.iter().filter(|_| version.1 == Round::Draft).map(|&id| (id, Round::Trial)));
                 let level =
                     needed.filter_map(|needed| level_of.get(&needed)).max().map_or(0, |level| level + 1);
                 level_of.insert(version, level);
@@ -264,8 +269,14 @@ impl Solution {
                 Callee::Pointer(_) => InferredSpec::default(),
             };
             let specs = outline.callees.iter().map(spec).collect();
-            self.nodes[id.index()] =
-                Some(Box::new(Node { links, specs, component: 0, position: 0, analyses: [None, None, None], trial: Arc::default() }));
+            self.nodes[id.index()] = Some(Box::new(Node {
+                links,
+                specs,
+                component: 0,
+                position: 0,
+                analyses: [None, None, None],
+                trial: Arc::default(),
+            }));
         }
         graph
     }
@@ -343,14 +354,21 @@ impl Solution {
 
     fn callees(&self, version: Version) -> impl Iterator<Item = Resolved> {
         let node = self.node(version.0);
-        let borrows = |&id: &FuncId| self.version((id, Round::Trial)).and_then(|it| it.summary.as_ref()).is_some_and(|it| it.only_borrows());
-        let cycle_borrows = !node.trial.is_empty() && match version.1 {
-            Round::Trial => true,
-            Round::Draft => node.trial.iter().all(borrows),
-            Round::Final => false,
+        let borrows = |&id: &FuncId| {
+            self.version((id, Round::Trial))
+                .and_then(|it| it.summary.as_ref())
+                .is_some_and(|it| it.only_borrows())
         };
+        let cycle_borrows = !node.trial.is_empty()
+            && match version.1 {
+                Round::Trial => true,
+                Round::Draft => node.trial.iter().all(borrows),
+                Round::Final => false,
+            };
         node.links.iter().map(move |link| match link.choices[..] {
-            [Choice::Function(callee)] if cycle_borrows && !link.is_open && self.version_seen(version, callee).is_none() => {
+            [Choice::Function(callee)]
+                if cycle_borrows && !link.is_open && self.version_seen(version, callee).is_none() =>
+            {
                 Resolved { target: Target::Borrower, fingerprint: 1, source: None }
             }
             _ => self.resolve_in(link, |callee| self.version_seen(version, callee)),

@@ -25,13 +25,19 @@ pub fn is_doubtful(binding: &Binding, case: &PrePost, input: Sym) -> bool {
     };
     // A caller that passes a flag on can be given either value, and one that is handed a block knows no more of it.
     let is_flag = |sym: Sym| {
-        binding.summary.param(sym).is_some_and(|position| binding.invocation.passes_parameter(position as usize))
+        binding
+            .summary
+            .param(sym)
+            .is_some_and(|position| binding.invocation.passes_parameter(position as usize))
     };
     let differs_by_flag = |other: &PrePost| {
         let mut flags = case.heap.ranges().iter().filter(|&(sym, _)| is_flag(sym));
         flags.any(|(sym, range)| other.heap.ranges().get(sym).is_some_and(|it| it.meet(range).is_none()))
     };
-    if matches!(binding.summary.terms[input], Term::Block(_)) && case.result_range.constant().is_some() && !binding.invocation.ignores_result {
+    if matches!(binding.summary.terms[input], Term::Block(_))
+        && case.result_range.constant().is_some()
+        && !binding.invocation.ignores_result
+    {
         return false;
     }
     binding.indistinguishable_cases(case).filter(|other| !differs_by_flag(other)).any(|other_case| {

@@ -8,7 +8,7 @@
 //! if (failed) return;  /* a leak */
 //! ```
 
-use super::{Heuristic, inferred_borrow};
+use super::{Heuristic, error_output, inferred_borrow};
 use crate::ir::{Operand, Type};
 use crate::ownership::domain::{Flags, Marks, PrePost, Range, State, Sym, Value};
 use crate::ownership::summary::Binding;
@@ -35,6 +35,7 @@ pub fn unknown_result(memory: &mut Memory, state: &mut State, invocation: &Invoc
     if invocation.spec.allocates && !invocation.ignores_result && HEURISTIC.fires() {
         let block = memory.allocate(state, invocation.site);
         state.heap_mut().add_flags(block.sym, Flags::PRESUMED | Flags::FALLIBLE);
+        error_output::doubt_result(memory, state, invocation, block);
         return block;
     }
     let is_pointer = invocation

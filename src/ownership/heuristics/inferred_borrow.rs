@@ -19,7 +19,8 @@ pub static HEURISTIC: Heuristic = Heuristic::new(
 );
 
 pub fn borrows(invocation: &Invocation, position: usize) -> bool {
-    (invocation.spec.borrows(position) && HEURISTIC.fires()) || constant_parameter::borrows(invocation, position)
+    (invocation.spec.borrows(position) && HEURISTIC.fires())
+        || constant_parameter::borrows(invocation, position)
 }
 
 /// Whether the callee is inferred to borrow an input, and is not seen to do otherwise.

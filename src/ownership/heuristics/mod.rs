@@ -5,11 +5,13 @@
 pub mod aliased_count;
 pub mod ambiguous_release;
 pub mod ambiguous_transfer;
+pub mod back_link;
 pub mod blurred_tests;
 pub mod constant_parameter;
 pub mod context_parameter;
 pub mod counted_loop;
 pub mod empty_buffer;
+pub mod error_output;
 pub mod expected_null;
 pub mod fatal_cycle;
 pub mod fatal_hook;
@@ -64,11 +66,13 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &aliased_count::HEURISTIC,
     &ambiguous_release::HEURISTIC,
     &ambiguous_transfer::HEURISTIC,
+    &back_link::HEURISTIC,
     &blurred_tests::HEURISTIC,
     &constant_parameter::HEURISTIC,
     &context_parameter::HEURISTIC,
     &counted_loop::HEURISTIC,
     &empty_buffer::HEURISTIC,
+    &error_output::HEURISTIC,
     &expected_null::HEURISTIC,
     &fatal_cycle::HEURISTIC,
     &fatal_hook::HEURISTIC,

@@ -11,7 +11,8 @@ use super::Heuristic;
 use crate::ownership::domain::{State, Status};
 use crate::ownership::symex::{Invocation, Memory};
 
-pub static HEURISTIC: Heuristic = Heuristic::new("outside-use", "A function with no source and no model uses the blocks that it is given.");
+pub static HEURISTIC: Heuristic =
+    Heuristic::new("outside-use", "A function with no source and no model uses the blocks that it is given.");
 
 pub fn use_arguments(memory: &mut Memory, state: &mut State, invocation: &Invocation) {
     for (position, &argument) in invocation.args.iter().enumerate().filter(|_| invocation.spec.is_outside) {

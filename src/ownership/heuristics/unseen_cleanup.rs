@@ -10,7 +10,10 @@
 use super::Heuristic;
 use crate::ir::Function;
 
-pub static HEURISTIC: Heuristic = Heuristic::new("unseen-cleanup", "A function that names a clean-up macro of a missing header loses no block.");
+pub static HEURISTIC: Heuristic = Heuristic::new(
+    "unseen-cleanup",
+    "A function that names a clean-up macro of a missing header loses no block.",
+);
 
 pub fn may_release(function: &Function) -> bool {
     let is_cleanup = |name: &str| {

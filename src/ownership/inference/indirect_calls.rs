@@ -57,7 +57,8 @@ impl IndirectCalls {
 
     /// `None` when there are too many.
     pub fn candidates(&self, slot: Slot) -> Option<Candidates> {
-        let mut found = Candidates { functions: SmallVec::new(), unset_globals: SmallVec::new(), is_open: false };
+        let mut found =
+            Candidates { functions: SmallVec::new(), unset_globals: SmallVec::new(), is_open: false };
         let mut slots: SmallVec<[Slot; 8]> = SmallVec::from_slice(&[slot]);
         let mut names = FxHashSet::default();
         let mut next = 0;

@@ -4,19 +4,31 @@
 //! No one path need show the harm. One function breaks the invariant, and another is seen to rely on it.
 
 use heck::ToSnakeCase;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::members::cover_users;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{Callee, FuncId};
-use crate::ownership::analysis::{Breach, BreachKind, Home, Reliance, RelianceKind};
+use crate::ownership::analysis::{Breach, BreachKind, Home, MemberUse, Reliance, RelianceKind};
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::outline::Outline;
 use crate::workspace::Purpose;
 
 /// A function that is named so runs once for each record, before any other.
-const SETUP_WORDS: [&str; 12] =
-    ["alloc", "begin", "copy", "create", "dup", "init", "initialise", "initialize", "new", "open", "setup", "start"];
+const SETUP_WORDS: [&str; 12] = [
+    "alloc",
+    "begin",
+    "copy",
+    "create",
+    "dup",
+    "init",
+    "initialise",
+    "initialize",
+    "new",
+    "open",
+    "setup",
+    "start",
+];
 
 #[derive(Debug)]
 pub struct BrokenInvariant {
@@ -28,29 +40,50 @@ pub struct BrokenInvariant {
 
 type Reliances = FxHashMap<Home, Vec<(FuncId, Reliance)>>;
 
-pub fn find_broken_invariants(solution: &mut Solution, wanted: &[FuncId], cancel: &Cancel) -> Result<Vec<BrokenInvariant>, Cancelled> {
-    let breaches_in = |&id: &FuncId| solution.analysis(id).into_iter().flat_map(move |it| it.members.breaches.iter().map(move |breach| (id, breach.clone())));
+pub fn find_broken_invariants(
+    solution: &mut Solution,
+    wanted: &[FuncId],
+    cancel: &Cancel,
+) -> Result<Vec<BrokenInvariant>, Cancelled> {
+    let breaches_in = |&id: &FuncId| {
+        solution
+            .analysis(id)
+            .into_iter()
+            .flat_map(move |it| it.members.breaches.iter().map(move |breach| (id, breach.clone())))
+    };
     let mut breaches: Vec<(FuncId, Breach)> = wanted.iter().flat_map(breaches_in).collect();
     breaches.retain(|(id, breach)| breach.kind != BreachKind::Overwritten || !is_setup(solution, *id));
     breaches.sort_by_key(|(id, breach)| (*id, breach.lacks_memory));
     if breaches.is_empty() {
         return Ok(Vec::new());
     }
-    let mut reliances: Reliances = breaches.iter().flat_map(|(_, breach)| homes(breach)).map(|home| (home, Vec::new())).collect();
+    let mut reliances: Reliances =
+        breaches.iter().flat_map(|(_, breach)| homes(breach)).map(|home| (home, Vec::new())).collect();
     let users = cover_users(solution, cancel, |outline| {
-        outline.read_members.iter().any(|&member| reliances.contains_key(&Home::Member(member)))
+        outline.members.iter().any(|&member| reliances.contains_key(&Home::Member(member)))
             || (!outline.statics.is_empty() && reliances.keys().any(|&home| names(outline, home)))
     })?;
     for (id, analysis) in users.iter().filter_map(|&id| Some((id, solution.analysis(id)?))) {
-        for &reliance in analysis.members.reliances.iter().filter(|_| solution.purpose(id) != Purpose::Aside) {
+        for &reliance in analysis.members.reliances.iter().filter(|_| solution.purpose(id) != Purpose::Aside)
+        {
             reliances.entry(reliance.home).and_modify(|all| all.push((id, reliance)));
         }
     }
+    // What is ever given a block that something else owns is a cursor or a view.
+    let uses =
+        users.iter().filter_map(|&id| solution.analysis(id)).flat_map(|analysis| &analysis.members.uses);
+    let views: FxHashSet<Home> = uses
+        .filter(|(_, kind)| *kind == MemberUse::Borrowed)
+        .map(|&(member, _)| Home::Member(member))
+        .collect();
+    breaches.retain(|(_, breach)| breach.kind != BreachKind::Overwritten || !views.contains(&breach.home));
     let mut found: Vec<BrokenInvariant> = Vec::new();
     for (function, breach) in breaches {
         let is_known = found.iter().any(|it| (it.function, it.breach.home) == (function, breach.home));
-        let relied_on = homes(&breach).map(|home| witness(function, &breach, &reliances[&home])).collect();
+        let relied_on: Option<Vec<_>> =
+            homes(&breach).map(|home| witness(solution, function, &breach, &reliances[&home])).collect();
         if let (Some(reliances), false) = (relied_on, is_known)
+            && reliances.windows(2).all(|pair| are_neighbours(solution, pair[0].0, pair[1].0))
             && !may_be_mended(solution, function, &breach)
         {
             found.push(BrokenInvariant { function, breach, reliances });
@@ -65,7 +98,12 @@ fn homes(breach: &Breach) -> impl Iterator<Item = Home> {
 }
 
 /// A function that comes to harm. There is none if the program has a flag for what the home holds.
-fn witness(function: FuncId, breach: &Breach, all: &[(FuncId, Reliance)]) -> Option<(FuncId, Reliance)> {
+fn witness(
+    solution: &Solution,
+    function: FuncId,
+    breach: &Breach,
+    all: &[(FuncId, Reliance)],
+) -> Option<(FuncId, Reliance)> {
     let releases = |(_, it): &&(FuncId, Reliance)| matches!(it.kind, RelianceKind::Releases { .. });
     let only_may_release = |(id, it): &(FuncId, Reliance)| {
         it.kind == RelianceKind::MayRelease && !all.iter().filter(releases).any(|(other, _)| other == id)
@@ -75,9 +113,15 @@ fn witness(function: FuncId, breach: &Breach, all: &[(FuncId, Reliance)]) -> Opt
         BreachKind::Dangling(_) => others.find(releases).or_else(|| all.iter().find(releases)),
         BreachKind::Twin(..) if all.iter().any(only_may_release) => None,
         BreachKind::Twin(..) => others.find(releases),
-        BreachKind::Overwritten => others.find(|(_, it)| it.kind == RelianceKind::FillsOnce),
+        BreachKind::Overwritten => others
+            .find(|&&(id, it)| it.kind == RelianceKind::FillsOnce && are_neighbours(solution, function, id)),
     }
     .copied()
+}
+
+/// A record such as a buffer or a string serves many ends, and each file has its own rules for it.
+fn are_neighbours(solution: &Solution, one: FuncId, other: FuncId) -> bool {
+    solution.program.definition(one).location.file == solution.program.definition(other).location.file
 }
 
 /// Whether a caller names the home, and so may see to it. The paths through that caller are followed anyway.

@@ -70,8 +70,11 @@ pub fn find_member_leaks(
     if suspects.is_empty() {
         return Ok(Vec::new());
     }
-    let mut users = cover_users(solution, cancel, |outline| outline.members.iter().any(|member| suspects.contains(member)))?;
-    let uses = users.iter().filter_map(|&id| solution.analysis(id)).flat_map(|analysis| &analysis.members.uses);
+    let mut users = cover_users(solution, cancel, |outline| {
+        outline.members.iter().any(|member| suspects.contains(member))
+    })?;
+    let uses =
+        users.iter().filter_map(|&id| solution.analysis(id)).flat_map(|analysis| &analysis.members.uses);
     let twin = |&(member, kind): &(MemberRef, MemberUse)| match kind {
         MemberUse::Mirrored(twin) if suspects.contains(&member) => Some(twin),
         _ => None,
@@ -104,8 +107,11 @@ pub fn find_member_leaks(
                     may_follow(solution, function, &emptiers)
                 }
                 ReleaseKind::Parsed { parser, position, callback } => {
-                    let is_filler = |&(id, _): &(FuncId, Site)| solution.program.function(id).name == callback;
-                    !(ownership.is_handled && ownership.fills.iter().any(is_filler) && calls_argument(solution, function, parser, position))
+                    let is_filler =
+                        |&(id, _): &(FuncId, Site)| solution.program.function(id).name == callback;
+                    !(ownership.is_handled
+                        && ownership.fills.iter().any(is_filler)
+                        && calls_argument(solution, function, parser, position))
                 }
                 ReleaseKind::Shallow => ownership.is_handled,
                 ReleaseKind::Replaced => !ownership.is_handled || !ownership.emptiers.is_empty(),
@@ -219,7 +225,8 @@ fn ownership(
             }
         }
         let uses = &analysis.members.uses;
-        let releases = uses.iter().filter(|(_, kind)| matches!(kind, MemberUse::Managed | MemberUse::Emptied));
+        let releases =
+            uses.iter().filter(|(_, kind)| matches!(kind, MemberUse::Managed | MemberUse::Emptied));
         released.extend(releases.map(|&(member, _)| member));
         for &(member, kind) in uses.iter().filter(|(member, _)| suspects.contains(member)) {
             let ownership = all.entry(member).or_default();

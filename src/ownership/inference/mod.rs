@@ -5,4 +5,5 @@ pub mod indirect_calls;
 pub mod invariants;
 pub mod member_evidence;
 pub mod members;
+pub mod opaque;
 pub mod usage;

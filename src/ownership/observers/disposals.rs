@@ -20,7 +20,9 @@ impl Disposals {
         let object = path.terms().object(pointer.sym);
         let marks = path.state.heap().marks_of(object);
         let (origin, name) = match (path.terms().get(object), marks.allocated) {
-            (Term::Block(_), Some(allocated)) if marks.status != Status::Released && !marks.flags.contains(Flags::NOT_MOVED) => {
+            (Term::Block(_), Some(allocated))
+                if marks.status != Status::Released && !marks.flags.contains(Flags::NOT_MOVED) =>
+            {
                 let allocated = path.history.site(allocated);
                 let offset = if pointer.sym == object { pointer.offset } else { 0 };
                 (Origin::Block { allocated, offset }, allocations.get(allocated).and_then(|it| it.variable))
@@ -30,7 +32,10 @@ impl Disposals {
             (Term::Local(var), _) if path.context.function.vars[var].ty != Type::Unknown => {
                 (Origin::Local, path.context.function.vars[var].name)
             }
-            (Term::Global(global), _) if let (name, Some(ty)) = path.context.describe_global(global) && *ty != Type::Unknown => {
+            (Term::Global(global), _)
+                if let (name, Some(ty)) = path.context.describe_global(global)
+                    && *ty != Type::Unknown =>
+            {
                 (Origin::Global, Some(name))
             }
             (Term::Static, _) => (Origin::Literal, None),

@@ -125,7 +125,12 @@ fn manages_memory(target: &Target) -> bool {
     let manages = |effect: &Effect| {
         matches!(
             effect,
-            Effect::Release(_) | Effect::StoreFresh(_) | Effect::StoreError(_) | Effect::Unpack(_) | Effect::StoreResized | Effect::Spawns(_)
+            Effect::Release(_)
+                | Effect::StoreFresh(_)
+                | Effect::StoreError(_)
+                | Effect::Unpack(_)
+                | Effect::StoreResized
+                | Effect::Spawns(_)
         )
     };
     target.model().is_some_and(|model| {

@@ -41,12 +41,14 @@ impl Invocation<'_> {
 
     pub fn passes_function(&self) -> bool {
         let is_function = |ty: &Type| matches!(ty.pointee(), Some(Type::Function(_)));
-        (0..self.args.len()).any(|at| matches!(self.call.args[at], Operand::Function(_)) || self.has_type(at, is_function))
+        (0..self.args.len())
+            .any(|at| matches!(self.call.args[at], Operand::Function(_)) || self.has_type(at, is_function))
     }
 
     /// Whether a literal format prints an argument as a text.
     pub fn prints_text(&self, position: usize) -> bool {
-        self.call.format.is_some_and(|format| position > format.into()) && !self.call.formatting.may_print_address(position)
+        self.call.format.is_some_and(|format| position > format.into())
+            && !self.call.formatting.may_print_address(position)
     }
 
     /// A site in the callee's summary, as the caller numbers it, or else the call itself.
@@ -103,7 +105,9 @@ impl Invocation<'_> {
     /// The callee may keep, change or release what an argument leads to.
     pub fn escape_argument(&self, memory: &mut Memory, state: &mut State, position: usize) {
         let value = self.args[position];
-        if inferred_borrow::borrows(self, position) || (self.is_text(position) && format_argument::is_printed(self, position)) {
+        if inferred_borrow::borrows(self, position)
+            || (self.is_text(position) && format_argument::is_printed(self, position))
+        {
             self.lend(memory, state, position);
         } else if self.is_pointer(position) || state.heap().owns(memory.terms().object(value.sym)) {
             memory.emit(state, Event::HandedOver { pointer: value });

@@ -23,7 +23,11 @@ struct Goal<'a> {
 impl Narrator<'_> {
     pub fn turns(&self, id: FuncId, defect: &Defect) -> Vec<Step> {
         let pointer = defect.pointer.as_ref().map(|it| it.text.as_str());
-        self.way_to(id, &defect.turns, Goal { span: Some(defect.site.span), pointer, lacks_memory: defect.lacks_memory })
+        self.way_to(
+            id,
+            &defect.turns,
+            Goal { span: Some(defect.site.span), pointer, lacks_memory: defect.lacks_memory },
+        )
     }
 
     /// The branches that a path takes.
@@ -73,7 +77,9 @@ impl Narrator<'_> {
         let words =
             |code: &str| Lexer::tokens_of(file, code).into_iter().map(|token| token.text).collect::<Vec<_>>();
         let body = words(&self.source(id, Span::new(turn.span.end, skipped.end)));
-        let variable = goal.pointer.and_then(|pointer| words(pointer).into_iter().find(|word| word != &"*" && word != &"("));
+        let variable = goal
+            .pointer
+            .and_then(|pointer| words(pointer).into_iter().find(|word| word != &"*" && word != &"("));
         variable.is_some_and(|variable| body.contains(&variable))
             && !body.iter().any(|word| matches!(word.as_str(), "return" | "goto" | "break" | "continue"))
     }

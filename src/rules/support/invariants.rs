@@ -26,23 +26,37 @@ fn finding(facts: &Facts, broken: &BrokenInvariant) -> Finding {
         BreachKind::Dangling(returned) => {
             let mut trace = narrator.descent(*id, breach.site, "released here");
             trace.extend(narrator.decisions(*id, &breach.turns));
-            trace.push(narrator.step(*id, *returned, format!("the function returns, and `{text}` still points to it")));
+            trace.push(narrator.step(
+                *id,
+                *returned,
+                format!("the function returns, and `{text}` still points to it"),
+            ));
             let harm = if rule == Rule::UseAfterFree { "uses it" } else { "releases it again" };
             (format!("`{text}` is left pointing to a released block, and `{other}` {harm}"), trace)
         }
         BreachKind::Overwritten => {
             let step = format!("`{text}` gets a new block, but its old one is not released");
-            (format!("`{text}` leaks when it is overwritten, if it is set already"), vec![narrator.step(*id, breach.site.span, step)])
+            (
+                format!("`{text}` leaks when it is overwritten, if it is set already"),
+                vec![narrator.step(*id, breach.site.span, step)],
+            )
         }
         BreachKind::Twin(_, twin) => {
             let step = format!("`{text}` is given the block of `{twin}`");
-            (format!("`{text}` and `{twin}` hold one block, and each is released"), vec![narrator.step(*id, breach.site.span, step)])
+            (
+                format!("`{text}` and `{twin}` hold one block, and each is released"),
+                vec![narrator.step(*id, breach.site.span, step)],
+            )
         }
     };
     for &(relier, reliance) in reliances {
         trace.extend(match (reliance.kind, rule) {
-            (RelianceKind::Releases { used: Some(site) }, Rule::UseAfterFree) => narrator.descent(relier, site, "a later call uses it here"),
-            (RelianceKind::FillsOnce, _) => narrator.descent(relier, reliance.site, "an earlier call may have filled it here"),
+            (RelianceKind::Releases { used: Some(site) }, Rule::UseAfterFree) => {
+                narrator.descent(relier, site, "a later call uses it here")
+            }
+            (RelianceKind::FillsOnce, _) => {
+                narrator.descent(relier, reliance.site, "an earlier call may have filled it here")
+            }
             _ => narrator.descent(relier, reliance.site, "a later call releases it here"),
         });
     }

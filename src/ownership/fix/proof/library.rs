@@ -185,7 +185,9 @@ impl<'a> Interpreter<'a> {
             Effect::Touch => self.touch(state, argument)?,
             Effect::Scan if holds_numbers => self.touch(state, argument)?,
             Effect::Inspect | Effect::CallsBack(_) | Effect::Advance | Effect::HeldBy(_) => {}
-            Effect::Lend | Effect::Reference | Effect::StoreError(_) | Effect::Unpack(_) => self.escape(state, argument)?,
+            Effect::Lend | Effect::Reference | Effect::StoreError(_) | Effect::Unpack(_) => {
+                self.escape(state, argument)?
+            }
             Effect::ReadBytes => self.spill(state, argument, Bytes::UNBOUNDED)?,
             Effect::WriteBytes if state.object(argument).is_some_and(|it| it.kind == Kind::Arguments) => {
                 self.escape(state, argument)?

@@ -19,7 +19,11 @@ impl MemberEvidence {
         let object = path.terms().object(pointer.sym);
 
         let site = path.history.site(invocation.site);
-        let parsed = self.parsed.get(&object).copied().filter(|_| path.state.heap().has_flag(object, Flags::CLOBBERED));
+        let parsed = self
+            .parsed
+            .get(&object)
+            .copied()
+            .filter(|_| path.state.heap().has_flag(object, Flags::CLOBBERED));
         if !(is_foreign(path.terms(), object) || parsed.is_some()) || path.is_null(pointer) {
             return;
         }
@@ -48,7 +52,8 @@ impl MemberEvidence {
         let mut members = path.context.pointer_members(record);
         members.retain(|member| !holds_null(path, pointer.plus(member.offset)));
         // What other paths do says nothing of a parser's record, since one of them calls its destructor.
-        let emptied: Vec<_> = path.state.heap().with_status(Status::Released).filter_map(|it| self.origin(path, it)).collect();
+        let emptied: Vec<_> =
+            path.state.heap().with_status(Status::Released).filter_map(|it| self.origin(path, it)).collect();
         if parsed.is_some() && emptied.iter().any(|cell| cell.sym == object) {
             return;
         }
@@ -60,7 +65,11 @@ impl MemberEvidence {
             site,
             pointer: expression,
             neglected: Vec::new(),
-            kind: parsed.unwrap_or(if path.terms().is_param(object) { ReleaseKind::Shallow } else { ReleaseKind::Whole }),
+            kind: parsed.unwrap_or(if path.terms().is_param(object) {
+                ReleaseKind::Shallow
+            } else {
+                ReleaseKind::Whole
+            }),
             point,
             is_set,
         };
@@ -68,10 +77,11 @@ impl MemberEvidence {
     }
 
     pub(super) fn note_parser(&mut self, path: PathView, invocation: &Invocation) -> Option<()> {
-        let (position, callback) = (0..).zip(&invocation.call.args).find_map(|(position, operand)| match operand {
-            Operand::Function(name) => Some((position, *name)),
-            _ => None,
-        })?;
+        let (position, callback) =
+            (0..).zip(&invocation.call.args).find_map(|(position, operand)| match operand {
+                Operand::Function(name) => Some((position, *name)),
+                _ => None,
+            })?;
         let kind = ReleaseKind::Parsed { parser: invocation.callee?, position, callback };
         let blocks = invocation.args.iter().filter(|argument| path.state.heap().owns(argument.sym));
         self.parsed.extend(blocks.map(|block| (block.sym, kind)));
@@ -171,8 +181,8 @@ impl MemberEvidence {
             if release.kind == ReleaseKind::Shallow && release.neglected.len() < members.len() {
                 release.kind = ReleaseKind::Whole;
             }
-            let is_exposed =
-                !matches!(release.kind, ReleaseKind::Members | ReleaseKind::Parsed { .. }) && self.exposed.contains(&terms.object(record.sym));
+            let is_exposed = !matches!(release.kind, ReleaseKind::Members | ReleaseKind::Parsed { .. })
+                && self.exposed.contains(&terms.object(record.sym));
             if !release.neglected.is_empty() && !is_exposed {
                 releases.push(release);
             }

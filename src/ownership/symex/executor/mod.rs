@@ -7,6 +7,7 @@ mod frame;
 use super::values::wrap;
 use crate::ir::{Access, Place, PointId, PointKind, StatementKind};
 use crate::ownership::domain::{Address, Flags, Range, State};
+use crate::ownership::heuristics::back_link;
 use crate::ownership::symex::{Event, Memory, Reason, TrailEntry};
 use crate::source::Span;
 
@@ -71,6 +72,7 @@ impl<'a> Executor<'a> {
                 match access {
                     Access::Pointer => {
                         self.memory.name_member(state, address, place.member);
+                        back_link::unlink(&mut self.memory, state, *place, address);
                         self.memory.check_failed_resize(state, address, value);
                         if let Some(member) = place.member {
                             let site = self.memory.history.here();

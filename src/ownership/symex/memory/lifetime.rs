@@ -89,6 +89,9 @@ impl Memory<'_> {
         let object = self.terms().object(pointer.sym);
         let marks = state.heap().marks_of(object);
         self.see(state, pointer);
+        if marks.flags.contains(Flags::UNUSED) {
+            state.heap_mut().remove_flags(object, Flags::UNUSED);
+        }
         if let (Status::Released, Some(released)) = (marks.status, marks.released) {
             let misuse = Misuse::Use { is_moved: marks.flags.contains(Flags::MOVED) };
             self.misuse(state, pointer, misuse, site, released);

@@ -60,10 +60,18 @@ impl ModelCall<'_, '_> {
                 }
                 self.memory.escape(state, argument, Reason::Call(self.invocation.callee));
             }
-            Effect::Lend if self.invocation.passes_function() => self.invocation.escape_argument(self.memory, state, position),
-            Effect::Lend if self.invocation.is_pointer(position) => self.invocation.lend(self.memory, state, position),
-            Effect::Unpack(releaser) if self.receives_copy(position) => self.store_fresh(state, argument, releaser),
-            Effect::Unpack(_) => self.memory.havoc(state, argument.sym, Flags::CLOBBERED, Reason::Call(self.invocation.callee)),
+            Effect::Lend if self.invocation.passes_function() => {
+                self.invocation.escape_argument(self.memory, state, position)
+            }
+            Effect::Lend if self.invocation.is_pointer(position) => {
+                self.invocation.lend(self.memory, state, position)
+            }
+            Effect::Unpack(releaser) if self.receives_copy(position) => {
+                self.store_fresh(state, argument, releaser)
+            }
+            Effect::Unpack(_) => {
+                self.memory.havoc(state, argument.sym, Flags::CLOBBERED, Reason::Call(self.invocation.callee))
+            }
             Effect::Lend | Effect::StoreError(_) => {}
             Effect::HeldBy(holder) => {
                 let holder = self.invocation.args[usize::from(holder)];
@@ -73,7 +81,8 @@ impl ModelCall<'_, '_> {
                     self.invocation.escape_argument(self.memory, state, position);
                 }
             }
-            Effect::Remember if self.model.effects(position).iter().any(|it| matches!(it, Effect::HeldBy(_))) => {}
+            Effect::Remember
+                if self.model.effects(position).iter().any(|it| matches!(it, Effect::HeldBy(_))) => {}
             Effect::Remember if self.model.returns == Returns::Unknown => {
                 return Some(self.memory.values.somewhere_in(argument, 0));
             }
@@ -114,11 +123,16 @@ impl ModelCall<'_, '_> {
     /// Dropping a reference may leave the block to others, but one that was new has only one to drop.
     fn release(&mut self, state: &mut State, pointer: Value) {
         let (object, mut flags) = (self.memory.terms().object(pointer.sym), Flags::empty());
-        if self.model.traits.contains(Traits::COUNTED | Traits::UNCHECKED) && state.heap().has_flag(object, Flags::UNREFERENCED) {
+        if self.model.traits.contains(Traits::COUNTED | Traits::UNCHECKED)
+            && state.heap().has_flag(object, Flags::UNREFERENCED)
+        {
             state.heap_mut().remove_flags(object, Flags::DOUBTFUL | Flags::UNREFERENCED);
         } else if self.model.traits.contains(Traits::COUNTED) {
             flags = Flags::DOUBTFUL;
-            flags.set(Flags::UNREFERENCED, self.model.traits.contains(Traits::UNCHECKED) && state.heap().owns(object));
+            flags.set(
+                Flags::UNREFERENCED,
+                self.model.traits.contains(Traits::UNCHECKED) && state.heap().owns(object),
+            );
         }
         // A release that can fail may be tried again.
         if self.model.traits.contains(Traits::UNCHECKED) && self.model.failure.is_some() {
@@ -195,7 +209,11 @@ impl ModelCall<'_, '_> {
             if is_checked || self.model.failure.is_some() {
                 self.memory.restrict(state, block, Range::NON_ZERO);
             }
-            state.heap_mut().marks_mut(block.sym).flags.set(Flags::SELF_CONTAINED, is_checked && releaser != "free");
+            state
+                .heap_mut()
+                .marks_mut(block.sym)
+                .flags
+                .set(Flags::SELF_CONTAINED, is_checked && releaser != "free");
             self.store_through(state, slot, block);
         }
     }

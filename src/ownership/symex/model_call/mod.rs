@@ -6,7 +6,9 @@ use crate::ir::{BinaryOp, CompareOp, VarId};
 use crate::models::{Effect, Failure, Model, Releaser, Returns, Traits};
 use crate::ownership::analysis::TraceEventKind;
 use crate::ownership::domain::{Flags, Range, SiteId, State, Sym, Term, Value};
-use crate::ownership::heuristics::{names::says_alloc, null_argument, positive_errno, pure_call};
+use crate::ownership::heuristics::{
+    error_output, names::says_alloc, null_argument, positive_errno, pure_call,
+};
 use crate::ownership::symex::{Event, Invocation, Memory, Reason};
 
 /// The values of error pointers, and one that stands for them all.
@@ -88,7 +90,8 @@ impl<'c, 'a> ModelCall<'c, 'a> {
             })
         };
         let failure = self.model.failure.filter(|&failure| {
-            let has_sentinel = failure != Failure::Null && matches!(self.model.returns, Returns::Fresh(_) | Returns::Zeroed(_));
+            let has_sentinel = failure != Failure::Null
+                && matches!(self.model.returns, Returns::Fresh(_) | Returns::Zeroed(_));
             has_sentinel || self.invocation.args.iter().enumerate().any(depends_on_success)
         });
         if self.model.traits.contains(Traits::UNCHECKED) && !self.model.quiet && !self.model.releases() {
@@ -107,7 +110,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
             }
         }
         let success = match failure {
-            Some(Failure::ErrorPointer | Failure::MinusOne) if self.model.returns_pointer() => Range::POSITIVE,
+            Some(Failure::ErrorPointer | Failure::MinusOne) if self.model.returns_pointer() => {
+                Range::POSITIVE
+            }
             Some(Failure::Null | Failure::Zero | Failure::ErrorPointer) => Range::NON_ZERO,
             Some(Failure::Negative) => Range::NON_NEGATIVE,
             Some(Failure::NotPositive) => Range::POSITIVE,
@@ -123,11 +128,12 @@ impl<'c, 'a> ModelCall<'c, 'a> {
     fn fail(&mut self, state: &mut State, failure: Failure) -> bool {
         if let Some(position) = position_of(self.model, |effect| effect == Effect::Resize) {
             // A `realloc` to no bytes frees the block; it is not this failure.
-            let sizes = if self.model.traits.contains(Traits::UNCHECKED) { &[] } else { &self.invocation.args[position + 1..] };
-            if !sizes
-                .iter()
-                .all(|&size| self.memory.restrict(state, size, Range::NON_ZERO))
-            {
+            let sizes = if self.model.traits.contains(Traits::UNCHECKED) {
+                &[]
+            } else {
+                &self.invocation.args[position + 1..]
+            };
+            if !sizes.iter().all(|&size| self.memory.restrict(state, size, Range::NON_ZERO)) {
                 return false;
             }
             self.memory.fail_resize(state, self.invocation.args[position], self.invocation.site);
@@ -143,7 +149,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         for (position, &slot) in self.invocation.args.iter().enumerate() {
             match *self.model.effects(position) {
                 [Effect::StoreError(releaser)] => self.store_fresh(state, slot, releaser),
-                [Effect::Lend | Effect::Touch | Effect::StoreForeign] if self.model.traits.contains(Traits::UNCHECKED) => {
+                [Effect::Lend | Effect::Touch | Effect::StoreForeign]
+                    if self.model.traits.contains(Traits::UNCHECKED) =>
+                {
                     self.apply_effect(state, (position, slot), self.model.effects(position)[0]);
                 }
                 _ => {}
@@ -195,11 +203,15 @@ impl<'c, 'a> ModelCall<'c, 'a> {
                 self.memory.escape(state, block, Reason::Call(self.invocation.callee));
                 block
             }
-            Returns::IsError { argument: position, or_null } => self.is_error(state, argument(position), or_null),
+            Returns::IsError { argument: position, or_null } => {
+                self.is_error(state, argument(position), or_null)
+            }
             Returns::Number | Returns::Unknown if self.may_return_argument() => {
                 let unknown = self.memory.values.unknown();
                 self.invocation.args.iter().fold(unknown, |result, argument| {
-                    self.memory.values.either([result.sym, argument.sym].map(|sym| self.memory.values.source(state, sym)))
+                    self.memory
+                        .values
+                        .either([result.sym, argument.sym].map(|sym| self.memory.values.source(state, sym)))
                 })
             }
             Returns::Zeroed(releaser) => {
@@ -236,11 +248,12 @@ impl<'c, 'a> ModelCall<'c, 'a> {
         let is_block = matches!(self.memory.terms().get(pointer.sym), Term::Block(_));
         match pointer.constant() {
             Some(number) => Value::NULL.plus((ERRORS.contains(&number) || (or_null && number == 0)).into()),
-            None if is_block && or_null => self.memory.values.compare(state, CompareOp::Equal, pointer, Value::NULL),
-            None if is_block => Value::NULL,
-            None => {
-                pure_call::repeatable_result(self.memory, self.invocation).unwrap_or_else(|| self.memory.values.unknown())
+            None if is_block && or_null => {
+                self.memory.values.compare(state, CompareOp::Equal, pointer, Value::NULL)
             }
+            None if is_block => Value::NULL,
+            None => pure_call::repeatable_result(self.memory, self.invocation)
+                .unwrap_or_else(|| self.memory.values.unknown()),
         }
     }
 
@@ -257,6 +270,9 @@ impl<'c, 'a> ModelCall<'c, 'a> {
 
     fn allocate_result(&mut self, state: &mut State, releaser: Releaser) -> Value {
         let block = self.allocate_for(state, releaser);
+        if self.model.rest.as_deref() == Some(&[Effect::Keep]) {
+            error_output::doubt_result(self.memory, state, self.invocation, block);
+        }
         if releaser == "free" && self.model.params.iter().all(Vec::is_empty) {
             match self.invocation.args[..] {
                 [size] => self.memory.emit(state, Event::Sized { block: block.sym, size }),
