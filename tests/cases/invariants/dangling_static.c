@@ -1,0 +1,20 @@
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static char *prompt;
+
+void set_prompt(const char *text)
+{
+    free(prompt); //@ finding: use-after-free
+    if (*text)
+        prompt = strdup(text);
+}
+
+void show_once(void)
+{
+    if (prompt)
+        puts(prompt);
+    free(prompt);
+    prompt = NULL;
+}
