@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{EscapeReason, ObjectId, Offset};
+use super::{EscapeReason, Extent, ObjectId, Offset};
 use crate::ir::{FuncId, IdxVec, PointId, VarId, index_type};
 use crate::source::Span;
 
@@ -102,12 +102,12 @@ pub enum Op {
     Copy {
         to: Root,
         from: Root,
-        size: Option<u32>,
+        size: Option<Extent>,
     },
     /// Overwrites `size` bytes with some that are no pointer.
     Clear {
         base: Root,
-        size: u32,
+        size: Extent,
         with_zeros: bool,
     },
     /// Reads as numbers any link that starts at `offset`, which lets its value escape.

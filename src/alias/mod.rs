@@ -24,4 +24,4 @@ pub use flow::{AliasesAt, Flow, Path};
 pub use location::{AbstractLocation, ObjectId, PointsToSet};
 pub use mod_ref::{Hold, Listed, ModRef};
 pub use normalise::Scope;
-pub use offset::Offset;
+pub use offset::{Extent, Offset};

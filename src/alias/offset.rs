@@ -3,7 +3,12 @@
 
 use std::fmt;
 
-use crate::ir::POINTER_SIZE;
+/// A number of bytes, and the size of the links that may lie in them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Extent {
+    pub bytes: u32,
+    pub pointer_size: u32,
+}
 
 /// `first`, `first + stride` and so on, up to `last`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,27 +49,27 @@ impl Offset {
     }
 
     /// Where a link that lies within the first `size` bytes may start.
-    pub fn links_within(size: Option<u32>) -> Option<Self> {
-        let last = size.map_or(INFINITY, |size| i64::from(size) - i64::from(POINTER_SIZE));
+    pub fn links_within(size: Option<Extent>) -> Option<Self> {
+        let last = size.map_or(INFINITY, |size| i64::from(size.bytes) - i64::from(size.pointer_size));
         (last >= 0).then(|| Self::between(0, last, 0, 1))
     }
 
     /// Where a link that shares a byte with the first `size` bytes may start.
-    pub fn links_overlapping(size: Option<u32>) -> Self {
+    pub fn links_overlapping(size: Option<Extent>) -> Self {
         match size {
-            Some(POINTER_SIZE) => Self::ZERO,
-            Some(size) if size < POINTER_SIZE => {
-                Self::between(1 - i64::from(POINTER_SIZE), i64::from(size) - 1, 0, 1)
+            Some(size) if size.bytes == size.pointer_size => Self::ZERO,
+            Some(size) if size.bytes < size.pointer_size => {
+                Self::between(1 - i64::from(size.pointer_size), i64::from(size.bytes) - 1, 0, 1)
             }
-            _ => Self::between(0, size.map_or(INFINITY, |size| i64::from(size) - 1), 0, 1),
+            _ => Self::between(0, size.map_or(INFINITY, |size| i64::from(size.bytes) - 1), 0, 1),
         }
     }
 
     /// Where a link that shares a byte with the `size` bytes at `start` may start.
-    pub fn links_across(start: i64, size: Option<u64>) -> Self {
+    pub fn links_across(start: i64, size: Option<u64>, pointer_size: u32) -> Self {
         let last =
             size.filter(|&size| size < FARTHEST as u64).map_or(INFINITY, |size| start + size as i64 - 1);
-        Self::between(start + 1 - i64::from(POINTER_SIZE), last, start, 1)
+        Self::between(start + 1 - i64::from(pointer_size), last, start, 1)
     }
 
     /// The offsets from `low` to `high` that differ from `member` by a multiple of `stride`.
@@ -109,7 +114,7 @@ impl Offset {
     }
 
     /// The distances from `origin` to here at which a link lies within `size` bytes of it.
-    pub fn seen_from(self, origin: Self, size: Option<u32>) -> Option<Self> {
+    pub fn seen_from(self, origin: Self, size: Option<Extent>) -> Option<Self> {
         let window = Self::links_within(size)?;
         let (this, origin) = (self.or_any(), origin.or_any());
         let member = i64::from(this.first) - i64::from(origin.first);
@@ -186,7 +191,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..400 {
             let (a, b) = (random(&mut rng), random(&mut rng));
-            let (sum, distance) = (a.plus(b), a.seen_from(b, Some(40)));
+            let (sum, distance) = (a.plus(b), a.seen_from(b, Some(Extent { bytes: 40, pointer_size: 8 })));
             for (x, y) in members(a).into_iter().flat_map(|x| members(b).into_iter().map(move |y| (x, y))) {
                 assert!(sum.meets(Offset::exact(x + y)), "{a:?} + {b:?}");
                 assert!(x != y || a.meets(b), "{a:?} meets {b:?}");
@@ -201,6 +206,9 @@ mod tests {
         let field = |at| Offset::multiples(16).plus(Offset::exact(at));
         assert!(field(0).meets(Offset::exact(32)));
         assert!(!field(0).meets(field(8)));
-        assert_eq!(field(8).seen_from(field(0), Some(16)), Some(Offset::exact(8)));
+        assert_eq!(
+            field(8).seen_from(field(0), Some(Extent { bytes: 16, pointer_size: 8 })),
+            Some(Offset::exact(8))
+        );
     }
 }

@@ -123,7 +123,7 @@ pub enum Command {
 #[derive(Args)]
 #[command(next_help_heading = "Project")]
 pub struct ProjectFlags {
-    /// A compile_commands.json, or its folder [default: the project's root, then build/]
+    /// A compile_commands.json, or its folder [default: the one in the project's root or its build's folder]
     #[arg(short = 'p', long = "compile-commands", value_name = "FILE_OR_FOLDER")]
     pub database: Option<PathBuf>,
 

@@ -1,5 +1,6 @@
 //! Types, statements and a control-flow graph for each function. Knows no syntax.
 
+mod data_layout;
 mod function;
 mod index;
 mod position;
@@ -10,6 +11,7 @@ mod types;
 mod unit;
 mod unseen;
 
+pub use data_layout::{BitFields, DataLayout, Enums};
 pub use function::{Block, BlockId, Cfg, Flaw, Function, Point, PointId, PointKind, Storage, Var, VarId};
 pub(crate) use index::index_type;
 pub use index::{Idx, IdxVec};
@@ -20,6 +22,6 @@ pub use statement::{
     Access, Base, BinaryOp, Call, Callee, CompareOp, Formatting, Guard, MemberRef, Operand, Place, Rvalue,
     Statement, StatementKind, UnaryOp,
 };
-pub use types::{Member, POINTER_SIZE, Record, Records, Signature, Type};
+pub use types::{Member, Record, Records, Signature, Type};
 pub use unit::{Attributes, Definition, Global, Initial, Linkage, Prototype, Unit};
 pub use unseen::{AllBuilds, Conduct, Unseen, UnseenCause, UnseenCode};

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Definition, Function, Global, IdxVec, Linkage, Member, MemberRef, Prototype, Record, Type, Unit,
-    index_type,
+    DataLayout, Definition, Function, Global, IdxVec, Linkage, Member, MemberRef, Prototype, Record, Type,
+    Unit, index_type,
 };
 use crate::source::Name;
 
@@ -20,6 +20,8 @@ index_type!(
 #[derive(Debug)]
 pub struct Program {
     pub units: IdxVec<UnitId, Arc<Unit>>,
+    /// In bytes. Every unit whose layout is exact has this one.
+    pub pointer_size: u32,
     functions: IdxVec<FuncId, (UnitId, u32)>,
     in_unit: FxHashMap<(UnitId, Name), SmallVec<[FuncId; 2]>>,
     exported: FxHashMap<Name, SmallVec<[FuncId; 2]>>,
@@ -42,7 +44,9 @@ impl Program {
                 }
             }
         }
-        Self { units, functions, in_unit, exported }
+        let exact = units.iter().find(|unit| unit.exact_layout).or(units.iter().next());
+        let pointer_size = exact.map_or_else(DataLayout::default, |unit| unit.data_layout).pointer.into();
+        Self { units, pointer_size, functions, in_unit, exported }
     }
 
     pub fn function_ids(&self) -> impl DoubleEndedIterator<Item = FuncId> + use<> {
@@ -108,6 +112,6 @@ impl Program {
     }
 
     pub fn size_of(&self, id: FuncId, ty: &Type) -> Option<u64> {
-        ty.size(&|key| self.record(id, key))
+        ty.size(self.unit(id).data_layout.pointer, &|key| self.record(id, key))
     }
 }

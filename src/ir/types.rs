@@ -1,4 +1,4 @@
-//! C types, without qualifiers, laid out as on a 64-bit Unix.
+//! C types, without qualifiers. Their sizes are those of the unit's target.
 
 use std::sync::Arc;
 
@@ -6,8 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::Qualifiers;
 use crate::source::Name;
-
-pub const POINTER_SIZE: u32 = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -75,14 +73,14 @@ impl Type {
         }
     }
 
-    /// In bytes, given the records that can be seen.
-    pub fn size<'a>(&self, record: &dyn Fn(Name) -> Option<&'a Record>) -> Option<u64> {
+    /// In bytes, given the size of a pointer and the records that can be seen.
+    pub fn size<'a>(&self, pointer: u8, record: &dyn Fn(Name) -> Option<&'a Record>) -> Option<u64> {
         Some(match self {
             Self::Bool => 1,
             Self::Int { size, .. } => u64::from(*size),
             Self::Float { size } => u64::from(*size),
-            Self::Pointer(_) | Self::VaList | Self::Unknown => u64::from(POINTER_SIZE),
-            Self::Array { element, length } => element.size(record)?.checked_mul((*length)?)?,
+            Self::Pointer(_) | Self::VaList | Self::Unknown => u64::from(pointer),
+            Self::Array { element, length } => element.size(pointer, record)?.checked_mul((*length)?)?,
             Self::Record(key) => record(*key)?.size,
             Self::Void | Self::Function(_) => return None,
         })

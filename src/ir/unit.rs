@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Function, Qualifiers, Records, Type};
+use super::{DataLayout, Function, Qualifiers, Records, Type};
 use crate::preprocess::MacroNames;
 use crate::source::{FileId, Location, Name, Span};
 
@@ -32,6 +32,7 @@ pub struct Unit {
     /// Functions for which another build or the linker may put another definition, in this unit alone
     /// or in every unit. Sorted.
     pub replaceable: Arc<Vec<(Name, Linkage)>>,
+    pub data_layout: DataLayout,
     /// Whether every real build has these types, laid out as `Record` says. If not, nothing can be proved.
     pub exact_layout: bool,
 }

@@ -6,9 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reads::Step;
 use crate::alias::{AliasAnalysis, AliasesAt, BodyId, ObjectId, Offset, Path, PointsToSet, Reg, Root};
-use crate::ir::{
-    FuncId, Global, IdxVec, POINTER_SIZE, PointId, Qualifiers, Storage, Type, VarId, index_type,
-};
+use crate::ir::{FuncId, Global, IdxVec, PointId, Qualifiers, Storage, Type, VarId, index_type};
 use crate::source::Name;
 
 /// Links of one type that are listed. A huge struct's later ones get no hints.
@@ -257,7 +255,7 @@ impl<'a> AccessPaths<'a> {
         }
         match ty {
             Type::Record(key) => self.alias.program.record(self.function, *key)?.size.checked_mul(count),
-            _ => ty.may_be_pointer().then(|| count.saturating_mul(POINTER_SIZE.into())),
+            _ => ty.may_be_pointer().then(|| count.saturating_mul(self.alias.program.pointer_size.into())),
         }
     }
 

@@ -5,9 +5,6 @@ use crate::ir::Attributes;
 use crate::source::Name;
 use crate::syntax::{Attribute, Modifiers, Node, Specifiers, Tokens};
 
-/// What `aligned` means without a number.
-const MAX_ALIGNMENT: u32 = 16;
-
 #[derive(Clone, Debug, Default)]
 pub struct Traits {
     pub function: Attributes,
@@ -38,14 +35,16 @@ impl Lowerer<'_> {
                 "aligned" | "align" => traits.aligned = traits.aligned.max(self.alignment(attribute, near)?),
                 "vector_size" => traits.vector_size = self.alignment(attribute, near)?,
                 "packed" => traits.packed = true,
-                "mode" => traits.integer_size = integer_mode(arguments.text(0)),
+                "mode" => traits.integer_size = integer_mode(arguments.text(0), self.target.pointer),
                 "cleanup" => traits.cleanup = arguments.name(0),
                 "gnu_inline" => traits.gnu_inline = true,
                 "alias" | "ifunc" | "weakref" | "asm" => {
                     traits.exposed = true;
                     traits.alias_of = arguments.0.last().map(|target| target.text.trim_matches('"').into());
                 }
-                "section" | "used" | "constructor" | "destructor" | "interrupt" => traits.exposed = true,
+                "section" | "used" | "constructor" | "destructor" | "interrupt" | "dllexport" => {
+                    traits.exposed = true
+                }
                 name => add_function_attribute(&mut traits.function, name, arguments),
             }
         }
@@ -55,7 +54,7 @@ impl Lowerer<'_> {
 
     fn alignment(&mut self, attribute: &Attribute, near: Node) -> Outcome<Option<u32>> {
         if attribute.arguments.is_empty() {
-            return Ok(Some(MAX_ALIGNMENT));
+            return Ok(Some(self.target.biggest_align.into()));
         }
         let bytes = self.with_operand(near, attribute.arguments.clone(), Self::requested_alignment)?;
         self.skipped_macro |= bytes.is_none();
@@ -100,12 +99,13 @@ fn add_positions(positions: &mut Vec<u8>, more: impl Iterator<Item = u8>) {
     positions.dedup();
 }
 
-fn integer_mode(mode: &str) -> Option<u8> {
+fn integer_mode(mode: &str, word: u8) -> Option<u8> {
     match mode.trim_matches('_') {
         "QI" | "byte" => Some(1),
         "HI" => Some(2),
         "SI" => Some(4),
-        "DI" | "word" | "pointer" | "unwind_word" => Some(8),
+        "DI" => Some(8),
+        "word" | "pointer" | "unwind_word" => Some(word),
         "TI" => Some(16),
         _ => None,
     }

@@ -9,9 +9,9 @@ use rustc_hash::FxHashSet;
 use super::body::Frame;
 use super::graph::Graph;
 use super::scope::{Scope, Symbol};
-use super::types::{Layout, predefined_type};
+use super::types::{Layout, is_predefined_type};
 use super::unseen::Plan;
-use crate::ir::{Global, Prototype, StatementKind};
+use crate::ir::{DataLayout, Global, Prototype, StatementKind};
 use crate::preprocess::{Token, TokenFlags};
 use crate::source::{Location, Name, Span};
 use crate::syntax::{self, Goal, History, Meaning, Node, Tree};
@@ -45,6 +45,7 @@ pub struct Lowerer<'a> {
     /// The function that the item defines, once its body is being read.
     pub function: Option<Name>,
     pub lacks_headers: bool,
+    pub target: DataLayout,
     pub in_system_header: bool,
     pub graph: Graph,
     pub frame: Frame,
@@ -67,13 +68,20 @@ pub struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(file: &'a Scope, scope: &'a mut Scope, origin: Location, lacks_headers: bool) -> Self {
+    pub fn new(
+        file: &'a Scope,
+        scope: &'a mut Scope,
+        origin: Location,
+        lacks_headers: bool,
+        target: DataLayout,
+    ) -> Self {
         Self {
             file,
             scope,
             origin,
             function: None,
             lacks_headers,
+            target,
             in_system_header: false,
             graph: Graph::default(),
             frame: Frame::default(),
@@ -132,7 +140,7 @@ impl<'a> Lowerer<'a> {
         let meaning = |name| match self.symbol(name) {
             Some(Symbol::Typedef(_)) => Meaning::Type,
             Some(_) => Meaning::Value,
-            None if predefined_type(name).is_some() => Meaning::Type,
+            None if is_predefined_type(name) => Meaning::Type,
             None => Meaning::Undeclared,
         };
         let tree = syntax::parse(tokens, goal, &meaning, history).or_else(|error| {

@@ -22,10 +22,10 @@ mod unseen;
 pub use dump::dump;
 pub use unit::{Lowered, lower_unit};
 
-/// The IR of a C snippet.
+/// The IR of a C snippet, for x86-64.
 #[cfg(test)]
 pub fn snippet(text: &str) -> std::sync::Arc<crate::ir::Unit> {
-    let lowered =
-        lower_unit(&crate::preprocess::snippet(text), |_| true, None, &crate::budget::Cancel::default());
+    let (source, cancel) = (crate::preprocess::snippet(text), crate::budget::Cancel::default());
+    let lowered = lower_unit(&source, crate::ir::DataLayout::default(), |_| true, None, &cancel);
     lowered.expect("nothing cancels it").unit().clone()
 }

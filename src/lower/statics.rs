@@ -4,7 +4,7 @@ use super::expression::{Expression, Lvalue, Repr};
 use super::initialiser::Entry;
 use super::lowerer::{Lowerer, Outcome};
 use super::scope::Symbol;
-use super::types::{SIZE, is_aggregate};
+use super::types::is_aggregate;
 use crate::ir::{Base, Global, Initial, Operand, Place, Type};
 use crate::syntax::{Node, Tokens};
 
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
                 && let Expression::Object(object) = self.identifier(name, span)
             {
                 let address = self.address(&object);
-                self.convert(address, &SIZE, span);
+                self.convert(address, &self.target.size_type(), span);
             }
         }
     }

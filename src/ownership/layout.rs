@@ -10,7 +10,7 @@ const MAX_NESTING: usize = 16;
 #[derive(Clone, Copy)]
 pub struct Layout<'a> {
     function: Option<&'a Records>,
-    unit: &'a Records,
+    unit: &'a Unit,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,23 +56,30 @@ pub fn bracketed(text: &str) -> String {
 
 impl<'a> Layout<'a> {
     pub fn of_function(program: &'a Program, id: FuncId) -> Self {
-        Self { function: Some(&program.function(id).records), unit: &program.unit(id).records }
+        Self { function: Some(&program.function(id).records), unit: program.unit(id) }
     }
 
     pub fn of_unit(unit: &'a Unit) -> Self {
-        Self { function: None, unit: &unit.records }
+        Self { function: None, unit }
     }
 
     pub fn record(self, key: Name) -> Option<&'a Record> {
-        self.function.and_then(|records| records.get(&key)).or_else(|| self.unit.get(&key)).map(AsRef::as_ref)
+        self.function
+            .and_then(|records| records.get(&key))
+            .or_else(|| self.unit.records.get(&key))
+            .map(AsRef::as_ref)
     }
 
     pub fn member(self, named: MemberRef) -> Option<&'a Member> {
         self.record(named.record)?.members.iter().find(|member| member.name == Some(named.name))
     }
 
+    pub fn pointer_size(self) -> i64 {
+        self.unit.data_layout.pointer.into()
+    }
+
     pub fn size(self, ty: &Type) -> Option<i64> {
-        ty.size(&|key| self.record(key))?.try_into().ok()
+        ty.size(self.unit.data_layout.pointer, &|key| self.record(key))?.try_into().ok()
     }
 
     /// The scalars within `bytes` of an object, except those in arrays of numbers. `None` when there

@@ -24,6 +24,7 @@ pub enum Builtin {
     HasInclude {
         next: bool,
     },
+    HasEmbed,
     HasAttribute,
     HasStandardAttribute,
     HasFunction,
@@ -43,19 +44,26 @@ pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
         ("_Pragma", Builtin::Pragma),
         ("__has_include", Builtin::HasInclude { next: false }),
         ("__has_include_next", Builtin::HasInclude { next: true }),
+        ("__has_embed", Builtin::HasEmbed),
         ("__has_attribute", Builtin::HasAttribute),
         ("__has_cpp_attribute", Builtin::HasAttribute),
         ("__has_c_attribute", Builtin::HasStandardAttribute),
         ("__has_builtin", Builtin::HasFunction),
     ];
-    builtins.map(|(name, builtin)| (Name::from(name), Some(Arc::new(Macro::Builtin(builtin))))).into()
+    let answers = ["__STDC_EMBED_NOT_FOUND__", "__STDC_EMBED_FOUND__", "__STDC_EMBED_EMPTY__"];
+    let answers = answers.into_iter().zip((0..).map(Macro::number));
+    let macros = builtins.into_iter().map(|(name, builtin)| (name, Macro::Builtin(builtin))).chain(answers);
+    macros.map(|(name, definition)| (Name::from(name), Some(Arc::new(definition)))).collect()
 });
 
 impl Builtin {
     pub fn parameters(self) -> Option<Parameters> {
-        use Builtin::{HasAttribute, HasFunction, HasInclude, HasStandardAttribute, Pragma};
-        matches!(self, Pragma | HasInclude { .. } | HasAttribute | HasStandardAttribute | HasFunction)
-            .then_some(Parameters { count: 1, variadic: true })
+        use Builtin::{HasAttribute, HasEmbed, HasFunction, HasInclude, HasStandardAttribute, Pragma};
+        matches!(
+            self,
+            Pragma | HasInclude { .. } | HasEmbed | HasAttribute | HasStandardAttribute | HasFunction
+        )
+        .then_some(Parameters { count: 1, variadic: true })
     }
 }
 
@@ -105,6 +113,23 @@ impl Reader<'_, '_> {
                 let found =
                     directive.and_then(|directive| self.state.files.find(&directive.request(self.header)));
                 number(found.is_some().into())
+            }
+            Builtin::HasEmbed => {
+                self.state.reusable = false;
+                let directive = self.computed_include(operand, false, name.span)?;
+                let is_empty =
+                    directive.and_then(|it| self.state.files.is_empty_resource(&it.request(self.header)));
+                let has = |words: &[&str]| {
+                    operand
+                        .windows(words.len())
+                        .any(|it| it.iter().map(|it| it.text.trim_matches('_')).eq(words.iter().copied()))
+                };
+                number(match is_empty {
+                    // No vendor's parameter is supported.
+                    Some(_) if has(&[":", ":"]) => 0,
+                    Some(is_empty) => 1 + i64::from(is_empty || has(&["limit", "(", "0", ")"])),
+                    None => 0,
+                })
             }
             Builtin::HasAttribute => number(features::attribute(&self.expand_all(operand)?, true)),
             Builtin::HasStandardAttribute => number(features::attribute(&self.expand_all(operand)?, false)),

@@ -9,6 +9,10 @@
 #define __LP64__ 1
 #define __CHAR_BIT__ 8
 #define __SIZEOF_POINTER__ 8
+#define __SIZEOF_LONG__ 8
+#define __SIZEOF_INT128__ 16
+#define __WCHAR_TYPE__ int
+#define __WINT_TYPE__ unsigned
 #define __SIZE_TYPE__ unsigned long
 #define __PTRDIFF_TYPE__ long
 #define __ORDER_LITTLE_ENDIAN__ 1234
@@ -19,14 +23,18 @@
 #pragma once
 #define NULL ((void *)0)
 #define offsetof(type, member) __builtin_offsetof(type, member)
-typedef unsigned long size_t;
-typedef long ptrdiff_t;
-typedef int wchar_t;
+typedef __SIZE_TYPE__ size_t;
+typedef __PTRDIFF_TYPE__ ptrdiff_t;
+typedef __WCHAR_TYPE__ wchar_t;
+typedef __WINT_TYPE__ wint_t;
 typedef long double max_align_t;
+#ifdef _MSC_VER
+#include <sal.h>
+#endif
 
 //// stdarg.h
 #pragma once
-typedef __builtin_va_list va_list;
+typedef __builtin_va_list va_list, __gnuc_va_list;
 #define va_start(...) __builtin_va_start(__VA_ARGS__)
 #define va_arg(list, type) __builtin_va_arg(list, type)
 #define va_copy(to, from) __builtin_va_copy(to, from)
@@ -44,6 +52,122 @@ typedef __builtin_va_list va_list;
 //// stdnoreturn.h
 #define noreturn _Noreturn
 
+//// iso646.h
+#define and &&
+#define and_eq &=
+#define bitand &
+#define bitor |
+#define compl ~
+#define not !
+#define not_eq !=
+#define or ||
+#define or_eq |=
+#define xor ^
+#define xor_eq ^=
+
+//// stdatomic.h
+#pragma once
+#include <stddef.h>
+typedef enum {
+    memory_order_relaxed, memory_order_consume, memory_order_acquire,
+    memory_order_release, memory_order_acq_rel, memory_order_seq_cst
+} memory_order;
+typedef _Atomic _Bool atomic_bool, atomic_flag;
+typedef _Atomic char atomic_char;
+typedef _Atomic unsigned char atomic_uchar;
+typedef _Atomic short atomic_short;
+typedef _Atomic unsigned short atomic_ushort;
+typedef _Atomic int atomic_int;
+typedef _Atomic unsigned atomic_uint;
+typedef _Atomic long atomic_long;
+typedef _Atomic unsigned long atomic_ulong;
+typedef _Atomic long long atomic_llong;
+typedef _Atomic unsigned long long atomic_ullong;
+typedef _Atomic size_t atomic_size_t, atomic_uintptr_t;
+typedef _Atomic ptrdiff_t atomic_ptrdiff_t, atomic_intptr_t;
+#define ATOMIC_FLAG_INIT 0
+#define ATOMIC_VAR_INIT(value) (value)
+#define atomic_thread_fence(order) __atomic_thread_fence(order)
+#define atomic_signal_fence(order) __atomic_signal_fence(order)
+#define atomic_init(object, value) __atomic_store_n(object, value, 0)
+#define atomic_load(object) __atomic_load_n(object, 5)
+#define atomic_load_explicit __atomic_load_n
+#define atomic_flag_test_and_set(object) __atomic_test_and_set(object, 5)
+#define atomic_flag_test_and_set_explicit __atomic_test_and_set
+#define atomic_flag_clear(object) __atomic_clear(object, 5)
+#define atomic_flag_clear_explicit __atomic_clear
+#define atomic_store(object, value) __atomic_store_n(object, value, 5)
+#define atomic_store_explicit __atomic_store_n
+#define atomic_exchange(object, value) __atomic_exchange_n(object, value, 5)
+#define atomic_exchange_explicit __atomic_exchange_n
+#define atomic_fetch_add(object, value) __atomic_fetch_add(object, value, 5)
+#define atomic_fetch_add_explicit __atomic_fetch_add
+#define atomic_fetch_sub(object, value) __atomic_fetch_sub(object, value, 5)
+#define atomic_fetch_sub_explicit __atomic_fetch_sub
+#define atomic_fetch_or(object, value) __atomic_fetch_or(object, value, 5)
+#define atomic_fetch_or_explicit __atomic_fetch_or
+#define atomic_fetch_and(object, value) __atomic_fetch_and(object, value, 5)
+#define atomic_fetch_and_explicit __atomic_fetch_and
+#define atomic_fetch_xor(object, value) __atomic_fetch_xor(object, value, 5)
+#define atomic_fetch_xor_explicit __atomic_fetch_xor
+#define atomic_compare_exchange_strong(object, old, new) __atomic_compare_exchange_n(object, old, new, 0, 5, 5)
+#define atomic_compare_exchange_strong_explicit(object, old, new, ...) __atomic_compare_exchange_n(object, old, new, 0, __VA_ARGS__)
+#define atomic_compare_exchange_weak(object, old, new) __atomic_compare_exchange_n(object, old, new, 1, 5, 5)
+#define atomic_compare_exchange_weak_explicit(object, old, new, ...) __atomic_compare_exchange_n(object, old, new, 1, __VA_ARGS__)
+
+//// sal.h
+#pragma once
+#define _In_
+#define _In_opt_
+#define _In_z_
+#define _In_opt_z_
+#define _Out_
+#define _Out_opt_
+#define _Inout_
+#define _Inout_opt_
+#define _Inout_z_
+#define _Outptr_
+#define _Outptr_opt_
+#define _Outptr_result_maybenull_
+#define _Ret_maybenull_
+#define _Ret_notnull_
+#define _Ret_z_
+#define _Check_return_
+#define _Must_inspect_result_
+#define _Use_decl_annotations_
+#define _Printf_format_string_
+#define _Frees_ptr_
+#define _Frees_ptr_opt_
+#define _Post_invalid_
+#define _Null_terminated_
+#define _Reserved_
+#define _In_reads_(...)
+#define _In_reads_opt_(...)
+#define _In_reads_bytes_(...)
+#define _In_reads_bytes_opt_(...)
+#define _In_range_(...)
+#define _Out_writes_(...)
+#define _Out_writes_opt_(...)
+#define _Out_writes_z_(...)
+#define _Out_writes_to_(...)
+#define _Out_writes_bytes_(...)
+#define _Out_writes_bytes_opt_(...)
+#define _Out_writes_bytes_to_(...)
+#define _Inout_updates_(...)
+#define _Inout_updates_bytes_(...)
+#define _Field_size_(...)
+#define _Field_size_bytes_(...)
+#define _Post_writable_byte_size_(...)
+#define _Success_(...)
+#define _When_(...)
+#define _Analysis_assume_(...)
+
+//// intrinsics.h iccarm_builtin.h
+#pragma once
+typedef unsigned long __istate_t;
+__istate_t __get_interrupt_state(void);
+void __set_interrupt_state(__istate_t), __disable_interrupt(void), __enable_interrupt(void), __no_operation(void);
+
 //// assert.h
 #undef assert
 #ifdef NDEBUG
@@ -60,8 +184,13 @@ __attribute__((__noreturn__)) void __assert_fail(const char *, const char *, uns
 #define SCHAR_MIN (-128)
 #define SCHAR_MAX 127
 #define UCHAR_MAX 255
+#ifdef __CHAR_UNSIGNED__
+#define CHAR_MIN 0
+#define CHAR_MAX UCHAR_MAX
+#else
 #define CHAR_MIN SCHAR_MIN
 #define CHAR_MAX SCHAR_MAX
+#endif
 #define SHRT_MIN (-32768)
 #define SHRT_MAX 32767
 #define USHRT_MAX 65535
@@ -69,8 +198,13 @@ __attribute__((__noreturn__)) void __assert_fail(const char *, const char *, uns
 #define INT_MAX 2147483647
 #define UINT_MAX 4294967295U
 #define LONG_MIN (-LONG_MAX - 1)
+#if __SIZEOF_LONG__ == 8
 #define LONG_MAX 9223372036854775807L
 #define ULONG_MAX 18446744073709551615UL
+#else
+#define LONG_MAX 2147483647L
+#define ULONG_MAX 4294967295UL
+#endif
 #define LLONG_MIN (-LLONG_MAX - 1)
 #define LLONG_MAX 9223372036854775807LL
 #define ULLONG_MAX 18446744073709551615ULL
@@ -97,11 +231,15 @@ __attribute__((__noreturn__)) void __assert_fail(const char *, const char *, uns
 typedef signed char int8_t, int_least8_t, int_fast8_t;
 typedef short int16_t, int_least16_t;
 typedef int int32_t, int_least32_t;
-typedef long int64_t, int_least64_t, int_fast16_t, int_fast32_t, int_fast64_t, intptr_t, intmax_t;
+typedef long long int64_t, int_least64_t, int_fast64_t, intmax_t;
+typedef long int_fast16_t, int_fast32_t;
+typedef __PTRDIFF_TYPE__ intptr_t;
 typedef unsigned char uint8_t, uint_least8_t, uint_fast8_t;
 typedef unsigned short uint16_t, uint_least16_t;
 typedef unsigned uint32_t, uint_least32_t;
-typedef unsigned long uint64_t, uint_least64_t, uint_fast16_t, uint_fast32_t, uint_fast64_t, uintptr_t, uintmax_t;
+typedef unsigned long long uint64_t, uint_least64_t, uint_fast64_t, uintmax_t;
+typedef unsigned long uint_fast16_t, uint_fast32_t;
+typedef __SIZE_TYPE__ uintptr_t;
 #define INT8_MIN (-128)
 #define INT8_MAX 127
 #define UINT8_MAX 255
@@ -112,22 +250,43 @@ typedef unsigned long uint64_t, uint_least64_t, uint_fast16_t, uint_fast32_t, ui
 #define INT32_MAX 2147483647
 #define UINT32_MAX 4294967295U
 #define INT64_MIN (-INT64_MAX - 1)
-#define INT64_MAX 9223372036854775807L
-#define UINT64_MAX 18446744073709551615UL
+#define INT64_MAX 9223372036854775807LL
+#define UINT64_MAX 18446744073709551615ULL
+#if __SIZEOF_POINTER__ == 8
 #define INTPTR_MAX INT64_MAX
-#define PTRDIFF_MAX INT64_MAX
-#define INTMAX_MAX INT64_MAX
 #define UINTPTR_MAX UINT64_MAX
+#else
+#define INTPTR_MAX INT32_MAX
+#define UINTPTR_MAX UINT32_MAX
+#endif
+#define INTPTR_MIN (-INTPTR_MAX - 1)
+#define PTRDIFF_MAX INTPTR_MAX
+#define INTMAX_MAX INT64_MAX
 #define UINTMAX_MAX UINT64_MAX
-#define SIZE_MAX UINT64_MAX
+#define SIZE_MAX UINTPTR_MAX
+#define INT8_C(value) value
+#define UINT8_C(value) value
+#define INT16_C(value) value
+#define UINT16_C(value) value
 #define INT32_C(value) value
 #define UINT32_C(value) value##U
-#define INT64_C(value) value##L
-#define UINT64_C(value) value##UL
+#define INT64_C(value) value##LL
+#define UINT64_C(value) value##ULL
 
 //// inttypes.h
 #pragma once
 #include <stdint.h>
+#define PRId8 "d"
+#define PRIu8 "u"
+#define PRIx8 "x"
+#define PRIX8 "X"
+#define PRId16 "d"
+#define PRIu16 "u"
+#define PRIx16 "x"
+#define PRIX16 "X"
+#define PRIX32 "X"
+#define PRIX64 "llX"
+#define PRIdPTR "ld"
 #define PRId32 "d"
 #define PRIi32 "i"
 #define PRIu32 "u"
@@ -144,7 +303,9 @@ typedef unsigned long uint64_t, uint_least64_t, uint_fast16_t, uint_fast32_t, ui
 //// sys/types.h
 #pragma once
 #include <stddef.h>
-typedef long ssize_t, off_t, time_t, clock_t;
+typedef __PTRDIFF_TYPE__ ssize_t;
+typedef long off_t, clock_t;
+typedef long long time_t;
 typedef int pid_t;
 typedef unsigned mode_t, uid_t, gid_t;
 typedef unsigned long dev_t, ino_t;
@@ -208,6 +369,11 @@ char *strcat(char *, const char *), *strncat(char *, const char *, size_t);
 char *strchr(const char *, int), *strrchr(const char *, int);
 char *strstr(const char *, const char *), *strpbrk(const char *, const char *);
 char *strtok(char *, const char *), *strtok_r(char *, const char *, char **), *strsep(char **, const char *);
+#ifdef _WIN32
+char *_strdup(const char *);
+int _stricmp(const char *, const char *), _strnicmp(const char *, const char *, size_t);
+int strcpy_s(char *, size_t, const char *), strcat_s(char *, size_t, const char *);
+#endif
 char *strdup(const char *), *strndup(const char *, size_t), *strerror(int);
 
 //// stdio.h

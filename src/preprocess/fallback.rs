@@ -1,5 +1,5 @@
-//! Stand-ins for a compiler's predefined macros and the C library's headers, for a machine that has
-//! neither. They describe a 64-bit POSIX system.
+//! Stand-ins for the headers of a compiler and its C library, where those are not installed. They take
+//! the target's sizes from its predefined macros.
 
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -27,6 +27,14 @@ pub fn fallback_header(name: &str) -> Option<Header> {
     Some(Header { source: SOURCES.get(name)?.clone(), system: true, folder: None })
 }
 
+/// Whether the compiler brings this header, rather than the C library.
+pub fn is_freestanding(name: &str) -> bool {
+    const NAMES: &str = "float iso646 limits stdalign stdarg stdatomic stdbool stddef stdint stdnoreturn";
+    name.strip_suffix(".h").is_some_and(|name| NAMES.split(' ').any(|known| known == name))
+}
+
+/// The least that the built-in headers need, for a 64-bit Unix.
+#[cfg(test)]
 pub fn fallback_macros() -> Arc<Source> {
     SOURCES["<predefined>"].clone()
 }

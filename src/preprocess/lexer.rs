@@ -3,6 +3,7 @@
 
 use std::sync::LazyLock;
 
+use super::token::DIGRAPHS;
 use super::{Token, TokenFlags, TokenKind};
 use crate::source::{FileId, Name, Span};
 
@@ -13,8 +14,9 @@ pub struct Lexer<'a> {
     offset: usize,
     /// What has been skipped since the last token.
     spacing: TokenFlags,
-    /// Whether the token being read holds a backslash and a line end.
+    /// Whether the token being read holds a backslash and a line end, or a trigraph.
     spliced: bool,
+    pub has_trigraphs: bool,
     /// The start of a comment that ran to the end of the text.
     pub open_comment: Option<u32>,
 }
@@ -40,13 +42,26 @@ impl<'a> Lexer<'a> {
         let mut spacing = TokenFlags::empty();
         spacing.set(TokenFlags::LINE_START, unindented.is_empty() || unindented.ends_with(['\n', '\r']));
         spacing.set(TokenFlags::SPACE_BEFORE, unindented.len() < before.len());
-        Self { text, file, offset: offset as usize, spacing, spliced: false, open_comment: None }
+        Self {
+            text,
+            file,
+            offset: offset as usize,
+            spacing,
+            spliced: false,
+            has_trigraphs: false,
+            open_comment: None,
+        }
     }
 
     /// The tokens of a piece of text that stands nowhere in a file.
     pub fn tokens_of(file: FileId, text: &str) -> Vec<Token> {
         let mut lexer = Lexer::new(file, text, 0);
         std::iter::from_fn(|| lexer.token()).collect()
+    }
+
+    /// Reads on as if the text ended at `end`.
+    pub fn end_at(&mut self, end: u32) {
+        self.text = &self.text[..end as usize];
     }
 
     pub fn offset(&self) -> u32 {
@@ -120,21 +135,28 @@ impl<'a> Lexer<'a> {
         self.spliced = false;
         let kind = self.scan()?;
         let written = &self.text[start..self.offset];
-        let text = match written.as_bytes() {
-            &[byte] => ASCII_NAMES[usize::from(byte)],
+        let (text, is_digraph) = match written.as_bytes() {
+            &[byte] => (ASCII_NAMES[usize::from(byte)], false),
+            _ if self.spliced && self.has_trigraphs => intern(kind, &join_lines(&replace_trigraphs(written))),
             _ if self.spliced => intern(kind, &join_lines(written)),
             _ => intern(kind, written),
         };
+        self.spacing.set(TokenFlags::DIGRAPH, is_digraph);
         let span = Span::new(start as u32, self.offset as u32);
         Some(Token { text, file: self.file, span, kind, flags: std::mem::take(&mut self.spacing), pack: 0 })
     }
 
-    /// The next byte, and the offset after it, looking through spliced lines.
+    /// The next byte, and the offset after it, looking through spliced lines and trigraphs.
     #[inline]
     fn look(&self, mut offset: usize) -> Option<(u8, usize)> {
         let bytes = self.text.as_bytes();
         loop {
-            let byte = *bytes.get(offset)?;
+            let mut byte = *bytes.get(offset)?;
+            if self.has_trigraphs
+                && let Some(meaning) = trigraph(&bytes[offset..])
+            {
+                (byte, offset) = (meaning, offset + 2);
+            }
             match (byte == b'\\').then(|| splice_length(&bytes[offset..])).flatten() {
                 Some(length) => offset += length,
                 None => return Some((byte, offset + 1)),
@@ -187,6 +209,11 @@ impl<'a> Lexer<'a> {
                     self.offset += length;
                     continue;
                 }
+                b'?' if self.has_trigraphs && trigraph(&bytes[self.offset..]) == Some(b'\\') => {
+                    let Some(length) = splice_length(&bytes[self.offset + 2..]) else { return };
+                    self.offset += 2 + length;
+                    continue;
+                }
                 _ => return,
             }
             self.spacing |= TokenFlags::SPACE_BEFORE;
@@ -203,6 +230,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_line_comment(&mut self) {
+        if self.has_trigraphs {
+            while self.eat_if(|byte| !is_line_end(byte)).is_some() {}
+            return;
+        }
         let bytes = self.text.as_bytes();
         while let Some(found) = memchr::memchr3(b'\n', b'\r', b'\\', &bytes[self.offset..]) {
             self.offset += found;
@@ -234,7 +265,7 @@ impl<'a> Lexer<'a> {
             let length = rest.iter().take_while(|&&byte| IDENTIFIER_BYTES[usize::from(byte)]).count();
             self.offset += length;
             match rest.get(length) {
-                Some(b'\\') if self.eat_if(|byte| IDENTIFIER_BYTES[usize::from(byte)]).is_some() => {}
+                Some(b'\\' | b'?') if self.eat_if(|byte| IDENTIFIER_BYTES[usize::from(byte)]).is_some() => {}
                 Some(b'\\') if self.eat_pair(b'\\', b'u') || self.eat_pair(b'\\', b'U') => {}
                 Some(&quote @ (b'"' | b'\'')) => return self.scan_prefixed_literal(start, quote),
                 _ => return TokenKind::Identifier,
@@ -343,14 +374,32 @@ fn raw_string_length(text: &str) -> Option<usize> {
     Some(text.find(&close).map_or(text.len(), |at| at + close.len()))
 }
 
-fn intern(kind: TokenKind, spelling: &str) -> Name {
-    Name::from(match (kind, spelling) {
-        (TokenKind::Punctuator, "<:") => "[",
-        (TokenKind::Punctuator, ":>") => "]",
-        (TokenKind::Punctuator, "<%") => "{",
-        (TokenKind::Punctuator, "%>") => "}",
-        (TokenKind::Punctuator, "%:") => "#",
-        (TokenKind::Punctuator, "%:%:") => "##",
-        _ => spelling,
-    })
+/// The character that the trigraph at the start of `bytes` stands for.
+fn trigraph(bytes: &[u8]) -> Option<u8> {
+    let [b'?', b'?', last, ..] = bytes else { return None };
+    b"=(/)'<!>-".iter().position(|known| known == last).map(|index| b"#[\\]^{|}~"[index])
+}
+
+fn replace_trigraphs(mut written: &str) -> String {
+    let mut replaced = String::new();
+    while let Some(first) = written.chars().next() {
+        let meaning = trigraph(written.as_bytes());
+        replaced.push(meaning.map_or(first, char::from));
+        written = &written[if meaning.is_some() { 3 } else { first.len_utf8() }..];
+    }
+    replaced
+}
+
+/// A token's text, and whether it was written as a digraph. Each identifier has one spelling.
+fn intern(kind: TokenKind, spelling: &str) -> (Name, bool) {
+    match kind {
+        TokenKind::Punctuator if let Some((_, meaning)) = DIGRAPHS.iter().find(|it| it.0 == spelling) => {
+            (Name::from(meaning), true)
+        }
+        TokenKind::Identifier if spelling.contains('\\') => {
+            let characters = super::literal::code_units(spelling, 4).into_iter().filter_map(char::from_u32);
+            (Name::from(&characters.collect::<String>()), false)
+        }
+        _ => (Name::from(spelling), false),
+    }
 }

@@ -4,7 +4,8 @@ pub struct Integer {
     pub value: u64,
     pub is_decimal: bool,
     pub is_unsigned: bool,
-    pub is_long: bool,
+    /// 1 for `long`, and 2 for `long long`.
+    pub longs: usize,
 }
 
 /// `None` for any other number.
@@ -19,11 +20,13 @@ pub fn integer(text: &str) -> Option<Integer> {
     let (digits, suffix) =
         digits.split_at(digits.find(|it: char| !it.is_digit(radix)).unwrap_or(digits.len()));
     let value = u128::from_str_radix(digits, radix).ok()? as u64;
-    matches!(suffix.trim_matches('u'), "" | "l" | "ll" | "wb").then(|| Integer {
-        value,
-        is_decimal: radix == 10,
-        is_unsigned: suffix.contains('u'),
-        is_long: suffix.contains('l'),
+    matches!(suffix.trim_matches('u'), "" | "l" | "ll" | "wb" | "i8" | "i16" | "i32" | "i64").then(|| {
+        Integer {
+            value,
+            is_decimal: radix == 10,
+            is_unsigned: suffix.contains('u'),
+            longs: if suffix.ends_with("i64") { 2 } else { suffix.matches('l').count() },
+        }
     })
 }
 

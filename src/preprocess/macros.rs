@@ -43,6 +43,7 @@ pub struct Parameters {
 pub struct Piece {
     pub kind: PieceKind,
     pub spaced: bool,
+    pub is_digraph: bool,
     /// Follows `#`.
     pub stringified: bool,
     /// Follows `##`.
@@ -76,7 +77,9 @@ impl Macro {
 
     pub fn number(value: u32) -> Self {
         let kind = PieceKind::Token(Name::from(&value.to_string()), TokenKind::Number);
-        Self::Object([Piece { kind, spaced: false, stringified: false, pasted: false }].into())
+        Self::Object(
+            [Piece { kind, spaced: false, is_digraph: false, stringified: false, pasted: false }].into(),
+        )
     }
 
     /// The definition that this build has.
@@ -190,7 +193,8 @@ fn parse_body(
         } else {
             PieceKind::Token(token.text, token.kind)
         };
-        pieces.push(Piece { kind, spaced, stringified, pasted: std::mem::take(&mut pasted) });
+        let is_digraph = token.flags.contains(TokenFlags::DIGRAPH);
+        pieces.push(Piece { kind, spaced, is_digraph, stringified, pasted: std::mem::take(&mut pasted) });
     }
     if pasted || pieces.first().is_some_and(|first| first.pasted) {
         return Err("`##` lacks an operand");

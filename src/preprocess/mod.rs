@@ -28,7 +28,9 @@ mod unknown;
 
 pub use aside::{Aside, AsideKind};
 pub use definitions::{Definitions, PARAMETER, Reach};
-pub use fallback::{fallback_header, fallback_macros};
+#[cfg(test)]
+pub use fallback::fallback_macros;
+pub use fallback::{fallback_header, is_freestanding};
 pub use history::History;
 pub use lexer::Lexer;
 pub use names::MacroNames;
@@ -38,6 +40,9 @@ pub use source::{Files, Header, Include, Source};
 pub use tests::snippet;
 pub use token::{Token, TokenFlags, TokenKind};
 pub use unit::{Expanded, preprocess};
+
+/// Trigraphs are replaced where a macro of this name is defined.
+pub const TRIGRAPHS: &str = "__heaplive_trigraphs__";
 
 /// The word that stands for an `#include` in inactive text.
 pub const INCLUDE: &str = "#include";

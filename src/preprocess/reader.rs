@@ -5,7 +5,9 @@ use super::history::History;
 use super::lexer::Lexer;
 use super::source::{Cursor, Directive, Segment};
 use super::table::Table;
-use super::{Aside, Failure, Files, Header, Limit, Problem, ProblemKind, Token, TokenFlags, TokenKind};
+use super::{
+    Aside, Failure, Files, Header, Limit, Problem, ProblemKind, TRIGRAPHS, Token, TokenFlags, TokenKind,
+};
 use crate::budget::Cancel;
 use crate::source::{FileId, Location, Span};
 
@@ -87,7 +89,9 @@ impl<'a, 'unit> Reader<'a, 'unit> {
         cursor: &'a mut Cursor,
         depth: usize,
     ) -> Self {
-        let lexer = Lexer::new(header.source.file, &header.source.text, cursor.offset);
+        let mut lexer = Lexer::new(header.source.file, &header.source.text, cursor.offset);
+        lexer.has_trigraphs =
+            header.source.may_have_trigraphs && state.macros.get(TRIGRAPHS.into()).is_some();
         let site = (Span::empty(cursor.offset), state.work);
         Self {
             state,
@@ -105,8 +109,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
 
     /// Reads as if the file ended at `end`.
     pub fn until(mut self, end: u32) -> Self {
-        let source = &self.header.source;
-        self.lexer = Lexer::new(source.file, &source.text[..end as usize], self.cursor.offset);
+        self.lexer.end_at(end);
         self
     }
 

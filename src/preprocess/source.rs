@@ -27,6 +27,11 @@ pub trait Files {
         self.find(include)
     }
 
+    /// Whether a file that `#embed` names is empty, if there is one. It need not be text.
+    fn is_empty_resource(&self, include: &Include) -> Option<bool> {
+        self.find_inactive(include).map(|header| header.source.text.is_empty())
+    }
+
     /// The value that a missing `config.h` would give a macro. It must not depend on the unit.
     fn presume(&self, _name: Name) -> Option<u32> {
         None
@@ -56,6 +61,7 @@ pub struct Source {
     pub text: Arc<Text>,
     /// The name that is defined once this file must not be read again.
     pub(super) once_key: Name,
+    pub(super) may_have_trigraphs: bool,
     /// By starting offset.
     segments: RwLock<FxHashMap<u32, Vec<Arc<Segment>>>>,
 }
@@ -101,7 +107,8 @@ pub(super) struct Segment {
 impl Source {
     pub fn new(file: FileId, text: Arc<Text>) -> Self {
         let once_key = Name::from(&format!("#once {}", file.path().display()));
-        Self { file, text, once_key, segments: RwLock::default() }
+        let may_have_trigraphs = memchr::memmem::find(text.as_bytes(), b"??").is_some();
+        Self { file, text, once_key, may_have_trigraphs, segments: RwLock::default() }
     }
 
     pub(super) fn recall(&self, start: &Cursor, macros: &Table) -> Option<Arc<Segment>> {

@@ -68,7 +68,8 @@ impl Reader<'_, '_> {
             let trailing_space = self.append_piece(piece, is_operand, used, output)?;
             self.spend(1 + weight(&output[start..]))?;
 
-            has_left &= piece.pasted;
+            let [starts_empty, ends_empty] = self.placemarkers(piece, used)?;
+            has_left &= piece.pasted && !(starts_empty && output.len() > start);
             spaced |= piece.spaced && !piece.pasted;
             let is_variadic =
                 matches!(piece.kind, PieceKind::Parameter(index) if Some(index) == used.variadic);
@@ -83,11 +84,34 @@ impl Reader<'_, '_> {
                 if has_left {
                     self.paste(output, start)?;
                 }
-                has_left = true;
+                has_left = !ends_empty;
             }
             spaced |= trailing_space;
         }
         Ok(spaced)
+    }
+
+    /// Whether a `__VA_OPT__` starts, and whether it ends, with a placemarker: an argument that came to
+    /// nothing. A `##` on that side then joins nothing.
+    fn placemarkers(&mut self, piece: &Piece, used: &mut Use) -> Result<[bool; 2], Failure> {
+        let PieceKind::Optional(pieces) = &piece.kind else { return Ok([false; 2]) };
+        let operands = || pieces.chunk_by(|_, next| next.pasted);
+        let mut is_empty = |chain: Option<&[Piece]>| {
+            let written = |it: &Piece| match it.kind {
+                PieceKind::Parameter(index) if !it.stringified => Some(index),
+                _ => None,
+            };
+            Ok::<_, Failure>(match chain.filter(|_| !piece.stringified) {
+                Some([only]) if let Some(index) = written(only) => {
+                    self.expanded_argument(used, index)?.tokens.is_empty()
+                }
+                Some(chain) => chain
+                    .iter()
+                    .all(|it| written(it).is_some_and(|index| used.arguments.get(index).is_empty())),
+                None => false,
+            })
+        };
+        Ok([is_empty(operands().next())?, is_empty(operands().next_back())?])
     }
 
     fn append_piece(
@@ -100,7 +124,11 @@ impl Reader<'_, '_> {
         let start = output.len();
         let mut trailing_space = false;
         match piece.kind {
-            PieceKind::Token(text, kind) => output.push(used.token(text, kind)),
+            PieceKind::Token(text, kind) => {
+                let mut token = used.token(text, kind);
+                token.flags.set(TokenFlags::DIGRAPH, piece.is_digraph);
+                output.push(token);
+            }
             PieceKind::Parameter(index) if is_operand || piece.stringified => {
                 output.extend_from_slice(used.arguments.get(index));
             }
@@ -154,14 +182,14 @@ impl Reader<'_, '_> {
     /// Joins the token at `right` to the one before it. Two that make no token stay apart.
     fn paste(&mut self, output: &mut Vec<Token>, right: usize) -> Result<(), Failure> {
         let (first, second) = (output[right - 1], output[right]);
-        let text = [first.text.as_str(), &second.text].concat();
+        let text = [first.spelling(), second.spelling()].concat();
         self.spend(text.len() / BYTES_PER_STEP)?;
         let Some(joined) = Lexer::new(first.file, &text, 0).token() else { return Ok(()) };
         if joined.span.range() == (0..text.len()) {
             if (first.flags | second.flags).contains(TokenFlags::LINE_NUMBER) {
                 self.depend_on_line();
             }
-            let flags = first.flags & TokenFlags::SPACING;
+            let flags = (first.flags & TokenFlags::SPACING) | (joined.flags & TokenFlags::DIGRAPH);
             output[right - 1] = Token { text: joined.text, kind: joined.kind, flags, ..first };
             output.remove(right);
         }
@@ -182,7 +210,7 @@ fn stringify(tokens: &[Token]) -> String {
         }
         match token.kind {
             TokenKind::String | TokenKind::Character => string.push_str(&escape(&token.text)),
-            _ => string.push_str(&token.text),
+            _ => string.push_str(token.spelling()),
         }
     }
     string + "\""

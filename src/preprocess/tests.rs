@@ -226,3 +226,33 @@ fn a_function_is_expanded_alone_unless_the_edit_reaches_beyond_it() {
         assert_eq!(expand_edited(body), None, "{body}");
     }
 }
+
+#[test]
+fn a_placemarker_survives_va_opt() {
+    let text = "#define H4(X, ...) __VA_OPT__(a X ## X) ## b\n#define H(X, ...) a ## __VA_OPT__(X b)\n";
+    assert_eq!(
+        words(&snippet(&format!("{text}H4(, 1) H4(c, 1) H4(c) H(, 1) H(c, 1)")).tokens),
+        "a b a ccb b a b ac b"
+    );
+}
+
+#[test]
+fn a_string_keeps_the_spelling_of_digraphs() {
+    let text = "#define S(x) #x\n#define T S(<% [)\nS(<: %: %> %:%:) T";
+    assert_eq!(words(&snippet(text).tokens), r#""<: %: %> %:%:" "<% [""#);
+}
+
+#[test]
+fn a_universal_character_name_is_the_character() {
+    assert_eq!(words(&snippet("#define é 1\n#if \\u00e9 == 1\nx\\U000000e9\n#endif").tokens), "xé");
+}
+
+#[test]
+fn trigraphs_are_replaced_when_asked_for() {
+    let text = "??=define A(x) x??(1??)\nA(b??/\nc) ??!??! \"??/\"???-\" // ??/\nd";
+    assert_eq!(
+        words(&snippet(&format!("#define {TRIGRAPHS}\n#include <stdbool.h>\n{text}")).tokens),
+        r#"bc [ 1 ] || "\"?~""#
+    );
+    assert_eq!(words(&snippet("\"??-\"").tokens), "\"??-\"");
+}

@@ -49,6 +49,8 @@ bitflags::bitflags! {
         const DOUBTFUL = 1 << 8;
         /// In text that is not expanded, a word that some build defines as a macro.
         const NAMES_MACRO = 1 << 9;
+        /// A punctuator that was written as a digraph, which shows when it is made a string.
+        const DIGRAPH = 1 << 10;
     }
 }
 
@@ -57,7 +59,16 @@ impl TokenFlags {
     pub const SPACING: Self = Self::SPACE_BEFORE.union(Self::LINE_START);
 }
 
+/// Each digraph, and the punctuator that it stands for.
+pub(super) const DIGRAPHS: [(&str, &str); 6] =
+    [("<:", "["), (":>", "]"), ("<%", "{"), ("%>", "}"), ("%:", "#"), ("%:%:", "##")];
+
 impl Token {
+    pub(super) fn spelling(&self) -> &'static str {
+        let digraph = || DIGRAPHS.iter().find(|(_, meaning)| self.text == *meaning);
+        self.flags.contains(TokenFlags::DIGRAPH).then(digraph).flatten().map_or(self.text.as_str(), |it| it.0)
+    }
+
     pub(super) fn is(&self, punctuator: &str) -> bool {
         self.kind == TokenKind::Punctuator && self.text.as_str() == punctuator
     }

@@ -20,6 +20,9 @@ pub enum Keyword {
     BitInt,
     Alignas,
     Attribute,
+    /// What keywords such as `__at` and `__interrupt` stand for: something has a fixed address or vector,
+    /// which may follow.
+    Placement,
     Extension,
     Asm,
     StaticAssert,
@@ -61,7 +64,8 @@ const SPELLINGS: &[(&str, Keyword)] = &[
     ("signed __signed __signed__", Keyword::Modifier(Modifiers::SIGNED)),
     ("unsigned", Keyword::Modifier(Modifiers::UNSIGNED)),
     ("short", Keyword::Modifier(Modifiers::SHORT)),
-    ("long __int64", Keyword::Modifier(Modifiers::LONG)),
+    ("long", Keyword::Modifier(Modifiers::LONG)),
+    ("__int64", Keyword::Modifier(Modifiers::LONG.union(Modifiers::LONG_LONG))),
     ("_Complex __complex __complex__", Keyword::Modifier(Modifiers::COMPLEX)),
     ("register restrict __restrict __restrict__ _Thread_local thread_local __thread", Keyword::Inert),
     ("_Nonnull _Nullable _Null_unspecified __cdecl __stdcall __fastcall __seg_fs __seg_gs", Keyword::Inert),
@@ -78,6 +82,7 @@ const SPELLINGS: &[(&str, Keyword)] = &[
     ("_BitInt", Keyword::BitInt),
     ("_Alignas alignas", Keyword::Alignas),
     ("__attribute__ __attribute __declspec", Keyword::Attribute),
+    ("__placement__", Keyword::Placement),
     ("__extension__", Keyword::Extension),
     ("asm __asm __asm__", Keyword::Asm),
     ("_Static_assert static_assert", Keyword::StaticAssert),
@@ -114,7 +119,11 @@ impl Keyword {
 
     /// Whether a declaration or a type name may start with it.
     pub fn is_specifier(&self) -> bool {
-        self.is_type() || matches!(self, Self::Modifier(_) | Self::Inert | Self::Alignas | Self::Attribute)
+        self.is_type()
+            || matches!(
+                self,
+                Self::Modifier(_) | Self::Inert | Self::Alignas | Self::Attribute | Self::Placement
+            )
     }
 
     /// Whether it leaves no room for a typedef name among the same specifiers.
@@ -133,6 +142,7 @@ impl Keyword {
                 | Self::BitInt
                 | Self::Alignas
                 | Self::Attribute
+                | Self::Placement
                 | Self::Asm
                 | Self::StaticAssert
                 | Self::Modifier(Modifiers::ATOMIC)

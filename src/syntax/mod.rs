@@ -18,7 +18,7 @@ pub use outline::{Outline, Outliner};
 pub use parser::{History, parse};
 pub use render::{Goal, Meaning, is_shouted};
 pub use scoped::Scoped;
-pub use specifiers::{Attribute, BaseType, Modifiers, Specifiers};
+pub use specifiers::{Attribute, BaseType, Modifiers, Specifiers, UNALIGNED};
 pub use split::{Item, ItemKind, split};
 pub use tokens::Tokens;
 pub use tree::{Kind, Node, Tree};

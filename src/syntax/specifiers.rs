@@ -40,10 +40,13 @@ bitflags::bitflags! {
         const SHORT = 1 << 12;
         const LONG = 1 << 13;
         const COMPLEX = 1 << 14;
+        /// Comes with `LONG`.
+        const LONG_LONG = 1 << 15;
 
         const QUALIFIERS = Self::CONST.bits() | Self::VOLATILE.bits() | Self::ATOMIC.bits();
         /// Each of these is a type by itself.
-        const INTEGER = Self::SIGNED.bits() | Self::UNSIGNED.bits() | Self::SHORT.bits() | Self::LONG.bits();
+        const INTEGER = Self::SIGNED.bits() | Self::UNSIGNED.bits() | Self::SHORT.bits() | Self::LONG.bits()
+            | Self::LONG_LONG.bits();
     }
 }
 
@@ -68,6 +71,10 @@ pub enum BaseType {
     /// A struct, union or enum, which the tree holds.
     Tagged,
 }
+
+/// The attribute that the `__packed` of IAR and Keil stands for. It qualifies a type, and packs a record
+/// that is defined after it.
+pub const UNALIGNED: &str = "unaligned_type";
 
 /// In any of its spellings. `_Alignas(x)` is `aligned(x)`, and an assembler name is `asm("name")`.
 #[derive(Clone, Debug)]

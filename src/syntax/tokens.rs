@@ -36,6 +36,36 @@ impl Tokens<'_> {
         .then_some(keyword)
     }
 
+    /// The end of the statement at `at`, if it is assembly whose instructions are not quoted: in braces,
+    /// up to SDCC's `__endasm`, or on one line.
+    pub fn bare_assembly_end(self, at: usize) -> Option<usize> {
+        let next = at + 1;
+        let is_qualifier = matches!(self.keyword(next), Some(Keyword::Modifier(_) | Keyword::Goto));
+        if self.text(at) != "__asm" || self.text(next) == "(" || is_qualifier {
+            return None;
+        }
+        if self.text(next) == "{" {
+            return Some(self.after_group(next));
+        }
+        let rest = || next..self.0.len();
+        let closing = rest().find(|&at| matches!(self.text(at), "__endasm" | "__asm"));
+        let ends_line =
+            |&at: &usize| self.has_flag(at, TokenFlags::LINE_START) || matches!(self.text(at), ";" | "}");
+        match closing {
+            Some(closing) if self.text(closing) == "__endasm" => Some(closing + 1),
+            _ => rest().find(ends_line).or(Some(self.0.len())),
+        }
+    }
+
+    /// Whether these are the head of Keil's `__asm void f(void) { ... }`, whose body is not C.
+    pub fn heads_assembly_function(self) -> bool {
+        (0..self.0.len()).any(|at| self.is_assembly_specifier(at))
+    }
+
+    pub(super) fn is_assembly_specifier(self, at: usize) -> bool {
+        self.text(at) == "__asm" && self.is_word(at + 1) && self.text(at + 2) != "("
+    }
+
     /// An identifier or a keyword.
     pub fn is_word(self, at: usize) -> bool {
         self.kind(at) == Some(TokenKind::Identifier)

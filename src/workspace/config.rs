@@ -23,6 +23,7 @@ pub struct Config {
     pub include: Vec<PathBuf>,
     pub defines: Vec<String>,
     pub closed: Option<bool>,
+    pub target: Option<String>,
     pub models: Models,
     model_files: Vec<PathBuf>,
     exclude: Option<Gitignore>,
@@ -45,6 +46,7 @@ struct Written {
     defines: Vec<String>,
     exclude: Vec<Spanned<String>>,
     closed: Option<bool>,
+    target: Option<String>,
     allocators: Vec<WrittenPair>,
     arenas: Vec<String>,
     keeps: Vec<WrittenArgument>,
@@ -101,6 +103,7 @@ impl Config {
             include: written.include.iter().map(|path| root.join(path)).collect(),
             defines: written.defines,
             closed: written.closed,
+            target: written.target,
             exclude: exclude.build().ok(),
         })
     }

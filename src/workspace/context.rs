@@ -8,18 +8,18 @@ use rustc_hash::FxBuildHasher;
 
 use super::flags::Flags;
 use super::store::Store;
-use super::target::Target;
-use super::toolchain::Toolchain;
+use super::toolchain::{Toolchain, Toolchains};
 use super::tree::Tree;
 use super::unconfigured::Survey;
 use super::{Error, disk};
-use crate::preprocess::{Header, Include, Source, fallback_header};
+use crate::preprocess::{Header, Include, Source};
 use crate::source::{FileId, Text};
 
 pub struct Context {
     pub flags: Flags,
-    /// By the flags, and by the compiler that gives the predefined macros.
-    pub target: Target,
+    pub toolchain: Toolchain,
+    /// Why types may not be laid out as the toolchain says.
+    pub doubt: Option<Doubt>,
     /// One for each of the flags' other builds.
     pub other_builds: Vec<Context>,
     pub preludes: [Arc<Source>; 2],
@@ -27,10 +27,19 @@ pub struct Context {
     folders: Vec<PathBuf>,
     first_angled: usize,
     first_system: usize,
-    has_library: bool,
     tree: Arc<Tree>,
     pub survey: Arc<Survey>,
     found: DashMap<Include, Option<Found>, FxBuildHasher>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Doubt {
+    /// With what shows it, in words for the user.
+    Target(String),
+    /// The file's entries have different layouts.
+    TwoTargets,
+    /// Most of the project's files have pointers of another size, and one analysis has one size.
+    Minority,
 }
 
 #[derive(Clone, Copy)]
@@ -41,22 +50,31 @@ struct Found {
 }
 
 impl Context {
-    pub fn new(flags: Flags, toolchain: Toolchain, tree: Arc<Tree>, survey: Arc<Survey>) -> Self {
+    pub fn new(flags: Flags, toolchains: &mut Toolchains, tree: Arc<Tree>, survey: Arc<Survey>) -> Self {
+        let toolchain = toolchains.get(&flags.invocation);
         let standard = if flags.no_standard_folders { &[][..] } else { &toolchain.folders };
         let system = distinct(flags.system.iter().chain(standard).chain(&flags.after), &[]);
         // As in GCC, `-I` does not move a system folder forward.
         let (quoted, include) = (distinct(&flags.quoted, &system), distinct(&flags.include, &system));
         let directives = Text::new(flags.directives());
         let command_line = Source::new(FileId::new(&tree.root.join("<command line>")), Arc::new(directives));
-        let other = |flags: &Flags| Self::new(flags.clone(), toolchain.clone(), tree.clone(), survey.clone());
+        let other = |flags: &Flags| Self::new(flags.clone(), toolchains, tree.clone(), survey.clone());
+        let other_builds: Vec<_> = flags.other_builds.iter().map(other).collect();
+        let disagreement = |other: &Self| {
+            other.doubt.clone().or((other.toolchain.layout != toolchain.layout).then_some(Doubt::TwoTargets))
+        };
         Self {
-            other_builds: flags.other_builds.iter().map(other).collect(),
-            target: flags.target.clone().and(Target::of_macros(&toolchain.predefined)),
-            preludes: [toolchain.predefined, Arc::new(command_line)],
+            doubt: toolchain
+                .doubt
+                .clone()
+                .map(Doubt::Target)
+                .or_else(|| other_builds.iter().find_map(disagreement)),
+            other_builds,
+            preludes: [toolchain.predefined.clone(), Arc::new(command_line)],
             first_angled: quoted.len(),
             first_system: quoted.len() + include.len(),
             folders: [quoted, include, system].concat(),
-            has_library: toolchain.has_library,
+            toolchain,
             found: DashMap::default(),
             flags,
             tree,
@@ -81,13 +99,14 @@ impl Context {
     }
 
     fn built_in(&self, include: &Include) -> Option<Header> {
-        if self.has_library { None } else { fallback_header(&include.name) }
+        self.toolchain.built_in(&include.name)
     }
 
     fn search(&self, include: &Include, store: &Store) -> Option<Found> {
         let (name, from) = (Path::new(include.name.as_str()), include.from.path());
         let own = |path: &Path| Some(Found { file: store.locate(path)?, system: false, folder: None });
-        if (!include.angled || name.is_absolute())
+        let has_own_folder = !self.flags.no_own_folder && include.from != self.preludes[1].file;
+        if (!include.angled && has_own_folder || name.is_absolute())
             && let Some(found) = own(&from.with_file_name("").join(name))
         {
             return Some(found);

@@ -34,6 +34,17 @@ fn without_verbatim_prefix(path: PathBuf) -> PathBuf {
     plain.map(PathBuf::from).unwrap_or(path)
 }
 
+/// In order of their names. A folder that cannot be read has none.
+pub fn subfolders(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let is_folder = |entry: &fs::DirEntry| {
+        entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir())
+    };
+    let mut folders: Vec<_> = entries.filter(is_folder).map(|entry| entry.path()).collect();
+    folders.sort();
+    folders
+}
+
 /// Reads a text file, however it is encoded.
 pub fn read_text(path: &Path) -> Result<Text, Error> {
     let (text, _) = decode(path, read_bytes(path)?)?;

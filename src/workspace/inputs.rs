@@ -76,6 +76,11 @@ impl Files for Finder<'_> {
         outcome.as_ref().ok()?.clone()
     }
 
+    fn is_empty_resource(&self, include: &Include) -> Option<bool> {
+        let text = self.find_inactive(include).map(|header| header.source.text.is_empty());
+        text.or_else(|| self.outcomes.borrow()[include].is_err().then_some(false))
+    }
+
     fn presume(&self, name: Name) -> Option<u32> {
         self.context.survey.presume(&name, self.store)
     }

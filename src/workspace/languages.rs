@@ -7,7 +7,7 @@ use super::disk;
 /// The extensions of languages that are compiled and linked with C, and of the linker's own scripts.
 const LINKED: &str = "cc cpp cxx c++ cp cppm ixx hh hpp hxx h++ ipp tpp tcc ino m mm cu cuh hip ispc upc \
     s sx asm nasm ll y yy ypp l lex lpp re rl lemon gperf pgc ec xs i swg pyx pxd rs go zig swift nim odin \
-    vala vapi cr f for ftn f77 f90 f95 f03 f08 adb ads pas pp cob cbl hsc chs ml ld lds ldscript";
+    vala vapi cr f for ftn f77 f90 f95 f03 f08 adb ads pas pp cob cbl hsc chs ml ld lds ldscript icf sct s79 a51";
 
 /// Those of languages that call C only through words such as `FOREIGN_CALLS`.
 const HOSTED: &str = "py pyi rb lua pl pm raku php js mjs cjs ts java kt scala clj cs fs vb jl r hs erl ex \

@@ -6,18 +6,22 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use indexmap::map::Entry;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::{self, Config};
-use super::context::Context;
-use super::database::{self, Command};
+use super::context::{Context, Doubt};
+use super::database::{self, Command, Database};
 use super::flags::{Flags, Language};
 use super::store::Store;
+use super::target::System;
 use super::toolchain::Toolchains;
 use super::tree::{Tree, shared_depth};
 use super::unconfigured::{Survey, build_macros};
 use super::{Error, Options, disk, languages};
 use crate::source::FileId;
+
+/// How far below a root that has no database the projects that have one are sought.
+const MAX_PROJECT_DEPTH: usize = 3;
 
 /// What the user asked to open.
 pub struct Request {
@@ -32,8 +36,14 @@ pub struct Request {
 pub struct Layout {
     pub config: Arc<Config>,
     pub units: BTreeMap<FileId, Arc<Context>>,
-    /// The units come from a database, so each one is really compiled on its own.
-    pub has_database: bool,
+    /// The units that come from a database, and so are really compiled on their own.
+    pub listed: FxHashSet<FileId>,
+    /// The folders whose files a database lists: the root, or projects below it.
+    configured: Vec<PathBuf>,
+    /// The options that have drawn a warning.
+    refused: FxHashSet<String>,
+    /// That of most units.
+    pointer_size: Option<u8>,
     /// Some of the project's code is left out, and may call the rest.
     pub has_unread_code: bool,
     /// The tree's C files that the database leaves out.
@@ -65,7 +75,10 @@ impl Layout {
         errors.extend(config.load_models(store));
         let mut layout = Self {
             units: BTreeMap::new(),
-            has_database: false,
+            listed: FxHashSet::default(),
+            configured: Vec::new(),
+            refused: FxHashSet::default(),
+            pointer_size: None,
             has_unread_code: !is_project,
             unlisted: Vec::new(),
             errors,
@@ -84,9 +97,9 @@ impl Layout {
             config: Arc::new(config),
         };
         if is_project {
-            layout.read_database(options, store, toolchains);
+            layout.read_databases(options, store, toolchains);
         }
-        if is_project && !layout.has_database {
+        if is_project && !layout.configured.contains(root) {
             layout.read_default_flags();
         }
         layout.read_tree(toolchains);
@@ -108,48 +121,61 @@ impl Layout {
         self.context(Flags { guessed: true, ..flags }, toolchains)
     }
 
-    fn read_database(&mut self, options: &Options, store: &Store, toolchains: &mut Toolchains) {
-        let named =
-            options.database.as_ref().or(self.config.database.as_ref()).map(|path| database::file_at(path));
-        let Some(path) = named.or_else(|| database::find(&self.tree.root)) else { return };
-        let commands = match database::read(&path) {
-            Ok(commands) => commands,
-            Err(error) if options.database.is_some() => return self.errors.push(error),
-            Err(error) => return self.warnings.push(error),
+    fn read_databases(&mut self, options: &Options, store: &Store, toolchains: &mut Toolchains) {
+        let root = self.tree.root.clone();
+        let named = options.database.as_ref().or(self.config.database.as_ref());
+        let mut entries = IndexMap::new();
+        let own = match named.map(|path| Database::read(&database::file_at(path))) {
+            Some(Err(error)) if options.database.is_some() => return self.errors.push(error),
+            Some(Err(error)) => return self.warnings.push(error),
+            Some(Ok(database)) => Some(database),
+            None => Database::choose(database::candidates(&root), &root, &mut self.warnings),
         };
-
-        if let Some(empty) = commands.iter().find(|command| command.is_empty) {
-            let cause = format!("its entry for {} has no `command` or `arguments`", empty.file.display());
-            self.warnings.push(Error::new(&path, format!("{cause}; generate it again")));
-        }
-        let mut missing = Vec::new();
-        let mut entries: IndexMap<FileId, Flags> = IndexMap::new();
-        for Command { file, language, flags, .. } in commands {
-            if language != Language::C || self.config.excludes(&file) {
-                self.has_unread_code = true;
-            } else if let Some(file) = store.locate(&file) {
-                match entries.entry(file) {
-                    Entry::Occupied(first) => first.into_mut().add_build(flags),
-                    Entry::Vacant(entry) => _ = entry.insert(flags),
+        if let Some(database) = own {
+            self.add_entries(&root, database, store, &mut entries);
+        } else {
+            for (folder, candidates) in self.tree.projects(MAX_PROJECT_DEPTH) {
+                if let Some(database) = Database::choose(candidates, &folder, &mut self.warnings) {
+                    self.add_entries(&folder, database, store, &mut entries);
                 }
-            } else {
-                missing.push(file);
             }
         }
+        let entries: Vec<_> =
+            entries.into_iter().map(|(file, flags)| (file, self.with_additions(flags))).collect();
+        let is_narrow = |(_, flags): &&(_, Flags)| toolchains.get(&flags.invocation).layout.pointer == 4;
+        let narrow = entries.iter().filter(is_narrow).count();
+        self.pointer_size = (!entries.is_empty()).then_some(if 2 * narrow > entries.len() { 4 } else { 8 });
         for (file, flags) in entries {
+            self.listed.insert(file);
             self.add_unit(file, flags, toolchains);
         }
-        self.has_database = !self.units.is_empty();
-        if let Some(first) = missing.first() {
-            let others =
-                if missing.len() > 1 { format!(" and {} more", missing.len() - 1) } else { String::new() };
-            let message = format!(
-                "it is stale: it lists {}{others}, which cannot be found; generate it again",
-                first.display()
-            );
-            self.warnings.push(Error::new(&path, message));
-            self.has_unread_code |= self.has_database;
+    }
+
+    /// Adds what the database of the project in `folder` lists.
+    fn add_entries(
+        &mut self,
+        folder: &Path,
+        database: Database,
+        store: &Store,
+        entries: &mut IndexMap<FileId, Flags>,
+    ) {
+        let (mut missing, mut is_used, mut omits_code) = (Vec::new(), false, false);
+        for Command { file, language, flags, .. } in &database.commands {
+            if *language != Language::C || self.config.excludes(file) {
+                omits_code = true;
+            } else if let Some(file) = store.locate(file) {
+                is_used = true;
+                match entries.entry(file) {
+                    Entry::Occupied(first) => first.into_mut().add_build(flags.clone()),
+                    Entry::Vacant(entry) => _ = entry.insert(flags.clone()),
+                }
+            } else {
+                missing.push(file.as_path());
+            }
         }
+        self.has_unread_code |= omits_code || is_used && !missing.is_empty();
+        self.warnings.extend(database.faults(&missing));
+        self.configured.extend(is_used.then(|| folder.into()));
     }
 
     fn read_default_flags(&mut self) {
@@ -170,8 +196,8 @@ impl Layout {
                 self.has_unread_code = self.has_unread_code || (!is_probe() && languages::may_call_c(&path));
             } else if self.config.excludes(&path) {
                 self.has_unread_code = true;
-            } else if !self.has_database {
-                self.add_unit(disk::file_id(&path), flags.clone(), toolchains);
+            } else if !self.configured.iter().any(|folder| path.starts_with(folder)) {
+                self.add_unit(disk::file_id(&path), self.with_additions(flags.clone()), toolchains);
             } else if !is_probe() {
                 self.unlisted
                     .extend(Some(disk::file_id(&path)).filter(|file| !self.units.contains_key(file)));
@@ -182,12 +208,16 @@ impl Layout {
     fn add_unit(&mut self, file: FileId, flags: Flags, toolchains: &mut Toolchains) {
         if !self.units.contains_key(&file) {
             self.has_unread_code |= flags.is_relinked;
-            let context = self.context(self.with_additions(flags), toolchains);
+            let context = self.context(flags, toolchains);
+            self.warn_of_refusals(file, &context);
+            // Interrupt handlers are called by no code.
+            self.has_unread_code |= context.toolchain.machine.system == System::Bare;
             self.units.insert(file, context);
         }
     }
 
     fn with_additions(&self, mut flags: Flags) -> Flags {
+        flags.invocation.setting.clone_from(&self.config.target);
         flags.include.splice(..0, self.include.iter().cloned());
         flags.other_builds = flags.other_builds.into_iter().map(|other| self.with_additions(other)).collect();
         for definition in self.defines.iter() {
@@ -198,11 +228,27 @@ impl Layout {
 
     fn context(&mut self, flags: Flags, toolchains: &mut Toolchains) -> Arc<Context> {
         let new = |flags: &Flags| {
-            let toolchain = toolchains.get(&flags.dialect);
-            let survey = self.survey.get_or_insert_with(|| Arc::new(Survey::new(toolchain.clone())));
-            Arc::new(Context::new(flags.clone(), toolchain, self.tree.clone(), survey.clone()))
+            let survey =
+                self.survey.get_or_insert_with(|| Arc::new(Survey::new(toolchains.get(&flags.invocation))));
+            let mut context = Context::new(flags.clone(), toolchains, self.tree.clone(), survey.clone());
+            if self.pointer_size.is_some_and(|size| size != context.toolchain.layout.pointer) {
+                context.doubt.get_or_insert(Doubt::Minority);
+            }
+            Arc::new(context)
         };
         self.contexts.entry(flags).or_insert_with_key(new).clone()
+    }
+
+    fn warn_of_refusals(&mut self, file: FileId, context: &Context) {
+        for option in
+            context.toolchain.refused.iter().filter(|option| self.refused.insert(option.to_string()))
+        {
+            let message = format!(
+                "this machine's compiler refuses `{option}`, so the macros that it would define are missing; \
+                 give them in `defines` in heaplive.toml, or install a newer `cc`"
+            );
+            self.warnings.push(Error::new(file.path(), message));
+        }
     }
 }
 

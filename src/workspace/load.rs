@@ -146,7 +146,7 @@ impl Load<'_> {
 
     /// Whether a file is a translation unit in its own right, even if another includes it.
     fn stands_alone(&self, file: FileId) -> bool {
-        if self.layout.has_database && self.layout.units.contains_key(&file) {
+        if self.layout.listed.contains(&file) {
             return true;
         }
         self.units.get(&file).is_some_and(|unit| is_c_file(file.path()) && unit.is_self_contained())

@@ -1,5 +1,6 @@
 //! Project discovery, configuration, documents and caches: all file access, and all mutable state.
 
+mod arguments;
 mod config;
 mod context;
 mod database;
@@ -10,6 +11,7 @@ pub mod fixture;
 mod flags;
 mod gaps;
 mod inputs;
+mod installed;
 mod languages;
 mod layout;
 mod load;
@@ -25,6 +27,7 @@ mod tree;
 mod unconfigured;
 mod unit;
 mod warnings;
+mod words;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -210,7 +213,9 @@ fn rescan(
     let mut layout = Layout::discover(request, store, toolchains);
     for (&file, unit) in units {
         let context = layout.context_of(file, toolchains);
-        unit.stale |= context.flags != unit.context.flags || !unit.inputs.hold(&context, store);
+        unit.stale |= context.flags != unit.context.flags
+            || context.doubt != unit.context.doubt
+            || !unit.inputs.hold(&context, store);
         unit.context = context;
     }
     layout

@@ -10,9 +10,7 @@ use super::{Error, Options, Workspace, config, database, disk};
 pub fn find_root(path: &Path) -> Option<PathBuf> {
     let path = disk::normalise(path);
     let is_root = |folder: &&Path| {
-        // The database in `build` belongs to the folder above.
-        let has_database = database::find(folder).is_some() && !folder.ends_with("build");
-        has_database
+        has_database(folder)
             || [config::FILE_NAME, database::FLAGS_FILE_NAME, ".git"]
                 .iter()
                 .any(|name| folder.join(name).exists())
@@ -23,6 +21,18 @@ pub fn find_root(path: &Path) -> Option<PathBuf> {
 /// The nearest folder, from `folder` up, that is the top of a Git repository.
 pub fn repository_root(folder: &Path) -> Option<&Path> {
     folder.ancestors().find(|folder| folder.join(".git").exists())
+}
+
+/// A database in a build's folder belongs to a folder above. Only in `build` does it mark a root by
+/// itself, since a folder such as `/tmp` may hold anyone's builds.
+pub fn has_database(folder: &Path) -> bool {
+    let is_in = |folder: &Path| folder.join(database::FILE_NAME).exists();
+    if database::is_project(folder) {
+        return !folder.ends_with("build") && !database::candidates(folder).is_empty();
+    }
+    let is_built_here =
+        || folder.ancestors().take(2).any(database::is_build_folder) && !folder.join("src").is_dir();
+    is_in(&folder.join("build")) || is_in(folder) && !is_built_here()
 }
 
 /// One workspace for each project that the paths lie in, which reports on those paths alone.

@@ -7,6 +7,8 @@ use std::sync::OnceLock;
 use ignore::WalkBuilder;
 use rustc_hash::FxHashMap;
 
+use super::{database, root};
+
 /// Keeps a root such as a home folder from being searched for headers without end.
 const MAX_INDEXED_FILES: usize = 200_000;
 
@@ -41,6 +43,28 @@ impl Tree {
     /// The files that are neither hidden nor ignored, in order.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.walk(true)
+    }
+
+    /// The outermost folders below the root that have databases of their own, with those.
+    pub fn projects(&self, depth: usize) -> Vec<(PathBuf, Vec<PathBuf>)> {
+        let mut walk = WalkBuilder::new(&self.root);
+        walk.standard_filters(false).hidden(true).require_git(false).git_ignore(true);
+        let walk =
+            walk.max_depth(Some(if self.depth.is_some() { 0 } else { depth })).sort_by_file_name(Ord::cmp);
+        let folders = walk
+            .build()
+            .flatten()
+            .filter(|it| it.depth() > 0 && it.file_type().is_some_and(|it| it.is_dir()));
+        let mut projects: Vec<(PathBuf, _)> = Vec::new();
+        for folder in folders.map(|entry| entry.into_path()) {
+            if projects.last().is_none_or(|(outer, _)| !folder.starts_with(outer))
+                && root::has_database(&folder)
+            {
+                let candidates = database::candidates(&folder);
+                projects.push((folder, candidates));
+            }
+        }
+        projects
     }
 
     fn walk(&self, honour_ignore_files: bool) -> impl Iterator<Item = PathBuf> {

@@ -9,7 +9,7 @@ use super::disk;
 use super::store::Store;
 use super::toolchain::Toolchain;
 use crate::budget::Cancel;
-use crate::preprocess::{Files, Header, Include, Source, TokenKind, fallback_header, preprocess};
+use crate::preprocess::{Files, Header, Include, Source, TokenKind, preprocess};
 use crate::source::{FileId, Text};
 
 const BUILD_FILES: [&str; 5] = ["configure.ac", "configure.in", "meson.build", "CMakeLists.txt", "Makefile"];
@@ -117,7 +117,7 @@ impl System<'_> {
             let source = self.store.source(self.store.locate(&folder.join(name))?).ok()?;
             Some(Header { source, system: true, folder: Some(index) })
         });
-        found.or_else(|| fallback_header(name).filter(|_| !self.toolchain.has_library))
+        found.or_else(|| self.toolchain.built_in(name))
     }
 
     fn names(&self) -> FxHashSet<String> {

@@ -8,7 +8,6 @@ use rustc_hash::FxHashSet;
 use super::context::Context;
 use super::inputs::{Finder, Inputs};
 use super::store::{Store, is_same};
-use super::target::Target;
 use super::{Error, Gaps, Warning, WarningKind, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir;
@@ -179,9 +178,10 @@ impl Build<'_> {
         };
         let is_adopted = |header| self.old.is_some_and(|old| old.adopted.contains(&header));
         let previous = self.old.and_then(|old| Some(&old.read.as_ref().ok()?.lowered));
-        let mut lowered = lower::lower_unit(&expanded, is_adopted, previous, self.cancel)?;
+        let mut lowered =
+            lower::lower_unit(&expanded, self.context.toolchain.layout, is_adopted, previous, self.cancel)?;
         let is_alike = self.context.other_builds.iter().all(|other| self.finder.agrees_with(other));
-        if self.context.target != Target::Supported || !is_alike {
+        if self.context.doubt.is_some() || !is_alike {
             lowered.doubt_layout();
         }
         let gaps = Arc::new(Gaps::new(source, &expanded.asides, &expanded.problems));

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::context::Doubt;
 use super::store::Store;
-use super::target::Target;
 use super::unit::Unit;
 use super::{Error, Warning, WarningKind};
 use crate::preprocess::{Limit, Problem, ProblemKind};
@@ -48,17 +48,21 @@ pub fn of_units<'a>(units: impl Iterator<Item = &'a Unit>, store: &Store) -> Vec
 /// One warning for all the units whose types may not be as they were read.
 fn no_proofs(units: &[(FileId, &Unit)]) -> Option<Warning> {
     let (file, unit) = units.first()?;
-    let cause = match &unit.context.target {
-        Target::Unsupported(sign) => format!(
-            "with {sign}, types may not be laid out as on a 64-bit Unix, the only layout that is supported"
+    const CHOOSE: &str = "name a database with one build in `database` in heaplive.toml";
+    let (cause, remedy) = match &unit.context.doubt {
+        Some(Doubt::Target(sign)) => (
+            &**sign,
+            "if types are laid out as on a supported target, name it in heaplive.toml, as in `target = \"arm-none-eabi\"`",
         ),
-        Target::Supported => "the database builds this file twice, with different headers".into(),
+        Some(Doubt::TwoTargets) => ("the database builds this file twice, for different targets", CHOOSE),
+        Some(Doubt::Minority) => ("most other files are built with pointers of another size", CHOOSE),
+        None => ("the database builds this file twice, with different headers", CHOOSE),
     };
     let files = match units.len() - 1 {
         0 => "this file gets".into(),
         others => format!("this file and {others} more get"),
     };
-    let message = format!("{cause}, so {files} findings but no hints or other proofs");
+    let message = format!("{cause}, so {files} findings but no hints or other proofs; {remedy}");
     Some(Error::new(file.path(), message).warning(WarningKind::Configuration))
 }
 

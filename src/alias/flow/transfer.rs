@@ -5,7 +5,7 @@ use super::state::{Block, Rest, shared_contents};
 use super::{AliasState, AliasesAt};
 use crate::alias::mod_ref::{Hold, Listed};
 use crate::alias::{
-    AbstractLocation, AliasAnalysis, Allocation, BodyId, Call, Foreign, ObjectId, Offset, Op, OpId,
+    AbstractLocation, AliasAnalysis, Allocation, BodyId, Call, Extent, Foreign, ObjectId, Offset, Op, OpId,
     PointsToSet, Reg, Root,
 };
 
@@ -170,7 +170,7 @@ impl Step<'_> {
         self.escape(&crowded.into_iter().collect());
     }
 
-    fn clear(&mut self, base: Root, size: u32) {
+    fn clear(&mut self, base: Root, size: Extent) {
         let targets = self.targets(base);
         self.overwrite(&targets.plus(Offset::links_overlapping(Some(size))));
         let Some((object, start)) = self.alias.certain(&targets).filter(|(object, _)| object.is_private())

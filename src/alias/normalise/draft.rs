@@ -5,13 +5,16 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use crate::alias::body::{BasicBlock, Register};
-use crate::alias::{Allocation, BasicBlockId, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
+use crate::alias::{
+    Allocation, BasicBlockId, Body, EscapeReason, Extent, Foreign, ObjectId, Offset, Op, Reg, Root,
+};
 use crate::ir::Idx;
 use crate::source::Span;
 
 /// A body under construction.
 pub struct Draft {
     pub body: Body,
+    pub pointer_size: u32,
     graph: DiGraph<Vec<(Op, Span)>, ()>,
     pub current: NodeIndex,
     /// Given to each statement that is emitted.
@@ -22,11 +25,23 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new() -> Self {
+    pub fn new(pointer_size: u32) -> Self {
         let mut graph = DiGraph::new();
         let current = graph.add_node(Vec::new());
         let (landings, takeoffs) = (Vec::new(), Vec::new());
-        Self { body: Body::default(), graph, current, span: Span::default(), landings, takeoffs }
+        Self {
+            body: Body::default(),
+            pointer_size,
+            graph,
+            current,
+            span: Span::default(),
+            landings,
+            takeoffs,
+        }
+    }
+
+    pub fn extent(&self, bytes: u32) -> Extent {
+        Extent { bytes, pointer_size: self.pointer_size }
     }
 
     pub fn temporary(&mut self) -> Reg {

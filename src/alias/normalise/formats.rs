@@ -18,17 +18,21 @@ impl Formats {
         let program = resolver.program();
         Self {
             are_read_back: !is_whole
-                || program.function_ids().any(|id| may_parse_addresses(program.function(id))),
+                || program
+                    .function_ids()
+                    .any(|id| may_parse_addresses(program.function(id), program.pointer_size)),
             are_extended: resolver.declares_any(Traits::EXTENDS_FORMATS),
         }
     }
 }
 
 /// Whether a function has a part in making a pointer out of text. The other parts may be anywhere.
-fn may_parse_addresses(function: &Function) -> bool {
+fn may_parse_addresses(function: &Function, pointer_size: u32) -> bool {
     let may_hold_address = |arg: &Operand| match arg.var().and_then(|var| function.vars[var].ty.pointee()) {
         Some(Type::Pointer(pointee)) => !matches!(**pointee, Type::Int { size: 1, .. }),
-        target => matches!(target, Some(Type::Int { size: 8, signed: false })),
+        target => {
+            matches!(target, Some(&Type::Int { size, signed: false }) if u32::from(size) >= pointer_size)
+        }
     };
     function.statements_of_all_builds().any(|statement| match &statement.kind {
         StatementKind::Assign(_, Rvalue::IntToPointer(_)) => true,

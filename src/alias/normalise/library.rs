@@ -1,7 +1,7 @@
 //! Spells out a library model as pointer statements.
 
 use super::draft::Draft;
-use crate::alias::{Allocation, Body, Call, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
+use crate::alias::{Allocation, Body, Call, EscapeReason, Extent, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::models::{Control, Effect, Model, Returns};
 
 #[derive(Clone, Copy, Default)]
@@ -17,8 +17,8 @@ pub struct Argument {
 const FOREIGN: Root = Root::Object(ObjectId::FOREIGN);
 
 /// A body for a library function that is called through a pointer.
-pub fn stub(model: &Model) -> Body {
-    let mut draft = Draft::new();
+pub fn stub(model: &Model, pointer_size: u32) -> Body {
+    let mut draft = Draft::new(pointer_size);
     draft.body.params = model.params.iter().map(|_| Some(draft.temporary())).collect();
     draft.body.rest = model.rest.is_some().then(|| draft.temporary());
     let result = (model.returns != Returns::Number).then(|| draft.temporary());
@@ -69,8 +69,8 @@ impl Expansion<'_> {
         self.args.get(usize::from(position)).copied().unwrap_or_default()
     }
 
-    fn size(&self) -> Option<u32> {
-        self.args.last()?.constant.filter(|&size| size > 0)
+    fn size(&self) -> Option<Extent> {
+        self.args.last()?.constant.filter(|&size| size > 0).map(|size| self.draft.extent(size))
     }
 
     fn allocate(&mut self, releaser: &str) -> Root {
@@ -115,7 +115,8 @@ impl Expansion<'_> {
             Effect::CopyFrom(source) => self.copy(base, argument, self.argument(source)),
             Effect::Shuffle => {
                 let (to, from) = (self.some_element(base), self.some_element(base));
-                self.draft.emit(Op::Copy { to, from, size: self.element_size() });
+                let size = self.element_size().map(|size| self.draft.extent(size));
+                self.draft.emit(Op::Copy { to, from, size });
             }
             Effect::Release(releaser) => {
                 if releaser != "free" {

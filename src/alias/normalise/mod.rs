@@ -147,7 +147,9 @@ impl<'a> Linker<'a> {
             cancel.check()?;
             match pending {
                 Pending::Function(body, id) => self.output.bodies[body] = statements::normalise(self, id),
-                Pending::Stub(body, model) => self.output.bodies[body] = library::stub(model),
+                Pending::Stub(body, model) => {
+                    self.output.bodies[body] = library::stub(model, self.program.pointer_size)
+                }
                 Pending::Initialiser(object, unit, owner, global) => {
                     self.initialise(object, unit, owner, global)
                 }

@@ -41,7 +41,8 @@ impl<'a> Normaliser<'_, 'a> {
         if size.is_some_and(is_exceeded) {
             return exact;
         }
-        self.draft.body.number_arrays.push((base, Offset::links_across(place.offset, size)));
+        let links = Offset::links_across(place.offset, size, self.draft.pointer_size);
+        self.draft.body.number_arrays.push((base, links));
         Offset::TEXT
     }
 }

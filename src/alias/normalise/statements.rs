@@ -10,8 +10,8 @@ use super::numbers::sizes_passed;
 use crate::alias::body::Register;
 use crate::alias::{Allocation, Body, EscapeReason, Foreign, ObjectId, Offset, Op, Reg, Root};
 use crate::ir::{
-    Access, Base, BlockId, CompareOp, FuncId, Function, Guard, IdxVec, Operand, POINTER_SIZE, Place, Rvalue,
-    StatementKind, Storage, Type, UnitId, VarId,
+    Access, Base, BlockId, CompareOp, FuncId, Function, Guard, IdxVec, Operand, Place, Rvalue, StatementKind,
+    Storage, Type, UnitId, VarId,
 };
 
 pub struct Normaliser<'l, 'a> {
@@ -32,7 +32,8 @@ pub fn normalise(linker: &mut Linker, id: FuncId) -> Body {
     let function = &**linker.program.function(id);
     let unit = linker.program.unit_id(id);
     let pointees = function.vars.iter().map(|var| var.ty.pointee()).collect();
-    let (draft, roots, sizes_passed) = (Draft::new(), IdxVec::default(), sizes_passed(function));
+    let (draft, roots, sizes_passed) =
+        (Draft::new(linker.program.pointer_size), IdxVec::default(), sizes_passed(function));
     let mut this = Normaliser { linker, id, unit, function, draft, roots, pointees, sizes_passed };
     this.draft.body.function = Some(id);
     this.declare_variables();
@@ -58,7 +59,7 @@ impl Normaliser<'_, '_> {
         }
         for &param in &self.function.params {
             // A wide integer may be passed a pointer through a cast function pointer.
-            let is_wide = matches!(self.function.vars[param].ty, Type::Int { size, .. } if u32::from(size) == POINTER_SIZE);
+            let is_wide = matches!(self.function.vars[param].ty, Type::Int { size, .. } if u32::from(size) >= self.draft.pointer_size);
             let smuggled = is_wide.then(|| self.draft.temporary());
             self.draft.escape(smuggled.map(Root::Reg), EscapeReason::Integer);
             self.draft.body.params.push(self.reg(param).or(smuggled));
@@ -141,13 +142,14 @@ impl Normaliser<'_, '_> {
             StatementKind::Store { place, access, value } => self.store(place, access, value),
             StatementKind::Copy { to, from, size } => {
                 let (to, from) = (self.address(to), self.address(from));
-                self.draft.emit(Op::Copy { to, from, size: size.try_into().ok().filter(|&size| size > 0) });
+                let size = size.try_into().ok().filter(|&size| size > 0).map(|size| self.draft.extent(size));
+                self.draft.emit(Op::Copy { to, from, size });
             }
             StatementKind::Zero { place, size } => {
                 let base = self.address(place);
                 self.draft.emit(Op::Clear {
                     base,
-                    size: size.try_into().unwrap_or(u32::MAX),
+                    size: self.draft.extent(size.try_into().unwrap_or(u32::MAX)),
                     with_zeros: true,
                 });
             }
@@ -240,7 +242,7 @@ impl Normaliser<'_, '_> {
             (Access::Pointer, None) => self.draft.emit(Op::ReadBytes { base, offset }),
             _ if base == Root::Object(ObjectId::DATA) => {}
             (Access::Raw { size }, _) => {
-                let offset = offset.plus(Offset::links_overlapping(Some(size.into())));
+                let offset = offset.plus(Offset::links_overlapping(Some(self.draft.extent(size.into()))));
                 self.draft.emit(Op::ReadBytes { base, offset });
             }
             (Access::Number { size, .. }, _) => self.number(base, place, size),
@@ -258,7 +260,7 @@ impl Normaliser<'_, '_> {
         match (self.as_declared(place, access), value) {
             _ if base == Root::Object(ObjectId::DATA) => {}
             (Access::Raw { size }, Operand::Var(_)) => {
-                let offset = offset.plus(Offset::links_overlapping(Some(size.into())));
+                let offset = offset.plus(Offset::links_overlapping(Some(self.draft.extent(size.into()))));
                 self.draft.emit(Op::WriteBytes { base, offset });
             }
             (Access::Raw { size } | Access::Number { size, .. }, _) => self.number(base, place, size),
@@ -267,7 +269,8 @@ impl Normaliser<'_, '_> {
     }
 
     fn number(&mut self, base: Root, place: Place, size: u8) {
-        self.draft.emit(Op::Number { base, offset: Offset::links_across(place.offset, Some(size.into())) });
+        let offset = Offset::links_across(place.offset, Some(size.into()), self.draft.pointer_size);
+        self.draft.emit(Op::Number { base, offset });
     }
 
     fn null_tested(&self, left: Operand, right: Operand) -> Option<Reg> {

@@ -3,7 +3,7 @@
 use super::Kind;
 use super::solver::{Node, NodeId, Solver, Task, UNKNOWN};
 use crate::alias::escape::{EscapeReason, Pin, StatementId};
-use crate::alias::{AbstractLocation, ObjectId, Offset};
+use crate::alias::{AbstractLocation, Extent, ObjectId, Offset};
 
 /// An object with more cells gets no new ones but that for any offset.
 const MAX_CELLS: usize = 256;
@@ -16,7 +16,7 @@ pub enum Reader {
     /// Copies the cells within `size` bytes of `origin` to the same distance from `to`.
     Copy {
         origin: Offset,
-        size: Option<u32>,
+        size: Option<Extent>,
         to: AbstractLocation,
         at: StatementId,
     },

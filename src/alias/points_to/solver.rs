@@ -11,7 +11,7 @@ use super::{Callees, InstanceId, Kind, Site};
 use crate::alias::escape::{EscapeReason, Pin, StatementId};
 use crate::alias::location::MAX_OFFSETS;
 use crate::alias::normalise::{Normalised, Symbol};
-use crate::alias::{AbstractLocation, BodyId, ObjectId, Offset, OpId};
+use crate::alias::{AbstractLocation, BodyId, Extent, ObjectId, Offset, OpId};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
 
@@ -44,7 +44,7 @@ pub enum Constraint {
     Read(Offset, Reader),
     Written(Offset, NodeId, StatementId),
     /// Receives the cells of the object in transit.
-    CopiedInto(ObjectId, Option<u32>, StatementId),
+    CopiedInto(ObjectId, Option<Extent>, StatementId),
     Called(Site),
 }
 

@@ -1,7 +1,9 @@
 //! Gen and kill (sections 4.2 and 4.4): what is live before a statement, given what is live after it.
 //! σ is any suffix. Offsets stand in for the `&` and `*` fields of section 4.5.
 
-use crate::alias::{AbstractLocation, AliasesAt, BodyId, ObjectId, Offset, Op, OpId, PointsToSet, Reg, Root};
+use crate::alias::{
+    AbstractLocation, AliasesAt, BodyId, Extent, ObjectId, Offset, Op, OpId, PointsToSet, Reg, Root,
+};
 use crate::liveness::graph::{Field, GraphId, Site, Uses};
 use crate::liveness::interprocedural::context::Context;
 use crate::liveness::interprocedural::solver::Solver;
@@ -125,7 +127,7 @@ impl GenKill<'_, '_> {
     }
 
     /// A load and a store for every link in the range.
-    fn copy(&mut self, id: OpId, to: Root, from: Root, size: Option<u32>) {
+    fn copy(&mut self, id: OpId, to: Root, from: Root, size: Option<Extent>) {
         let Some(after) = self.solver.alias.after(self.body, id) else { return };
         let (starts, all) = (after.targets(to), Field::link(Offset::links_overlapping(size)));
         let window = Offset::links_within(size);

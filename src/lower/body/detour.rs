@@ -7,7 +7,7 @@ use crate::lower::expression::{Branches, Home, Value};
 use crate::lower::graph::{Flow, merged};
 use crate::lower::lowerer::{Lowerer, Outcome};
 use crate::lower::scope::Symbol;
-use crate::lower::types::predefined_type;
+use crate::lower::types::is_predefined_type;
 use crate::lower::unseen::{Crossing, Features, Region, Scan, member_names, used_names};
 use crate::models::{self, Control, Effect, Traits};
 use crate::preprocess::{Token, TokenFlags, TokenKind};
@@ -312,5 +312,5 @@ fn conduct_of_library(name: Name) -> Option<Conduct> {
 fn is_built_in(name: Name) -> bool {
     const NAMES: &str = "__func__ __FUNCTION__ __PRETTY_FUNCTION__ __FILE__ __LINE__ __builtin_expect \
         __builtin_constant_p __builtin_offsetof __builtin_unreachable __builtin_trap true false nullptr";
-    predefined_type(name).is_some() || NAMES.split_whitespace().any(|known| name == known)
+    is_predefined_type(name) || NAMES.split_whitespace().any(|known| name == known)
 }

@@ -53,6 +53,10 @@ struct Goto {
 }
 
 impl Labels {
+    pub fn goto_count(&self) -> usize {
+        self.gotos.len()
+    }
+
     fn add(&mut self, name: Name) -> usize {
         self.all.push(Label { name, position: None, has_address: false });
         self.all.len() - 1
@@ -106,6 +110,28 @@ impl Lowerer<'_> {
     pub(super) fn goto(&mut self, name: Name, span: Span) {
         let (flow, label) = (self.graph.suspend(), self.frame.labels.find(name));
         self.frame.labels.gotos.push(Goto { flow, label, scope: self.frame.innermost, span });
+    }
+
+    /// Takes back the `goto`s from `first` on that leave the blocks from `first_block` on, and leads each
+    /// of them as far as `scope`.
+    pub(super) fn take_gotos_out(
+        &mut self,
+        first: usize,
+        first_block: usize,
+        scope: Option<VarId>,
+    ) -> Outcome<Vec<(Flow, Name, Span)>> {
+        let Labels { all, gotos, .. } = &mut self.frame.labels;
+        let leaves = |goto: &mut Goto| all[goto.label].position.is_none_or(|label| label.block < first_block);
+        let leaving: Vec<_> = gotos.extract_if(first.., leaves).collect();
+        let mut exits = Vec::new();
+        for goto in leaving {
+            self.graph.resume(goto.flow);
+            let innermost = std::mem::replace(&mut self.frame.innermost, goto.scope);
+            self.leave_until(scope, goto.span)?;
+            self.frame.innermost = innermost;
+            exits.push((self.graph.suspend(), self.frame.labels.all[goto.label].name, goto.span));
+        }
+        Ok(exits)
     }
 
     pub(super) fn computed_goto(&mut self, node: Node) -> Outcome {
@@ -209,7 +235,7 @@ impl Lowerer<'_> {
         self.leave_loop(is_break, span)
     }
 
-    fn leave_loop(&mut self, is_break: bool, span: Span) -> Outcome {
+    pub(super) fn leave_loop(&mut self, is_break: bool, span: Span) -> Outcome {
         let Some(scope) = self.targets(is_break).last().map(|target| target.scope) else { return Ok(()) };
         self.leave_until(scope, span)?;
         let flow = self.graph.suspend();
@@ -237,6 +263,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn leave_function(&mut self, span: Span) -> Outcome {
+        if self.defer_return(span)? {
+            return Ok(());
+        }
         self.emit(StatementKind::Return, span);
         self.leave_until(None, span)?;
         self.frame.returns.extend(self.graph.suspend());

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod detour;
+mod exceptions;
 mod jump;
 mod local;
 mod statement;
@@ -10,6 +11,7 @@ mod switch;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::detour::Detours;
+use self::exceptions::Guarded;
 use self::jump::{Labels, Target};
 use self::local::{Local, Placement};
 use self::switch::Switch;
@@ -62,6 +64,7 @@ pub struct Frame {
     breaks: Vec<Target>,
     continues: Vec<Target>,
     switches: Vec<Switch>,
+    guards: Vec<Guarded>,
     returns: Flow,
     detours: Detours,
     /// Inside a statement expression, where no point lies.

@@ -78,6 +78,7 @@ impl Lowerer<'_> {
             },
             _ if is_declaration(node) => self.declaration(node),
             Kind::Block => self.block(node, true),
+            Kind::If if node.text() == "__try" => self.try_statement(node),
             Kind::If => self.if_statement(node),
             Kind::While if node.text() == "switch" => self.switch(node),
             Kind::While => self.while_loop(node),
@@ -90,6 +91,7 @@ impl Lowerer<'_> {
                 self.goto(label.name().unwrap_or_default(), self.span(node));
                 Ok(())
             }
+            Kind::Break if node.text() == "__leave" => self.leave_statement(self.span(node)),
             Kind::Break | Kind::Continue => self.break_or_continue(node),
             _ => refuse(self.span(node), "a statement is missing"),
         }

@@ -1,10 +1,9 @@
 //! The compiler's builtins that are syntax rather than functions. The rest are in the library's models.
 
-use super::measure::is_exact;
 use super::{Expression, Repr, Value};
 use crate::ir::{Base, Operand, Place, Rvalue, Type};
 use crate::lower::lowerer::{Lowerer, Outcome};
-use crate::lower::types::{INT, LONG, SIZE, function_returning, is_aggregate, pointer_to};
+use crate::lower::types::{INT, LONG_LONG, function_returning, is_aggregate, pointer_to};
 use crate::source::{Name, Span};
 use crate::syntax::Node;
 
@@ -33,7 +32,7 @@ impl Lowerer<'_> {
             ("types_compatible_p", &[first, second]) => self.types_compatible(first, second)?,
             ("offsetof", &[ty, member]) => self.offset_of(ty, member)?,
             ("object_size" | "dynamic_object_size" | "classify_type" | "has_attribute" | "assume", _) => {
-                Value::new(SIZE, Operand::Opaque)
+                Value::new(self.target.size_type(), Operand::Opaque)
             }
             ("unreachable", []) => {
                 self.graph.suspend();
@@ -77,7 +76,7 @@ impl Lowerer<'_> {
         let is_array = |ty: &Type| matches!(ty, Type::Array { .. });
         let may_differ =
             [&first, &second].contains(&&Type::Unknown) || (is_array(&first) && is_array(&second));
-        let is_known = !may_differ && (first != second || is_exact(&first));
+        let is_known = !may_differ && (first != second || self.target.is_distinct(&first));
         Ok(if is_known { Value::int((first == second).into()) } else { Value::new(INT, Operand::Opaque) })
     }
 
@@ -98,7 +97,7 @@ impl Lowerer<'_> {
         self.effect(right)?;
         let pointer = self.value(result)?;
         let result = self.dereference(pointer, span)?;
-        self.assign(&result, Value::new(LONG, Operand::Opaque), span)?;
+        self.assign(&result, Value::new(LONG_LONG, Operand::Opaque), span)?;
         Ok(Value::new(Type::Bool, Operand::Opaque))
     }
 
@@ -107,7 +106,7 @@ impl Lowerer<'_> {
     fn intrinsic(&mut self, name: Name, arguments: &[Node], span: Span) -> Outcome<Value> {
         let values = self.arguments(arguments.iter().copied(), self.graph.accesses)?;
         let first = values.first().map(|(first, _)| &first.ty);
-        let result = first.filter(|ty| matches!(ty, Type::Float { .. })).cloned().unwrap_or(LONG);
+        let result = first.filter(|ty| matches!(ty, Type::Float { .. })).cloned().unwrap_or(LONG_LONG);
         if values.iter().all(|(value, _)| !value.ty.may_be_pointer() && !is_aggregate(&value.ty)) {
             return Ok(Value::new(result, Operand::Opaque));
         }

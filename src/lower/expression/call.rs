@@ -6,7 +6,7 @@ use super::{Expression, Repr, Value};
 use crate::ir::{Call, Callee, Formatting, Operand, Signature, StatementKind, Storage, Type, VarId};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
-use crate::lower::types::{INT, LONG, function_returning, is_aggregate, pointer_to};
+use crate::lower::types::{INT, function_returning, is_aggregate, pointer_to};
 use crate::models::{self, Control, Effect, Model};
 use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
@@ -78,7 +78,9 @@ impl Lowerer<'_> {
     /// The type of a library function whose header was not read.
     pub(super) fn library_function(&self, name: Name) -> Option<Type> {
         let declared = name.strip_prefix("__builtin_").and_then(|plain| self.prototype(Name::from(plain)));
-        let result = |model: &Model| if model.returns_pointer() { pointer_to(Type::Void) } else { LONG };
+        let result = |model: &Model| {
+            if model.returns_pointer() { pointer_to(Type::Void) } else { self.target.ptrdiff_type() }
+        };
         let modelled = || models::model(name).map(result).map(function_returning);
         declared.map(|prototype| prototype.ty.clone()).or_else(modelled)
     }

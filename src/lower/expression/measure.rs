@@ -4,7 +4,7 @@ use super::condition::joined_type;
 use super::{Expression, Lvalue, Value};
 use crate::ir::{Guard, Operand, Type};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
-use crate::lower::types::{Qualified, SIZE};
+use crate::lower::types::Qualified;
 use crate::syntax::{Kind, Node, deeper};
 
 impl Lowerer<'_> {
@@ -29,18 +29,27 @@ impl Lowerer<'_> {
         let ty = self.type_of(operand)?;
         if self.is_guessed(&ty.ty) {
             self.guess(self.span(node), || "the size of a type is not known".into());
-            return Ok(Value::new(SIZE, Operand::Opaque));
+            return Ok(Value::new(self.target.size_type(), Operand::Opaque));
         }
         let bytes = match node.text() {
             "" => None,
             "sizeof" => self.size_of(&ty.ty),
+            // GNU's spellings give the preferred alignment, which on i386 may be more than the required one.
+            "__alignof" | "__alignof__"
+                if self.target.wide_align < 8 && !matches!(ty.ty, Type::Record(_)) =>
+            {
+                None
+            }
             _ => Some(self.align_of(&ty).into()),
         };
         // The operand of a variable-length type is evaluated.
-        if bytes.is_none() && operand.kind() != Kind::TypeName {
+        if bytes.is_none() && !node.text().starts_with("__") && operand.kind() != Kind::TypeName {
             self.effect(operand)?;
         }
-        Ok(Value::new(SIZE, bytes.map_or(Operand::Opaque, |bytes| Operand::Int(bytes as i64))))
+        Ok(Value::new(
+            self.target.size_type(),
+            bytes.map_or(Operand::Opaque, |bytes| Operand::Int(bytes as i64)),
+        ))
     }
 
     /// The operand of `alignas`: a number, or a type.
@@ -54,9 +63,10 @@ impl Lowerer<'_> {
 
     pub(super) fn offset_of(&mut self, ty: Node, designator: Node) -> Outcome<Value> {
         let start = Lvalue::constant(Operand::Int(0), self.type_of(ty)?.ty);
+        let is_known = !self.is_guessed(&start.ty);
         let member = self.designated_member(start, designator)?;
-        let offset = self.address(&member).as_int();
-        Ok(Value::new(SIZE, offset.map_or(Operand::Opaque, Operand::Int)))
+        let offset = self.address(&member).as_int().filter(|_| is_known);
+        Ok(Value::new(self.target.size_type(), offset.map_or(Operand::Opaque, Operand::Int)))
     }
 
     fn designated_member(&mut self, record: Lvalue, node: Node) -> Outcome<Lvalue> {
@@ -89,7 +99,7 @@ impl Lowerer<'_> {
                 matching.push(result);
             }
         }
-        matching.extend(default.filter(|_| matching.is_empty() || !is_exact(&ty)));
+        matching.extend(default.filter(|_| matching.is_empty() || !self.target.is_distinct(&ty)));
         match matching[..] {
             [] => refuse(self.span(node), "no association of `_Generic` matches"),
             [only] => self.expression(only),
@@ -110,14 +120,6 @@ impl Lowerer<'_> {
         let ty = if other.0.ty == Type::Void { one.0.ty.clone() } else { joined_type(&one.0, &other.0) };
         Ok(self.select([one, other], None, &ty, self.span(whole)))
     }
-}
-
-/// Whether a type equals no other type of C but itself.
-pub fn is_exact(ty: &Type) -> bool {
-    !matches!(
-        ty,
-        Type::Pointer(_) | Type::Unknown | Type::Int { size: 1 | 8, .. } | Type::Float { size: 9.. }
-    )
 }
 
 /// A type that stands among a call's arguments.

@@ -20,7 +20,7 @@ pub use value::{Repr, Value};
 use super::attributes::Traits;
 use super::lowerer::{Lowerer, Outcome, refuse};
 use super::scope::Symbol;
-use super::types::{CHAR, INT, Qualified, array_of, function_returning, pointer_to};
+use super::types::{INT, Qualified, array_of, function_returning, pointer_to};
 use crate::ir::{Base, Operand, Qualifiers, Storage, Type};
 use crate::preprocess::TokenKind;
 use crate::source::{Name, Span};
@@ -116,8 +116,8 @@ impl Lowerer<'_> {
         }
         let value = match token.kind {
             TokenKind::Identifier => return Ok(self.identifier(token.text, self.token_span(node))),
-            TokenKind::Number => literal::number(token),
-            TokenKind::Character => literal::character(&token.text),
+            TokenKind::Number => literal::number(token, &self.target),
+            TokenKind::Character => literal::character(&token.text, &self.target),
             _ => {
                 self.take_label_address(node);
                 Some(Value::new(pointer_to(Type::Void), Operand::Opaque))
@@ -155,7 +155,8 @@ impl Lowerer<'_> {
             "true" | "false" => return Value::new(Type::Bool, Operand::Int((name == "true").into())).into(),
             "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" => {
                 let length = self.function.map_or(0, |function| function.len()) as u64 + 1;
-                return Lvalue::constant(Operand::Text, array_of(CHAR, Some(length))).into();
+                return Lvalue::constant(Operand::Text, array_of(self.target.char_type(), Some(length)))
+                    .into();
             }
             _ => {}
         }

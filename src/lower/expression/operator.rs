@@ -6,7 +6,7 @@ use super::place::displaced;
 use super::{Expression, Lvalue, Repr, Value};
 use crate::ir::{BinaryOp, CompareOp, Operand, Place, Rvalue, Type, UnaryOp};
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
-use crate::lower::types::{DOUBLE, INT, LONG, is_aggregate, is_character};
+use crate::lower::types::{DOUBLE, INT, is_aggregate, is_character};
 use crate::source::Span;
 use crate::syntax::Node;
 
@@ -147,7 +147,7 @@ impl Lowerer<'_> {
     fn numeric(&mut self, op: BinaryOp, left: Value, mut right: Value, span: Span) -> Value {
         let is_shift = matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight);
         let ty = if is_shift { promoted(&left.ty) } else { common_type(&left.ty, &right.ty) };
-        let ty = if ty.may_be_pointer() { LONG } else { ty };
+        let ty = if ty.may_be_pointer() { self.target.ptrdiff_type() } else { ty };
         let left = self.convert(left, &ty, span);
         if !is_shift {
             right = self.convert(right, &ty, span);
@@ -197,11 +197,14 @@ impl Lowerer<'_> {
     fn difference(&mut self, left: &Value, right: &Value, span: Span) -> Value {
         let size = right.ty.pointee().and_then(|element| self.size_of(element)).filter(|&size| size > 0);
         if let (Some((left, right)), Some(size)) = (left.as_int().zip(right.as_int()), size) {
-            return Value::new(LONG, Operand::Int(left.wrapping_sub(right) / size as i64));
+            return Value::new(
+                self.target.ptrdiff_type(),
+                Operand::Int(left.wrapping_sub(right) / size as i64),
+            );
         }
         let difference =
             Rvalue::Binary(BinaryOp::Subtract, self.operand(left, span), self.operand(right, span));
-        self.compute(LONG, difference, span)
+        self.compute(self.target.ptrdiff_type(), difference, span)
     }
 
     pub(super) fn assignment(&mut self, node: Node) -> Outcome<Value> {

@@ -216,7 +216,8 @@ impl Lowerer<'_> {
             let bytes = overlay.offset.map(|start| start..start.saturating_add(size.into()));
             self.layout(overlay.union).is_none_or(|union| union.overlaps_pointer(bytes))
         });
-        let may_copy_pointers = matches!(object.ty, Type::Int { size: 1 | 8.., .. });
+        let may_copy_pointers =
+            matches!(object.ty, Type::Int { size, .. } if size == 1 || size >= self.target.pointer);
         if overlaps_pointer || (object.is_element && may_copy_pointers) {
             Access::Raw { size }
         } else {

@@ -9,6 +9,7 @@ pub mod interpreter;
 pub mod invariants;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod layouts;
+pub mod random;
 mod recovery;
 mod reuse;
 mod statements;

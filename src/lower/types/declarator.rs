@@ -16,6 +16,7 @@ use crate::syntax::{BaseType, Kind, Node, deeper};
 const MAX_TYPE_PARTS: usize = 1000;
 const MAX_TYPE_DEPTH: usize = 64;
 
+#[derive(Clone)]
 pub struct Declared {
     pub name: Option<Name>,
     /// That of the name.
@@ -63,6 +64,10 @@ impl Lowerer<'_> {
             self.add_traits(&mut declared.traits, node)?;
         }
         resize(&mut declared.ty.ty, &declared.traits);
+        if let Some(size) = declared.traits.vector_size {
+            declared.ty.alignment =
+                Some(self.target.max_vector_align.map_or(size, |max| size.min(max.into())));
+        }
         let mut pointers = written.iter().flat_map(|written| &written.pointers);
         let mut next = declarator;
         while let Some(node) = next {
@@ -134,7 +139,7 @@ impl Lowerer<'_> {
         let [specifiers] = node.parts();
         let BaseType::Named(name) = specifiers.specifiers()?.base else { return None };
         let is_type =
-            matches!(self.symbol(name), Some(Symbol::Typedef(_))) || super::predefined_type(name).is_some();
+            matches!(self.symbol(name), Some(Symbol::Typedef(_))) || super::is_predefined_type(name);
         (node.tokens().len() == 1 && !is_type).then(|| Parameter {
             name: Some(name),
             span: self.span(node),

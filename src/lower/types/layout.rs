@@ -1,4 +1,4 @@
-//! Where the members of a struct or union lie, by the System V rules for x86-64 as gcc applies them.
+//! Where the members of a struct or union lie, by the rules of the target's ABI as its compilers apply them.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Declared, innermost_element};
-use crate::ir::{Member, POINTER_SIZE, Record, Type};
+use crate::ir::{BitFields, Member, Record, Type};
 use crate::lower::attributes::Traits;
 use crate::lower::dump::TypeName;
 use crate::lower::lowerer::Lowerer;
@@ -30,6 +30,8 @@ pub struct Layout {
     /// How many records deep its members go.
     pub depth: u32,
     pub is_guessed: bool,
+    /// An attribute sets the alignment of it, or of something in it.
+    has_asked_alignment: bool,
     /// Equal for equal layouts, in every unit and run.
     pub digest: u64,
 }
@@ -43,6 +45,13 @@ pub struct Detail {
 pub struct Field {
     pub declared: Declared,
     pub width: Option<u8>,
+}
+
+/// The integer that holds some neighbouring bit-fields.
+struct StorageUnit {
+    size: u64,
+    /// The bits that are left.
+    free: Range<u64>,
 }
 
 /// What a record says about all of its members.
@@ -83,16 +92,27 @@ impl Lowerer<'_> {
             pointers: Vec::new(),
             depth: 1,
             is_guessed: self.skipped_macro,
+            has_asked_alignment: rules.traits.aligned.is_some(),
             digest: 0,
         };
         let count = fields.len();
-        let mut end_bit = 0;
+        let (mut end_bit, mut unit) = (0, None);
         for (index, field) in fields.into_iter().enumerate() {
             let size = self.member_size(&field.declared.ty.ty, index + 1 == count || rules.is_union);
             layout.is_guessed |= size.is_none() || self.is_guessed(&field.declared.ty.ty);
             let is_scalar = field.declared.ty.ty == Type::Unknown;
-            let size = size.unwrap_or(if is_scalar { POINTER_SIZE.into() } else { GUESSED_MEMBER_SIZE });
-            let (bits, align) = self.position(&field, size, if rules.is_union { 0 } else { end_bit }, rules);
+            let size =
+                size.unwrap_or(if is_scalar { self.target.pointer.into() } else { GUESSED_MEMBER_SIZE });
+            let first_free = if rules.is_union { 0 } else { end_bit };
+            let (bits, align) = match self.target.bit_fields {
+                BitFields::Microsoft => {
+                    layout.is_guessed |= self.is_disputed(&field, rules);
+                    self.microsoft_position(&field, size, first_free, rules, &mut unit)
+                }
+                _ => self.position(&field, size, first_free, rules),
+            };
+            layout.has_asked_alignment |= self.has_asked_alignment(&field.declared);
+            end_bit = end_bit.max(unit.as_ref().map_or(0, |unit| unit.free.end));
             end_bit = end_bit.max(bits.end).min(8 * MAX_OBJECT_SIZE);
             record.align = record.align.max(align);
 
@@ -111,6 +131,7 @@ impl Lowerer<'_> {
         }
         record.align = record.align.max(rules.traits.aligned.unwrap_or(1));
         record.size = end_bit.div_ceil(8).next_multiple_of(record.align.into());
+        layout.is_guessed |= record.size == 0 && self.target.bit_fields == BitFields::Microsoft;
         layout.digest = digest(&record, &layout);
         layout.record = Arc::new(record);
         layout
@@ -142,7 +163,60 @@ impl Lowerer<'_> {
             start = round(start, natural);
         }
         let align = if rules.pack.is_some() { capped(natural).max(asked) } else { align };
-        (start..start + width, if field.declared.name.is_some() { align } else { 1 })
+        let align = match self.target.bit_fields {
+            BitFields::Aapcs if width == 0 => natural,
+            BitFields::Aapcs => align,
+            _ if field.declared.name.is_some() => align,
+            _ => 1,
+        };
+        (start..start + width, align)
+    }
+
+    /// As `position`. `unit` is that of the member before, if it is a bit-field.
+    fn microsoft_position(
+        &self,
+        field: &Field,
+        size: u64,
+        first_free: u64,
+        rules: &Rules,
+        unit: &mut Option<StorageUnit>,
+    ) -> (Range<u64>, u32) {
+        let whole = Field { declared: field.declared.clone(), width: None };
+        let (bits, align) = self.position(&whole, size, first_free, rules);
+        let previous = unit.take().filter(|_| !rules.is_union);
+        match (field.width.map(u64::from), previous) {
+            (None, _) => (bits, align),
+            (Some(0), None) => (first_free..first_free, 1),
+            (Some(0), Some(_)) => (bits.start..bits.start, align),
+            (Some(width), previous) => {
+                let shared = previous.filter(|it| it.size == size && it.free.start + width <= it.free.end);
+                let Range { start, end } = shared.map_or(bits, |shared| shared.free);
+                *unit = Some(StorageUnit { size, free: start + width..end });
+                (start..start + width, align)
+            }
+        }
+    }
+
+    /// Whether the compilers for Windows disagree on where a member lies.
+    fn is_disputed(&self, field: &Field, rules: &Rules) -> bool {
+        let is_packed = field.declared.traits.packed || rules.traits.packed;
+        let is_capped = is_packed || rules.pack.is_some();
+        match field.width {
+            Some(0) if is_capped => true,
+            Some(_) => rules.is_union || is_packed || self.has_asked_alignment(&field.declared),
+            None => {
+                let wanted =
+                    self.align_of(&field.declared.ty).max(field.declared.traits.aligned.unwrap_or(1));
+                self.has_asked_alignment(&field.declared)
+                    && (is_packed || rules.pack.is_some_and(|pack| pack < wanted))
+            }
+        }
+    }
+
+    fn has_asked_alignment(&self, member: &Declared) -> bool {
+        member.traits.aligned.is_some()
+            || member.ty.alignment.is_some()
+            || self.layout_of(innermost_element(&member.ty.ty)).is_some_and(|inner| inner.has_asked_alignment)
     }
 
     fn index_member(&self, layout: &mut Layout, member: &Member, index: usize, size: u64) {

@@ -4,25 +4,23 @@ mod declarator;
 mod layout;
 mod specifier;
 mod tagged;
+mod target;
 
 use std::sync::Arc;
 
 pub use declarator::{Declared, Parameter};
 pub use layout::Layout;
-pub use specifier::{Specified, predefined_type};
+pub use specifier::Specified;
+pub use target::is_predefined_type;
 
 use super::lowerer::Lowerer;
-use crate::ir::{POINTER_SIZE, Qualifiers, Signature, Type};
+use crate::ir::{Qualifiers, Signature, Type};
 use crate::syntax::Modifiers;
 
-pub const CHAR: Type = Type::Int { size: 1, signed: true };
 pub const INT: Type = Type::Int { size: 4, signed: true };
 pub const UNSIGNED: Type = Type::Int { size: 4, signed: false };
-pub const LONG: Type = Type::Int { size: 8, signed: true };
-pub const SIZE: Type = Type::Int { size: 8, signed: false };
+pub const LONG_LONG: Type = Type::Int { size: 8, signed: true };
 pub const DOUBLE: Type = Type::Float { size: 8 };
-
-const VA_LIST_SIZE: u64 = 24;
 
 /// A type with what the IR leaves out of it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -98,8 +96,8 @@ impl Lowerer<'_> {
             Type::Void | Type::Bool | Type::Function(_) => Some(1),
             Type::Int { size, .. } => Some(u64::from(*size)),
             Type::Float { size } => Some(u64::from(*size)),
-            Type::Pointer(_) => Some(u64::from(POINTER_SIZE)),
-            Type::VaList => Some(VA_LIST_SIZE),
+            Type::Pointer(_) => Some(self.target.pointer.into()),
+            Type::VaList => Some(self.target.va_list.into()),
             Type::Array { element, length } => self.size_of(element)?.checked_mul((*length)?),
             Type::Record(key) => Some(self.layout(*key)?.record.size),
             Type::Unknown => None,
@@ -108,10 +106,11 @@ impl Lowerer<'_> {
     }
 
     pub fn align_of(&self, ty: &Qualified) -> u32 {
+        let pointer = self.target.pointer.into();
         ty.alignment.unwrap_or_else(|| match innermost_element(&ty.ty) {
-            Type::Record(key) => self.layout(*key).map_or(POINTER_SIZE, |layout| layout.record.align),
-            Type::VaList | Type::Unknown => POINTER_SIZE,
-            scalar => self.size_of(scalar).map_or(1, |size| size.max(1) as u32),
+            Type::Record(key) => self.layout(*key).map_or(pointer, |layout| layout.record.align),
+            Type::VaList | Type::Unknown => pointer,
+            scalar => self.size_of(scalar).map_or(1, |size| self.target.scalar_align(size as u32)),
         })
     }
 

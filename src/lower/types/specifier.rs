@@ -1,12 +1,12 @@
 //! The type that a declaration's specifiers name.
 
-use super::{CHAR, DOUBLE, INT, LONG, Qualified, SIZE, UNSIGNED, pointer_to, qualifiers_of};
+use super::{DOUBLE, Qualified, qualifiers_of};
 use crate::ir::Type;
 use crate::lower::attributes::Traits;
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::source::Name;
-use crate::syntax::{BaseType, Kind, Modifiers, Node, Specifiers};
+use crate::syntax::{BaseType, Kind, Modifiers, Node, Specifiers, UNALIGNED};
 
 /// What all the declarators of one declaration share.
 pub struct Specified {
@@ -25,10 +25,17 @@ impl Lowerer<'_> {
         ty.qualifiers |= qualifiers_of(modifiers);
         if modifiers.contains(Modifiers::COMPLEX) {
             let part = self.size_of(&ty.ty).unwrap_or(8).min(16) as u32;
-            ty = Qualified { ty: Type::Float { size: 2 * part }, alignment: Some(part.max(1)), ..ty };
+            ty = Qualified {
+                ty: Type::Float { size: 2 * part },
+                alignment: Some(self.target.scalar_align(part)),
+                ..ty
+            };
         }
         let mut traits = Traits::default();
         self.add_traits(&mut traits, node)?;
+        if specifiers.attributes.iter().any(|attribute| attribute.name == UNALIGNED) {
+            ty.alignment = Some(1);
+        }
         let has_type = specifiers.base != BaseType::Implicit || modifiers.intersects(Modifiers::INTEGER);
         let is_inferred = !has_type && modifiers.intersects(Modifiers::AUTO | Modifiers::CONSTEXPR);
         Ok(Specified { ty, modifiers, traits, is_inferred })
@@ -40,14 +47,17 @@ impl Lowerer<'_> {
         let ty = match &specifiers.base {
             BaseType::Implicit if has(Modifiers::COMPLEX) && !has(Modifiers::LONG) => DOUBLE,
             BaseType::Implicit | BaseType::Int if has(Modifiers::SHORT) => integer(2),
-            BaseType::Implicit | BaseType::Int if has(Modifiers::LONG) => integer(8),
+            BaseType::Implicit | BaseType::Int if has(Modifiers::LONG_LONG) => integer(8),
+            BaseType::Implicit | BaseType::Int if has(Modifiers::LONG) => integer(self.target.long),
             BaseType::Implicit | BaseType::Int => integer(4),
             BaseType::Void => Type::Void,
             BaseType::Bool => Type::Bool,
-            BaseType::Char => integer(1),
+            BaseType::Char if has(Modifiers::SIGNED) || has(Modifiers::UNSIGNED) => integer(1),
+            BaseType::Char => self.target.char_type(),
             BaseType::Int128 => integer(16),
             BaseType::Float => Type::Float { size: 4 },
-            BaseType::Double => Type::Float { size: if has(Modifiers::LONG) { 16 } else { 8 } },
+            BaseType::Double if has(Modifiers::LONG) => Type::Float { size: self.target.long_double.into() },
+            BaseType::Double => DOUBLE,
             BaseType::BitInt(width) => {
                 let bits =
                     self.with_operand(node, width.clone(), Self::constant)?.unwrap_or(64).clamp(1, 1024);
@@ -74,7 +84,7 @@ impl Lowerer<'_> {
         if let Some(Symbol::Typedef(ty)) = self.symbol(name) {
             return ty.clone();
         }
-        let ty = predefined_type(name).unwrap_or_else(|| {
+        let ty = self.target.predefined_type(name).unwrap_or_else(|| {
             self.guess(self.span(node), || format!("the type `{name}` is not declared"));
             Type::Unknown
         });
@@ -88,30 +98,4 @@ fn may_be_variably_modified(ty: &Type) -> bool {
         Type::Array { element: inner, .. } | Type::Pointer(inner) => may_be_variably_modified(inner),
         _ => false,
     }
-}
-
-/// The compiler's own types, and the standard ones that hold even when their header is missing.
-pub fn predefined_type(name: Name) -> Option<Type> {
-    let integer = |size, signed| Type::Int { size, signed };
-    Some(match name.as_str() {
-        "__builtin_va_list" | "__builtin_ms_va_list" | "va_list" => Type::VaList,
-        "bool" => Type::Bool,
-        "nullptr_t" => pointer_to(Type::Void),
-        "int8_t" => CHAR,
-        "uint8_t" => integer(1, false),
-        "int16_t" => integer(2, true),
-        "uint16_t" => integer(2, false),
-        "int32_t" | "wchar_t" | "pid_t" => INT,
-        "uint32_t" => UNSIGNED,
-        "int64_t" | "ssize_t" | "ptrdiff_t" | "intptr_t" | "intmax_t" | "off_t" | "time_t" => LONG,
-        "uint64_t" | "size_t" | "uintptr_t" | "uintmax_t" => SIZE,
-        "__int128_t" => integer(16, true),
-        "__uint128_t" => integer(16, false),
-        "_Float16" | "__fp16" | "__bf16" => Type::Float { size: 2 },
-        "_Float32" | "_Decimal32" => Type::Float { size: 4 },
-        "_Float64" | "_Float32x" | "_Decimal64" => DOUBLE,
-        "_Float128" | "_Float64x" | "__float128" | "__float80" | "_Decimal128" => Type::Float { size: 16 },
-        "FILE" => Type::Record("_IO_FILE".into()),
-        _ => return None,
-    })
 }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::layout::{Field, Rules};
-use super::{INT, LONG, UNSIGNED};
-use crate::ir::Type;
+use super::{INT, LONG_LONG, UNSIGNED};
+use crate::ir::{Enums, Type};
 use crate::lower::attributes::Traits;
 use crate::lower::lowerer::{Lowerer, Outcome, refuse};
 use crate::lower::scope::Symbol;
 use crate::source::Name;
-use crate::syntax::{Kind, Node, Specifiers, deeper};
+use crate::syntax::{Kind, Node, Specifiers, UNALIGNED, deeper};
 
 /// How deep records may hold records. Every layer may recurse over their members.
 const MAX_RECORD_DEPTH: u32 = 256;
@@ -36,7 +36,9 @@ impl Lowerer<'_> {
         }
         let mut traits = Traits::default();
         self.add_attributes(&mut traits, &specifiers.tag_attributes, node)?;
+        traits.packed |= specifiers.tag_attributes.iter().any(|attribute| attribute.name == UNALIGNED);
         let pack = body.tokens().last().map(|brace| u32::from(brace.pack)).filter(|&pack| pack > 0);
+        let pack = pack.or(self.target.pack.map(u32::from));
         let layout = self.lay_out(fields, &Rules { is_union: node.text() == "union", traits: &traits, pack });
         if layout.depth > MAX_RECORD_DEPTH {
             return refuse(
@@ -66,7 +68,8 @@ impl Lowerer<'_> {
         let [specifiers] = declaration.parts();
         let specified = self.specified(specifiers)?;
         let mut parts = declaration.children().skip(1).peekable();
-        let is_anonymous = specifiers.kind() == Kind::Record && specifiers.find(Kind::Leaf).is_none();
+        let is_anonymous = specifiers.kind() == Kind::Record && specifiers.find(Kind::Leaf).is_none()
+            || self.target.has_tagged_anonymous_members && matches!(specified.ty.ty, Type::Record(_));
         if parts.peek().is_none() && (is_anonymous || specified.ty.ty == Type::Unknown) {
             fields.push(Field { declared: self.declared(&specified, None)?, width: None });
         }
@@ -102,7 +105,7 @@ impl Lowerer<'_> {
                 let mut traits = Traits::default();
                 self.add_attributes(&mut traits, &specifiers.tag_attributes, node)?;
                 let (lowest, highest) = self.enumerators(body, fixed.as_ref())?;
-                fixed.unwrap_or_else(|| smallest_type(lowest, highest, &traits))
+                fixed.unwrap_or_else(|| smallest_type(lowest, highest, &traits, self.target.enums))
             }
             None => match fixed {
                 Some(fixed) => fixed,
@@ -127,7 +130,7 @@ impl Lowerer<'_> {
             let fitting = match (i32::try_from(number), u32::try_from(number)) {
                 (Ok(_), _) => INT,
                 (_, Ok(_)) => UNSIGNED,
-                _ => LONG,
+                _ => LONG_LONG,
             };
             let symbol = Symbol::Constant(value, fixed.cloned().unwrap_or(fitting));
             self.declare_name(name.name().expect("an enumerator has a name"), symbol, self.token_span(name));
@@ -137,12 +140,15 @@ impl Lowerer<'_> {
     }
 }
 
-fn smallest_type(lowest: i64, highest: i64, traits: &Traits) -> Type {
+fn smallest_type(lowest: i64, highest: i64, traits: &Traits, enums: Enums) -> Type {
+    if enums == Enums::Int {
+        return INT;
+    }
     let signed = lowest < 0;
     let fits = |size: &u8| {
         let bound = 1i64 << (8 * size - u8::from(signed));
         -bound <= lowest && highest < bound
     };
-    let sizes: &[u8] = if traits.packed { &[1, 2, 4] } else { &[4] };
+    let sizes: &[u8] = if traits.packed || enums == Enums::Short { &[1, 2, 4] } else { &[4] };
     Type::Int { size: traits.integer_size.or(sizes.iter().copied().find(fits)).unwrap_or(8), signed }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::selection::is_system;
 use super::{isolated, location_of};
-use crate::ir::{Attributes, Linkage, Prototype, Qualifiers, Type};
+use crate::ir::{Attributes, DataLayout, Linkage, Prototype, Qualifiers, Type};
 use crate::lower::body::Head;
 use crate::lower::lowerer::{Lowerer, Outcome, Problem, refuse, span_within};
 use crate::lower::scope::{Scope, Symbol};
@@ -19,6 +19,7 @@ use crate::syntax::{Goal, Item, ItemKind, Kind, Modifiers, Outline, Tokens};
 pub struct FileScope {
     pub scope: Scope,
     pub lacks_headers: bool,
+    pub target: DataLayout,
     pub unread_mentions: Vec<Name>,
     /// Those that aliases and assembler names stand for, which another unit may define.
     pub symbols: Vec<Name>,
@@ -64,6 +65,13 @@ impl FileScope {
             }
             return None;
         };
+        if Tokens(&tokens[..head_end]).heads_assembly_function() {
+            if self.attempt(tokens, |lowerer| lowerer.declarations(&tokens[..head_end])).is_err() {
+                self.give_up(tokens, outline);
+            }
+            self.unread_mentions.extend(Tokens(&tokens[body..]).names());
+            return None;
+        }
         let visible_globals = self.scope.globals.len() as u32;
         let opening = match self
             .attempt(tokens, |lowerer| lowerer.head(&tokens[..head_end], &tokens[head_end..body]))
@@ -95,7 +103,8 @@ impl FileScope {
         read: impl FnOnce(&mut Lowerer) -> Outcome<T>,
     ) -> Result<T, Fault> {
         let nothing = Scope::default();
-        let mut lowerer = Lowerer::new(&nothing, &mut self.scope, location_of(item), self.lacks_headers);
+        let mut lowerer =
+            Lowerer::new(&nothing, &mut self.scope, location_of(item), self.lacks_headers, self.target);
         lowerer.in_system_header = is_system(item);
         let result = isolated(|| lowerer.unevaluated(read));
         let literals = std::mem::take(&mut lowerer.statics);

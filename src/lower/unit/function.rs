@@ -1,7 +1,7 @@
 //! Lowers one definition, and tells whether an earlier result still holds.
 
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxBuildHasher, FxHasher};
 
@@ -18,6 +18,9 @@ use crate::preprocess::{AsideKind, Token, TokenFlags};
 use crate::source::Name;
 use crate::syntax::{Goal, History, Tokens, Tree};
 
+static TRY: LazyLock<Name> = LazyLock::new(|| Name::from("__try"));
+static ASM: LazyLock<Name> = LazyLock::new(|| Name::from("__asm"));
+
 pub struct LoweredFunction {
     pub function: Arc<Function>,
     /// What the body declares with linkage and the file does not.
@@ -31,6 +34,8 @@ pub struct LoweredFunction {
     /// The names and records whose meaning in the file it may depend on.
     uses: Box<[Name]>,
     uses_digest: u64,
+    /// For one that could not be read, how many records the file had. Any new one may change its sketch.
+    record_count: Option<usize>,
 }
 
 #[derive(Default, PartialEq, Eq)]
@@ -62,6 +67,7 @@ impl LoweredFunction {
             Some(fault) => Err(fault.clone()),
             None => isolated(|| lower_body(file, tokens, excerpts, &opening, history, &mentions)),
         };
+        let record_count = lowered.is_err().then_some(file.scope.layouts.len());
         let mut body = lowered.unwrap_or_else(|fault| {
             let is_sketched = opening.fault.is_none() && !fault.is_internal && !is_system(tokens);
             let lower = |tokens: &[Token]| lower_body(file, tokens, &[], &opening, None, &[]);
@@ -91,6 +97,7 @@ impl LoweredFunction {
             excerpts_digest: FxBuildHasher.hash_one(excerpts),
             uses_digest: uses_digest(file, &uses),
             uses,
+            record_count,
         }
     }
 
@@ -106,6 +113,7 @@ impl LoweredFunction {
             && self.tokens_digest == tokens_digest(tokens)
             && self.excerpts_digest == FxBuildHasher.hash_one(excerpts)
             && self.uses_digest == uses_digest(file, &self.uses)
+            && self.record_count.is_none_or(|count| count == file.scope.layouts.len())
             && self.function.varies == varies(file, tokens, excerpts)
     }
 }
@@ -120,7 +128,7 @@ fn lower_body(
 ) -> Outcome<Body> {
     let origin = location_of(tokens);
     let mut scope = Scope::default();
-    let mut parser = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
+    let mut parser = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers, file.target);
     let tree = parser.parse_body(&opening.head, &tokens[opening.body..], history)?;
     let first_guess = opening.head.guess.clone().or(parser.guess).or_else(|| doubt(tokens));
     let skipped_macro = parser.skipped_macro;
@@ -137,7 +145,7 @@ fn lower_body(
     // Each round that asks for another has moved a variable to memory, and two nearly always suffice.
     loop {
         let mut scope = Scope::default();
-        let mut lowerer = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers);
+        let mut lowerer = Lowerer::new(&file.scope, &mut scope, origin, file.lacks_headers, file.target);
         (lowerer.guess, lowerer.skipped_macro) = (first_guess.clone(), skipped_macro);
         (lowerer.frame.placement, lowerer.plan) = (placement, plan.as_ref());
         lowerer.frame.contested = excerpts
@@ -156,7 +164,8 @@ fn lower_body(
     }
 }
 
-/// Whether the function names an array that may be a pointer, or has a local that may be `static`.
+/// Whether the function names an array that may be a pointer, has a local that may be `static`, or
+/// has jumps that the graph does not show: exceptions, or those of unquoted assembly.
 fn varies(file: &FileScope, tokens: &[Token], excerpts: &[Excerpt]) -> bool {
     let arrays = &file.scope.varying.arrays;
     let may_be_static = |excerpt: &Excerpt| {
@@ -166,6 +175,9 @@ fn varies(file: &FileScope, tokens: &[Token], excerpts: &[Excerpt]) -> bool {
     };
     !arrays.is_empty() && tokens.iter().any(|token| arrays.contains(&token.text))
         || excerpts.iter().any(may_be_static)
+        || tokens.iter().enumerate().any(|(at, token)| {
+            token.text == *TRY || token.text == *ASM && Tokens(tokens).bare_assembly_end(at).is_some()
+        })
 }
 
 fn doubt(tokens: &[Token]) -> Option<Problem> {
@@ -197,7 +209,8 @@ fn empty_body(
     mentions: &[Name],
 ) -> Body {
     let mut scope = Scope::default();
-    let mut lowerer = Lowerer::new(&file.scope, &mut scope, location_of(tokens), file.lacks_headers);
+    let mut lowerer =
+        Lowerer::new(&file.scope, &mut scope, location_of(tokens), file.lacks_headers, file.target);
     let mut function = lowerer.function(&opening.head, &[], None).expect("only a body can be refused");
     function.flaw = Some(Flaw { internal: fault.is_internal, ..flaw(fault.problem, mentions) });
     // Any record may have been the cause.
@@ -240,7 +253,7 @@ pub fn tokens_digest(tokens: &[Token]) -> u64 {
 
 fn uses_digest(file: &FileScope, uses: &[Name]) -> u64 {
     let mut hasher = FxHasher::default();
-    file.lacks_headers.hash(&mut hasher);
+    (file.lacks_headers, file.target).hash(&mut hasher);
     let scope = &file.scope;
     for name in uses {
         (scope.symbols.get(*name), scope.tags.get(*name), scope.prototypes.get(name)).hash(&mut hasher);

@@ -17,7 +17,7 @@ use self::selection::{is_system, mentioned, select};
 use super::lowerer::{Outcome, Problem};
 use super::unseen::{Excerpt, Inactive};
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{Definition, Linkage, Unit};
+use crate::ir::{DataLayout, Definition, Linkage, Unit};
 use crate::preprocess::{Aside, AsideKind, Definitions, Expanded, Token};
 use crate::source::{FileId, Location, Name, Span};
 use crate::syntax::{History, Item, ItemKind, Tokens, split};
@@ -46,13 +46,14 @@ struct Context {
 /// or in a header that `is_wanted`: a large project would otherwise hold each one hundreds of times.
 pub fn lower_unit(
     source: &Expanded,
+    target: DataLayout,
     is_wanted: impl Fn(FileId) -> bool,
     previous: Option<&Lowered>,
     cancel: &Cancel,
 ) -> Result<Lowered, Cancelled> {
     let tokens = &source.tokens;
     let mut selection = select(source, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
-    let mut file = FileScope { lacks_headers: source.lacks_headers, ..FileScope::default() };
+    let mut file = FileScope { lacks_headers: source.lacks_headers, target, ..FileScope::default() };
     file.scope.varying = std::mem::take(&mut selection.inactive.varying);
     let mut pending = Vec::new();
     for (item, outline, excerpts) in &selection.items {
@@ -131,6 +132,7 @@ fn assemble(
                 .into_iter()
                 .chain(file.scope.relabelled.iter().map(|&name| (name, Linkage::Internal))),
         ),
+        data_layout: file.target,
         exact_layout: true,
     }
 }
@@ -170,6 +172,7 @@ fn is_same(unit: &Unit, previous: &Unit) -> bool {
         && Arc::ptr_eq(&unit.replaceable, &previous.replaceable)
         && lists(unit) == lists(previous)
         && (unit.lacks_headers, unit.exact_layout) == (previous.lacks_headers, previous.exact_layout)
+        && unit.data_layout == previous.data_layout
         && unit.macro_names == previous.macro_names
 }
 

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Keyword, Meaning, Renderer, Until};
-use crate::syntax::{Attribute, BaseType, Modifiers, Specifiers, deeper};
+use crate::preprocess::TokenKind;
+use crate::syntax::{Attribute, BaseType, Modifiers, Specifiers, UNALIGNED, deeper};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Context {
@@ -17,7 +18,9 @@ pub enum Context {
 impl Renderer<'_> {
     pub(super) fn declaration(&mut self, context: Context) {
         while self.skip_extension() {}
-        if self.text() == ";" || matches!(self.keyword(), Some(Keyword::StaticAssert | Keyword::Asm)) {
+        let declares_nothing = matches!(self.keyword(), Some(Keyword::StaticAssert | Keyword::Asm))
+            && !self.tokens.is_assembly_specifier(self.at);
+        if self.text() == ";" || declares_nothing {
             self.at = self.semicolon();
             self.at += usize::from(self.text() == ";");
             return;
@@ -74,6 +77,9 @@ impl Renderer<'_> {
             Some(Keyword::BitInt) => found.base = BaseType::BitInt(self.skip_operand()),
             Some(Keyword::Record | Keyword::Enum) => deeper(|| self.tagged(found)),
             Some(Keyword::Modifier(modifier)) => {
+                if (found.modifiers & *modifier).contains(Modifiers::LONG) {
+                    found.modifiers |= Modifiers::LONG_LONG;
+                }
                 found.modifiers |= *modifier;
                 self.at += 1;
             }
@@ -82,6 +88,7 @@ impl Renderer<'_> {
                 self.at += 1;
             }
             Some(Keyword::Inert | Keyword::Extension) => self.at += 1,
+            Some(Keyword::Asm) if self.tokens.is_assembly_specifier(self.at) => self.at += 1,
             Some(_) => return false,
             None => return self.named_specifier(found, context),
         }
@@ -122,6 +129,10 @@ impl Renderer<'_> {
                 found.push(Attribute { name: "aligned", arguments: self.skip_operand() });
                 return true;
             }
+            Some(Keyword::Placement) => {
+                self.placement(found);
+                return true;
+            }
             Some(Keyword::Attribute) if self.peek(2) != "(" => self.skip_operand(),
             Some(Keyword::Attribute) => {
                 let outer = self.skip_operand();
@@ -144,7 +155,29 @@ impl Renderer<'_> {
         true
     }
 
+    /// Passes over a word that fixes where something lies, and the address, section or vector after it.
+    fn placement(&mut self, found: &mut Vec<Attribute>) {
+        found.push(Attribute { name: "section", arguments: 0..0 });
+        let may_be_name = self.text() == "@";
+        self.at += 1;
+        loop {
+            match self.tokens.kind(self.at) {
+                Some(TokenKind::Number | TokenKind::String) => self.at += 1,
+                Some(TokenKind::Identifier) if may_be_name => self.at += 1,
+                _ if self.text() == "(" => self.at = self.tokens.after_group(self.at),
+                _ => return,
+            }
+            if !matches!(self.text(), "+" | "-" | "|" | "<<") {
+                return;
+            }
+            self.at += 1;
+        }
+    }
+
     fn tagged(&mut self, found: &mut Specifiers) {
+        if found.attributes.iter().any(|attribute| attribute.name == UNALIGNED) && self.text() != "enum" {
+            found.tag_attributes.push(Attribute { name: "packed", arguments: 0..0 });
+        }
         let is_enum = self.text() == "enum";
         found.base = BaseType::Tagged;
         self.emit(if is_enum { "enum" } else { "struct" });
@@ -261,6 +294,9 @@ impl Renderer<'_> {
                 _ if self.attribute(&mut found.attributes) => {}
                 "[" => deeper(|| self.array_length(found)),
                 "(" => self.scoped(Self::parameters),
+                "@" if self.peek(1) == "(" || self.tokens.kind(self.at + 1).is_some_and(is_operand) => {
+                    self.placement(&mut found.attributes);
+                }
                 _ if self.keyword() == Some(&Keyword::Asm) => {
                     found.attributes.push(Attribute { name: "asm", arguments: self.skip_operand() });
                 }
@@ -302,4 +338,8 @@ impl Renderer<'_> {
         }
         self.accept(")");
     }
+}
+
+fn is_operand(kind: TokenKind) -> bool {
+    matches!(kind, TokenKind::Number | TokenKind::String | TokenKind::Identifier)
 }

@@ -10,6 +10,7 @@
 //! | `switch`, whose body the grammar wants in braces | `while` |
 //! | `case a ... b :`, into which the grammar puts all that follows | `while ( a \|\| b )` |
 //! | `goto *` | `return` |
+//! | `__try`, `__finally`, `__except`, `__leave` | `if ( 0 )`, `else`, `else while`, `break` |
 //! | an `asm` statement or `__label__` | `0 ;` |
 //!
 //! Each word remembers its token, so nothing is lost. What fits no rule is copied for tree-sitter to refuse.

@@ -35,6 +35,12 @@ impl Renderer<'_> {
                 self.label_end(")");
             }
             Some(Keyword::Default) => self.label(),
+            Some(Keyword::Asm) if let Some(end) = self.tokens.bare_assembly_end(self.at) => {
+                self.emit_until("0", end);
+                if !self.accept(";") {
+                    self.insert(";");
+                }
+            }
             Some(Keyword::Asm | Keyword::LocalLabel) => {
                 self.emit_until("0", self.semicolon());
                 self.accept(";");
@@ -46,9 +52,33 @@ impl Renderer<'_> {
             Some(Keyword::Extension) => self.at += 1,
             None if self.text() == "{" => self.block(),
             None if self.tokens.is_word(self.at) && self.peek(1) == ":" => self.label(),
+            None if self.exception_handling() => {}
             None if self.is_statement_macro() => self.skip_macro(),
             _ => self.simple_statement(),
         }
+    }
+
+    /// Takes one of MSVC's words for exceptions, if one is next. Other compilers allow them as names.
+    fn exception_handling(&mut self) -> bool {
+        match (self.text(), self.peek(1)) {
+            ("__try", "{") => {
+                self.emit("if");
+                for word in ["(", "0", ")"] {
+                    self.insert(word);
+                }
+            }
+            ("__finally", "{") => self.emit("else"),
+            ("__except", "(") if self.tokens.text(self.at.wrapping_sub(1)) == "}" => {
+                self.emit("else");
+                self.insert("while");
+                self.accept("(");
+                self.expression(Until::End);
+                self.accept(")");
+            }
+            ("__leave", ";") => self.emit("break"),
+            _ => return false,
+        }
+        true
     }
 
     fn simple_statement(&mut self) {

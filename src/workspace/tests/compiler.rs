@@ -9,13 +9,13 @@ use crate::budget::Cancel;
 use crate::preprocess::{Source, Token, TokenKind, preprocess};
 use crate::source::Text;
 use crate::workspace::inputs::Finder;
-use crate::workspace::{Options, Workspace, file_id, flags};
+use crate::workspace::{Options, Workspace, arguments, file_id};
 
 /// Compares every C file of a database. Unlike heaplive, this does pass its options to a compiler.
 fn compare(root: &Path) {
     let mut workspace = Workspace::new(root, Options::default());
     let mut units = workspace.layout().units.clone();
-    let database = std::fs::read_to_string(crate::workspace::database::find(root).unwrap()).unwrap();
+    let database = std::fs::read_to_string(&crate::workspace::database::candidates(root)[0]).unwrap();
     let (mut files, mut tokens, mut differences) = (0, 0, Vec::new());
     for entry in serde_json::from_str::<Vec<serde_json::Value>>(&database).unwrap() {
         let folder = root.join(entry["directory"].as_str().unwrap());
@@ -35,7 +35,7 @@ fn compare(root: &Path) {
 
 fn compiler_output(entry: &serde_json::Value, folder: &Path) -> Text {
     let mut arguments = match entry["command"].as_str() {
-        Some(command) => flags::split(command),
+        Some(command) => arguments::split(command),
         None => serde_json::from_value(entry["arguments"].clone()).unwrap(),
     };
     while let Some(index) =

@@ -1,7 +1,10 @@
 mod compiler;
+mod databases;
 mod edits;
+mod options;
 mod projects;
 mod proofs;
+mod targets;
 
 use std::fs;
 use std::path::PathBuf;
@@ -28,6 +31,19 @@ impl Project {
             project.write(name, text);
         }
         project
+    }
+
+    /// With a database that has these commands for `a.c`.
+    fn built(commands: &[&str], files: &[(&str, &str)]) -> Self {
+        let entry = |command| serde_json::json!({"directory": "$ROOT", "file": "a.c", "command": command});
+        let database = serde_json::to_string(&commands.iter().map(entry).collect::<Vec<_>>()).unwrap();
+        Self::new(&[&[("compile_commands.json", &*database)], files].concat())
+    }
+
+    /// With this machine's compiler and headers.
+    fn with_compiler(mut self) -> Self {
+        self.workspace = Workspace::new(self.folder.path(), super::Options::default());
+        self
     }
 
     fn root(&self) -> PathBuf {

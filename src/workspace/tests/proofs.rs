@@ -46,19 +46,54 @@ fn code_that_is_not_read_makes_a_library() {
 }
 
 #[test]
-fn another_layout_gets_no_proofs_and_one_warning() {
-    for (commands, cause) in [
-        (&["cc -Ia -m32"][..], "`-m32`"),
-        (&["arm-none-eabi-gcc -Ia"], "`arm-none-eabi-gcc`"),
-        (&["cc -Ia", "cc -Ia -fshort-enums"], "`-fshort-enums`"),
-        (&["cc -Ia", "cc -Ib"], "different headers"),
+fn a_target_in_doubt_gets_no_proofs_and_one_warning() {
+    for (commands, cause, setting) in [
+        (&["cc -Ia -mx32"][..], "`-mx32`", "`target"),
+        (&["cc -Ia -march=armv7-a"], "`-march=armv7-a`", "`target"),
+        (&["xtensa-esp32-elf-gcc -Ia"], "`xtensa-esp32-elf-gcc`", "`target"),
+        (&["clang -Ia --target=armeb-none-eabi"], "`armeb-none-eabi`", "`target"),
+        (&["sdcc -Ia"], "`sdcc`", "`target"),
+        (&["acme -Ia"], "`acme`", "`target"),
+        (&["cc -Ia", "cc -Ia -fshort-enums"], "different targets", "`database`"),
+        (&["cc -Ia", "cc -Ib"], "different headers", "`database`"),
     ] {
         let mut project = project(commands, &[]);
-        project.check_warning(&["main.c", cause, "no hints"]);
+        project.check_warning(&["main.c", cause, "no hints", setting]);
         assert!(!is_hinted(&mut project), "{commands:?}");
     }
-    let mut project = Project::new(&[("compile_flags.txt", "-m32"), ("a.c", ""), ("b.c", "")]);
+    let mut project = Project::new(&[("compile_flags.txt", "-mx32"), ("a.c", ""), ("b.c", "")]);
     project.check_warning(&["a.c", "and 1 more"]);
+}
+
+#[test]
+fn the_setting_names_an_unknown_compilers_target() {
+    let mut project = project(&["acme -Ia"], &[("heaplive.toml", "target = 'armv7a-linux-gnueabihf'")]);
+    assert!(is_hinted(&mut project) && project.warnings().is_empty());
+    project.write("heaplive.toml", "target = 'acme-none'");
+    project.check_warning(&["the target `acme-none` is not supported"]);
+}
+
+#[test]
+fn one_analysis_has_one_size_of_pointer() {
+    let entries = [("a.c", "cc -m32"), ("b.c", "cc -m32"), ("tool.c", "cc")];
+    let database = entries.map(|(file, command)| serde_json::json!({"file": file, "command": command}));
+    let database = serde_json::to_string(&database).unwrap();
+    let mut project =
+        Project::new(&[("compile_commands.json", &database), ("a.c", ""), ("b.c", ""), ("tool.c", "")]);
+    project.check_warning(&["tool.c", "pointers of another size"]);
+    assert_eq!(project.snapshot(Scope::Project).program.pointer_size, 4);
+}
+
+#[test]
+fn firmware_has_callers_that_no_code_shows() {
+    assert!(is_hinted(&mut project(&["arm-linux-gnueabihf-gcc -Ia"], &[])));
+    assert!(!is_hinted(&mut project(&["arm-none-eabi-gcc -Ia"], &[])));
+}
+
+#[test]
+fn a_proof_holds_however_the_build_optimises() {
+    let hook = "#ifdef __OPTIMIZE__\n#define SHOW() puts(g)\n#else\n#define SHOW() 0\n#endif";
+    assert!(!is_hinted(&mut project(&["cc -Ia -O2"], &[("a/hook.h", hook)])));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use super::code::{Code, Definition};
 use super::schedule::Schedule;
 use super::state::{Kind, Marks, Object, Slot, State, StateSet};
 use super::value::{Bytes, Contents, Value};
-use crate::ir::{BlockId, Call, Callee, FuncId, Function, MemberRef, POINTER_SIZE, Statement, StatementKind};
+use crate::ir::{BlockId, Call, Callee, FuncId, Function, MemberRef, Statement, StatementKind};
 use crate::ownership::fix::Doubt;
 use crate::ownership::fix::patch::Patched;
 use crate::ownership::layout::Layout;
@@ -121,7 +121,7 @@ impl<'a> Interpreter<'a> {
         }
         let mut rest = Contents::default();
         for (position, &value) in (0..).zip(args.iter().skip(function.params.len())) {
-            rest.write(Bytes::new(position * i64::from(POINTER_SIZE), POINTER_SIZE.into()), value);
+            rest.write(Bytes::new(position * self.pointer_size(), self.pointer_size()), value);
         }
         if function.variadic {
             let list = state.add(Kind::Arguments, rest);

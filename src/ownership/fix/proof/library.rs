@@ -1,7 +1,7 @@
 //! Calls of functions that have a model.
 
 use super::interpreter::{Frame, Interpreter, Step};
-use super::memory::{POINTER, current};
+use super::memory::current;
 use super::state::{Kind, Marks, Slot, State, StateSet};
 use super::value::{Bytes, Contents, Offset, Release, Value};
 use crate::ir::{Call, Operand, Type};
@@ -138,7 +138,7 @@ impl<'a> Interpreter<'a> {
             Some(Failure::NonZero) => Range::NON_ZERO,
             Some(failure) => {
                 // `asprintf` leaves its pointer undefined.
-                self.clobber(&mut state, argument, POINTER)?;
+                self.clobber(&mut state, argument, self.pointer_size())?;
                 Range::between(-1, if failure == Failure::NotPositive { 0 } else { -1 })
             }
         };
@@ -225,13 +225,13 @@ impl<'a> Interpreter<'a> {
                 let block =
                     self.allocate(state, releaser, Contents::filled(Value::UNKNOWN), invocation.span)?;
                 state.assume_allocated(block);
-                self.store(state, argument, POINTER, block)?;
+                self.store(state, argument, self.pointer_size(), block)?;
             }
             Effect::StoreResized => self.grow(state, argument, invocation.span)?,
             Effect::StoreWithin(source) => {
                 let within = self.argument(state, invocation, source).onward(Bytes::UNBOUNDED);
                 if argument != Value::ZERO {
-                    self.store(state, argument, POINTER, within)?;
+                    self.store(state, argument, self.pointer_size(), within)?;
                 }
             }
         }
@@ -289,7 +289,7 @@ impl<'a> Interpreter<'a> {
             }
             _ => self.escape(state, old).map(|()| Value::UNKNOWN)?,
         };
-        self.store(state, slot, POINTER, block)
+        self.store(state, slot, self.pointer_size(), block)
     }
 
     /// `strsep` returns its cursor, which moves on in the text or becomes null.
@@ -306,7 +306,7 @@ impl<'a> Interpreter<'a> {
         for next in [Value::ZERO, moved] {
             let mut state = state.clone();
             let result = if next == Value::ZERO { old } else { next };
-            self.store(&mut state, cursor, POINTER, next)?;
+            self.store(&mut state, cursor, self.pointer_size(), next)?;
             outcomes.push(invocation.finish(state, result));
         }
         Ok(outcomes)
@@ -330,7 +330,7 @@ impl<'a> Interpreter<'a> {
         self.touch(state, text)?;
         let token = current(state, text).onward(Bytes::UNBOUNDED);
         match saved {
-            Some(slot) => self.store(state, slot, POINTER, token)?,
+            Some(slot) => self.store(state, slot, self.pointer_size(), token)?,
             None if token == Value::Lent => self.doubt(Doubt::SharedMember),
             None => {
                 state.mark(token, Marks::TOKENISED);

@@ -10,7 +10,7 @@
 use rustc_hash::FxHashSet;
 
 use super::interpreter::{Frame, Interpreter, Step, Stop};
-use super::memory::{POINTER, read};
+use super::memory::read;
 use super::state::{Kind, Object, Slot, State};
 use super::survey::{conversions, is_call_result, is_used_unseen};
 use super::value::{Bytes, Contents, Offset, Value};
@@ -175,14 +175,17 @@ impl Interpreter<'_> {
     /// An object is about to be seen by other code.
     pub fn check_member_is_set(&mut self, object: &Object) {
         if let (Some(offset), Kind::Heap { .. }) = (object.member, object.kind)
-            && !matches!(object.contents.read(Bytes::new(offset, POINTER)), Value::Owner | Value::ZERO)
+            && !matches!(
+                object.contents.read(Bytes::new(offset, self.pointer_size())),
+                Value::Owner | Value::ZERO
+            )
         {
             self.doubt(Doubt::UnsetMember);
         }
     }
 
     pub fn load_member(&mut self, state: &State, address: Value) -> Value {
-        match (address, read(state, address, POINTER)) {
+        match (address, read(state, address, self.pointer_size())) {
             (_, Value::ZERO) => return Value::ZERO,
             (_, Value::Undefined) => return Value::Undefined,
             (_, Value::Owner) => {}
@@ -198,7 +201,7 @@ impl Interpreter<'_> {
             state.object(value).into_iter().flat_map(|block| block.contents.cells()).collect::<Vec<_>>();
         held.into_iter().try_for_each(|(_, held)| self.escape(state, held))?;
         match (value, state.object(value)) {
-            (Value::ZERO, _) => return self.store(state, address, POINTER, value),
+            (Value::ZERO, _) => return self.store(state, address, self.pointer_size(), value),
             (
                 Value::Pointer(_, Offset::At(0)),
                 Some(Object { kind: Kind::Heap { releaser: "free", .. }, .. }),
@@ -210,6 +213,6 @@ impl Interpreter<'_> {
             (Value::Static | Value::Lent, _) | (_, Some(_)) => return Err(Stop::Harm),
             _ => self.doubt(Doubt::SharedMember),
         }
-        self.store(state, address, POINTER, Value::Owner)
+        self.store(state, address, self.pointer_size(), Value::Owner)
     }
 }

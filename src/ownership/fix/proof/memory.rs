@@ -3,7 +3,6 @@
 use super::interpreter::{Interpreter, Step, Stop};
 use super::state::{Kind, Marks, State};
 use super::value::{Bytes, Contents, Offset, Release, Value};
-use crate::ir::POINTER_SIZE;
 use crate::models::{self, Releaser, Traits};
 use crate::ownership::domain::Range;
 use crate::ownership::fix::Doubt;
@@ -12,10 +11,12 @@ use crate::source::Span;
 /// Once this many blocks from one allocation are alive, they escape. This bounds what a loop can build.
 const MAX_BLOCKS_PER_SITE: usize = 4;
 
-pub const POINTER: i64 = POINTER_SIZE as i64;
-
 impl Interpreter<'_> {
     /// Code that is not followed gets a value, and with it all that the value leads to.
+    pub fn pointer_size(&self) -> i64 {
+        self.code.program.pointer_size.into()
+    }
+
     pub fn escape(&mut self, state: &mut State, value: Value) -> Step {
         let mut pending = vec![value];
         while let Some(value) = pending.pop() {
@@ -103,11 +104,11 @@ impl Interpreter<'_> {
                 Ok(address.anywhere())
             }
             (Value::Pointer(_, Offset::At(at)), Some(_)) => {
-                let bytes = Bytes::new(at, POINTER);
+                let bytes = Bytes::new(at, self.pointer_size());
                 self.spill_where(state, address, |cell| cell.overlaps(bytes) && cell != bytes)?;
-                Ok(read(state, address, POINTER))
+                Ok(read(state, address, self.pointer_size()))
             }
-            _ => self.spill(state, address, POINTER).map(|()| Value::UNKNOWN),
+            _ => self.spill(state, address, self.pointer_size()).map(|()| Value::UNKNOWN),
         }
     }
 

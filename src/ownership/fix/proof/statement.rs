@@ -1,7 +1,7 @@
 //! What statements other than calls do.
 
 use super::interpreter::{Frame, Interpreter, Step, Stop};
-use super::memory::{POINTER, current, read};
+use super::memory::{current, read};
 use super::state::{Kind, Slot, State};
 use super::value::{Bytes, Contents, Offset, Value};
 use crate::ir::{
@@ -50,7 +50,7 @@ impl Interpreter<'_> {
                     (Access::Pointer, _) if self.is_member(place) => {
                         self.store_member(state, address, value)?
                     }
-                    (Access::Pointer, _) => self.store(state, address, POINTER, value)?,
+                    (Access::Pointer, _) => self.store(state, address, self.pointer_size(), value)?,
                     (Access::Number { size, .. }, Value::Pointer(_, Offset::Within(_) | Offset::Inside)) => {
                         self.clobber_numbers(state, address, size.into())
                     }

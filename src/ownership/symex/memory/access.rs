@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Memory;
-use crate::ir::{MemberRef, POINTER_SIZE, VarId};
+use crate::ir::{MemberRef, VarId};
 use crate::ownership::domain::{Address, Cell, Flags, Holder, Loss, State, Sym, Term, Terms, Value, Zeros};
 use crate::ownership::heuristics::stable_flag;
 use crate::ownership::layout::Scalar;
@@ -164,12 +164,13 @@ impl Memory<'_> {
 
     /// Copies bytes whose layout is not known.
     pub fn copy_bytes(&mut self, state: &mut State, to: Address, from: Address, size: Option<i64>) {
-        if size == Some(POINTER_SIZE.into()) {
+        let pointer_size = self.context.layout.pointer_size();
+        if size == Some(pointer_size) {
             return self.copy(
                 state,
                 to,
                 from,
-                POINTER_SIZE.into(),
+                pointer_size,
                 &[Scalar { offset: 0, is_pointer: true, member: None }],
             );
         }

@@ -186,7 +186,8 @@ impl ModelCall<'_, '_> {
             return self.memory.copy(state, target, source, size, &scalars);
         }
         if !self.invocation.is_text(from)
-            && (!self.invocation.is_text(to) || size.is_none_or(|size| size >= 8))
+            && (!self.invocation.is_text(to)
+                || size.is_none_or(|size| size >= self.memory.context.layout.pointer_size()))
         {
             self.memory.emit(state, Event::HandedOver { pointer: source });
             self.memory.havoc(state, source.sym, Flags::SPILLED, Reason::RawBytes);

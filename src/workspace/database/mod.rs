@@ -1,11 +1,16 @@
 //! `compile_commands.json` and `compile_flags.txt`. No command in them is ever run.
 
+mod choice;
+mod search;
+
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::flags::{self, Flags, Language};
-use super::{Error, disk};
+pub use self::choice::Database;
+pub use self::search::{candidates, is_build_folder, is_project};
+use super::flags::{Flags, Language};
+use super::{Error, arguments, disk};
 
 pub const FILE_NAME: &str = "compile_commands.json";
 pub const FLAGS_FILE_NAME: &str = "compile_flags.txt";
@@ -27,17 +32,12 @@ struct Entry {
     command: Option<String>,
 }
 
-/// The database that a root has without being told.
-pub fn find(root: &Path) -> Option<PathBuf> {
-    [root.join(FILE_NAME), root.join("build").join(FILE_NAME)].into_iter().find(|path| path.exists())
-}
-
 /// `path` is the database or its folder.
 pub fn file_at(path: &Path) -> PathBuf {
     disk::normalise(&if path.is_dir() { path.join(FILE_NAME) } else { path.into() })
 }
 
-pub fn read(path: &Path) -> Result<Vec<Command>, Error> {
+fn read(path: &Path) -> Result<Vec<Command>, Error> {
     let text = disk::read_text(path)?.replace("\r\n", "\n").replace('\r', "\n");
     let entries: Vec<Entry> = serde_json::from_str(&text).map_err(|fault| {
         let cause = fault.to_string();
@@ -51,13 +51,9 @@ pub fn read(path: &Path) -> Result<Vec<Command>, Error> {
 impl Entry {
     fn command(self, database_folder: &Path) -> Command {
         let folder = database_folder.join(self.directory);
-        let arguments = self.arguments.or_else(|| Some(flags::split(&self.command?))).unwrap_or_default();
-        let is_cpp_driver =
-            arguments.iter().take(2).any(|word| !word.starts_with('-') && word.ends_with("++"));
-        let is_c = !is_cpp_driver && self.file.extension().is_some_and(|extension| extension == "c");
+        let arguments = self.arguments.or_else(|| Some(arguments::split(&self.command?))).unwrap_or_default();
         let (mut flags, is_empty) = (Flags::default(), arguments.is_empty());
-        let language =
-            flags.read(arguments, &folder).unwrap_or(if is_c { Language::C } else { Language::Other });
+        let language = flags.read(arguments, &folder, &self.file);
         Command { file: disk::normalise(&folder.join(self.file)), language, flags, is_empty }
     }
 }
@@ -67,6 +63,6 @@ pub fn read_flags(path: &Path) -> Result<Flags, Error> {
     let text = disk::read_text(path)?;
     let arguments = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
     let mut flags = Flags::default();
-    flags.read(arguments.map(String::from).collect(), path.parent().unwrap_or(path));
+    flags.read(arguments.map(String::from).collect(), path.parent().unwrap_or(path), Path::new(""));
     Ok(flags)
 }
