@@ -41,6 +41,11 @@ pub use tests::snippet;
 pub use token::{Token, TokenFlags, TokenKind};
 pub use unit::{Expanded, preprocess};
 
+/// The pragma that starts a header which heaplive made in place of a build. The real one may declare more.
+pub const GENERATED: &str = "heaplive_generated";
+/// The pragma that says that such a header would also have macros for whatever else the system has.
+pub const PRESUMING: &str = "heaplive_presuming";
+
 /// Trigraphs are replaced where a macro of this name is defined.
 pub const TRIGRAPHS: &str = "__heaplive_trigraphs__";
 

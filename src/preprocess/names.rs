@@ -21,6 +21,13 @@ impl MacroNames {
         Self { definitions, names: OnceLock::new() }
     }
 
+    /// Those of both kinds.
+    pub fn all(&self) -> impl Iterator<Item = Name> {
+        self.bindings()
+            .filter(|(_, definition)| definition.as_ref().and_then(Macro::active).is_some())
+            .map(|(name, _)| *name)
+    }
+
     /// Whether some build makes the name a macro of either kind.
     pub fn defines(&self, name: Name) -> bool {
         self.bindings().any(|(defined, definition)| *defined == name && definition.is_some())

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use super::lexer::Lexer;
 use super::macros::Macro;
 use super::reader::{Reader, STEPS_PER_CHANGE};
-use super::{AsideKind, Failure, Token, TokenKind};
+use super::{AsideKind, Failure, GENERATED, PRESUMING, Token, TokenKind};
 use crate::source::{Name, Span};
 
 /// How many packings, or definitions of one macro, can be pushed.
@@ -19,6 +19,7 @@ impl Reader<'_, '_> {
         match (first.text.as_str(), rest) {
             ("once", _) => self.state.macros.set(self.header.source.once_key, Some(Arc::new(Macro::Once))),
             ("GCC" | "clang", [word]) if word.text == "system_header" => self.cursor.system |= self.depth > 0,
+            (GENERATED | PRESUMING, _) => self.state.macros.note_stand_in(first.text == PRESUMING),
             ("pack", _) => self.set_packing(rest),
             ("push_macro" | "pop_macro", [_, name, _]) => {
                 self.move_macro(unquote(name).unwrap_or_default(), first.text == "push_macro");

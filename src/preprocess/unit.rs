@@ -42,7 +42,7 @@ pub fn preprocess(
     }
     unit.read_file(&header(main), 0)?;
 
-    let lacks_headers = unit.state.macros.lack().is_some();
+    let lacks_headers = unit.state.macros.lack().or(unit.state.macros.stand_in()).is_some();
     let State { tokens, asides, problems, history, .. } = unit.state;
     let macro_names = Arc::new(history.macro_names());
     let (asides, definitions) = (pair_conditionals(asides), Arc::new(history.definitions()));

@@ -17,8 +17,19 @@ pub enum Lack {
 }
 
 static LACK: LazyLock<Name> = LazyLock::new(|| Name::from("#lack"));
+/// As `LACK`, for the headers that stand in for those that a build writes.
+static STAND_IN: LazyLock<Name> = LazyLock::new(|| Name::from("#stand-in"));
 
 impl Table {
+    pub fn note_stand_in(&mut self, presumes: bool) {
+        let lack = Some(if presumes { Lack::Configuration } else { Lack::Header }).max(self.stand_in());
+        self.set(*STAND_IN, lack.map(|lack| Arc::new(Macro::Lacking(lack))));
+    }
+
+    pub fn stand_in(&mut self) -> Option<Lack> {
+        self.lack_under(*STAND_IN)
+    }
+
     pub fn note_missing(&mut self, header: Name) {
         let is_configuration = header.rsplit('/').next().is_some_and(|name| name.contains("config"));
         let lack = if is_configuration { Lack::Configuration } else { Lack::Header };
@@ -28,7 +39,11 @@ impl Table {
     }
 
     pub fn lack(&mut self) -> Option<Lack> {
-        let Macro::Lacking(lack) = **self.get(*LACK)? else { return None };
+        self.lack_under(*LACK)
+    }
+
+    fn lack_under(&mut self, key: Name) -> Option<Lack> {
+        let Macro::Lacking(lack) = **self.get(key)? else { return None };
         Some(lack)
     }
 }
@@ -45,15 +60,19 @@ impl Reader<'_, '_> {
         if name.starts_with('_') {
             return None;
         }
-        let value = match self.state.macros.lack()? {
+        let lack = self.state.macros.lack();
+        let value = match lack.max(self.state.macros.stand_in())? {
             Lack::Header => None,
             Lack::Configuration if features::is_had(&name) => Some(1),
             Lack::Configuration => self.state.files.presume(name),
         };
         match value {
             // Code may go on to use the macro that the conditional found.
-            Some(value) => self.state.macros.set(name, Some(Arc::new(Macro::number(value)))),
-            None => self.doubtful = true,
+            Some(value) => {
+                self.state.macros.set(name, Some(Arc::new(Macro::number(value))));
+                self.state.macros.add_rival(name, Arc::new(Macro::number(0)));
+            }
+            None => self.doubtful |= lack.is_some(),
         }
         value
     }

@@ -123,12 +123,27 @@ impl Context {
         let guess = |path: &Path| own(path).filter(|found| found.file != include.from);
         let likely =
             || self.tree.likely_folders(from, include.angled).find_map(|folder| guess(&folder.join(name)));
-        let nearest = || guess(self.tree.nearest(name, from).filter(|_| self.built_in(include).is_none())?);
+        let nearest = || {
+            guess(
+                self.tree
+                    .nearest(name, from, self.toolchain.machine.system)
+                    .filter(|_| self.built_in(include).is_none())?,
+            )
+        };
         (first..self.first_system)
             .find_map(listed)
             .or_else(|| guesses.then(likely)?)
             .or_else(|| (first.max(self.first_system)..self.folders.len()).find_map(listed))
             .or_else(|| guesses.then(nearest)?)
+            .or_else(|| self.flags.guessed.then(|| self.in_packages(name, from, store))?)
+    }
+
+    fn in_packages(&self, name: &Path, from: &Path, store: &Store) -> Option<Found> {
+        let folders = self.toolchain.is_this_machines.then(|| self.survey.packages().folders_for(from))?;
+        let file = folders
+            .iter()
+            .find_map(|folder| store.locate(&folder.join(name)).filter(|file| file.path() != from))?;
+        Some(Found { file, system: true, folder: None })
     }
 }
 

@@ -16,7 +16,8 @@ use super::store::Store;
 use super::target::System;
 use super::toolchain::Toolchains;
 use super::tree::{Tree, shared_depth};
-use super::unconfigured::{Survey, build_macros};
+use super::unconfigured::{DefaultBuild, Survey, platform};
+use super::unit::Unit;
 use super::{Error, Options, disk, languages};
 use crate::source::FileId;
 
@@ -55,15 +56,16 @@ pub struct Layout {
     /// One for all contexts, since they share what headers gave.
     survey: Option<Arc<Survey>>,
     contexts: FxHashMap<Flags, Arc<Context>>,
-    /// For a file that no database lists.
-    default_flags: Flags,
+    /// For a file that no database lists: those of `compile_flags.txt`, or else of the default build.
+    default_flags: Option<Flags>,
+    default_build: DefaultBuild,
     /// The `-I` and `-D` that every file gets.
     include: Vec<PathBuf>,
     defines: Vec<String>,
 }
 
 impl Layout {
-    pub fn discover(request: &Request, store: &Store, toolchains: &mut Toolchains) -> Self {
+    pub fn discover(request: &Request, store: &mut Store, toolchains: &mut Toolchains) -> Self {
         let Request { root, options, .. } = request;
         let is_project = request.depth != Some(0);
         let mut errors = Vec::new();
@@ -86,7 +88,8 @@ impl Layout {
             tree: Arc::new(Tree::new(root.clone(), request.depth)),
             survey: None,
             contexts: FxHashMap::default(),
-            default_flags: Flags::default(),
+            default_flags: None,
+            default_build: DefaultBuild::default(),
             include: options
                 .include
                 .iter()
@@ -102,7 +105,7 @@ impl Layout {
         if is_project && !layout.configured.contains(root) {
             layout.read_default_flags();
         }
-        layout.read_tree(toolchains);
+        layout.read_tree(store, toolchains);
         layout
     }
 
@@ -116,7 +119,7 @@ impl Layout {
         };
         let flags = match self.units.iter().rev().max_by_key(nearness) {
             Some((_, context)) => context.flags.clone(),
-            None => self.with_additions(self.default_flags.clone()),
+            None => self.guessed_flags(file.path()),
         };
         self.context(Flags { guessed: true, ..flags }, toolchains)
     }
@@ -181,28 +184,56 @@ impl Layout {
     fn read_default_flags(&mut self) {
         let path = self.tree.root.join(database::FLAGS_FILE_NAME);
         match path.exists().then(|| database::read_flags(&path)) {
-            Some(Ok(flags)) => self.default_flags = flags,
+            Some(Ok(flags)) => self.default_flags = Some(flags),
             Some(Err(error)) => self.warnings.push(error),
-            None => build_macros(&self.tree.root).iter().for_each(|name| self.default_flags.define(name)),
+            None => {}
         }
     }
 
     /// Takes the tree's C files for the units if there is no database, and looks for code that is not read.
-    fn read_tree(&mut self, toolchains: &mut Toolchains) {
-        let flags = Flags { guessed: true, ..self.default_flags.clone() };
-        for path in self.tree.clone().files() {
+    fn read_tree(&mut self, store: &mut Store, toolchains: &mut Toolchains) {
+        let mut files: Vec<_> = self.tree.files().collect();
+        files.sort();
+        let is_guessed = |path: &&PathBuf| {
+            !self.configured.iter().any(|folder| path.starts_with(folder)) && !self.config.excludes(path)
+        };
+        let guessed: Vec<_> = files.iter().filter(is_guessed).cloned().collect();
+        if self.default_flags.is_none() && guessed.iter().any(|path| is_c_file(path)) {
+            let survey = toolchains.survey(&self.guessed_flags(&self.tree.root).invocation);
+            self.default_build = DefaultBuild::read(&self.tree, &guessed, &survey, store);
+        }
+        store.set_generated(&self.default_build.headers);
+        self.tree.generated.get_or_init(|| self.default_build.headers.keys().cloned().collect());
+        for path in files {
             let is_probe = || languages::is_probe(path.strip_prefix(&self.tree.root).unwrap_or(&path));
             if !is_c_file(&path) {
                 self.has_unread_code = self.has_unread_code || (!is_probe() && languages::may_call_c(&path));
             } else if self.config.excludes(&path) {
                 self.has_unread_code = true;
             } else if !self.configured.iter().any(|folder| path.starts_with(folder)) {
-                self.add_unit(disk::file_id(&path), self.with_additions(flags.clone()), toolchains);
+                self.add_unit(disk::file_id(&path), self.guessed_flags(&path), toolchains);
             } else if !is_probe() {
                 self.unlisted
                     .extend(Some(disk::file_id(&path)).filter(|file| !self.units.contains_key(file)));
             }
         }
+    }
+
+    fn guessed_flags(&self, file: &Path) -> Flags {
+        let flags = self.default_flags.clone().unwrap_or_else(|| self.default_build.flags_of(file));
+        self.with_additions(Flags { guessed: true, ..flags })
+    }
+
+    /// Whether a unit that no database lists is meant for another system: its name or a missing header
+    /// says so, and it cannot be read here.
+    pub fn is_foreign(&self, file: FileId, unit: &Unit) -> bool {
+        let Ok(inside) = file.path().strip_prefix(&self.tree.root) else { return false };
+        let lacks_system = || unit.missing_headers().any(|name| platform::is_system_specific_header(&name));
+        !self.listed.contains(&file)
+            && !self.default_build.lists(file.path())
+            && unit.has_faults()
+            && (platform::is_foreign_path(inside, unit.context.toolchain.machine.system)
+                || self.default_build.has_files() && lacks_system())
     }
 
     fn add_unit(&mut self, file: FileId, flags: Flags, toolchains: &mut Toolchains) {
@@ -228,8 +259,7 @@ impl Layout {
 
     fn context(&mut self, flags: Flags, toolchains: &mut Toolchains) -> Arc<Context> {
         let new = |flags: &Flags| {
-            let survey =
-                self.survey.get_or_insert_with(|| Arc::new(Survey::new(toolchains.get(&flags.invocation))));
+            let survey = self.survey.get_or_insert_with(|| toolchains.survey(&flags.invocation));
             let mut context = Context::new(flags.clone(), toolchains, self.tree.clone(), survey.clone());
             if self.pointer_size.is_some_and(|size| size != context.toolchain.layout.pointer) {
                 context.doubt.get_or_insert(Doubt::Minority);

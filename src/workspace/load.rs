@@ -1,6 +1,7 @@
 //! Decides which units a snapshot needs, and builds those that are out of date.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -23,6 +24,8 @@ pub struct Load<'a> {
     pub layout: &'a mut Layout,
     pub units: &'a mut BTreeMap<FileId, Unit>,
     pub store: &'a Store,
+    /// The paths that the user asked about.
+    pub asked: &'a [PathBuf],
     pub toolchains: &'a mut Toolchains,
     pub cancel: &'a Cancel,
     pub progress: &'a (dyn Fn(usize, usize) + Sync),
@@ -67,10 +70,23 @@ impl Load<'_> {
         self.layout.unlisted.iter().any(|file| !included.contains(file))
     }
 
-    /// The current units, less those of files that make sense only where they are included.
+    /// The units for other systems. They stay if the user asks about one, or if nothing else would be left.
+    pub fn foreign(&self) -> Vec<FileId> {
+        let is_foreign = |(file, unit): &(&FileId, &Unit)| self.layout.is_foreign(**file, unit);
+        let (foreign, native): (Vec<_>, Vec<_>) = self.units.iter().partition(is_foreign);
+        let has_native = |path: &PathBuf| native.iter().any(|(file, _)| file.path().starts_with(path));
+        let barren: Vec<_> =
+            self.asked.iter().filter(|path| !foreign.is_empty() && !has_native(path)).collect();
+        let is_wanted = |file: &FileId| {
+            self.store.is_open(*file) || barren.iter().any(|path| file.path().starts_with(path))
+        };
+        foreign.into_iter().map(|(&file, _)| file).filter(|file| !is_wanted(file)).collect()
+    }
+
+    /// The current units, less the foreign ones, and those of files that make sense only where they are included.
     pub fn members(&self) -> Vec<(FileId, &Unit)> {
         let current = || self.units.iter().filter(|(file, unit)| unit.is_current(**file, self.store));
-        let mut fragments = FxHashSet::default();
+        let mut fragments = FxHashSet::from_iter(self.foreign());
         for (file, unit) in current() {
             // Of two files that include each other, the first stays.
             if !fragments.contains(file) {

@@ -130,7 +130,8 @@ impl Workspace {
         let (named, selected) = (self.named_files(), self.selected_paths());
         let Self { request, store, toolchains, layout, units, program } = self;
         let layout = layout.get_or_insert_with(|| rescan(request, store, toolchains, units));
-        let mut load = Load { layout, units, store, toolchains, cancel, progress: &progress };
+        let mut load =
+            Load { layout, units, store, asked: &selected, toolchains, cancel, progress: &progress };
         match scope {
             Scope::Open => load.open_files(&named)?,
             Scope::Project => load.project(&named)?,
@@ -138,13 +139,15 @@ impl Workspace {
 
         let complete = load.is_whole();
         let members: Vec<_> = load.members().into_iter().map(|(_, unit)| unit).collect();
-        let has_unread_code = load.layout.has_unread_code || load.omits_source();
+        let foreign = load.foreign();
+        let has_unread_code = load.layout.has_unread_code || load.omits_source() || !foreign.is_empty();
         let code: Vec<_> = members.iter().filter_map(|unit| unit.code().ok().cloned()).collect();
         let has_all_code = complete && code.len() == members.len();
         let gaps = members.iter().filter_map(|unit| unit.gaps().cloned()).collect();
         let mut warnings = warnings::of_units(members.into_iter(), store);
         let faults = layout.errors.iter().chain(&layout.warnings).chain(&toolchains.fault);
         warnings.extend(faults.map(|fault| fault.clone().warning(WarningKind::Configuration)));
+        warnings.extend(warnings::left_out(&foreign));
         warnings.sort();
         if !code.iter().map(Arc::as_ptr).eq(program.units.iter().map(Arc::as_ptr)) {
             *program = Arc::new(Program::link(code));
@@ -159,6 +162,7 @@ impl Workspace {
             purposes: Purposes { root: request.root.clone() },
             gaps,
             texts: store.texts(),
+            generated: store.generated().collect(),
             config: layout.config.clone(),
             selected,
         }))

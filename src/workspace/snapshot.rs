@@ -25,6 +25,8 @@ pub struct Snapshot {
     /// One for each unit that was read.
     pub gaps: Vec<Arc<Gaps>>,
     pub(super) texts: FxHashMap<FileId, Arc<Text>>,
+    /// The headers that stand in for those of a build. They are not on disk, and are never reported on.
+    pub(super) generated: Vec<FileId>,
     pub(super) selected: Vec<PathBuf>,
     pub(super) config: Arc<Config>,
 }
@@ -67,8 +69,10 @@ impl Snapshot {
     /// Whether the user wants to hear about this file.
     pub fn selects(&self, file: FileId) -> bool {
         let path = file.path();
-        self.selected
-            .iter()
-            .any(|selected| path == selected || path.starts_with(selected) && !self.config.excludes(path))
+        !self.generated.contains(&file)
+            && self
+                .selected
+                .iter()
+                .any(|selected| path == selected || path.starts_with(selected) && !self.config.excludes(path))
     }
 }

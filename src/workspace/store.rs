@@ -1,5 +1,6 @@
 //! The current text of every file that has been read. An open document hides the file on disk.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -7,6 +8,7 @@ use std::time::{Duration, SystemTime};
 use dashmap::DashMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::unconfigured::lexical;
 use super::{Error, disk};
 use crate::preprocess::Source;
 use crate::source::{FileId, Text};
@@ -18,6 +20,8 @@ const CLOCK_RESOLUTION: Duration = Duration::from_secs(2);
 #[derive(Default)]
 pub struct Store {
     documents: FxHashMap<FileId, Arc<Text>>,
+    /// The headers that a build would write.
+    generated: FxHashMap<FileId, Arc<Text>>,
     entries: DashMap<FileId, Entry, FxBuildHasher>,
     /// What each path that was tried leads to.
     paths: DashMap<PathBuf, Option<FileId>, FxBuildHasher>,
@@ -59,7 +63,7 @@ impl Store {
         }
         let file = match path.metadata() {
             Ok(metadata) => (!metadata.is_dir()).then(|| disk::file_id(path)),
-            Err(_) => self.unsaved_document(path),
+            Err(_) => self.unsaved_document(path).or_else(|| self.generated_header(path)),
         };
         self.paths.insert(path.into(), file);
         file
@@ -68,6 +72,26 @@ impl Store {
     fn unsaved_document(&self, path: &Path) -> Option<FileId> {
         let mut alike = self.documents().filter(|file| file.path().file_name() == path.file_name());
         alike.find(|file| file.path() == disk::normalise(path))
+    }
+
+    fn generated_header(&self, path: &Path) -> Option<FileId> {
+        let mut alike = self.generated().filter(|file| file.path().file_name() == path.file_name());
+        alike.find(|file| file.path() == lexical(path))
+    }
+
+    pub fn generated(&self) -> impl Iterator<Item = FileId> {
+        self.generated.keys().copied()
+    }
+
+    pub fn set_generated(&mut self, headers: &BTreeMap<PathBuf, String>) {
+        let new = headers.iter().map(|(path, text)| (FileId::new(path), Arc::new(Text::new(text.clone()))));
+        let old = std::mem::replace(&mut self.generated, new.collect());
+        self.paths.retain(|_, file| file.is_some_and(|file| !old.contains_key(&file)));
+        for file in old.into_keys().chain(self.generated()) {
+            if let Some((_, old)) = self.entries.remove(&file) {
+                self.entries.insert(file, self.read(file, old.source.as_ref().ok()));
+            }
+        }
     }
 
     pub fn documents(&self) -> impl Iterator<Item = FileId> {
@@ -110,7 +134,7 @@ impl Store {
     }
 
     fn read(&self, file: FileId, old: Option<&Arc<Source>>) -> Entry {
-        let (stamp, text) = match self.documents.get(&file) {
+        let (stamp, text) = match self.documents.get(&file).or(self.generated.get(&file)) {
             Some(text) => (None, Ok(text.clone())),
             None => (Stamp::of(file), disk::read_text(file.path()).map(Arc::new)),
         };

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::installed::{self, find_program, is_library};
 use super::target::{Family, Invocation, Machine, Target};
+use super::unconfigured::Survey;
 use super::words::is_among;
 use super::{Error, disk};
 use crate::ir::{DataLayout, Enums};
@@ -42,6 +43,8 @@ pub struct Toolchain {
     pub folders: Vec<PathBuf>,
     /// If not, the built-in headers stand in for those of the C library.
     pub has_library: bool,
+    /// Its C library is the one that is installed here.
+    pub is_this_machines: bool,
     pub machine: Machine,
     pub layout: DataLayout,
     /// What shows that `layout` may be wrong, in words for the user.
@@ -57,6 +60,7 @@ pub struct Toolchains {
     known: FxHashMap<Invocation, Toolchain>,
     /// One `Source` for each text, so that what was read after it is shared.
     sources: FxHashMap<String, Arc<Source>>,
+    surveys: FxHashMap<Invocation, Arc<Survey>>,
     /// Set when a compiler that the user named does not answer.
     pub fault: Option<Error>,
 }
@@ -84,8 +88,8 @@ impl Toolchains {
     }
 
     pub fn new(compiler: Option<PathBuf>) -> Self {
-        let (answers, known, sources) = Default::default();
-        Self { compiler, answers, known, sources, fault: None }
+        let (answers, known, sources, surveys) = Default::default();
+        Self { compiler, answers, known, sources, surveys, fault: None }
     }
 
     pub fn get(&mut self, invocation: &Invocation) -> Toolchain {
@@ -95,6 +99,11 @@ impl Toolchains {
         let toolchain = self.work_out(invocation);
         self.known.insert(invocation.clone(), toolchain.clone());
         toolchain
+    }
+
+    pub fn survey(&mut self, invocation: &Invocation) -> Arc<Survey> {
+        let toolchain = self.get(invocation);
+        self.surveys.entry(invocation.clone()).or_insert_with(|| Arc::new(Survey::new(toolchain))).clone()
     }
 
     fn work_out(&mut self, invocation: &Invocation) -> Toolchain {
@@ -112,13 +121,14 @@ impl Toolchains {
             && matches!(invocation.compiler.family, Family::Gcc | Family::Clang | Family::Script);
         let (mut own, mut library) = (Vec::new(), installed::library_folders(&target, host));
         let (mut layout, mut refused) = (target.layout, Vec::new());
+        let mut is_this_machines = false;
         let macros = match plain.filter(|_| is_native) {
             Some(plain) => {
                 let answer = self.native_answer(invocation, &mut refused).unwrap_or(plain);
                 let (first, rest) = answer.folders.iter().cloned().partition(|folder| is_compilers(folder));
                 own = first;
                 if library.is_empty() && invocation.sysroot.is_none() {
-                    library = rest;
+                    (library, is_this_machines) = (rest, true);
                 }
                 if answer.value("__ARM_SIZEOF_MINIMAL_ENUM") == Some("4") {
                     layout.enums = Enums::Wide;
@@ -145,7 +155,16 @@ impl Toolchains {
         };
         let predefined = self.sources.entry(macros + UNLISTED_MACROS).or_insert_with_key(source).clone();
         let (folders, machine) = ([own, library].concat(), target.machine);
-        Toolchain { predefined, folders, has_library, machine, layout, doubt: target.doubt, refused }
+        Toolchain {
+            predefined,
+            folders,
+            has_library,
+            is_this_machines,
+            machine,
+            layout,
+            doubt: target.doubt,
+            refused,
+        }
     }
 
     /// The project may be built with a newer compiler, some of whose options this one refuses.

@@ -1,20 +1,18 @@
 //! The files under a project's root, and a guess at which of them an `#include` means.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use ignore::WalkBuilder;
 use rustc_hash::FxHashMap;
 
+use super::target::System;
+use super::unconfigured::platform;
 use super::{database, root};
 
 /// Keeps a root such as a home folder from being searched for headers without end.
 const MAX_INDEXED_FILES: usize = 200_000;
-
-/// Folders that hold another system's stand-ins for headers.
-const FOREIGN_FOLDERS: &str =
-    "win win32 win64 windows msvc vcbuild mingw dos msdos os2 os400 vms amiga netware symbian wince vxworks";
 
 pub struct Tree {
     pub root: PathBuf,
@@ -22,11 +20,13 @@ pub struct Tree {
     depth: Option<usize>,
     /// Ignored files too, since generated headers usually are.
     by_name: OnceLock<FxHashMap<OsString, Vec<PathBuf>>>,
+    /// The headers that a build would write.
+    pub generated: OnceLock<Vec<PathBuf>>,
 }
 
 impl Tree {
     pub fn new(root: PathBuf, depth: Option<usize>) -> Self {
-        Self { root, depth, by_name: OnceLock::new() }
+        Self { root, depth, by_name: OnceLock::new(), generated: OnceLock::new() }
     }
 
     /// Whether a header is the project's own, rather than a library's.
@@ -87,12 +87,16 @@ impl Tree {
     }
 
     /// The file whose path ends in `name` and that lies nearest to `from`.
-    pub fn nearest(&self, name: &Path, from: &Path) -> Option<&Path> {
-        let named = self.by_name.get_or_init(|| self.index()).get(name.file_name()?)?;
+    pub fn nearest(&self, name: &Path, from: &Path, system: System) -> Option<&Path> {
+        let named = self.named(name.file_name()?).iter().chain(self.generated.get().into_iter().flatten());
         let tail: PathBuf = name.iter().skip_while(|part| *part == ".." || *part == ".").collect();
-        let candidates = named.iter().filter(|path| path.ends_with(&tail) && !is_foreign(path, &tail, from));
+        let candidates = named.filter(|path| path.ends_with(&tail) && !is_foreign(path, &tail, from, system));
         let distance = |path: &&PathBuf| (std::cmp::Reverse(shared_depth(path, from)), path.iter().count());
         candidates.min_by_key(distance).map(PathBuf::as_path)
+    }
+
+    pub fn named(&self, name: &OsStr) -> &[PathBuf] {
+        self.by_name.get_or_init(|| self.index()).get(name).map_or(&[], Vec::as_slice)
     }
 
     fn index(&self) -> FxHashMap<OsString, Vec<PathBuf>> {
@@ -110,8 +114,8 @@ pub fn shared_depth(first: &Path, second: &Path) -> usize {
 }
 
 /// Whether `path` lies in a folder for another system, which neither `name` nor `from` mentions.
-fn is_foreign(path: &Path, name: &Path, from: &Path) -> bool {
+fn is_foreign(path: &Path, name: &Path, from: &Path, system: System) -> bool {
     let folders = path.iter().take(path.iter().count() - name.iter().count());
     let mut unshared = folders.skip(shared_depth(path, from));
-    unshared.any(|folder| FOREIGN_FOLDERS.split(' ').any(|foreign| folder.eq_ignore_ascii_case(foreign)))
+    unshared.any(|folder| platform::is_foreign_name(&folder.to_string_lossy(), system))
 }

@@ -12,8 +12,8 @@ use super::{Error, Gaps, Warning, WarningKind, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir;
 use crate::lower;
-use crate::preprocess::{Failure, History, Problem, Source, preprocess};
-use crate::source::{FileId, Location, Span};
+use crate::preprocess::{Failure, History, Problem, ProblemKind, Source, preprocess};
+use crate::source::{FileId, Location, Name, Span};
 
 pub struct Unit {
     pub context: Arc<Context>,
@@ -115,6 +115,23 @@ impl Unit {
 
     pub fn gaps(&self) -> Option<&Arc<Gaps>> {
         Some(&self.read.as_ref().ok()?.gaps)
+    }
+
+    pub fn missing_headers(&self) -> impl Iterator<Item = Name> {
+        self.problems()
+            .iter()
+            .filter_map(|it| if let ProblemKind::MissingHeader(name) = it.kind { Some(name) } else { None })
+    }
+
+    /// Whether a directive of its own file fails, or one of that file's functions is not understood.
+    pub fn has_faults(&self) -> bool {
+        self.code().is_ok_and(|code| {
+            self.problems().iter().any(|it| it.location.file == code.file)
+                || code
+                    .definitions
+                    .iter()
+                    .any(|it| it.location.file == code.file && it.function.flaw.is_some())
+        })
     }
 
     /// Where the functions of the project's headers stand, whether it holds them or left them out.

@@ -66,6 +66,15 @@ fn no_proofs(units: &[(FileId, &Unit)]) -> Option<Warning> {
     Some(Error::new(file.path(), message).warning(WarningKind::Configuration))
 }
 
+pub fn left_out(foreign: &[FileId]) -> Option<Warning> {
+    let files = match foreign.len().checked_sub(1)? {
+        0 => "this file is".into(),
+        others => format!("this file and {others} more are"),
+    };
+    let message = format!("{files} for other systems, and left out; name a file or its folder to analyse it");
+    Some(Error::new(foreign[0].path(), message).warning(WarningKind::Configuration))
+}
+
 fn describe(&Problem { location, ref kind }: &Problem, unit: &Unit, store: &Store) -> Warning {
     let (kind, message) = match kind {
         ProblemKind::MissingHeader(name) => {

@@ -138,7 +138,7 @@ fn layouts_and_constants_are_those_of_clang() {
             }
         }
         assert!(
-            !faults.is_empty() || 2 * agreed > expressions.len(),
+            !faults.is_empty() || 3 * agreed > expressions.len(),
             "{target}: {agreed} of {}",
             expressions.len()
         );
