@@ -2,14 +2,15 @@
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { chromium } from "playwright-core";
 
 const CODE_SERVER = path.join(import.meta.dirname, "node_modules/code-server/out/node/entry.js");
-const EXTENSION = path.join(import.meta.dirname, "../heaplive.vsix");
+const DIST = path.join(import.meta.dirname, "../../../target/dist");
+const EXTENSION = path.join(DIST, readdirSync(DIST).find((name) => name.endsWith(".vsix")));
 const NEIGHBOUR = path.join(import.meta.dirname, "neighbour");
 const SCREENSHOTS = path.join(import.meta.dirname, "screenshots");
 const TIMEOUT_MS = 90_000;
@@ -95,13 +96,14 @@ export class Workbench {
     for (const kind of ["CONFIG", "DATA", "CACHE", "STATE"]) {
       env[`XDG_${kind}_HOME`] = path.join(this.scratch, kind);
     }
-    // Extensions get the PATH of a login shell, not this process's.
-    const scopes = { User: SETTINGS, Machine: { "heaplive.server.path": onPath("heaplive") } };
-    for (const [scope, settings] of Object.entries(scopes)) {
-      const folder = path.join(env.XDG_DATA_HOME, "code-server", scope);
-      mkdirSync(folder, { recursive: true });
-      writeFileSync(path.join(folder, "settings.json"), JSON.stringify(settings));
-    }
+    // The only server that the extension can find is its own.
+    env.PATH = env.PATH.split(path.delimiter)
+      .filter((folder) => !existsSync(path.join(folder, "heaplive")))
+      .join(path.delimiter);
+    env.HOME = env.CARGO_HOME = this.scratch;
+    const settings = path.join(env.XDG_DATA_HOME, "code-server/User");
+    mkdirSync(settings, { recursive: true });
+    writeFileSync(path.join(settings, "settings.json"), JSON.stringify(SETTINGS));
     cpSync(NEIGHBOUR, path.join(env.XDG_DATA_HOME, "code-server/extensions/neighbour"), { recursive: true });
     execFileSync(process.execPath, [CODE_SERVER, "--install-extension", EXTENSION], { env, stdio: "pipe" });
 

@@ -1,4 +1,4 @@
-/** Uses the packaged extension, and the `heaplive` on PATH, as a user would. */
+/** Uses the extension that `scripts/package` made, with the server inside it, as a user would. */
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
