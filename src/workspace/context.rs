@@ -123,12 +123,12 @@ impl Context {
         let guess = |path: &Path| own(path).filter(|found| found.file != include.from);
         let likely =
             || self.tree.likely_folders(from, include.angled).find_map(|folder| guess(&folder.join(name)));
+        // A guarded header may name itself.
         let nearest = || {
-            guess(
-                self.tree
-                    .nearest(name, from, self.toolchain.machine.system)
-                    .filter(|_| self.built_in(include).is_none())?,
-            )
+            own(self
+                .tree
+                .nearest(name, from, self.toolchain.machine.system)
+                .filter(|_| self.built_in(include).is_none())?)
         };
         (first..self.first_system)
             .find_map(listed)

@@ -44,6 +44,6 @@ impl Gaps {
 /// What the user can run to configure a project. heaplive itself never runs it.
 pub fn configure_command(root: &Path) -> Option<&'static str> {
     let has = |name: &str| root.join(name).is_file();
-    let is_configured = has("compile_commands.json") || has("build/compile_commands.json");
+    let is_configured = !super::database::candidates(root).is_empty();
     CONFIGURE_COMMANDS.iter().find(|(file, _)| !is_configured && has(file)).map(|&(_, command)| command)
 }

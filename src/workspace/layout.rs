@@ -202,6 +202,7 @@ impl Layout {
             let survey = toolchains.survey(&self.guessed_flags(&self.tree.root).invocation);
             self.default_build = DefaultBuild::read(&self.tree, &guessed, &survey, store);
         }
+        self.warnings.append(&mut self.default_build.faults);
         store.set_generated(&self.default_build.headers);
         self.tree.generated.get_or_init(|| self.default_build.headers.keys().cloned().collect());
         for path in files {
@@ -228,7 +229,8 @@ impl Layout {
     /// says so, and it cannot be read here.
     pub fn is_foreign(&self, file: FileId, unit: &Unit) -> bool {
         let Ok(inside) = file.path().strip_prefix(&self.tree.root) else { return false };
-        let lacks_system = || unit.missing_headers().any(|name| platform::is_system_specific_header(&name));
+        let mut missing = unit.gaps().into_iter().flat_map(|gaps| &gaps.missing_headers);
+        let mut lacks_system = || missing.any(|name| platform::is_system_specific_header(name));
         !self.listed.contains(&file)
             && !self.default_build.lists(file.path())
             && unit.has_faults()

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 
+use super::layout::is_c_file;
 use super::{Error, Options, Workspace, config, database, disk};
 
 /// The nearest folder, from `path` up, that has a configuration, a database or a repository.
@@ -30,9 +31,11 @@ pub fn has_database(folder: &Path) -> bool {
     if database::is_project(folder) {
         return !folder.ends_with("build") && !database::candidates(folder).is_empty();
     }
-    let is_built_here =
-        || folder.ancestors().take(2).any(database::is_build_folder) && !folder.join("src").is_dir();
-    is_in(&folder.join("build")) || is_in(folder) && !is_built_here()
+    let has_c = || folder.read_dir().into_iter().flatten().flatten().any(|entry| is_c_file(&entry.path()));
+    let is_built_here = || {
+        folder.ancestors().take(2).any(database::is_build_folder) && !folder.join("src").is_dir() && !has_c()
+    };
+    is_in(&folder.join("build")) || is_in(folder) && !folder.ends_with("build") && !is_built_here()
 }
 
 /// One workspace for each project that the paths lie in, which reports on those paths alone.

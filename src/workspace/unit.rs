@@ -12,8 +12,8 @@ use super::{Error, Gaps, Warning, WarningKind, warnings};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir;
 use crate::lower;
-use crate::preprocess::{Failure, History, Problem, ProblemKind, Source, preprocess};
-use crate::source::{FileId, Location, Name, Span};
+use crate::preprocess::{Failure, History, Problem, Source, preprocess};
+use crate::source::{FileId, Location, Span};
 
 pub struct Unit {
     pub context: Arc<Context>,
@@ -115,12 +115,6 @@ impl Unit {
 
     pub fn gaps(&self) -> Option<&Arc<Gaps>> {
         Some(&self.read.as_ref().ok()?.gaps)
-    }
-
-    pub fn missing_headers(&self) -> impl Iterator<Item = Name> {
-        self.problems()
-            .iter()
-            .filter_map(|it| if let ProblemKind::MissingHeader(name) = it.kind { Some(name) } else { None })
     }
 
     /// Whether a directive of its own file fails, or one of that file's functions is not understood.

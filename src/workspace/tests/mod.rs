@@ -4,6 +4,7 @@ mod edits;
 mod options;
 mod projects;
 mod proofs;
+mod scripts;
 mod targets;
 
 use std::fs;

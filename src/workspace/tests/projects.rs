@@ -114,10 +114,7 @@ fn an_unconfigured_checkout_is_read_as_configure_would_leave_it() {
     let marks: String =
         tests.iter().enumerate().map(|(n, test)| format!("#if {test}\n#define M_{n}\n#endif\n")).collect();
     let mut project = Project::new(&[
-        (
-            "configure.ac",
-            "AC_CONFIG_HEADERS([config.h])\nAC_DEFINE([UNIX], [1], [why])\nif x; then\nAC_DEFINE(LATER)",
-        ),
+        ("Makefile", "DEFS = -DHAVE_CONFIG_H -DUNIX"),
         ("a.c", &format!("#ifdef HAVE_CONFIG_H\n#include <config.h>\n#endif\n#include \"time.h\"\n{marks}")),
         ("time.h", "#ifndef HAVE_TIME_H\n#define HAVE_TIME_H\n#define M_guarded\n#endif"),
     ]);

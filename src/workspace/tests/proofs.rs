@@ -126,3 +126,14 @@ fn an_edit_to_what_only_another_build_runs_is_followed() {
         assert_eq!(is_hinted(&mut project), is_expected, "{name}");
     }
 }
+
+#[test]
+fn a_proof_holds_for_other_values_of_a_default() {
+    let project = |hook: &str| {
+        let script = "add_definitions(-DLEVEL=0)\nconfigure_file(hook.h.in hook.h)\nadd_executable(a main.c)";
+        Project::new(&[("CMakeLists.txt", script), ("main.c", MAIN), ("hook.h.in", hook)])
+    };
+    assert!(is_hinted(&mut project("#cmakedefine01 TRACE\n#define SHOW() 0")));
+    assert!(!is_hinted(&mut project("#cmakedefine01 TRACE\n#define SHOW() if (TRACE) puts(g)")));
+    assert!(!is_hinted(&mut project("#define SHOW() if (LEVEL) puts(g)")));
+}

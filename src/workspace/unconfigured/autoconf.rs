@@ -27,6 +27,8 @@ pub struct Configuration {
     /// Each as `OUTPUT` or `OUTPUT:TEMPLATE`.
     headers: Vec<String>,
     files: Vec<String>,
+    /// Shell text, which runs once those are written.
+    commands: String,
 }
 
 pub fn read(reading: &mut Reading, script: &Path) {
@@ -93,6 +95,7 @@ impl M4<'_, '_> {
             "AS_VAR_APPEND" => format!("{}+={}", nth(0), nth(1)),
             "AC_CONFIG_HEADER" | "AC_CONFIG_HEADERS" | "AM_CONFIG_HEADER" => format!("@headers {}", words(0)),
             "AC_CONFIG_FILES" | "AC_OUTPUT" => format!("@files {}", words(0)),
+            "AC_CONFIG_COMMANDS" => format!("@commands '{}'", nth(1).replace('\'', r"'\''")),
             "AM_CONDITIONAL" => format!("if {}; then {}_TRUE=1; fi", nth(1), nth(0)),
             "AC_ARG_ENABLE" | "AC_ARG_WITH" | "AC_PROG_CC" => nth(3).into(),
             "AC_CACHE_CHECK" => nth(2).into(),
@@ -137,6 +140,8 @@ impl M4<'_, '_> {
             "AC_INCLUDES_DEFAULT" => includes(DEFAULT_HEADERS.split(' ')),
             "AC_LANG_SOURCE" => nth(0).into(),
             "AC_LANG_PROGRAM" => program(nth(0), nth(1)),
+            // What the program writes is not known, so this is taken for a cross build.
+            "AC_RUN_IFELSE" if nth(1).contains("conftest") => nth(3).into(),
             "AC_COMPILE_IFELSE" | "AC_LINK_IFELSE" | "AC_RUN_IFELSE" | "AC_PREPROC_IFELSE" | "AC_TRY_RUN"
             | "AC_TRY_CPP" => branch(format!("@compile {}", word(0)), 1),
             "AC_TRY_COMPILE" | "AC_TRY_LINK" => {
@@ -166,6 +171,7 @@ impl Shell<'_, '_> {
             ("@name", [words]) => self.output += &macro_name(words),
             ("@headers", files) => self.configuration.headers.extend(files.iter().map(|it| it.to_string())),
             ("@files", files) => self.configuration.files.extend(files.iter().map(|it| it.to_string())),
+            ("@commands", [text]) => self.configuration.commands.extend([text, "\n"]),
             ("@package", [package, version]) => {
                 let names = [
                     "PACKAGE",
@@ -251,7 +257,7 @@ impl Shell<'_, '_> {
 
     /// Does what `config.status` does.
     fn write_files(&mut self) {
-        let Configuration { definitions, headers, files } = std::mem::take(&mut self.configuration);
+        let Configuration { definitions, headers, files, commands } = std::mem::take(&mut self.configuration);
         let (probe, mut options) = (self.reading.probe, Vec::new());
         let variable = |name: &str| self.variables.get(name).cloned();
         let defined = |name: &str| {
@@ -289,6 +295,8 @@ impl Shell<'_, '_> {
                 .extend(output.parent().filter(|_| is_header).map(|folder| format!("-I{}", slashed(folder))));
             self.reading.generate(&output, text);
         }
+        self.run(&commands);
+        self.keep_files();
         if headers.is_empty() {
             options.extend(definitions.iter().map(|(name, value)| format!("-D{name}={value}")));
         } else {

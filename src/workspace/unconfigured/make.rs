@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::reading::{Reading, relevant, slashed};
+use super::reading::{Reading, lexical, relevant, slashed};
 use super::shell::Shell;
 use crate::workspace::arguments::split;
 
@@ -137,6 +137,7 @@ impl Makefile<'_, '_> {
         let name = self.expand(line[..at].trim_end_matches(['+', '?', '!'])).trim().to_owned();
         let old = self.variables.get(&name).cloned();
         let value = match (line[..at].chars().last(), old) {
+            (Some('+'), old) if self.needs_configured_dependency(value) => old.unwrap_or_default(),
             (Some('+'), Some(old)) => format!("{old} {value}"),
             (Some('?'), Some(old)) => old,
             _ if line[at..].starts_with(':') => self.expand(value).replace('$', "$$"),
@@ -145,6 +146,21 @@ impl Makefile<'_, '_> {
         self.reading.spend(value.len());
         self.variables.insert(name, value);
         None
+    }
+
+    /// Whether some options name the headers of another project, which the Makefile would first configure
+    /// in a way of its own. The build is read as if that project were not there.
+    fn needs_configured_dependency(&self, options: &str) -> bool {
+        let mut folders = options
+            .split_whitespace()
+            .filter_map(|it| it.strip_prefix("-I"))
+            .map(|it| lexical(&self.folder.join(it)));
+        folders.any(|folder| {
+            folder
+                .ancestors()
+                .take_while(|it| !self.folder.starts_with(it))
+                .any(|it| it.join("configure.ac").is_file())
+        })
     }
 
     fn holds(&mut self, line: &str) -> bool {

@@ -15,6 +15,7 @@ mod survey;
 mod template;
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 #[cfg(test)]
@@ -27,7 +28,8 @@ use self::template::Values;
 use super::flags::Flags;
 use super::store::Store;
 use super::tree::Tree;
-use super::{database, disk};
+use super::{Error, database, disk};
+use crate::preprocess::GENERATED;
 
 /// Each macro, and the words in a build file that mean that it is defined.
 const BUILD_MACROS: [(&str, &[&str]); 2] = [
@@ -54,6 +56,7 @@ pub struct DefaultBuild {
     /// For every file, in case its build's own options were not all understood.
     common: Vec<String>,
     pub headers: BTreeMap<PathBuf, String>,
+    pub faults: Vec<Error>,
 }
 
 impl DefaultBuild {
@@ -62,7 +65,7 @@ impl DefaultBuild {
         let mut reading = Reading::new(&tree.root, files, Probe { survey, store });
         let mut scripts: Vec<_> = files.iter().filter_map(|file| Some((rank_of(file)?, file))).collect();
         scripts.sort_by_key(|&((rank, _), file)| (rank > SCRIPTS.len() - 2, file.iter().count(), rank));
-        let mut read_in = Vec::new();
+        let (mut read_in, mut faults) = (Vec::new(), Vec::new());
         for ((_, read), script) in scripts {
             let folder = script.parent().unwrap_or(script);
             if !reading.used.contains(script)
@@ -70,19 +73,28 @@ impl DefaultBuild {
                 && !reading.folders.contains_key(folder)
             {
                 reading.start_project();
-                read(&mut reading, script);
+                if catch_unwind(AssertUnwindSafe(|| read(&mut reading, script))).is_err() {
+                    faults.push(Error::new(
+                        script,
+                        "a fault in heaplive stopped the reading of this script; please report it",
+                    ));
+                }
                 read_in.extend(reading.folders.contains_key(folder).then_some(folder));
             }
         }
         fill_other_templates(&mut reading);
-        let Reading { sources, folders, mut headers, .. } = reading;
+        let Reading { sources, folders, written: mut headers, .. } = reading;
         headers.retain(|path, text| {
-            if let Some(real) = real_header(tree, files, path) {
-                *text = real;
+            let is_needed = path.extension().is_some_and(|it| it == "h")
+                && path.starts_with(&tree.root)
+                && !path.exists();
+            if is_needed {
+                *text =
+                    real_header(tree, files, path).unwrap_or_else(|| format!("#pragma {GENERATED}\n{text}"));
             }
-            !path.exists()
+            is_needed
         });
-        Self { sources, folders, common: common_macros(&tree.root), headers }
+        Self { sources, folders, common: common_macros(&tree.root), headers, faults }
     }
 
     pub fn has_files(&self) -> bool {
@@ -120,7 +132,7 @@ fn fill_other_templates(reading: &mut Reading) {
         let Some(header) = template::header_of(template).filter(|_| !reading.used.contains(template)) else {
             continue;
         };
-        if reading.headers.keys().all(|made| made.file_name() != header.file_name())
+        if reading.written.keys().all(|made| made.file_name() != header.file_name())
             && let Some(text) = reading.text(template)
         {
             let probe = reading.probe;

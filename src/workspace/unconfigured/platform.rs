@@ -11,9 +11,12 @@ const BSD: &str = "bsd freebsd netbsd openbsd dragonfly";
 const OTHERS: &str = "aix ibmi os390 zos os400 hpux irix solaris sunos illumos haiku beos hurd qnx cygwin dos msdos \
     os2 vms amiga netware symbian vxworks emscripten android";
 
+/// These mean other things too, unless they name a folder or end a longer name.
+const AMBIGUOUS: &str = "win windows mac apple ios bsd dos vms";
+
 /// The headers that only another system has, if this one lacks them.
-const HEADERS: &str = "windows.h winsock*.h ws2*.h winerror.h mswsock.h io.h process.h direct.h mach/* \
-    CoreFoundation/* CommonCrypto/* sys/event.h port.h sys/devpoll.h sys/epoll.h linux/*";
+const HEADERS: &str = "windows.h winsock*.h ws2*.h winerror.h mswsock.h mach/* \
+    CoreFoundation/* CommonCrypto/* sys/event.h sys/devpoll.h";
 
 /// Whether a word in a file's or a folder's name is that of a system other than `system`.
 pub fn is_foreign_name(name: &str, system: System) -> bool {
@@ -24,7 +27,13 @@ pub fn is_foreign_name(name: &str, system: System) -> bool {
         System::Linux | System::Bare | System::Other => [WINDOWS, DARWIN, BSD, OTHERS],
     };
     let name = name.to_ascii_lowercase();
-    name.split(['_', '-', '.']).any(|word| foreign.iter().any(|names| is_among(word, names)))
+    let words: Vec<_> = name.trim_end_matches(".c").split(['_', '-', '.']).collect();
+    let is_platform = |(index, word): (usize, &&str)| {
+        let is_last = index + 1 == words.len() && (index > 0 || !name.ends_with(".c"));
+        foreign.iter().any(|names| is_among(word, names)) && (is_last || !is_among(word, AMBIGUOUS))
+    };
+    // As in `openbsd-compat`, which brings that system's functions to others.
+    !words.contains(&"compat") && words.iter().enumerate().any(is_platform)
 }
 
 pub fn is_foreign_path(path: &Path, system: System) -> bool {

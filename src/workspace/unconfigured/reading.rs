@@ -7,7 +7,6 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::probe::Probe;
-use crate::preprocess::GENERATED;
 use crate::workspace::disk;
 use crate::workspace::target::{Processor, System};
 
@@ -28,7 +27,7 @@ pub struct Reading<'a> {
     /// The options of the other files in and below a folder.
     pub folders: BTreeMap<PathBuf, Vec<String>>,
     /// What a build would write.
-    pub headers: BTreeMap<PathBuf, String>,
+    pub written: BTreeMap<PathBuf, String>,
     /// The scripts and templates that have been read.
     pub used: FxHashSet<PathBuf>,
     steps: usize,
@@ -37,12 +36,12 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn new(root: &'a Path, files: &'a [PathBuf], probe: Probe<'a>) -> Self {
-        let (sources, folders, headers, used) = Default::default();
-        Self { root, files, probe, sources, folders, headers, used, steps: 0, depth: 0 }
+        let (sources, folders, written, used) = Default::default();
+        Self { root, files, probe, sources, folders, written, used, steps: 0, depth: 0 }
     }
 
     pub fn start_project(&mut self) {
-        self.steps = 0;
+        (self.steps, self.depth) = (0, 0);
     }
 
     /// Counts a step that made some text, and says whether reading may go on.
@@ -66,8 +65,11 @@ impl<'a> Reading<'a> {
         self.depth -= 1;
     }
 
-    /// Only the project's own files are read.
+    /// Only the project's own files are read, and those that the build has written.
     pub fn text(&mut self, path: &Path) -> Option<String> {
+        if let Some(text) = self.written.get(&lexical(path)).cloned() {
+            return self.spend(text.len()).then_some(text);
+        }
         let path = Some(disk::normalise(path)).filter(|path| path.starts_with(self.root))?;
         let text = disk::read_text(&path).ok()?.replace("\r\n", "\n");
         self.used.insert(path);
@@ -79,11 +81,8 @@ impl<'a> Reading<'a> {
         folder.join("<build>")
     }
 
-    /// Notes a file that the build writes, if C may include it.
     pub fn generate(&mut self, path: &Path, text: String) {
-        if path.extension().is_some_and(|extension| extension == "h") {
-            self.headers.insert(lexical(path), format!("#pragma {GENERATED}\n{text}"));
-        }
+        self.written.insert(lexical(path), text);
     }
 
     /// A file that is built twice is read as it is first built.

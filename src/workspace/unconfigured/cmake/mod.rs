@@ -63,6 +63,8 @@ pub fn read(reading: &mut Reading, script: &Path) {
         ("CMAKE_SIZEOF_VOID_P", &pointer),
         ("CMAKE_C_COMPILER_ID", "GNU"),
         ("CMAKE_C_COMPILER_VERSION", "12.2.0"),
+        ("CMAKE_CXX_COMPILER_ID", "GNU"),
+        ("CMAKE_CXX_COMPILER_VERSION", "12.2.0"),
         ("CMAKE_COMPILER_IS_GNUCC", "1"),
         ("CMAKE_INSTALL_PREFIX", "/usr/local"),
         (if is_windows { "WIN32" } else { "UNIX" }, "1"),

@@ -191,6 +191,9 @@ impl Interpreter<'_, '_> {
             for source in &target.sources {
                 self.reading.add_source(source, &options);
             }
+            if !target.own.options.is_empty() {
+                self.reading.add_folder(&lexical(&self.folders[target.folder].source), &options);
+            }
         }
         // A script that builds nothing may be a part of another project.
         for Folder { source, options } in self.folders.iter().filter(|_| !self.targets.is_empty()) {

@@ -185,10 +185,10 @@ impl Interpreter<'_, '_> {
             }
             ["WRITE", path, texts @ ..] => self.reading.generate(&self.source_path(path), texts.concat()),
             ["APPEND", path, texts @ ..] => {
-                if let Some(header) =
-                    self.reading.headers.get_mut(&lexical(&self.folders[self.folder].source.join(path)))
+                if let Some(text) =
+                    self.reading.written.get_mut(&lexical(&self.folders[self.folder].source.join(path)))
                 {
-                    *header += &texts.concat();
+                    *text += &texts.concat();
                 }
             }
             _ => {}

@@ -52,6 +52,12 @@ impl Interpreter<'_, '_> {
                 self.read_file(&self.folder.join("meson.build"));
                 self.folder = outer;
             }
+            "get_variable" => {
+                return self.variables.get(&first).or(arguments.plain.get(1)).cloned().unwrap_or_default();
+            }
+            "set_variable" => {
+                self.variables.extend(arguments.plain.get(1).map(|value| (first, value.clone())))
+            }
             "subdir_done" => self.jump = Some("subdir_done"),
             "join_paths" => return Value::Text(arguments.texts().join("/")),
             "files" => {

@@ -51,9 +51,7 @@ pub fn read_configure(reading: &mut Reading, script: &Path) {
     let is_below = text.contains(&format!("\n. {}/", own.file_name().unwrap_or_default().display()));
     let mut shell = Shell::new(reading, own.parent().filter(|_| is_below).unwrap_or(own));
     shell.run(&text);
-    for (path, text) in std::mem::take(&mut shell.files) {
-        reading.generate(&path, text);
-    }
+    shell.keep_files();
 }
 
 impl<'a, 'r> Shell<'a, 'r> {
@@ -94,6 +92,11 @@ impl<'a, 'r> Shell<'a, 'r> {
                 return;
             }
         }
+    }
+
+    /// Makes what the script has written a part of the build.
+    pub fn keep_files(&mut self) {
+        self.reading.written.append(&mut self.files);
     }
 
     /// What some commands print, without the last line ends.

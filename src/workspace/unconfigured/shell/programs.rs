@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use regex::{NoExpand, Regex};
+
 use super::{Jump, Shell, assignment};
 
 impl Shell<'_, '_> {
     /// Says whether the command succeeds. `exit` does nothing: a library that is missing ends no reading.
     pub(super) fn execute(&mut self, name: &str, arguments: &[&str]) -> bool {
-        if let Some(body) = self.functions.get(name).cloned() {
+        let script_path = Some(self.path(name)).filter(|_| name.ends_with(".sh") && name.contains('/'));
+        if let Some(body) = self.functions.get(name).cloned().or_else(|| self.reading.text(&script_path?)) {
             let outer =
                 std::mem::replace(&mut self.parameters, arguments.iter().map(|it| it.to_string()).collect());
             self.run(&body);
@@ -99,12 +102,35 @@ impl Shell<'_, '_> {
                 };
                 self.input.chars().map(|it| translate(it).unwrap_or(it)).collect()
             }
-            ("grep", [.., words]) => {
-                let lines = self
-                    .input
-                    .split_inclusive('\n')
-                    .filter(|line| line.contains(words.trim_start_matches('^')));
-                Some(lines.collect::<String>()).filter(|lines| !lines.is_empty())?
+            ("grep", [options @ .., words]) => {
+                let is_kept =
+                    |line: &&str| line.contains(words.trim_start_matches('^')) != options.contains(&"-v");
+                Some(self.input.split_inclusive('\n').filter(is_kept).collect::<String>())
+                    .filter(|lines| !lines.is_empty())?
+            }
+            ("awk", [program]) => {
+                let field: usize =
+                    program.replace(' ', "").strip_prefix("{print$")?.strip_suffix('}')?.parse().ok()?;
+                self.input
+                    .lines()
+                    .flat_map(|line| {
+                        [line.split_whitespace().nth(field.wrapping_sub(1)).unwrap_or_default(), "\n"]
+                    })
+                    .collect()
+            }
+            // Only a substitution whose pattern means the same in every dialect.
+            ("sed", ["-e", script] | [script])
+                if let ["s", pattern, new, flags] = script.split('/').collect::<Vec<_>>()[..] =>
+            {
+                let is_plain =
+                    !pattern.contains(['\\', '(', '{', '+', '?', '|']) && !new.contains(['\\', '&']);
+                let pattern = Regex::new(pattern)
+                    .ok()
+                    .filter(|_| is_plain && self.reading.spend(self.input.len() * (1 + new.len())))?;
+                self.input
+                    .lines()
+                    .map(|line| pattern.replacen(line, usize::from(flags != "g"), NoExpand(new)) + "\n")
+                    .collect()
             }
             _ => return None,
         })
