@@ -121,7 +121,8 @@ impl Splitter<'_> {
 
     fn function(&mut self, start: usize, head_end: usize, body: usize) -> (ItemKind, usize) {
         let (Ok(end) | Err(end)) = self.group(body);
-        let is_statement = self.tokens.keyword(start).is_some_and(|first| !Self::may_start_head(first));
+        let is_statement = self.tokens.keyword(start).is_some_and(|first| !Self::may_start_head(first))
+            && !self.tokens.is_assembly_specifier(start);
         let function = ItemKind::Function { head_end: head_end - start, body: body - start };
         (if is_statement { ItemKind::Broken } else { function }, end)
     }

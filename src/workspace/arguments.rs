@@ -122,7 +122,7 @@ fn respell_for_cl(option: &str, pending: &mut Vec<String>) -> Vec<String> {
         "Zp" => "-fpack-struct".into(),
         "Zc:trigraphs" => "-trigraphs".into(),
         "MDd" | "MTd" => "-D_DEBUG".into(),
-        "Xclang" => return Vec::new(),
+        "Xclang" | "MT" => return Vec::new(),
         _ if option.starts_with("Tp") => "-TP".into(),
         _ if option.starts_with("openmp") => "-fopenmp".into(),
         _ if let Some(bytes) = option.strip_prefix("Zp") => format!("-fpack-struct={bytes}"),

@@ -265,6 +265,7 @@ mod tests {
         for command in [
             "sccache cl.exe /DA",
             "clang --driver-mode=cl /D A /Users/me/a.c",
+            "cl /MT /DA",
             "env X=1 ccache clang-cl -DA#1",
         ] {
             assert_eq!(read(command).macros, "#define A 1\n\n", "{command}");

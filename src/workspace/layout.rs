@@ -39,6 +39,8 @@ pub struct Layout {
     pub units: BTreeMap<FileId, Arc<Context>>,
     /// The units that come from a database, and so are really compiled on their own.
     pub listed: FxHashSet<FileId>,
+    /// The units that the default build may leave out, and whether each is named for another system.
+    unbuilt: FxHashMap<FileId, bool>,
     /// The folders whose files a database lists: the root, or projects below it.
     configured: Vec<PathBuf>,
     /// The options that have drawn a warning.
@@ -78,6 +80,7 @@ impl Layout {
         let mut layout = Self {
             units: BTreeMap::new(),
             listed: FxHashSet::default(),
+            unbuilt: FxHashMap::default(),
             configured: Vec::new(),
             refused: FxHashSet::default(),
             pointer_size: None,
@@ -145,9 +148,15 @@ impl Layout {
         }
         let entries: Vec<_> =
             entries.into_iter().map(|(file, flags)| (file, self.with_additions(flags))).collect();
-        let is_narrow = |(_, flags): &&(_, Flags)| toolchains.get(&flags.invocation).layout.pointer == 4;
-        let narrow = entries.iter().filter(is_narrow).count();
-        self.pointer_size = (!entries.is_empty()).then_some(if 2 * narrow > entries.len() { 4 } else { 8 });
+        let known = entries
+            .iter()
+            .map(|(_, flags)| toolchains.get(&flags.invocation))
+            .filter(|it| it.doubt.is_none());
+        let sizes: Vec<_> = known.map(|toolchain| toolchain.layout.pointer).collect();
+        self.pointer_size = [4, 8]
+            .into_iter()
+            .filter(|size| sizes.contains(size))
+            .max_by_key(|size| sizes.iter().filter(|it| *it == size).count());
         for (file, flags) in entries {
             self.listed.insert(file);
             self.add_unit(file, flags, toolchains);
@@ -212,7 +221,7 @@ impl Layout {
             } else if self.config.excludes(&path) {
                 self.has_unread_code = true;
             } else if !self.configured.iter().any(|folder| path.starts_with(folder)) {
-                self.add_unit(disk::file_id(&path), self.guessed_flags(&path), toolchains);
+                self.add_guessed_unit(&path, toolchains);
             } else if !is_probe() {
                 self.unlisted
                     .extend(Some(disk::file_id(&path)).filter(|file| !self.units.contains_key(file)));
@@ -225,17 +234,28 @@ impl Layout {
         self.with_additions(Flags { guessed: true, ..flags })
     }
 
-    /// Whether a unit that no database lists is meant for another system: its name or a missing header
+    /// Whether a unit is meant for another system: no build here lists it, its name or a missing header
     /// says so, and it cannot be read here.
     pub fn is_foreign(&self, file: FileId, unit: &Unit) -> bool {
-        let Ok(inside) = file.path().strip_prefix(&self.tree.root) else { return false };
-        let mut missing = unit.gaps().into_iter().flat_map(|gaps| &gaps.missing_headers);
-        let mut lacks_system = || missing.any(|name| platform::is_system_specific_header(name));
-        !self.listed.contains(&file)
-            && !self.default_build.lists(file.path())
-            && unit.has_faults()
-            && (platform::is_foreign_path(inside, unit.context.toolchain.machine.system)
-                || self.default_build.has_files() && lacks_system())
+        let lacks_system = || {
+            unit.gaps().is_some_and(|it| {
+                it.missing_headers.iter().any(|name| platform::is_system_specific_header(name))
+            })
+        };
+        self.unbuilt.get(&file).is_some_and(|&is_named| (is_named || lacks_system()) && unit.has_faults())
+    }
+
+    fn add_guessed_unit(&mut self, path: &Path, toolchains: &mut Toolchains) {
+        let (file, flags) = (disk::file_id(path), self.guessed_flags(path));
+        let system = toolchains.get(&flags.invocation).machine.system;
+        let is_named = platform::is_foreign_path(path.strip_prefix(&self.tree.root).unwrap_or(path), system);
+        if !self.listed.contains(&file)
+            && !self.default_build.lists(path)
+            && (is_named || self.default_build.has_files())
+        {
+            self.unbuilt.insert(file, is_named);
+        }
+        self.add_unit(file, flags, toolchains);
     }
 
     fn add_unit(&mut self, file: FileId, flags: Flags, toolchains: &mut Toolchains) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::installed::{self, find_program, is_library};
-use super::target::{Family, Invocation, Machine, Target};
+use super::target::{Invocation, Machine, Target};
 use super::unconfigured::Survey;
 use super::words::is_among;
 use super::{Error, disk};
@@ -117,8 +117,7 @@ impl Toolchains {
             None => Machine::of_triple(&target_lexicon::HOST.to_string()),
         };
         let target = Target::new(invocation, host);
-        let is_native = target.machine == host
-            && matches!(invocation.compiler.family, Family::Gcc | Family::Clang | Family::Script);
+        let is_native = target.is_native(host);
         let (mut own, mut library) = (Vec::new(), installed::library_folders(&target, host));
         let (mut layout, mut refused) = (target.layout, Vec::new());
         let mut is_this_machines = false;

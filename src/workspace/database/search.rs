@@ -119,6 +119,8 @@ fn neighbours(root: &Path) -> Vec<PathBuf> {
             .find_map(|line| line.strip_prefix("CMAKE_HOME_DIRECTORY:INTERNAL="))
             .is_some_and(|home| disk::normalise(home.as_ref()) == root)
     };
+    let is_named =
+        |folder: &PathBuf| folder.file_name().is_some_and(|name| name.to_string_lossy().contains("build"));
     let parent = root.parent().filter(|_| root.join("CMakeLists.txt").is_file());
-    parent.into_iter().flat_map(disk::subfolders).take(MAX_FOLDERS).filter(is_ours).collect()
+    parent.into_iter().flat_map(disk::subfolders).filter(is_named).filter(is_ours).collect()
 }

@@ -120,6 +120,17 @@ impl<'a> Target<'a> {
         target
     }
 
+    /// Whether the macros and headers of `cc` are its own.
+    pub fn is_native(&self, host: Machine) -> bool {
+        use Family::{Clang, Gcc, Script, Unknown};
+        let names = |library| self.triple.is_some_and(|triple| triple.contains(library));
+        let has_other_library =
+            names("android") || names("uclibc") || names("musl") && !cfg!(target_env = "musl");
+        self.machine == host
+            && !has_other_library
+            && matches!(self.invocation.compiler.family, Gcc | Clang | Script | Unknown)
+    }
+
     fn find_doubt(&self) -> Option<String> {
         let Invocation { compiler, setting, machine: options, .. } = self.invocation;
         let is_known = setting.is_some() || !matches!(compiler.family, Family::Unknown | Family::Script);

@@ -38,8 +38,8 @@ fn a_build_may_lie_beside_the_project() {
     let mut project = Project::new(&[
         ("app/CMakeLists.txt", ""),
         ("app/a.c", ""),
-        ("qt/CMakeCache.txt", "CMAKE_HOME_DIRECTORY:INTERNAL=$ROOT/app\n"),
-        ("qt/compile_commands.json", &database("db", &["app/a.c"])),
+        ("build-app-Desktop/CMakeCache.txt", "CMAKE_HOME_DIRECTORY:INTERNAL=$ROOT/app\n"),
+        ("build-app-Desktop/compile_commands.json", &database("db", &["app/a.c"])),
     ]);
     project.workspace = crate::workspace::fixture::without_compiler(&project.root().join("app"));
     project.check(&["app/a.c db"]);

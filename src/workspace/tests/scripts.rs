@@ -26,6 +26,10 @@ endforeach()
 check_symbol_exists(strdup "string.h" HAS_COPY)
 check_type_size("long long" WIDE_BYTES)
 check_c_source_compiles("int main(void) { return undeclared(); }" HAS_MAGIC)
+check_c_source_compiles("int main(void) { int fail[1 - 2]; return 0; }" HAS_MAGIC_TOO)
+if(HAS_MAGIC_TOO)
+  add_definitions(-DWRONG)
+endif()
 if(WIN32 OR (NOT WITH_CACHE AND UNIX))
   add_definitions(-DWRONG)
 elseif(CMAKE_SYSTEM_NAME MATCHES "^[A-Z]" AND NOT WITH_TRACE)
@@ -161,7 +165,7 @@ FLAGS += -DM_other
 endif
 FLAGS += -DM_bundled -Ideps/alloc/include
 %.o: %.c
-\t$(CC) $(FLAGS) -c $<
+\t@printf 'CC\\n'; $(CC) $(FLAGS) -DEMPTY='' -c $<
 tool.o: tool.c
 \t$(CC) -DM_tool -c $<
 ";
@@ -172,7 +176,7 @@ fn make() {
     let files = [
         ("Makefile", MAKE),
         ("config.mk", settings),
-        ("a.c", ""),
+        ("a.c", "#if EMPTY + 1 != 1\n#error\n#endif"),
         ("tool.c", ""),
         ("deps/alloc/configure.ac", ""),
     ];

@@ -8,12 +8,12 @@ use indexmap::IndexMap;
 use super::m4::M4;
 use super::make;
 use super::packages::is_part_of_libc;
-use super::probe::includes;
+use super::probe::{Probe, includes};
+use super::reading::split;
 use super::reading::{Reading, macro_name, relevant, slashed};
 use super::shell::Shell;
 use super::template::{Values, definition};
 use crate::preprocess::PRESUMING;
-use crate::workspace::arguments::split;
 use crate::workspace::words::is_among;
 
 /// What `AC_INCLUDES_DEFAULT` includes.
@@ -137,7 +137,7 @@ impl M4<'_, '_> {
             "AC_SEARCH_LIBS" => {
                 branch(format!("@library {} {}", quoted(&format!("c {}", nth(1))), word(0)), 2)
             }
-            "AC_INCLUDES_DEFAULT" => includes(DEFAULT_HEADERS.split(' ')),
+            "AC_INCLUDES_DEFAULT" => default_includes(self.reading.probe),
             "AC_LANG_SOURCE" => nth(0).into(),
             "AC_LANG_PROGRAM" => program(nth(0), nth(1)),
             // What the program writes is not known, so this is taken for a cross build.
@@ -152,6 +152,10 @@ impl M4<'_, '_> {
             _ => return None,
         })
     }
+}
+
+fn default_includes(probe: Probe) -> String {
+    includes(DEFAULT_HEADERS.split(' ').filter(|name| probe.has_header(name, &[])))
 }
 
 /// One word, in which variables are still replaced.
@@ -248,7 +252,7 @@ impl Shell<'_, '_> {
             self.configuration.definitions.iter().filter(|(name, _)| is_among(name, "_*_SOURCE HAVE_*_H"));
         let definitions: String = chosen.map(|(name, value)| format!("#define {name} {value}\n")).collect();
         definitions
-            + &if text.is_empty() { includes(DEFAULT_HEADERS.split(' ')) } else { format!("{text}\n") }
+            + &if text.is_empty() { default_includes(self.reading.probe) } else { format!("{text}\n") }
     }
 
     fn options(&self) -> Vec<String> {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::reading::split;
 use super::reading::{Reading, lexical, relevant, slashed};
 use super::shell::Shell;
-use crate::workspace::arguments::split;
 
 /// Those that the implicit rules of Make and Automake use.
 const IMPLICIT: &str = "$(DEFS) $(INCLUDES) $(AM_CPPFLAGS) $(CPPFLAGS) $(AM_CFLAGS) $(CFLAGS)";

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::reading::split;
+use crate::workspace::disk;
 use crate::workspace::words::version_of;
-use crate::workspace::{arguments, disk};
 
 const PREFIXES: [&str; 4] = ["/usr/local", "/opt/homebrew", "/opt/local", "/usr"];
 
@@ -125,7 +126,7 @@ impl Package {
             match key {
                 _ if line[at..].starts_with('=') => _ = variables.insert(key, value),
                 "Version" => package.version = value,
-                "Cflags" | "CFlags" => package.options = arguments::split(&value.replace("-isystem ", "-I")),
+                "Cflags" | "CFlags" => package.options = split(&value.replace("-isystem ", "-I")),
                 "Requires" | "Requires.private" => {
                     package.requires.extend(names_in(&value).map(String::from))
                 }

@@ -16,7 +16,7 @@ const AMBIGUOUS: &str = "win windows mac apple ios bsd dos vms";
 
 /// The headers that only another system has, if this one lacks them.
 const HEADERS: &str = "windows.h winsock*.h ws2*.h winerror.h mswsock.h mach/* \
-    CoreFoundation/* CommonCrypto/* sys/event.h sys/devpoll.h";
+    corefoundation/* commoncrypto/* sys/event.h sys/devpoll.h";
 
 /// Whether a word in a file's or a folder's name is that of a system other than `system`.
 pub fn is_foreign_name(name: &str, system: System) -> bool {
@@ -41,5 +41,5 @@ pub fn is_foreign_path(path: &Path, system: System) -> bool {
 }
 
 pub fn is_system_specific_header(name: &str) -> bool {
-    is_among(&name.to_ascii_lowercase(), &HEADERS.to_ascii_lowercase())
+    is_among(&name.to_ascii_lowercase(), HEADERS)
 }

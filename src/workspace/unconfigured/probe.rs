@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::survey::{Survey, System};
 use crate::budget::Cancel;
-use crate::ir::{Callee, Operand};
+use crate::ir::{Callee, Operand, Type};
 use crate::lower::lower_unit;
 use crate::preprocess::{Expanded, ProblemKind, Source, TokenKind, preprocess};
 use crate::source::{FileId, Name, Text};
@@ -104,11 +104,18 @@ impl Probe<'_> {
         };
         let is_sound = own().all(|it| it.flaw.is_none())
             && calls().all(|call| !matches!(call.callee, Callee::Named(name) if !links(name)));
+        // A negative length, which is how such programs assert, is read as one that is not constant.
+        let is_unsized = |ty: &Type| matches!(ty, Type::Array { length: None, .. });
+        let variables = unit.globals.iter().filter(|it| it.defined).chain(own().flat_map(|it| &it.statics));
+        let asserts = variables
+            .map(|it| &it.ty)
+            .chain(own().flat_map(|it| it.vars.iter().map(|var| &var.ty)))
+            .any(is_unsized);
         let prints = calls().find_map(|call| match (&call.callee, &call.args[..]) {
             (Callee::Named(name), &[_, Operand::Int(number)]) if *name == "printf" => Some(number),
             _ => None,
         });
-        is_sound.then_some(Compiled { prints })
+        (is_sound && !asserts).then_some(Compiled { prints })
     }
 
     /// A question that lacks a header fails, and is not remembered, since the header may yet be installed.

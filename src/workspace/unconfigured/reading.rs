@@ -163,6 +163,11 @@ pub fn relevant(options: &[String], folder: &Path) -> Vec<String> {
     kept.into_iter().collect()
 }
 
+/// The words of a command, as a POSIX shell finds them, up to any quote that is left open.
+pub fn split(command: &str) -> Vec<String> {
+    shlex::Shlex::new(command).collect()
+}
+
 /// Without `.` and `..`, whether or not it exists.
 pub fn lexical(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();

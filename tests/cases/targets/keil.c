@@ -32,6 +32,7 @@ __irq void handler(void)
     struct head *head = malloc(sizeof *head);
     if (sizeof *head != 5)
         return;
+    void (*next)(void) = switch_context;
     mask(primask);
     if (pool[0])
         return; //@ finding: leak

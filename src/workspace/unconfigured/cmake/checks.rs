@@ -1,10 +1,10 @@
 //! The commands that ask what this system has.
 
 use super::{Interpreter, after, is_keyword};
-use crate::workspace::arguments::split;
 use crate::workspace::unconfigured::packages::is_part_of_libc;
 use crate::workspace::unconfigured::probe::includes;
 use crate::workspace::unconfigured::reading::slashed;
+use crate::workspace::unconfigured::reading::split;
 use crate::workspace::unconfigured::template::is_on;
 
 /// The packages that are tools or parts of the C library, which every machine that builds has.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use indexmap::IndexSet;
 
 use super::Interpreter;
-use crate::workspace::arguments::split;
 use crate::workspace::unconfigured::lexical;
 use crate::workspace::unconfigured::reading::relevant;
+use crate::workspace::unconfigured::reading::split;
 use crate::workspace::unconfigured::template::is_on;
 
 pub struct Folder {
