@@ -25,8 +25,8 @@ const ENDLESS: i32 = i32::MIN;
 /// Offsets beyond this are not told apart.
 const FARTHEST: i64 = 1 << 30;
 const INFINITY: i64 = 1 << 60;
-/// Of all targets.
-const MIN_POINTER_SIZE: i64 = 4;
+/// The size of a link wherever a record with links has an `Offset::TEXT`.
+pub const TEXT_LINK_SIZE: u32 = 8;
 
 impl Offset {
     pub const ZERO: Self = Self { first: 0, last: 0, stride: 0 };
@@ -103,7 +103,7 @@ impl Offset {
 
     /// Whether it starts a whole link or more before zero. From inside an array, that may be a header.
     pub fn steps_back(self) -> bool {
-        self.last != ENDLESS && i64::from(self.first) <= -MIN_POINTER_SIZE
+        self.last != ENDLESS && i64::from(self.first) <= -i64::from(TEXT_LINK_SIZE)
     }
 
     pub fn plus(self, other: Self) -> Self {

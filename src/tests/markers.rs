@@ -82,7 +82,7 @@ fn silence_counts_only_where_the_function_was_analysed() {
         fails(&format!("{BROKEN} //@ {marker}"), "degraded (Syntax)");
         check(&format!("{BROKEN} //@ {marker} //@ degraded: syntax"));
     }
-    fails(&LATE.replace('@', "//@ never: reclaimable p //@ flags: -m32"), "degraded (Unprovable)");
+    fails(&LATE.replace('@', "//@ never: reclaimable p //@ flags: -mx32"), "degraded (Unprovable)");
     fails("void f(void) {} //@ no-findings //@ degraded: budget", "nothing is degraded");
 }
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::statements::Normaliser;
+use crate::alias::offset::TEXT_LINK_SIZE;
 use crate::alias::{Offset, Root};
 use crate::ir::{Access, Function, Member, Operand, Place, StatementKind, Type, VarId};
 
@@ -38,7 +39,7 @@ impl<'a> Normaliser<'_, 'a> {
         let Some(size) = number_size(ty) else { return exact };
         let is_exceeded =
             |size| size == 0 || self.sizes_passed.get(&var).is_some_and(|&passed| passed as u64 > size);
-        if size.is_some_and(is_exceeded) {
+        if size.is_some_and(is_exceeded) || self.draft.pointer_size != TEXT_LINK_SIZE {
             return exact;
         }
         let links = Offset::links_across(place.offset, size, self.draft.pointer_size);

@@ -1,4 +1,4 @@
-// A false `reclaimable p` for a target whose layout differs: the `sizeof` test is folded as on x86-64, whatever the database says.
+// The `sizeof` test holds on this target, so `p` is read again.
 //@ flags: -fshort-enums
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,8 +7,7 @@ enum mode { A, B };
 int main(void)
 {
     char *p = strdup("p"); puts(p); puts("x");
-    //@ never: reclaimable p
-    //@ degraded: unprovable
+    //@ no: reclaimable p
     if (sizeof(enum mode) < sizeof(int)) puts(p);
     free(p);
     return 0;

@@ -48,3 +48,18 @@ int fixed(int early)
     free(text);
     return 0;
 }
+
+struct text { char *owner; char bytes[8]; };
+
+void stepped_back(void)
+{
+    struct text *text = malloc(sizeof *text);
+    if (!text)
+        return;
+    text->owner = strdup("a");
+    char *bytes = text->bytes, *owner;
+    puts(text->owner); //@ no: dead text->owner
+    memcpy(&owner, bytes - 4, 4);
+    free(owner);
+    free(text);
+}
