@@ -148,6 +148,7 @@ pub struct Disposal {
     pub name: Option<Name>,
     /// The decisions that lead there, unless it is the start of a block.
     pub turns: Vec<TraceEvent>,
+    pub lacks_memory: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,7 +1,7 @@
 //! `invalid-free`.
 
 use super::support::facts::{Facts, merge_origins};
-use super::{Check, Finding, Kind, Rule, RuleDefinition};
+use super::{Check, Finding, Kind, Priority, Rule, RuleDefinition};
 use crate::ir::FuncId;
 use crate::ownership::{Disposal, Origin};
 
@@ -61,6 +61,9 @@ fn finding(facts: &Facts, id: FuncId, release: &Disposal) -> Option<Finding> {
     finding.trace.extend(allocated.iter().flat_map(|&site| narrator.allocation(id, site)));
     finding.trace.extend(narrator.decisions(id, &release.turns));
     finding.trace.extend(narrator.descent(id, release.site, "released here"));
+    if release.lacks_memory {
+        finding.priority = Priority::Low;
+    }
     Some(finding)
 }
 

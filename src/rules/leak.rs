@@ -48,12 +48,15 @@ block are [listed with it](#one-cause-one-finding).
 | A container is released without its members, or the members without it | `free(rows);` |
 | A destructor forgets a member | `free(user->name); free(user);` |
 | A pointer is advanced until its base is lost | `while (strsep(&copy, ","))` |
+| A record goes to `free` where its members cannot be seen, and not to its destructor | `free(options);` |
+| A record is released without what a parser's callback put in it | `if (parse(words, o, on_word) < 0) free(o);` |
 | A reference is not dropped | `ref(b); if (!online) return;` |
 
 A forgotten member is reported in the destructor itself when the whole project only ever fills that
 member with new blocks that nothing else holds. A function such as `server_fini`, which releases some
 members and leaves the record, is blamed for a member that nothing in the project releases. So is a
-function that either adds a record or finds it, and then replaces a member without reading it.
+function that either adds a record or finds it, and then replaces a member without reading it. See also
+[between calls](#between-calls).
 
 These are not leaks: a failed allocation; a block that a global or `main` still holds at exit; a
 block lost on the way to `abort` or to an `exit` with a failure status; a block from an arena. Nor is a

@@ -23,10 +23,12 @@ return strcmp(ext, ".c") == 0;  // `ext` is used after it is released
 ```
 
 This covers pointers into the middle of a block, a pointer kept across a `realloc`, and a callee
-that is given the same block under two names. Finish with the block first, or copy what is needed.
+that is given the same block under two names. To return a released block is to use it, and so is to pass it to
+a function with no source, unless as a `void *`. See also [between calls](#between-calls). Finish with the block first, or copy what is needed.
 
 **Limits.** Comparing or copying a dangling pointer is not reported. A call that releases only on
-paths that its caller cannot tell apart, as with an unknown reference count, counts as no release.
+paths that its caller cannot tell apart, as with an unknown reference count, counts as no release,
+unless a flag decides that the caller passes on. So does a library's `unref`.
 A `realloc` of a member counts in the function that does it and in its direct callers. In the next
 turn of a loop, a released block is recognised in a variable, but not when it is read again from
 memory that other code can reach.

@@ -98,12 +98,14 @@ pub struct Reads<'a> {
     resolver: &'a Resolver,
     pub(super) program: &'a Program,
     summaries: FxHashMap<FuncId, Summary<'a>>,
-    /// The functions that each one calls by name, and the globals that it names.
-    names: FxHashMap<FuncId, Rc<(Vec<FuncId>, FxHashSet<Name>)>>,
+    names: FxHashMap<FuncId, Rc<Named>>,
     work: usize,
     /// Whether a function's name says that it is an allocator or a destructor.
     is_housekeeper: fn(&str) -> bool,
 }
+
+/// The functions that one calls by name, and the globals that it names.
+type Named = (Vec<FuncId>, FxHashSet<Name>);
 
 /// How far values are followed.
 #[derive(Clone, Copy)]

@@ -27,7 +27,7 @@ pub fn interface(function: &Function, summary: &Summary) -> Option<Arc<Model>> {
         return None;
     }
     let types = || function.params.iter().map(|&param| &function.vars[param].ty);
-    let block = types().enumerate().filter(|(_, ty)| is_untyped(ty)).map(|(position, _)| position).last();
+    let block = types().rposition(is_untyped);
     let input = block.and_then(|at| summary.terms.ids().find(|&sym| summary.param(sym) == Some(at as u32)));
     let released = input.filter(|&input| summary.released().any(|sym| sym == input));
     let effects = |effect| {

@@ -60,6 +60,7 @@ fn is_destructor(solution: &Solution, id: FuncId, record: Name) -> bool {
     let function = solution.program.function(id);
     let summary = solution.analysis(id).and_then(|analysis| analysis.summary.clone());
     matches!(function.params[..], [param] if pointed_record(&function.vars[param].ty) == Some(record))
+        && solution.program.record(id, record).is_some()
         && summary
             .is_some_and(|it| it.role() == Some(Role::Releases(0)) && releases_members(&Target::Summary(it)))
 }

@@ -1,6 +1,6 @@
 //! Records where each released pointer came from, so that rules can tell whether its releaser can take it.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::{Allocations, decisions_since};
 use crate::ir::Type;
@@ -10,7 +10,7 @@ use crate::ownership::symex::{Event, PathView};
 
 #[derive(Default)]
 pub struct Disposals {
-    seen: FxHashSet<(Site, Origin)>,
+    seen: FxHashMap<(Site, Origin), usize>,
     pub all: Vec<Disposal>,
 }
 
@@ -42,10 +42,14 @@ impl Disposals {
             _ => return,
         };
         let site = path.history.site(site);
-        if self.seen.insert((site, origin)) {
+        let lacks_memory = path.state.heap().lacked_memory();
+        if let Some(&known) = self.seen.get(&(site, origin)) {
+            self.all[known].lacks_memory &= lacks_memory;
+        } else {
+            self.seen.insert((site, origin), self.all.len());
             let is_ordinary = matches!(origin, Origin::Block { offset: 0, .. });
             let turns = if is_ordinary { Vec::new() } else { decisions_since(path, None) };
-            self.all.push(Disposal { site, origin, name, turns });
+            self.all.push(Disposal { site, origin, name, turns, lacks_memory });
         }
     }
 }

@@ -79,7 +79,7 @@ impl Narrator<'_> {
         let body = words(&self.source(id, Span::new(turn.span.end, skipped.end)));
         let variable = goal
             .pointer
-            .and_then(|pointer| words(pointer).into_iter().find(|word| word != &"*" && word != &"("));
+            .and_then(|pointer| words(pointer).into_iter().find(|word| !matches!(word.as_str(), "*" | "(")));
         variable.is_some_and(|variable| body.contains(&variable))
             && !body.iter().any(|word| matches!(word.as_str(), "return" | "goto" | "break" | "continue"))
     }

@@ -191,7 +191,7 @@ fn links_are_copied_in_words_of_any_size_and_from_any_member() {
             //@
             $
         }";
-    let safe = "memcpy(copy.tail, m->tail, argc); copy_int(copy.counts, m->counts, argc);";
+    let safe = "memcpy(copy.tail, m->tail, 8); copy_int(copy.counts, m->counts, argc);";
     let copies = [
         "copy_short(&copy, m, sizeof copy); puts(copy.body);",
         "copy_int(&copy, m, sizeof copy); puts(copy.body);",
@@ -199,6 +199,7 @@ fn links_are_copied_in_words_of_any_size_and_from_any_member() {
         "copy_char(&copy, m->header, argc); puts(copy.body);",
         "memcpy(&copy, m->header, argc); puts(copy.body);",
         "memcpy(copy.tail, m->tail, 16); puts(copy.body);",
+        "memcpy(copy.tail, m->tail, argc); puts(copy.body);",
         "copy_int(copy.counts, m->counts, 24); puts(copy.body);",
     ];
     for hint in ["dead m->body", "reclaimable m->body"] {

@@ -10,7 +10,7 @@ static struct page *page_new(void)
     p->count = 1;
     return p;
 }
-static void hold(struct page *p) { __atomic_add_fetch(&p->count, 1, __ATOMIC_SEQ_CST); }
+static void hold(struct page *p) { __atomic_add_fetch(&p->count, 1, 5); }
 static void drop(struct page *p)
 {
     if (__sync_sub_and_fetch(&p->count, 1) == 0)

@@ -31,6 +31,6 @@ int main(void)
     struct node head = { &head, &head };
     printf("%d\n", add(&head, 1));
     printf("%d\n", add(&head, -1));
-    node_free(head.next);
+    node_free(head.next); //@ finding: invalid-free
     return 0;
 }

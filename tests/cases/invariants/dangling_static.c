@@ -6,7 +6,7 @@ static char *prompt;
 
 void set_prompt(const char *text)
 {
-    free(prompt); //@ finding: use-after-free
+    free(prompt); //@ finding: double-free
     if (*text)
         prompt = strdup(text);
 }

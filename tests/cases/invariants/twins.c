@@ -10,7 +10,7 @@ struct user *user_new(const char *name)
     if (!u)
         abort();
     u->name = strdup(name);
-    u->alias = u->name; //@ finding: double-free //@ message: `u->alias` and `u->name` hold one block, and each is released
+    u->alias = u->name; //@ finding: double-free //@ message: `alias` and `name` hold one block, and each is released
     return u;
 }
 

@@ -9,4 +9,4 @@ void manual(const char *text)
 {
     gchar *copy = g_strdup(text);
 } //@ finding: leak
-//@ degraded: unprovable
+//@ degraded: syntax
