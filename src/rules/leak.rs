@@ -238,6 +238,15 @@ impl Reporter<'_> {
         Some((name, *self.calls.entry(name).or_insert_with(|| solution.call_count(name))))
     }
 
+    /// The allocation in a callee that returns a status, if its caller loses the block at the test of that.
+    fn left_by_failure(&self, id: FuncId, defect: &Defect) -> Option<Location> {
+        let callee = *self.facts.narrator.solution.frames(id, defect.allocated?).get(1)?;
+        let function = self.facts.program().function(callee.function);
+        let has_status = function.result.is_some_and(|result| !function.vars[result].ty.may_be_pointer());
+        let conditions = defect.turns.iter().filter(|turn| matches!(turn.kind, TraceEventKind::Condition(_)));
+        (has_status && conditions.count() == 1).then_some(callee.location)
+    }
+
     fn leak(&mut self, id: FuncId, defect: &Defect, leak: &Leak) -> Finding {
         let (loss, narrator) = (leak.loss, &self.facts.narrator);
         let subject = subject(defect);
@@ -257,6 +266,7 @@ impl Reporter<'_> {
         if is_bounded(function, defect, loss) || is_unheeded_refusal(function, defect) {
             finding.priority = Priority::Low;
         }
+        finding.kinship.cause = self.left_by_failure(id, defect);
         finding.kinship.suspect = self.suspect(id, defect, leak);
         finding.kinship.loss = match loss {
             Loss::OutOfScope | Loss::Returned => Some((subject, "leak here".into())),

@@ -65,3 +65,26 @@ fn explain_says_why_a_place_has_no_pointer() {
         assert!(run.status == 2 && run.stderr.contains(place) && run.stderr.contains(cause), "{run:?}");
     }
 }
+
+#[test]
+fn the_models_that_a_library_gives_find_defects_in_its_users() {
+    let header = "struct note *note_new(int), *note_last(void); int note_size(struct note *); void note_end(struct note *);";
+    let library = format!(
+        "#include <stdlib.h>
+        struct note {{ int size; }}; {header}
+        struct note *note_new(int size) {{ return calloc(1, size); }}
+        int note_size(struct note *note) {{ return note->size; }}
+        void note_end(struct note *note) {{ free(note); }}"
+    );
+    let models = Folder::new(&[("note.c", &library)]).run("ownership --format models").stdout;
+    assert!(models.contains("version 1\n") && models.contains("note_size (lend)\n"), "{models}");
+
+    let user = format!("struct note; {header}\nint size(void) {{ return note_size(note_new(8)); }}");
+    let files = [("a.c", &user[..]), ("heaplive.toml", "models = ['note.models']"), ("note.models", &models)];
+    let folder = Folder::new(&files);
+    assert_eq!(folder.json("check")["findings"][0]["rule"], "leak");
+
+    folder.write("note.models", "version 1\n\nnote_size (lent)");
+    let run = folder.run("check");
+    assert!(run.status == 2 && run.stderr.contains("note.models:3: `lent` says nothing"), "{}", run.stderr);
+}

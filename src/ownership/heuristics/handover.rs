@@ -1,8 +1,8 @@
 //! The question that several heuristics answer: has a call taken a block that one of its cases leaves alone?
 
 use super::{
-    Heuristic, ambiguous_transfer, guessed_null, ignored_failure, refusing_destructor, replaced_buffer,
-    unchecked_append, uncounted_reference,
+    Heuristic, ambiguous_transfer, forgotten_flag, guessed_null, ignored_failure, refusing_destructor,
+    replaced_buffer, unchecked_append, uncounted_reference,
 };
 use crate::ownership::domain::{Address, Flags, PrePost, State, Status, Sym, Term};
 use crate::ownership::summary::Binding;
@@ -11,7 +11,7 @@ use crate::ownership::symex::{Reason, Values};
 type Test = fn(&Handover) -> bool;
 
 /// The first that applies is the reason.
-static DOUBTS: [(&Heuristic, Test); 7] = [
+static DOUBTS: [(&Heuristic, Test); 8] = [
     (&ambiguous_transfer::HEURISTIC, ambiguous_transfer::applies),
     (&guessed_null::HEURISTIC, guessed_null::applies),
     (&refusing_destructor::HEURISTIC, refusing_destructor::applies),
@@ -19,6 +19,7 @@ static DOUBTS: [(&Heuristic, Test); 7] = [
     (&replaced_buffer::HEURISTIC, replaced_buffer::applies),
     (&ignored_failure::HEURISTIC, ignored_failure::applies),
     (&unchecked_append::HEURISTIC, unchecked_append::applies),
+    (&forgotten_flag::HEURISTIC, forgotten_flag::applies),
 ];
 
 /// An owned block that a callee is given, and one case of the callee that does not take it.

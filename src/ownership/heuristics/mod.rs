@@ -15,6 +15,7 @@ pub mod error_output;
 pub mod expected_null;
 pub mod fatal_cycle;
 pub mod fatal_hook;
+pub mod forgotten_flag;
 pub mod format_argument;
 pub mod growing_size;
 pub mod guessed_null;
@@ -76,6 +77,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &expected_null::HEURISTIC,
     &fatal_cycle::HEURISTIC,
     &fatal_hook::HEURISTIC,
+    &forgotten_flag::HEURISTIC,
     &format_argument::HEURISTIC,
     &growing_size::HEURISTIC,
     &guessed_null::HEURISTIC,

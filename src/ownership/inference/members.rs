@@ -101,6 +101,12 @@ pub fn find_member_leaks(
                 {
                     true
                 }
+                // The member is another file's, which has records of its own and releases it in them.
+                ReleaseKind::Whole
+                    if ownership.is_handled && !is_named_beside(solution, function, *member) =>
+                {
+                    true
+                }
                 ReleaseKind::Whole => {
                     let mut emptiers = ownership.emptiers.clone();
                     emptiers.retain(|&emptier| !repeats(solution, function, emptier, member.record));
@@ -143,6 +149,12 @@ pub fn find_member_leaks(
 /// A function whose address is taken counts as called, if only later.
 fn calls(solution: &Solution, caller: FuncId, callee: FuncId) -> bool {
     solution.entry(caller).outline.names(solution.program.function(callee).name)
+}
+
+/// Whether any function in the same unit names a member.
+fn is_named_beside(solution: &Solution, id: FuncId, member: MemberRef) -> bool {
+    let mut neighbours = solution.cache.functions(solution.program.unit_id(id));
+    neighbours.any(|other| solution.entry(other).outline.members.contains(&member))
 }
 
 /// Whether a function calls what it is given at a position, and so does not only register it.

@@ -19,7 +19,7 @@ pub struct Finding {
 }
 
 /// Ordered as findings are shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Priority {
     Normal,
     Low,
@@ -38,6 +38,8 @@ pub struct Kinship {
     pub loss: Option<(String, String)>,
     /// A function that may be misread, or at fault, and how many calls it has.
     pub suspect: Option<(Name, usize)>,
+    /// The place of the one mistake that it shares with others.
+    pub cause: Option<Location>,
     /// The macro that defines its function, which earlier releases took for the function's name.
     pub defined_by: Option<Name>,
 }

@@ -62,6 +62,8 @@ fn finding(facts: &Facts, broken: &BrokenInvariant) -> Finding {
     }
     let mut finding = facts.finding(rule, *id, breach.site.span, message);
     finding.trace = trace;
+    let is_dangling = matches!(breach.kind, BreachKind::Dangling(_));
+    finding.kinship.cause = is_dangling.then(|| facts.program().definition(*id).location);
     if breach.lacks_memory {
         finding.priority = Priority::Low;
     }

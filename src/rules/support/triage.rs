@@ -15,7 +15,7 @@ const MAX_NAMED: usize = 3;
 
 /// Those of normal priority come first, and advice last.
 pub fn triage(findings: Vec<Finding>) -> Vec<Finding> {
-    let mut findings = by_variable(by_place(by_suspect(findings)));
+    let mut findings = by_variable(by_place(by_cause(by_suspect(findings))));
     findings.sort_by_key(|finding| (finding.rule.is_advice(), finding.priority, finding.location));
     findings
 }
@@ -41,6 +41,17 @@ fn by_suspect(findings: Vec<Finding>) -> Vec<Finding> {
         all.push(finding);
     }
     all
+}
+
+fn by_cause(findings: Vec<Finding>) -> Vec<Finding> {
+    let mut groups: IndexMap<_, Vec<Finding>> = IndexMap::new();
+    for (index, finding) in findings.into_iter().enumerate() {
+        groups
+            .entry((finding.kinship.cause.ok_or(index), finding.rule, finding.priority))
+            .or_default()
+            .push(finding);
+    }
+    groups.into_values().map(merged).collect()
 }
 
 /// One clean-up mends the loss of all the blocks that one exit or one release loses.
