@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::support::facts::{Facts, merge_origins, subject};
 use super::support::invariants;
-use super::support::minor::{is_bounded, is_unheeded_refusal};
+use super::support::minor::{follows_failed_write, is_bounded, is_unheeded_refusal};
 use super::{Check, Finding, Kind, Priority, Rule, RuleDefinition};
 use crate::ir::{Callee, FuncId};
 use crate::ownership::{
@@ -263,7 +263,10 @@ impl Reporter<'_> {
         finding.trace.extend(narrator.turns(id, defect));
         finding.trace.extend(narrator.loss(id, defect.site, loss, &subject));
         let function = self.facts.program().function(id);
-        if is_bounded(function, defect, loss) || is_unheeded_refusal(function, defect) {
+        if is_bounded(function, defect, loss)
+            || is_unheeded_refusal(function, defect)
+            || follows_failed_write(function, defect)
+        {
             finding.priority = Priority::Low;
         }
         finding.kinship.cause = self.left_by_failure(id, defect);

@@ -83,6 +83,8 @@ pub fn select(source: &Expanded, items: Vec<Item>, is_wanted: impl Fn(FileId) ->
 /// Reads the asides that are not part of a function.
 fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
     let mut inactive = Inactive::default();
+    // A table may hold thousands of asides, and is outlined once.
+    let mut outlined = FxHashSet::default();
     for aside in &source.asides {
         let item = items.get(items.partition_point(|item| item.tokens.end <= aside.tokens.start));
         let holder = item.filter(|item| {
@@ -111,7 +113,7 @@ fn outside_functions(source: &Expanded, items: &[Item]) -> Inactive {
             Some(item) => {
                 inactive.add_whole(aside, &source.definitions);
                 // Another build gives these variables other values.
-                if aside.kind != AsideKind::Settled {
+                if aside.kind != AsideKind::Settled && outlined.insert(item.tokens.start) {
                     let own = &source.tokens[item.tokens.clone()];
                     let declarators = Outliner::default().outline(Tokens(own)).declarators;
                     inactive.mentions.extend(declarators.iter().map(|&at| own[at].text));

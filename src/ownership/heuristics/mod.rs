@@ -37,6 +37,7 @@ pub mod null_together;
 pub mod optional_output;
 pub mod other_variant;
 pub mod outside_use;
+pub mod ownership_flag;
 pub mod positive_count;
 pub mod positive_errno;
 pub mod private_static;
@@ -97,6 +98,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &optional_output::HEURISTIC,
     &other_variant::HEURISTIC,
     &outside_use::HEURISTIC,
+    &ownership_flag::HEURISTIC,
     &positive_count::HEURISTIC,
     &positive_errno::HEURISTIC,
     &private_static::HEURISTIC,

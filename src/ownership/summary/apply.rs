@@ -11,7 +11,7 @@ use crate::ownership::heuristics::Handover;
 use crate::ownership::heuristics::{
     aliased_count, ambiguous_release, ambiguous_transfer, expected_null, guessed_null, held_by_main,
     inferred_allocator, inferred_borrow, inline_buffer, literal_or_copy, null_argument, null_together,
-    optional_output, positive_count, pure_call, release_switch, resize_to_nothing,
+    optional_output, ownership_flag, positive_count, pure_call, release_switch, resize_to_nothing,
 };
 use crate::ownership::symex::{Event, Executor, Invocation, Memory, Misuse, Reason};
 
@@ -116,6 +116,7 @@ impl Application<'_, '_> {
         self.apply_releases(state);
         null_argument::doubt_allocations(self.memory, state, binding, case);
         literal_or_copy::doubt_result(state, binding, case);
+        ownership_flag::doubt_result(self.memory, state, binding, case);
         if guesses_null {
             null_together::doubt_allocations(state, binding, case);
         }

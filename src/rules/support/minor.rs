@@ -35,6 +35,17 @@ pub fn is_unheeded_refusal(function: &Function, defect: &Defect) -> bool {
     })
 }
 
+/// Whether the last decision tests a write to a stream. A full disk is as rare as a lack of memory.
+pub fn follows_failed_write(function: &Function, defect: &Defect) -> bool {
+    let writes = |name| matches!(name, "fwrite" | "fputs" | "fflush" | "fsync");
+    let last = defect.turns.iter().rev().find(|turn| matches!(turn.kind, TraceEventKind::Condition(_)));
+    last.filter(|turn| turn.skipped.is_none()).is_some_and(|turn| {
+        let mut calls =
+            function.statements().filter(|it| turn.span.covers(it.span)).filter_map(|it| it.kind.call());
+        calls.any(|call| matches!(call.callee, Callee::Named(name) if writes(name.as_str())))
+    })
+}
+
 fn takes_arguments(function: &Function) -> bool {
     let is_text = |ty: &Type| matches!(ty.pointee(), Some(Type::Int { size: 1, .. }));
     let mut parameters =
