@@ -55,6 +55,7 @@ pub mod stub_result;
 pub mod unchecked_append;
 pub mod uncounted_reference;
 pub mod unseen_cleanup;
+pub mod untyped_output;
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -116,6 +117,7 @@ pub static HEURISTICS: &[&Heuristic] = &[
     &unchecked_append::HEURISTIC,
     &uncounted_reference::HEURISTIC,
     &unseen_cleanup::HEURISTIC,
+    &untyped_output::HEURISTIC,
 ];
 
 /// The names in `HEAPLIVE_DISABLE`.

@@ -42,6 +42,13 @@ pub fn says_allocation(name: &str) -> bool {
             .any(says)
 }
 
+/// Whether it is named as one that hands back what was stored earlier, which only a destructor then frees.
+pub fn says_lookup(name: &str) -> bool {
+    let name = name.to_snake_case();
+    let has = |words: &[&str]| name.split('_').any(|word| words.contains(&word));
+    has(&["get0", "peek"]) || (has(&["get"]) && name.ends_with("_data"))
+}
+
 /// Whether a call of it is evidence of a release, before any summary is known.
 pub fn says_release(name: &str) -> bool {
     strength(name) == Some(Strength::Says)

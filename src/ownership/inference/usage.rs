@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{Prototype, Type};
 use crate::ownership::heuristics::inferred_allocator;
+use crate::ownership::heuristics::names::says_lookup;
 use crate::ownership::inference::call_sites::{CallSiteObservation, Fate, Role};
 use crate::ownership::outline::Outline;
 use crate::source::Name;
@@ -136,7 +137,7 @@ impl UsageStatistics {
     pub fn is_paired_with_free(&self, callee: Name) -> bool {
         let Some(&Callers { all, freeing }) = self.callers.get(&callee) else { return false };
         let [always, sometimes, never] = self.tally((callee, Role::Result));
-        (2 * freeing >= all || always + sometimes >= 2.max(2 * never))
+        ((2 * freeing >= all && !says_lookup(&callee)) || always + sometimes >= 2.max(2 * never))
             && inferred_allocator::HEURISTIC.is_enabled()
     }
 

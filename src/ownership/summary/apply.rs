@@ -12,6 +12,7 @@ use crate::ownership::heuristics::{
     aliased_count, ambiguous_release, ambiguous_transfer, expected_null, guessed_null, held_by_main,
     inferred_allocator, inferred_borrow, inline_buffer, literal_or_copy, null_argument, null_together,
     optional_output, ownership_flag, positive_count, pure_call, release_switch, resize_to_nothing,
+    untyped_output,
 };
 use crate::ownership::symex::{Event, Executor, Invocation, Memory, Misuse, Reason};
 
@@ -285,6 +286,9 @@ impl Application<'_, '_> {
             let address = binding.value(inner);
             if case.heap.owns(value.sym) && case.heap.has_flag(inner.sym, Flags::SCRIBBLED) {
                 self.memory.forget_numbers(state, address.sym);
+            }
+            if case.heap.owns(value.sym) && untyped_output::is_number(self.memory, address) {
+                self.memory.escape(state, binding.value(value), untyped_output::HEURISTIC.reason());
             }
             if is_aliased(binding, case, inner) && address.sym > Sym::STATIC {
                 self.memory.escape(state, binding.value(value), Reason::MayAlias);

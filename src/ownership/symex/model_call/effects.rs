@@ -143,7 +143,7 @@ impl ModelCall<'_, '_> {
 
     /// Whether a getter is given the address of a text, and its format asks for no mere view.
     fn receives_copy(&self, position: usize) -> bool {
-        let is_text = |ty: &Type| matches!(ty.pointee(), Some(Type::Int { size: 1, .. } | Type::Unknown));
+        let is_text = |ty: &Type| matches!(ty.pointee(), Some(Type::Int { size: 1, .. }));
         self.invocation.call.formatting.is_plain_literal && self.invocation.points_to(position, is_text)
     }
 
