@@ -21,6 +21,8 @@ mod workspace;
 
 mod alias;
 
+mod def_use;
+
 mod members;
 
 mod liveness;

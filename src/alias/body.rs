@@ -36,6 +36,8 @@ pub struct Body {
     pub exit: Option<BasicBlockId>,
     /// It reads or writes a global's numbers, for which no statement is kept.
     pub uses_global_data: bool,
+    /// It stores the address of such a global, as an empty string that points to a static buffer does.
+    pub stores_global_data: bool,
     pub calls_setjmp: bool,
     /// The arrays of numbers whose addresses it takes, each as the links that would overlap it.
     pub number_arrays: Vec<(Root, Offset)>,

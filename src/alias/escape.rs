@@ -1,12 +1,12 @@
 //! Why an object is pinned.
 //!
 //! An object *escapes* when a pointer to it goes where it cannot be followed. It is *pinned*, and so
-//! always live, if it has escaped, if a function that unseen code calls names it, or if a pinned object
-//! holds it. Each pinned object records the first cause that was found.
+//! always live, if it has escaped, if a function that unseen code calls names it and may change links, or if a
+//! pinned object holds it. Each pinned object records the first cause that was found.
 
 use std::collections::BTreeMap;
 
-use super::{AliasAnalysis, BodyId, ObjectId, OpId};
+use super::{AbstractLocation, AliasAnalysis, BodyId, ObjectId, Offset, OpId};
 
 /// A way out of the analysis's sight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,6 +92,23 @@ impl Pin {
 impl AliasAnalysis {
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         self.pin(object).is_some()
+    }
+
+    /// Whether unseen code may touch an object at any time, though it is not pinned.
+    pub fn is_watched(&self, object: ObjectId) -> bool {
+        self.watched_links(object).is_some()
+    }
+
+    pub fn is_link_watched(&self, link: AbstractLocation) -> bool {
+        self.watched_links(link.object).is_some_and(|links| links.iter().any(|it| it.meets(link.offset)))
+    }
+
+    fn watched_links(&self, object: ObjectId) -> Option<&[Offset]> {
+        if object.is_private() || self.is_pinned(object) {
+            None
+        } else {
+            self.points_to.objects[object].watched.as_deref()
+        }
     }
 
     fn pin(&self, object: ObjectId) -> Option<Pin> {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Heap;
+use super::advice::AdviceCache;
 use super::carried::Carried;
 use super::describe::LastContracts;
-use super::{Heap, Rule};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
 use crate::ownership::{Ownership, OwnershipAnalyser};
@@ -12,10 +13,11 @@ use crate::source::Location;
 use crate::workspace::Snapshot;
 
 /// Lives as long as a project does, so that an edit costs only what it changes.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct AnalysisHost {
     ownership: OwnershipAnalyser,
     last: Option<(Arc<Ownership>, Arc<LastContracts>)>,
+    advice: Arc<AdviceCache>,
 }
 
 /// A snapshot and the analyses that have been run on it. It is immutable and cheap to clone.
@@ -27,20 +29,22 @@ pub struct Analysis {
     pub snapshot: Arc<Snapshot>,
     pub(super) ownership: Option<Arc<Ownership>>,
     pub(super) last_contracts: Arc<LastContracts>,
+    pub(super) advice: Arc<AdviceCache>,
     pub(super) heap: Option<Arc<Heap>>,
     /// It stands in for `heap` in hints and advice, until that is known again.
     pub(super) carried: Option<Arc<Carried>>,
 }
 
-impl Default for AnalysisHost {
-    fn default() -> Self {
-        Self { ownership: OwnershipAnalyser::new(Rule::checkers()), last: None }
-    }
-}
-
 impl Analysis {
     pub fn new(snapshot: Arc<Snapshot>) -> Self {
-        Self { snapshot, ownership: None, last_contracts: Arc::default(), heap: None, carried: None }
+        Self {
+            snapshot,
+            ownership: None,
+            last_contracts: Arc::default(),
+            advice: Arc::default(),
+            heap: None,
+            carried: None,
+        }
     }
 
     /// The analysis of the next snapshot, with the liveness that still holds.
@@ -77,7 +81,7 @@ impl Analysis {
         let last_contracts = host.last.as_ref().map(|(before, last)| last.after(before, &ownership));
         let last_contracts = Arc::new(last_contracts.unwrap_or_default());
         host.last = Some((ownership.clone(), last_contracts.clone()));
-        Ok(Self { ownership: Some(ownership), last_contracts, ..self.clone() })
+        Ok(Self { ownership: Some(ownership), last_contracts, advice: host.advice.clone(), ..self.clone() })
     }
 
     /// Adds the liveness of the whole program, unless it is that of another program.

@@ -11,6 +11,9 @@ impl Analysis {
         let mut findings = Vec::new();
         if let Some(ownership) = &self.ownership {
             findings.extend(rules::check_ownership(ownership, &self.snapshot, &wanted));
+            if advice {
+                findings.extend(self.advice.findings(ownership, &self.snapshot, &wanted));
+            }
         }
         if let Some(heap) = self.heap.as_ref().filter(|_| advice) {
             findings.extend(heap.advice(&wanted));

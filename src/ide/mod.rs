@@ -1,6 +1,7 @@
 //! Findings, hints, hovers and fixes, as plain data. `Analysis` is the way in for `cli` and `lsp`.
 
 mod actions;
+mod advice;
 mod analysis;
 mod baseline;
 mod carried;

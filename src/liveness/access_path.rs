@@ -53,6 +53,7 @@ pub struct AccessPaths<'a> {
     /// The globals declared above the function that may hold pointers.
     globals: Vec<(&'a Global, ObjectId)>,
     of_root: FxHashMap<(Root, Name), Rc<[PathId]>>,
+    structs: FxHashMap<VarId, PathId>,
     in_scope: FxHashMap<Option<VarId>, Rc<[PathId]>>,
     children: FxHashMap<(PathId, bool), Rc<[PathId]>>,
 }
@@ -88,6 +89,7 @@ impl<'a> AccessPaths<'a> {
                 .filter_map(|global| Some((global, alias.code.global(program.unit_id(function), global)?)))
                 .collect(),
             of_root: FxHashMap::default(),
+            structs: FxHashMap::default(),
             in_scope: FxHashMap::default(),
             children: FxHashMap::default(),
         }
@@ -126,6 +128,30 @@ impl<'a> AccessPaths<'a> {
             );
         }
         self.in_scope.entry(function.points[point].scope).or_insert(paths.into()).clone()
+    }
+
+    /// The path of a local struct as a whole, whose value is its address. `None` if it cannot be named at the point.
+    pub fn of_struct(&mut self, id: VarId, point: PointId) -> Option<PathId> {
+        let function = &**self.alias.program.function(self.function);
+        let (var, root) = (&function.vars[id], Root::Reg(*self.regs.get(&id)?));
+        let name = var.name.filter(|&name| matches!(var.ty, Type::Record(_)) && !self.is_macro(name))?;
+        if function.scope(point).find(|&other| function.vars[other].name == Some(name)) != Some(id) {
+            return None;
+        }
+        let whole = AccessPath {
+            text: name.to_string(),
+            root,
+            parent: None,
+            offset: None,
+            variable: name,
+            step: Step::new(""),
+            ty: &var.ty,
+            qualifiers: var.qualifiers,
+            length: 1,
+            is_local_variable: true,
+            in_union: false,
+        };
+        Some(*self.structs.entry(id).or_insert_with(|| self.all.push(whole)))
     }
 
     fn global_named(&self, name: Name) -> Option<ObjectId> {

@@ -19,8 +19,6 @@ pub struct Analysis {
     /// The sites that the summary names.
     pub sites: IdxVec<SiteId, Site>,
     pub defects: Vec<Defect>,
-    /// What the rules' own checkers found, each with its rule's code.
-    pub reports: Vec<(&'static str, Report)>,
     pub releases: Vec<Disposal>,
     pub given_up: Vec<GivenUp>,
     pub members: MemberFacts,
@@ -161,14 +159,6 @@ pub enum Origin {
     Local,
     Global,
     Literal,
-}
-
-/// What a `Checker` has found.
-#[derive(Clone, Debug)]
-pub struct Report {
-    pub span: Span,
-    pub message: String,
-    pub trace: Vec<(Span, String)>,
 }
 
 /// A block that stopped being followed on some path, so that no leak of it is reported there.

@@ -18,8 +18,8 @@ mod summary;
 mod symex;
 
 pub use analysis::{
-    Analysis, BreachKind, Defect, DefectKind, Disposal, Leak, Origin, ReleaseKind, RelianceKind, Report,
-    Shortfall, Site, TraceEvent, TraceEventKind,
+    Analysis, BreachKind, Defect, DefectKind, Disposal, Leak, Origin, ReleaseKind, RelianceKind, Shortfall,
+    Site, TraceEvent, TraceEventKind,
 };
 pub use contract::{Claim, Contract, Effect, Reached, When};
 pub use domain::Loss;
@@ -31,5 +31,3 @@ pub use heuristics::{HEURISTICS, names, unknown_heuristic};
 pub use inference::invariants::BrokenInvariant;
 pub use inference::members::MemberLeak;
 pub use inference::opaque::BypassedDestructor;
-pub use observers::{Checker, CheckerFactory};
-pub use symex::{Event, Observer, PathView};

@@ -2,12 +2,12 @@
 
 mod support;
 
-pub use support::check::{check_liveness, check_ownership};
+pub use support::check::{check_def_use, check_liveness, check_ownership};
 use support::definition::{Check, Kind, RuleDefinition};
 pub use support::finding::{Edit, Finding, Fix, Place, Priority, Remedy, Step};
 pub use support::suppress::{is_suppressed, suppression};
 pub use support::triage::triage;
-pub use support::{insertion, lines};
+pub use support::{insertion, lines, removal};
 
 /// Declares each rule's module, and its variant of `Rule`.
 macro_rules! registry {
@@ -41,4 +41,6 @@ registry! {
     DeadStore: dead_store,
     InvalidFree: invalid_free,
     MismatchedFree: mismatched_free,
+    UnreadMember: unread_member,
+    NeedlessCopy: needless_copy,
 }

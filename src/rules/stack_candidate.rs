@@ -1,20 +1,21 @@
 //! `stack-candidate`.
 
-use std::collections::BTreeMap;
-
-use super::{Check, Kind, RuleDefinition};
-use crate::ownership::domain::{Status, Sym, Term, Value};
-use crate::ownership::{Checker, Event, Observer, PathView, Report, Site};
+use super::support::facts::Facts;
+use super::support::lines::{indentation, line_end};
+use super::{Check, Finding, Kind, Remedy, Rule, RuleDefinition};
+use crate::def_use::{Allocation, Chains, DefUse, Direction, Handling, Spread, reach};
+use crate::ir::{Call, Callee, Operand, PointKind, Position, Type, VarId};
+use crate::ownership::{Effect, Reached};
 use crate::source::{Name, Span};
 
 pub const RULE: RuleDefinition = RuleDefinition {
     code: "stack-candidate",
     kind: Kind::Advice,
-    summary: "A small block of fixed size never outlives its function",
-    explanation: "The block has a small constant size, and every path releases it before the function \
-        returns. A local variable would do the same with no allocation that can fail or leak.",
+    summary: "A small block of bounded size never outlives its function",
+    explanation: "The block is small, and nothing needs it once the function returns. A local variable \
+        would do the same with no allocation that can fail or leak.",
     page: PAGE,
-    check: Check::Events(|| Box::new(Candidates::default())),
+    check: Check::Chains(check),
 };
 
 const PAGE: &str = r#"
@@ -25,96 +26,201 @@ puts(line);
 free(line);
 ```
 
-The size is a constant of at most 1,024 bytes, every path releases the block, and it is never
-returned, stored outside the function, resized or passed to an unknown function. Declare a local
-variable instead. Weigh that against the depth of the stack in a recursive function.
+The size is at most 1,024 bytes, by a constant, by the types that it is computed from, or by a test on the
+way. One object of a type whose header is missing counts too. The block may come from a wrapper of `malloc`
+or from a constructor. Either every path releases it, or it is never stored or passed to unknown code; a
+local variable then also mends the leak.
+
+Declare a local variable instead. Weigh that against the depth of the stack in a recursive function. The
+message says when a constructor's or a destructor's other work must be kept. The fix, which needs review,
+is offered for a buffer or a struct that needs neither.
 "#;
 
 /// The largest block that is suggested for the stack.
-const MAX_BYTES: i64 = 1024;
+const MAX_BYTES: i128 = 1024;
 
-/// What all the paths through a function do with the blocks of each allocation.
-#[derive(Default)]
-struct Candidates(BTreeMap<Site, Candidate>);
-
-#[derive(Default)]
-struct Candidate {
-    /// The variable that first holds the block.
-    variable: Option<Name>,
-    size: Option<Value>,
-    released: Option<Span>,
-    /// Its size varies, or it may be needed after its function returns, or while another from the same site is.
-    needs_heap: bool,
+struct Candidate<'c> {
+    at: Position,
+    call: &'c Call,
+    allocation: Allocation,
+    variable: VarId,
+    size: Size,
+    releases: Vec<Position>,
+    /// A function that releases it, and does more.
+    destructor: Option<Name>,
+    leaks: bool,
 }
 
-impl Candidates {
-    fn update(&mut self, path: PathView, block: Sym, change: impl FnOnce(&mut Candidate)) {
-        if let Some(site) = path.allocation(block) {
-            change(self.0.entry(site).or_default());
+#[derive(Clone, Copy)]
+enum Size {
+    Exact(i128),
+    AtMost(i128),
+    /// That of a type whose header is missing.
+    Undeclared,
+}
+
+fn check(facts: &Facts, def_use: &DefUse, chains: &Chains) -> Vec<Finding> {
+    let candidates = chains.calls().filter_map(|(at, call)| candidate(facts, def_use, chains, at, call));
+    candidates.filter_map(|candidate| candidate.finding(facts, def_use, chains)).collect()
+}
+
+fn candidate<'c>(
+    facts: &Facts,
+    def_use: &DefUse,
+    chains: &Chains,
+    at: Position,
+    call: &'c Call,
+) -> Option<Candidate<'c>> {
+    let (function, result) = (chains.function, call.result?);
+    let allocation = def_use.allocation(chains, call)?;
+    let copies = chains.copies_of(result);
+    let variable = *copies.iter().find(|&&var| function.vars[var].name.is_some())?;
+    let size = size(facts, chains, at, &allocation)?;
+    if let Some(&Type::Record(record)) = function.vars[variable].ty.pointee()
+        && !matches!(size, Size::Undeclared)
+    {
+        // An opaque type cannot be declared here, and a longer block has a flexible member.
+        let one = i128::from(facts.program().record(chains.id, record)?.size);
+        if matches!(size, Size::Exact(bytes) if one == 0 || bytes % one != 0) {
+            return None;
         }
     }
+    let spread = def_use.spread(chains, [result]);
+    let (releases, destructor) = releases(facts, def_use, chains, &spread, &copies)?;
+    let is_set = |at: &Position| copies.iter().any(|&copy| chains.definitions[copy].contains(at));
+    let held = reach(function, [at], Direction::Outgoing, &copies, |it| it != at && !releases.contains(&it));
+    let is_cleared = |it: &Position| is_set(it) && !chains.uses[result].contains(it) && it.block != at.block;
+    let leaks = held.contains(&Position::start_of(function.exit))
+        || held.contains(&at)
+        || held.iter().any(is_cleared);
+    // Whoever has a pointer to a block that is then freed cannot use it afterwards.
+    let may_outlive = spread.all.intersects(Handling::ESCAPES) || !spread.containers.is_empty();
+    let is_used = spread.all.intersects(Handling::READ | Handling::WRITTEN | Handling::ESCAPES);
+    let is_candidate = is_used || !releases.is_empty();
+    let needs_heap = spread.all.contains(Handling::RETURNED) || may_outlive && (leaks || releases.is_empty());
+    (is_candidate && !needs_heap).then_some(Candidate {
+        at,
+        call,
+        allocation,
+        variable,
+        size,
+        releases,
+        destructor,
+        leaks,
+    })
+}
 
-    fn rule_out(&mut self, site: Option<Site>) {
-        if let Some(site) = site {
-            self.0.entry(site).or_default().needs_heap = true;
+fn size(facts: &Facts, chains: &Chains, at: Position, allocation: &Allocation) -> Option<Size> {
+    let factors = &allocation.factors;
+    let others: Vec<_> = factors.iter().filter(|&&factor| factor != Operand::Int(1)).collect();
+    if others == [&Operand::Opaque] && chains.function.flaw.is_some() {
+        let written = facts.narrator.source(chains.id, chains.function.statement(at)?.span);
+        return written.contains("sizeof").then_some(Size::Undeclared);
+    }
+    let bytes =
+        factors.iter().try_fold(1, |all: i128, &it| all.checked_mul(chains.upper_bound(it, at).max(0)))?;
+    let is_exact = factors.iter().all(|factor| matches!(factor, Operand::Int(_)));
+    (1..=MAX_BYTES).contains(&bytes).then_some(if is_exact {
+        Size::Exact(bytes)
+    } else {
+        Size::AtMost(bytes)
+    })
+}
+
+/// The calls that surely release the block, and one that does more. `None` if another may release it.
+fn releases(
+    facts: &Facts,
+    def_use: &DefUse,
+    chains: &Chains,
+    spread: &Spread,
+    copies: &[VarId],
+) -> Option<(Vec<Position>, Option<Name>)> {
+    let (mut releases, mut destructor) = (Vec::new(), None);
+    for &(at, handling) in spread.events.iter().filter(|(_, it)| it.intersects(Handling::ENDS)) {
+        let call = chains.at(at).call()?;
+        let position = call.args.iter().position(|arg| arg.var().is_some_and(|var| copies.contains(&var)))?;
+        if handling != Handling::FREED {
+            let solution = facts.ownership.solution();
+            let Reached::Function(callee) = solution.reached(chains.id, call.callee)? else { return None };
+            let frees = solution.contract(callee)?.parameter(position)?.is_certain(Effect::Frees);
+            destructor = Some(def_use.callee_name(chains, call).filter(|_| frees)?);
         }
+        releases.push(at);
     }
+    releases.sort_unstable();
+    Some((releases, destructor))
 }
 
-impl Observer for Candidates {
-    fn observe(&mut self, event: Event, path: PathView) {
-        let (terms, heap) = (path.terms(), path.state.heap());
-        match event {
-            Event::Allocated { site } => {
-                let new = Some(path.history.site(site));
-                if heap.with_status(Status::Owned).any(|earlier| path.allocation(earlier) == new) {
-                    self.rule_out(new);
-                }
-            }
-            Event::Sized { block, size } => self.update(path, block, |candidate| {
-                let size = path.values.resolve(path.state, size);
-                candidate.needs_heap |= candidate.size.replace(size).is_some_and(|other| other != size);
-            }),
-            Event::Assigned { var, value } if matches!(terms.get(value.sym), Term::Block(_)) => {
-                let name = path.context.function.vars[var].name;
-                self.update(path, value.sym, |candidate| candidate.variable = candidate.variable.or(name));
-            }
-            Event::Released { object, site, is_moved } => self.update(path, object, |candidate| {
-                candidate.released.get_or_insert(path.history.site(site).span);
-                candidate.needs_heap |= is_moved;
-            }),
-            Event::Stored { address, value } if !terms.is_local(address.sym) && !path.is_null(value) => {
-                self.rule_out(path.allocation(terms.object(value.sym)))
-            }
-            Event::Escaped { object, .. } => self.rule_out(path.allocation(object)),
-            Event::Diverged { allocated, .. } => self.rule_out(allocated.map(|site| path.history.site(site))),
-            Event::Returned => {
-                for block in heap.with_status(Status::Owned) {
-                    self.rule_out(path.allocation(block));
-                }
-            }
-            _ => {}
+impl Candidate<'_> {
+    fn finding(&self, facts: &Facts, def_use: &DefUse, chains: &Chains) -> Option<Finding> {
+        let (function, id) = (chains.function, chains.id);
+        let (variable, span) = (function.vars[self.variable].name?, function.statement(self.at)?.span);
+        // A variable that a macro declares is not the user's to change.
+        if facts.narrator.source(id, function.vars[self.variable].span) != variable.as_str() {
+            return None;
         }
+        let size = match self.size {
+            Size::Exact(1) => "1 byte".into(),
+            Size::Exact(bytes) => format!("{bytes} bytes"),
+            Size::AtMost(bytes) => format!("at most {bytes} bytes"),
+            Size::Undeclared => "one object".into(),
+        };
+        let mut message =
+            format!("`{variable}` ({size}) never outlives its function, and could be on the stack");
+        let constructor = def_use.callee_name(chains, self.call).filter(|_| self.allocation.is_initialised);
+        message += &match (constructor, self.destructor) {
+            (Some(new), Some(free)) => {
+                format!(", with `{new}` and `{free}` split from allocating and freeing it")
+            }
+            (Some(new), None) => format!(", set up as `{new}` does"),
+            (None, Some(free)) => format!(", with the clean-up in `{free}` split from freeing it"),
+            (None, None) => String::new(),
+        };
+        if self.leaks {
+            message += "; no path could then leak it";
+        }
+        let mut finding = facts.finding(Rule::StackCandidate, id, span, message);
+        finding.trace.push(facts.narrator.step(id, span, "allocated here".into()));
+        let released = self.releases.first().and_then(|&at| function.statement(at));
+        finding.trace.extend(released.map(|it| facts.narrator.step(id, it.span, "released here".into())));
+        if constructor.is_none() && self.destructor.is_none() {
+            finding.fix = self.fix(facts, chains, variable, span);
+        }
+        Some(finding)
     }
-}
 
-impl Checker for Candidates {
-    fn finish(&mut self) -> Vec<Report> {
-        let mut reports: Vec<_> =
-            self.0.iter().filter_map(|(site, candidate)| candidate.report(site.span)).collect();
-        reports.dedup_by_key(|report| report.span);
-        reports
-    }
-}
-
-impl Candidate {
-    fn report(&self, allocated: Span) -> Option<Report> {
-        let size = self.size?.constant().filter(|size| (1..=MAX_BYTES).contains(size) && !self.needs_heap)?;
-        let (variable, bytes) = (self.variable?, if size == 1 { "byte" } else { "bytes" });
-        let message =
-            format!("`{variable}` ({size} {bytes}) never outlives its function, and could be on the stack");
-        let trace = vec![(allocated, "allocated here".into()), (self.released?, "released here".into())];
-        Some(Report { span: allocated, message, trace })
+    /// Declares an array in front of the pointer, and puts it in place of the call.
+    fn fix(&self, facts: &Facts, chains: &Chains, variable: Name, call: Span) -> Option<Remedy> {
+        let (function, program) = (chains.function, facts.program());
+        let (Size::Exact(bytes) | Size::AtMost(bytes)) = self.size else { return None };
+        let (declared, definition) = (&function.vars[self.variable], program.definition(chains.id));
+        let count = bytes
+            .checked_div(program.size_of(chains.id, declared.ty.pointee()?)?.into())
+            .filter(|&it| it > 0)?;
+        let mut declarations =
+            function.points.iter().filter(|it| it.kind == PointKind::Before && it.is_declaration);
+        let declaration = declarations.find(|it| it.span.covers(declared.span) && !it.labelled)?.span;
+        let text = (facts.narrator.text)(definition.location.file)?;
+        let head = definition.locate(Span::new(declaration.start, declared.span.start)).span;
+        let element = text.get(head.range())?.trim_end().strip_suffix('*')?.trim_end();
+        let is_plain_type = element.chars().all(|it| it.is_alphanumeric() || matches!(it, '_' | ' '));
+        let is_written_call = matches!(self.call.callee, Callee::Named(name) if facts.narrator.source(chains.id, call).starts_with(name.as_str()));
+        // An initialiser clears it once, and not on each turn of a loop.
+        let repeats = reach(function, [self.at], Direction::Outgoing, &[], |_| true).contains(&self.at);
+        let storage = format!("{variable}_storage");
+        if !is_plain_type
+            || !is_written_call
+            || element.contains("const")
+            || text.contains(&storage)
+            || repeats && self.allocation.is_zeroed
+        {
+            return None;
+        }
+        let (zeros, indent) =
+            (if self.allocation.is_zeroed { " = {0}" } else { "" }, indentation(&text, head.start));
+        let added = format!("{element} {storage}[{count}]{zeros};{}{indent}", line_end(&text, head.start));
+        let edits = vec![(Span::empty(declaration.start), added), (call, storage)];
+        facts.replacement(chains, format!("Put `{variable}` on the stack"), edits, &self.releases)
     }
 }
 
@@ -143,6 +249,59 @@ mod tests {
                 free(p);
                 return NULL;
             } //@ no-advice",
+        );
+    }
+
+    #[test]
+    fn a_size_may_be_bounded_by_a_type_or_a_test() {
+        check(
+            "void by_type(unsigned char count) {
+                int *all = malloc((count + 1) * sizeof *all); //@ advice: stack-candidate
+                //@ message: `all` (at most 1024 bytes) never outlives its function, and could be on the stack
+                free(all);
+            }
+            void by_test(size_t length) {
+                if (length >= 80) return;
+                char *line = xcalloc(length + 1); //@ advice: stack-candidate
+                //@ message: `line` (at most 80 bytes) never outlives its function, and could be on the stack
+                //@ fix: needs-review Put `line` on the stack
+                free(line);
+            }
+            void changed(size_t length, size_t more) {
+                if (length >= 80) return;
+                length += more;
+                char *line = malloc(length);
+                free(line);
+            }",
+        );
+    }
+
+    #[test]
+    fn a_block_that_is_kept_for_a_while_is_one_if_every_path_frees_it() {
+        check(
+            "void watch(char *);
+            void freed(void) {
+                char *p = malloc(8); //@ advice: stack-candidate
+                watch(p);
+                free(p);
+            }
+            void handed_over(int keep) { char *p = malloc(8); watch(p); if (!keep) free(p); }",
+        );
+    }
+
+    #[test]
+    fn the_message_says_what_else_must_change() {
+        check(
+            "struct parser { int depth; char *text; };
+            static struct parser *parser_new(void) { struct parser *p = xcalloc(sizeof *p); p->depth = 1; return p; }
+            static void parser_free(struct parser *p) { free(p->text); free(p); }
+            int depth(void) {
+                struct parser *p = parser_new(); //@ advice: stack-candidate
+                //@ message: `p` (16 bytes) never outlives its function, and could be on the stack, with `parser_new` and `parser_free` split from allocating and freeing it
+                int depth = p->depth;
+                parser_free(p);
+                return depth;
+            }",
         );
     }
 }

@@ -37,6 +37,15 @@ const FOREIGN_CALLS: [&str; 19] = [
 /// Where build systems keep the programs with which they test the compiler.
 const PROBE_FOLDERS: [&str; 2] = ["CMakeFiles", "meson-private"];
 
+/// Those of files that may include a header, or be included, and select members as C does.
+const LIKE_C: &str =
+    "c h cc cpp cxx c++ hh hpp hxx inc inl def tbl ino m mm cu y yy l lex re rl lemon gperf xs i pyx go";
+
+pub fn is_like_c(file: &Path) -> bool {
+    let file = if file.extension().is_some_and(|it| it == "in") { &file.with_extension("") } else { file };
+    file.extension().is_some_and(|it| LIKE_C.split(' ').any(|known| it.eq_ignore_ascii_case(known)))
+}
+
 pub fn may_call_c(file: &Path) -> bool {
     let Some(extension) = file.extension() else { return false };
     let is_among =

@@ -54,7 +54,7 @@ pub struct Layout {
     /// Faults in what the user wrote for heaplive. They stop a command, but not the server.
     pub errors: Vec<Error>,
     pub warnings: Vec<Error>,
-    tree: Arc<Tree>,
+    pub tree: Arc<Tree>,
     /// One for all contexts, since they share what headers gave.
     survey: Option<Arc<Survey>>,
     contexts: FxHashMap<Flags, Arc<Context>>,

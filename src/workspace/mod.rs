@@ -164,6 +164,7 @@ impl Workspace {
             texts: store.texts(),
             generated: store.generated().collect(),
             config: layout.config.clone(),
+            tree: layout.tree.clone(),
             selected,
         }))
     }

@@ -68,6 +68,11 @@ impl Purposes {
         file.path().starts_with(&self.root)
     }
 
+    /// A file's path below the root.
+    pub fn relative(&self, file: FileId) -> &'static Path {
+        file.path().strip_prefix(&self.root).unwrap_or(file.path())
+    }
+
     pub fn of(&self, file: FileId) -> Purpose {
         file.path().strip_prefix(&self.root).map_or(Purpose::Product, purpose)
     }

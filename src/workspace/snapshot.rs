@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::config::Config;
-use super::{Gaps, Purposes, Warning};
+use super::tree::Tree;
+use super::{Gaps, Purposes, Warning, disk, languages};
 use crate::ir::Program;
 use crate::models::{Models, Resolver};
 use crate::source::{FileId, Text};
@@ -29,6 +30,7 @@ pub struct Snapshot {
     pub(super) generated: Vec<FileId>,
     pub(super) selected: Vec<PathBuf>,
     pub(super) config: Arc<Config>,
+    pub(super) tree: Arc<Tree>,
 }
 
 impl Snapshot {
@@ -39,6 +41,24 @@ impl Snapshot {
     /// All that were read.
     pub fn files(&self) -> impl Iterator<Item = FileId> {
         self.texts.keys().copied()
+    }
+
+    /// The project's own files that may name what its C declares, with those that no unit reads.
+    pub fn own_sources(&self) -> Vec<(FileId, Arc<Text>)> {
+        let is_own = |file: &FileId| self.purposes.is_inside(*file) && !self.generated.contains(file);
+        let others =
+            self.tree.files().filter(|path| languages::is_like_c(path)).map(|path| disk::file_id(&path));
+        let mut files: Vec<_> = self.files().filter(is_own).chain(others).collect();
+        files.sort_unstable();
+        files.dedup();
+        let text =
+            |file| self.text(file).cloned().or_else(|| disk::read_text(file.path()).ok().map(Arc::new));
+        files.into_iter().filter_map(|file| Some((file, text(file)?))).collect()
+    }
+
+    /// Whether the project installs a library, as a template for `pkg-config` shows.
+    pub fn has_package_file(&self) -> bool {
+        self.tree.files().any(|path| path.file_name().is_some_and(|it| it.to_string_lossy().contains(".pc.")))
     }
 
     /// The baseline that `heaplive.toml` names.

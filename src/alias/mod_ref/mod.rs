@@ -28,8 +28,10 @@ pub struct ModRef {
     pub globals: Listed,
     /// It may use or change anything that is pinned.
     pub reaches_pinned: bool,
-    /// It has input, output or state, so moving a call of it could be noticed.
-    pub noisy: bool,
+    noisy: bool,
+    stores_global_data: bool,
+    /// It accesses some variable that holds only numbers, through a pointer.
+    accesses_data: bool,
     pub may_jump: bool,
     pub may_return: bool,
     /// It may exit or run for ever, for another reason than lack of memory.
@@ -99,12 +101,19 @@ impl ModRef {
         self.holds.get(position).or(self.holds.last()).copied().unwrap_or_default()
     }
 
+    /// Whether it has input, output or state, so that moving a call of it could be noticed.
+    pub fn is_noisy(&self) -> bool {
+        self.noisy || (self.stores_global_data && self.accesses_data)
+    }
+
     fn include(&mut self, other: &Self) {
         self.defines.join(&other.defines);
         self.frees.join(&other.frees);
         self.globals.join(&other.globals);
         self.reaches_pinned |= other.reaches_pinned;
         self.noisy |= other.noisy;
+        self.stores_global_data |= other.stores_global_data;
+        self.accesses_data |= other.accesses_data;
     }
 }
 
@@ -208,7 +217,11 @@ fn own_mod_ref(alias: &AliasAnalysis, id: BodyId, recursive: bool) -> ModRef {
         let is_own_local = matches!(object.kind, Kind::Frame(_, owner) if owner == id && !recursive);
         !alias.is_pinned(target.object) && !target.object.is_inert() && !is_own_local
     };
-    let mut mod_ref = ModRef { noisy: body.uses_global_data, ..ModRef::default() };
+    let mut mod_ref = ModRef {
+        noisy: body.uses_global_data,
+        stores_global_data: body.stores_global_data,
+        ..ModRef::default()
+    };
     let (mut defines, mut frees, mut callees) = (Vec::new(), Vec::new(), Vec::<BodyId>::new());
     for (op_id, op) in body.ops.entries() {
         let targets = |root| alias.points_to.targets(id, root);
@@ -217,6 +230,7 @@ fn own_mod_ref(alias: &AliasAnalysis, id: BodyId, recursive: bool) -> ModRef {
             defines.extend(links.iter().copied().filter(|link| outlives_call(link) && !link.is_text()));
         }
         mod_ref.reaches_pinned |= op.bases().any(|base| alias.any_pinned(&targets(base)));
+        mod_ref.accesses_data |= op.bases().any(|base| targets(base).has(ObjectId::DATA));
         mod_ref.noisy |= op.operands().into_iter().any(|root| is_outside_state(alias, op, root));
         let calls_unseen = match *op {
             Op::Free(block) => {

@@ -68,7 +68,9 @@ fn is_just_allocated(alias: &AliasAnalysis, id: BodyId, mut at: OpId, mut reg: R
             Op::Call(_) => {
                 let callees = &alias.points_to.callees(id, at).bodies;
                 let is_library = callees.iter().all(|&callee| alias.body(callee).function.is_none());
-                return is_library && alias.returns_fresh(id, at) && alias.called(id, at).all(|it| !it.noisy);
+                return is_library
+                    && alias.returns_fresh(id, at)
+                    && alias.called(id, at).all(|it| !it.is_noisy());
             }
             _ => return false,
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::statements::Normaliser;
 use crate::alias::offset::TEXT_LINK_SIZE;
 use crate::alias::{Offset, Root};
-use crate::ir::{Access, Function, Member, Operand, Place, StatementKind, Type, VarId};
+use crate::ir::{Access, Base, Function, Member, Operand, Place, StatementKind, Type, VarId};
 
 impl<'a> Normaliser<'_, 'a> {
     /// The declaration of the member that the source names at a place.
@@ -25,6 +25,38 @@ impl<'a> Normaliser<'_, 'a> {
             }
             _ => access,
         }
+    }
+
+    /// Whether the struct at a place has only members that are numbers, and too narrow to be a link.
+    /// Assigning it reads each as its own type. Characters may be the bytes of anything.
+    pub fn holds_only_numbers(&self, place: Place, size: u64) -> bool {
+        let program = self.linker.program;
+        let whole = match (self.member_at(place), place.base) {
+            (Some(member), _) => Some(&member.ty),
+            (None, Base::Pointer(var)) if place.offset == 0 => self.pointees[var],
+            (None, _) => None,
+        };
+        let is_whole =
+            |ty: &&Type| matches!(ty, Type::Record(_)) && program.size_of(self.id, ty) == Some(size);
+        let mut pending: Vec<_> = whole.filter(is_whole).into_iter().collect();
+        let mut has_numbers = false;
+        while let Some(ty) = pending.pop() {
+            match *ty {
+                Type::Array { ref element, .. } => pending.push(element),
+                Type::Record(key) => match program.record(self.id, key) {
+                    Some(record) if !record.is_union => {
+                        pending.extend(record.members.iter().map(|it| &it.ty))
+                    }
+                    _ => return false,
+                },
+                Type::Int { size: size @ 2.., .. } if u32::from(size) < self.draft.pointer_size => {
+                    has_numbers = true
+                }
+                Type::Float { size: ..=8 } => has_numbers = true,
+                _ => return false,
+            }
+        }
+        has_numbers
     }
 
     /// How far the address of a place, kept in `var`, lies from its base.

@@ -23,7 +23,7 @@ pub struct Normaliser<'l, 'a> {
     /// For a register that may hold a pointer, itself; for a local in memory, its address.
     roots: IdxVec<VarId, Option<Root>>,
     /// What each pointer was declared to point to, before the casts in its expression.
-    pointees: IdxVec<VarId, Option<&'a Type>>,
+    pub pointees: IdxVec<VarId, Option<&'a Type>>,
     /// For each pointer that is passed to a call, the largest constant passed with it.
     pub sizes_passed: FxHashMap<VarId, i64>,
 }
@@ -140,6 +140,13 @@ impl Normaliser<'_, '_> {
         match *statement {
             StatementKind::Assign(to, ref value) => self.assign(to, value),
             StatementKind::Store { place, access, value } => self.store(place, access, value),
+            StatementKind::Copy { to, from, size } if self.holds_only_numbers(from, size) => {
+                for place in [from, to] {
+                    let base = self.accessed(place);
+                    let offset = Offset::links_across(place.offset, Some(size), self.draft.pointer_size);
+                    self.draft.emit(Op::Number { base, offset });
+                }
+            }
             StatementKind::Copy { to, from, size } => {
                 let (to, from) = (self.address(to), self.address(from));
                 let size = size.try_into().ok().filter(|&size| size > 0).map(|size| self.draft.extent(size));
@@ -179,7 +186,11 @@ impl Normaliser<'_, '_> {
             }
             Rvalue::Load(place, access) => return self.load(var, place, access),
             Rvalue::Address(place) | Rvalue::Bytes(place) => {
+                let used_data = self.draft.body.uses_global_data;
                 let base = self.base(place);
+                if self.draft.body.uses_global_data != used_data && self.is_only_stored(var) {
+                    (self.draft.body.uses_global_data, self.draft.body.stores_global_data) = (false, true);
+                }
                 (Some(base), self.shift_to(place, base, var))
             }
             Rvalue::Index { base, stride, length, .. } => {
@@ -226,6 +237,15 @@ impl Normaliser<'_, '_> {
     pub fn becomes_number(&mut self, operand: Operand) {
         let value = self.pointer(operand);
         self.draft.escape(value, EscapeReason::Integer);
+    }
+
+    fn is_only_stored(&self, var: VarId) -> bool {
+        let is_stored = |kind: &StatementKind| matches!(*kind, StatementKind::Store { place, .. } if place.pointer() != Some(var));
+        let mut uses =
+            self.function.statements_of_all_builds().filter(|it| it.kind.mentions(Base::Pointer(var)));
+        self.function.vars[var].name.is_none()
+            && self.function.result != Some(var)
+            && uses.all(|it| is_stored(&it.kind))
     }
 
     fn variable_argument(&mut self, var: VarId, list: VarId) {

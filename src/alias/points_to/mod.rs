@@ -7,6 +7,7 @@
 mod cloning;
 mod instances;
 mod memory;
+mod pinning;
 mod results;
 mod solver;
 
@@ -29,11 +30,15 @@ pub struct PointsTo {
     /// Over all of a function's instances.
     regs: IdxVec<BodyId, IdxVec<Reg, PointsToSet>>,
     callees: FxHashMap<(BodyId, OpId), Callees>,
+    /// For some calls, all the globals that what they run names. Sorted.
+    globals_of_calls: FxHashMap<(BodyId, OpId), Vec<ObjectId>>,
     /// The call that each instance was made for.
     made_for: IdxVec<InstanceId, Option<Site>>,
     pub is_called: IdxVec<BodyId, bool>,
     /// Whether code that is not seen may call it.
     pub called_unseen: IdxVec<BodyId, bool>,
+    /// Of those, the ones that can reach memory which is not pinned.
+    pub watchers: Vec<BodyId>,
 }
 
 /// A statement in one instance.
@@ -61,6 +66,8 @@ pub struct Object {
     pub escaped: bool,
     /// Why code that is not seen may use it at any time, if it may. It is then always live.
     pub(super) pin: Option<Pin>,
+    /// If such code may touch it without pinning it, the links that it may read.
+    pub(super) watched: Option<Vec<Offset>>,
     /// Some global leads to it, so any function may have a path to it.
     pub globally_reachable: bool,
     /// It stands for at most one concrete object, so a store to it overwrites.
@@ -110,6 +117,11 @@ impl PointsTo {
         self.callees.get(&(body, call)).unwrap_or(&NO_CALLEES)
     }
 
+    /// Whether a function that a call runs may name a global.
+    pub fn may_name(&self, body: BodyId, call: OpId, global: ObjectId) -> bool {
+        self.globals_of_calls.get(&(body, call)).is_none_or(|named| named.binary_search(&global).is_ok())
+    }
+
     /// The allocating statement, then the calls that it was reached through, as far as they are known.
     pub fn allocation_stack(&self, object: ObjectId) -> impl Iterator<Item = Site> {
         let first = if let Kind::Allocated(_, site) = self.objects[object].kind { Some(site) } else { None };
@@ -124,6 +136,10 @@ impl Object {
 
     pub fn may_be_number_at(&self, link: Offset) -> bool {
         self.numbers.iter().any(|number| number.meets(link))
+    }
+
+    pub fn is_local(&self) -> bool {
+        matches!(self.kind, Kind::Frame(..))
     }
 
     pub fn is_handle(&self) -> bool {

@@ -1,14 +1,17 @@
-//! Reads the solution out of the solver, and works out which objects are single and which pinned.
+//! Reads the solution out of the solver, and works out which objects are single.
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solver::{NodeId, Solver};
 use super::{InstanceId, Kind, Object, PointsTo, Site};
-use crate::alias::escape::Pin;
 use crate::alias::normalise::{Normalised, Symbol};
-use crate::alias::{AbstractLocation, BodyId, ObjectId, Offset, Op, PointsToSet, Reg, Root};
-use crate::ir::{Idx, IdxVec};
+use crate::alias::{AbstractLocation, BodyId, ObjectId, Offset, Op, OpId, PointsToSet, Reg, Root};
+use crate::ir::IdxVec;
 
 /// An object with numbers at more offsets is taken to have them anywhere.
 const MAX_NUMBERS: usize = 256;
+/// A call that runs more instances than this may name any global that its callee may.
+const MAX_INSTANCES_OF_CALL: usize = 64;
 
 impl Solver<'_> {
     pub fn into_results(self) -> PointsTo {
@@ -27,6 +30,8 @@ impl Solver<'_> {
             regs: regs.collect(),
             made_for: self.instances.iter().map(|instance| instance.made_for).collect(),
             is_called: instances.iter().map(|instances| !instances.is_empty()).collect(),
+            globals_of_calls: self.globals_of_calls(),
+            watchers: Vec::new(),
             callees: self.callees,
             called_unseen: self.called_unseen,
         };
@@ -74,7 +79,44 @@ impl Solver<'_> {
             written: memory.written,
             cells,
             numbers: Vec::new(),
+            watched: None,
         }
+    }
+
+    /// A callee that is handed a function calls that one, and not those that other calls hand it.
+    fn globals_of_calls(&self) -> FxHashMap<(BodyId, OpId), Vec<ObjectId>> {
+        let mut callees: IdxVec<InstanceId, Vec<InstanceId>> =
+            self.instances.iter().map(|_| Vec::new()).collect();
+        let mut calls: FxHashMap<_, Vec<InstanceId>> = FxHashMap::default();
+        let is_function = |arg: &Root| matches!(*arg, Root::Object(it) if !self.functions_at(it).is_empty());
+        for (id, instance) in self.instances.entries() {
+            for site in &instance.callers {
+                callees[site.instance].push(id);
+                if matches!(&self.code.bodies[site.body].ops[site.op], Op::Call(call) if call.args.iter().flatten().any(is_function))
+                {
+                    calls.entry((site.body, site.op)).or_default().push(id);
+                }
+            }
+        }
+        let named = |mut pending: Vec<InstanceId>| {
+            let (mut seen, mut named) = (FxHashSet::default(), Vec::new());
+            while let Some(id) = pending.pop() {
+                if seen.len() > MAX_INSTANCES_OF_CALL {
+                    return None;
+                }
+                if seen.insert(id) {
+                    pending.extend(&callees[id]);
+                    let roots = self.code.bodies[self.instances[id].body].ops.iter().flat_map(Op::operands);
+                    named.extend(
+                        roots.filter_map(|root| if let Root::Object(it) = root { Some(it) } else { None }),
+                    );
+                }
+            }
+            named.sort_unstable();
+            named.dedup();
+            Some(named)
+        };
+        calls.into_iter().filter_map(|(call, instances)| Some((call, named(instances)?))).collect()
     }
 
     /// An instance is made after that of its first caller, so one pass is enough.
@@ -101,41 +143,6 @@ impl Solver<'_> {
 }
 
 impl PointsTo {
-    /// Pins what has escaped, and what a function that unseen code calls can reach from a global.
-    fn pin(&mut self, code: &Normalised) {
-        let mut pinned: Vec<_> = self.objects.ids().filter(|&id| self.objects[id].escaped).collect();
-        let mut functions = Vec::new();
-        for &entry in &pinned {
-            if let Some(Symbol::Function(bodies)) = code.symbols.get(entry.index()) {
-                functions.extend(bodies.iter().map(|&body| (body, entry)));
-            }
-        }
-        let mut visited = self.called_unseen.clone();
-        while let Some((id, entry)) = functions.pop() {
-            let body = &code.bodies[id];
-            for root in body.ops.iter().flat_map(|op| op.operands()) {
-                if let Root::Object(object) = root
-                    && matches!(code.symbols.get(object.index()), Some(Symbol::Global { .. }))
-                    && self.objects[object].pin.is_none()
-                {
-                    self.objects[object].pin = Some(Pin::UsedBy(entry));
-                    pinned.push(object);
-                }
-            }
-            let callees = body.calls().flat_map(|(op, _)| &self.callees(id, op).bodies);
-            let new_callees = callees.filter(|&&callee| !std::mem::replace(&mut visited[callee], true));
-            functions.extend(new_callees.map(|&callee| (callee, entry)));
-        }
-        while let Some(holder) = pinned.pop() {
-            for held in self.held_by(holder) {
-                if self.objects[held].pin.is_none() {
-                    self.objects[held].pin = Some(Pin::HeldBy(holder, None));
-                    pinned.push(held);
-                }
-            }
-        }
-    }
-
     fn find_numbers(&mut self, code: &Normalised) {
         for (id, body) in code.bodies.entries() {
             let accessed = body.ops.iter().filter_map(|op| match *op {
@@ -169,7 +176,7 @@ impl PointsTo {
     }
 
     /// The objects that one may point to, string literals aside.
-    fn held_by(&self, holder: ObjectId) -> Vec<ObjectId> {
+    pub(super) fn held_by(&self, holder: ObjectId) -> Vec<ObjectId> {
         let contents = self.objects[holder].cells.iter().flat_map(|(_, targets)| targets.iter());
         contents.map(|target| target.object).filter(|&held| held != ObjectId::LITERAL).collect()
     }

@@ -2,6 +2,7 @@
 //! says how to lay them out.
 
 mod nullify;
+mod release_and_clear;
 mod release_earlier;
 mod release_statement;
 
@@ -39,11 +40,10 @@ fn action(
     if query.paths.exact(claim.path).is_none() || !takes_statement(query, *point) {
         return None;
     }
-    match claim.kind {
-        HintKind::Dead => nullify::nullify(query, *point, claim, text),
-        HintKind::Reclaimable | HintKind::Idle => {
-            release_earlier::release_earlier(query, *point, claim, outlook.as_ref()?, text)
-        }
+    match (claim.kind, outlook) {
+        (HintKind::Dead, _) => nullify::nullify(query, *point, claim, text),
+        (_, Some(outlook)) => release_earlier::release_earlier(query, *point, claim, outlook, text),
+        (_, None) => release_and_clear::release_and_clear(query, *point, claim, text),
     }
 }
 

@@ -3,12 +3,13 @@
 use super::release_statement::{ReleaseStatement, release_statement};
 use super::{holds_directive, statement_after};
 use crate::alias::{Direction, Op, OpId};
+use crate::ide::Fix;
 use crate::ide::insertion::insert_statement;
-use crate::ide::lines::{indentation, line_at, line_end};
-use crate::ide::{Edit, Fix};
+use crate::ide::lines::indentation;
 use crate::ir::VarId;
 use crate::liveness::{Claim, ClaimKind, FunctionQuery, Outlook, ProgramPoint, Validity};
-use crate::source::{Location, Span};
+use crate::rules::removal::remove_statement;
+use crate::source::Span;
 
 /// Statements searched to show that only the hint leads to a release.
 const MAX_SEARCHED: usize = 20_000;
@@ -43,7 +44,9 @@ pub(super) fn release_earlier(
     let moved =
         reindented(text, query.locate(first.start.source.span).span, query.locate(point.source.span).span)?;
     let mut edits = insert_statement(query.definition, text, point.id, &moved)?;
-    edits.extend(statements.iter().map(|statement| removal(query.locate(statement.start.source.span), text)));
+    edits.extend(
+        statements.iter().map(|statement| remove_statement(query.locate(statement.start.source.span), text)),
+    );
     edits.sort_unstable();
     let is_apart = edits.windows(2).all(|pair| pair[0].location.span.end <= pair[1].location.span.start);
     is_apart.then(|| Fix { title: format!("Free `{}` here instead", query.paths[claim.path].text), edits })
@@ -113,13 +116,4 @@ fn reindented(text: &str, statement: Span, place: Span) -> Option<String> {
     let mut lines = text.get(statement.range())?.split_inclusive('\n');
     let first = lines.next()?.to_owned();
     Some(lines.fold(first, |all, line| all + new + line.strip_prefix(old).unwrap_or(line)))
-}
-
-/// Takes the statement's lines with it, if nothing else is there.
-fn removal(statement: Location, text: &str) -> Edit {
-    let lines = line_at(text, statement.span.start).start..line_at(text, statement.span.end).end;
-    let stands_alone = text[lines.clone()].trim() == &text[statement.span.range()];
-    let end = (lines.end + line_end(text, statement.span.end).len()).min(text.len());
-    let span = if stands_alone { Span::new(lines.start as u32, end as u32) } else { statement.span };
-    Edit { location: Location { span, ..statement }, text: String::new() }
 }

@@ -104,7 +104,7 @@ pub(super) fn prove<'a>(query: &mut FunctionQuery<'a>) -> Vec<Proved<'a>> {
                 function: query.function.name,
                 unbraced: point.source.unbraced,
                 notable,
-                why: explain::why(query, claim),
+                why: explain::why(query, claim, notable),
                 last_use: explain::last_use(query, point, claim, placement.way_to(point)),
             };
             hints.push(Proved {

@@ -239,7 +239,7 @@ impl Relevance<'_, '_> {
                 uses.into_iter().any(|uses| uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING));
             frees_argument
                 && self.query.alias.body(callee).result.is_none()
-                && !self.query.alias.mod_ref[callee].noisy
+                && !self.query.alias.mod_ref[callee].is_noisy()
         };
         !callees.unknown && callees.bodies.iter().all(releases)
     }

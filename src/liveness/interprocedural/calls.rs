@@ -28,7 +28,7 @@ impl GenKill<'_, '_> {
             }
         }
         for (&callee, (_, entry)) in callees.bodies.iter().zip(&entries) {
-            self.bring_back(call, callee, entry);
+            self.bring_back(id, call, callee, entry);
         }
         let passed = if callees.unknown { GraphId::EVERYTHING } else { GraphId::leaf(Uses::READ) };
         for &arg in call.args.iter().flatten() {
@@ -77,7 +77,7 @@ impl GenKill<'_, '_> {
     }
 
     /// Renames the callee's parameters to the arguments.
-    fn bring_back(&mut self, call: &Call, callee: BodyId, entry: &State) {
+    fn bring_back(&mut self, id: OpId, call: &Call, callee: BodyId, entry: &State) {
         let body = self.solver.alias.body(callee);
         for (position, &arg) in call.args.iter().enumerate() {
             let graph = body.parameter(position).and_then(|param| entry.get(Holder::Reg(param)));
@@ -85,7 +85,9 @@ impl GenKill<'_, '_> {
                 self.generate(arg, graph);
             }
         }
-        for (root, graph) in entry.roots().filter(|(root, _)| matches!(root, Root::Object(_))) {
+        let (points_to, caller) = (&self.solver.alias.points_to, self.body);
+        let is_named = |root| matches!(root, Root::Object(global) if points_to.may_name(caller, id, global));
+        for (root, graph) in entry.roots().filter(|&(root, _)| is_named(root)) {
             self.generate(root, graph);
         }
     }

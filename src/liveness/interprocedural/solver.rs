@@ -152,6 +152,10 @@ impl<'w> Solver<'w> {
                 tracing::debug!(function = ?alias.name(body), "in too large a recursion for contexts");
                 let solution = &mut solver.solutions[body];
                 (solution.context, solution.freed_before) = (Context::everything(), Listed::ANY);
+            } else if alias.points_to.watchers.contains(&body) {
+                // It may interrupt anything.
+                let solution = &mut solver.solutions[body];
+                (solution.context, solution.freed_before) = (Context::everything(), Listed::ANY);
             } else if alias.points_to.called_unseen[body] {
                 // All else that an unseen caller can reach is pinned.
                 solver.solutions[body].context.result = Context::everything().result;

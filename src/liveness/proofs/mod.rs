@@ -139,7 +139,10 @@ impl Prover {
                 if query.paths[at.path].in_union || exact.as_ref().is_some_and(|path| aliases.is_null(path)) {
                     continue;
                 }
-                let own_fates = fates.iter().filter(|(_, path, _)| Some(path) == exact.as_ref());
+                let is_watched = at.links.iter().any(|&link| query.alias.is_link_watched(link))
+                    || at.value.iter().any(|block| query.alias.is_watched(block.object));
+                let own_fates =
+                    fates.iter().filter(|(_, path, _)| Some(path) == exact.as_ref() && !is_watched);
                 let own_fates = own_fates.map(|&(fate, _, op)| (fate, op)).collect();
                 claims.extend(
                     judge(query, &Candidate { at: &at, live: &live, fates: own_fates }).into_iter().flatten(),
@@ -161,6 +164,7 @@ impl Prover {
                 }
             }
         }
+        claims.extend(fates.iter().filter_map(|fate| idle::judge_local(query, point, fate, aliases)));
         claims.sort_unstable_by_key(Claim::key);
         Claims(claims)
     }

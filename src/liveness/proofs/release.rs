@@ -1,7 +1,8 @@
 //! Calls that release and do nothing else, so that nobody can tell when they are made.
 
 use crate::alias::{
-    AbstractLocation, AliasesAt, BasicBlockId, Body, BodyId, Call, Op, OpId, PointsToSet, Reg, Root,
+    AbstractLocation, AliasesAt, BasicBlockId, Body, BodyId, Call, ObjectId, Op, OpId, Path, PointsToSet,
+    Reg, Root,
 };
 use crate::ir::{self, Callee, Operand, StatementKind};
 use crate::liveness::graph::{GraphId, Uses};
@@ -15,7 +16,8 @@ impl<'a> LivenessQuery<'a> {
     /// The destructor that a statement calls, and the structure that it is given.
     ///
     /// A destructor frees its argument's block. It touches only blocks of the heap that it reaches
-    /// from there, and that nothing unseen can reach.
+    /// from there, and that nothing unseen can reach. A local struct's clean-up function counts too: it
+    /// frees some of those, and leaves the struct.
     pub(in crate::liveness) fn destruction(
         &mut self,
         aliases: AliasesAt,
@@ -23,8 +25,19 @@ impl<'a> LivenessQuery<'a> {
         call: &Call,
     ) -> Option<(BodyId, Root)> {
         let (callee, structure, graph) = self.quiet_release(aliases.body, op, call)?;
-        let touches = self.solved.graphs[graph].uses().contains(Uses::TOUCHED);
-        if !touches || self.own_blocks(graph, aliases.targets(structure), aliases).is_none() {
+        let uses = self.solved.graphs[graph].uses();
+        if !uses.contains(Uses::TOUCHED)
+            || self.own_blocks(graph, aliases.targets(structure), aliases).is_none()
+        {
+            return None;
+        }
+        let is_local = |name: Path| {
+            name.links.is_empty()
+                && name.root.reg().is_some_and(|reg| self.alias.body(aliases.body).regs[reg].is_frame)
+        };
+        let reached = self.reached([(graph, aliases.targets(structure))], aliases);
+        let frees_part = reached.blocks().any(|block| reached.block_uses(block).contains(Uses::FREED));
+        if !(uses.contains(Uses::FREED) || frees_part && aliases.must_aliases(structure).any(is_local)) {
             return None;
         }
         // One that only drops a reference leaves the structure to others.
@@ -36,10 +49,12 @@ impl<'a> LivenessQuery<'a> {
     /// Whether a call does no more than `free` does.
     pub fn only_frees(&self, body: BodyId, op: OpId, call: &Call) -> bool {
         let release = self.quiet_release(body, op, call);
-        release.is_some_and(|(_, _, graph)| !self.solved.graphs[graph].uses().contains(Uses::TOUCHED))
+        release.is_some_and(|(_, _, graph)| {
+            self.solved.graphs[graph].uses() & (Uses::TOUCHED | Uses::FREED) == Uses::FREED
+        })
     }
 
-    /// For a call by name that may free its first argument, and that depends on nothing else and has
+    /// For a call by name that may free something, and that depends on nothing else and has
     /// no result, input or output: the callee, that argument, and the paths that are used below it.
     fn quiet_release(&self, body: BodyId, op: OpId, call: &Call) -> Option<(BodyId, Root, GraphId)> {
         let callees = self.alias.points_to.callees(body, op);
@@ -49,8 +64,9 @@ impl<'a> LivenessQuery<'a> {
         };
         let (graph, mod_ref) = (self.parameter_graph(callee)?, &self.alias.mod_ref[callee]);
         let uses = self.solved.graphs[graph].uses();
-        let frees = uses.contains(Uses::FREED) && !uses.contains(Uses::EVERYTHING);
-        let is_quiet = !mod_ref.noisy && !mod_ref.may_jump && !mod_ref.may_stop;
+        let frees =
+            (uses.contains(Uses::FREED) || !mod_ref.frees.is_empty()) && !uses.contains(Uses::EVERYTHING);
+        let is_quiet = !mod_ref.is_noisy() && !mod_ref.may_jump && !mod_ref.may_stop;
         (frees && is_quiet && self.constant_options(body, op).is_some()).then_some((callee, block, graph))
     }
 
@@ -59,7 +75,8 @@ impl<'a> LivenessQuery<'a> {
         self.solved.solutions[function].lifetime.get(Holder::Reg(parameter))
     }
 
-    /// The blocks that a graph's paths touch or free, if all are in the heap and none is pinned.
+    /// The blocks that a graph's paths touch or free, if none is pinned or watched, and all are in the
+    /// heap but for a local that they start at.
     pub(in crate::liveness) fn own_blocks(
         &mut self,
         graph: GraphId,
@@ -67,11 +84,19 @@ impl<'a> LivenessQuery<'a> {
         aliases: AliasesAt,
     ) -> Option<PointsToSet> {
         let alias = self.alias;
-        let blocks: PointsToSet =
-            self.reached([(graph, from)], aliases).blocks().map(|block| block.address()).collect();
-        let is_heap = |name: AbstractLocation| alias.points_to.objects[name.object].is_block();
+        let reached = self.reached([(graph, from.clone())], aliases);
+        // A correct program frees no variable, so one that is not touched is never the target.
+        let is_target =
+            |&block: &ObjectId| !block.is_inert() || reached.block_uses(block).contains(Uses::TOUCHED);
+        let blocks: PointsToSet = reached.blocks().filter(is_target).map(|block| block.address()).collect();
         let is_own = |&block: &AbstractLocation| {
-            !alias.is_pinned(block.object) && aliases.shared_names(block).all(is_heap)
+            let is_fit = |name: AbstractLocation| {
+                let object = &alias.points_to.objects[name.object];
+                object.is_block() || (object.is_local() && from.has(block.object))
+            };
+            !alias.is_pinned(block.object)
+                && !alias.is_watched(block.object)
+                && aliases.shared_names(block).all(is_fit)
         };
         blocks.iter().all(is_own).then_some(blocks)
     }

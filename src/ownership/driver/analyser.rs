@@ -13,16 +13,14 @@ use crate::ownership::fix::{Repair, Repairs, find_repairs};
 use crate::ownership::inference::invariants::{BrokenInvariant, find_broken_invariants};
 use crate::ownership::inference::members::{MemberLeak, find_member_leaks};
 use crate::ownership::inference::opaque::{BypassedDestructor, find_bypassed_destructors};
-use crate::ownership::observers::CheckerFactory;
 use crate::source::{Location, Span};
 use crate::workspace::Snapshot;
 
 /// Lives as long as a project does. After an edit it analyses only the functions that changed, and
 /// the callers of those whose summaries changed.
 /// A clone shares what has been worked out, both ways.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct OwnershipAnalyser {
-    checkers: Vec<CheckerFactory>,
     /// What the cache was filled with.
     models: Models,
     cache: Arc<SummaryCache>,
@@ -39,10 +37,6 @@ pub struct Ownership {
 }
 
 impl OwnershipAnalyser {
-    pub fn new(checkers: Vec<CheckerFactory>) -> Self {
-        Self { checkers, models: Models::default(), cache: Arc::default() }
-    }
-
     /// Analyses the definitions whose location is `wanted`, and all that they call, on rayon's current
     /// pool. `progress` is told how many functions are done, and of how many. Work that was finished
     /// before a cancellation is kept for the next call.
@@ -59,7 +53,6 @@ impl OwnershipAnalyser {
         let wanted: Vec<FuncId> = distinct_definitions(&snapshot.program, wanted).collect();
         self.cache = Arc::new(self.cache.revised(&snapshot.program));
         let mut solution = Solution::new(snapshot, Arc::clone(&self.cache));
-        solution.checkers.clone_from(&self.checkers);
         solution.cover(wanted.iter().copied(), cancel, &progress)?;
         // The calls of a half-typed function still have their marks.
         let unread = wanted.iter().filter_map(|&id| Some((id, snapshot.program.function(id).flaw.as_ref()?)));

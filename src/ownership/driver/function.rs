@@ -9,8 +9,7 @@ use crate::budget::OverBudget;
 use crate::ownership::analysis::{Analysis, Shortfall};
 use crate::ownership::heuristics::layered_allocator;
 use crate::ownership::inference::member_evidence::MemberEvidence;
-use crate::ownership::observers::CheckerFactory;
-use crate::ownership::observers::{Allocations, Checker, DefectLog, Disposals, GiveUps};
+use crate::ownership::observers::{Allocations, DefectLog, Disposals, GiveUps};
 use crate::ownership::summary::export;
 use crate::ownership::symex::explore;
 use crate::ownership::symex::{Context, Event, History, Memory, Observer, PathView, Values};
@@ -23,7 +22,6 @@ struct Observers {
     disposals: Disposals,
     members: MemberEvidence,
     given_up: GiveUps,
-    checkers: Vec<(&'static str, Box<dyn Checker>)>,
 }
 
 impl Observer for Observers {
@@ -33,28 +31,21 @@ impl Observer for Observers {
         self.disposals.observe(event, path, &self.allocations);
         self.members.observe(event, path, &self.allocations);
         self.given_up.observe(event, path);
-        for (_, checker) in &mut self.checkers {
-            checker.observe(event, path);
-        }
     }
 }
 
-pub fn analyse(context: Context, checkers: &[CheckerFactory]) -> Analysis {
+pub fn analyse(context: Context) -> Analysis {
     let _span = tracing::debug_span!("ownership", function = %context.function.name).entered();
     let (mut values, mut history) = (Values::new(context.function), History::default());
-    let checkers = checkers.iter().map(|&(rule, new)| (rule, new())).collect();
-    let mut observers = Observers { checkers, ..Observers::default() };
+    let mut observers = Observers::default();
     let outcome = explore(Memory::new(context, &mut values, &mut history, &mut observers), None);
-    let Observers { allocations, defects, disposals, members, mut given_up, checkers } = observers;
+    let Observers { allocations, defects, disposals, members, mut given_up } = observers;
     let mut analysis =
         Analysis { defects: defects.finish(&allocations), releases: disposals.all, ..Analysis::default() };
     match outcome {
         Ok(exploration) => {
             analysis.members = members.finish(context, values.terms());
             if exploration.is_complete {
-                for (rule, mut checker) in checkers {
-                    analysis.reports.extend(checker.finish().into_iter().map(|report| (rule, report)));
-                }
                 let mut memory = Memory::new(context, &mut values, &mut history, &mut given_up);
                 let (summary, sites) = export(&mut memory, exploration, |site| allocations.get(site)?.size);
                 tracing::debug!(cases = summary.cases.len(), defects = analysis.defects.len(), "summarised");

@@ -25,7 +25,6 @@ use crate::ownership::driver::schedule::components;
 use crate::ownership::heuristics::{fatal_cycle, fatal_hook, layered_allocator};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
-use crate::ownership::observers::CheckerFactory;
 use crate::ownership::symex::{Context, Target};
 use crate::source::{Location, Name};
 use crate::workspace::{Purpose, Snapshot};
@@ -41,7 +40,6 @@ pub struct Solution {
     pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
     pub(in crate::ownership) closed: Option<bool>,
-    pub(super) checkers: Vec<CheckerFactory>,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
 }
@@ -93,7 +91,7 @@ impl Solution {
         let program = snapshot.program.clone();
         let nodes = program.function_ids().map(|_| None).collect();
         let linker = Linker::new(snapshot.resolver(), snapshot.purposes.clone(), &cache);
-        Self { linker, closed: snapshot.closed, checkers: Vec::new(), program, cache, nodes, components: 0 }
+        Self { linker, closed: snapshot.closed, program, cache, nodes, components: 0 }
     }
 
     pub fn resolver(&self) -> &Resolver {
@@ -394,7 +392,7 @@ impl Solution {
         }
         let failed =
             |message| Analysis { shortfall: Some(Shortfall::Internal(message)), ..Analysis::default() };
-        self.isolate_version(version, |context| analyse(context, &self.checkers)).unwrap_or_else(failed)
+        self.isolate_version(version, analyse).unwrap_or_else(failed)
     }
 
     /// Runs something on a function and its callees' summaries. A panic gives its message.

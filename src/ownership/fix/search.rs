@@ -258,10 +258,8 @@ impl<'a> Search<'a> {
         let (targets, specs): (Vec<_>, Vec<_>) =
             outline.callees.iter().map(resolve).collect::<Option<_>>()?;
         let function = &patched.function;
-        let analysis = analyse(
-            Context { function, outline: &outline, targets: &targets, specs: &specs, ..original },
-            &[],
-        );
+        let analysis =
+            analyse(Context { function, outline: &outline, targets: &targets, specs: &specs, ..original });
         analysis.shortfall.is_none().then_some(analysis.defects)
     }
 

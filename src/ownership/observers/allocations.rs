@@ -42,7 +42,7 @@ impl Observer for Allocations {
                     allocation.size = Some(path.values.resolve(path.state, size));
                 }
             }
-            Event::Released { object, .. } => {
+            Event::Released { object } => {
                 if let Some(allocation) = self.of_block(path, object) {
                     allocation.is_released = true;
                 }

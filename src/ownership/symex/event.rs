@@ -15,8 +15,6 @@ use crate::source::Name;
 /// Something that happens on a path. Unless it says otherwise, the state is that from just before.
 #[derive(Clone, Copy)]
 pub enum Event<'e> {
-    /// A block is allocated, here or in a callee.
-    Allocated { site: SiteId },
     /// The size in bytes of a block that was just allocated.
     Sized { block: Sym, size: Value },
     /// The library function that releases what was just allocated.
@@ -40,8 +38,8 @@ pub enum Event<'e> {
     PassedToReleaser { invocation: &'e Invocation<'e>, pointer: Value, is_raw: bool },
     /// A pointer, which may lead anywhere, is surely about to be released, here or in a callee.
     Releasing { pointer: Value, site: SiteId },
-    /// An object is released, here or in a callee. `is_moved` when `realloc` does it.
-    Released { object: Sym, site: SiteId, is_moved: bool },
+    /// An object is released, here or in a callee.
+    Released { object: Sym },
     /// A block that was released at one site is used or released at another.
     Misused { pointer: Value, misuse: Misuse, site: SiteId, released: SiteId },
     /// The release of an object, or a pointer to it, is about to be forgotten.

@@ -3,6 +3,7 @@
 use super::definition::Check;
 use super::facts::Facts;
 use super::{Finding, Rule};
+use crate::def_use::DefUse;
 use crate::liveness::FunctionQuery;
 use crate::ownership::Ownership;
 use crate::source::Location;
@@ -18,8 +19,7 @@ pub fn check_ownership(
     let facts = Facts::new(ownership, wanted, &text);
     let check = |rule: Rule| match rule.definition().check {
         Check::Facts(check) => check(&facts),
-        Check::Events(_) => reported(rule, &facts),
-        Check::Liveness(_) => Vec::new(),
+        _ => Vec::new(),
     };
     Rule::ALL.into_iter().flat_map(check).collect()
 }
@@ -28,22 +28,27 @@ pub fn check_ownership(
 pub fn check_liveness(query: &mut FunctionQuery) -> Vec<Finding> {
     let check = |rule: Rule| match rule.definition().check {
         Check::Liveness(check) => check(query),
-        Check::Facts(_) | Check::Events(_) => Vec::new(),
+        _ => Vec::new(),
     };
     Rule::ALL.into_iter().flat_map(check).collect()
 }
 
-/// What a rule's checker has reported.
-fn reported(rule: Rule, facts: &Facts) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    for (id, analysis) in facts.functions() {
-        for (_, report) in analysis.reports.iter().filter(|(code, _)| *code == rule.code()) {
-            let mut finding = facts.finding(rule, id, report.span, report.message.clone());
-            finding.trace.extend(
-                report.trace.iter().map(|(span, message)| facts.narrator.step(id, *span, message.clone())),
-            );
-            findings.push(finding);
-        }
-    }
-    findings
+/// What the rules on def-use chains find in the definitions whose location is `wanted`, and perhaps those
+/// on the whole project.
+pub fn check_def_use(
+    ownership: &Ownership,
+    snapshot: &Snapshot,
+    wanted: &dyn Fn(Location) -> bool,
+    with_project: bool,
+) -> Vec<Finding> {
+    let text = |file| snapshot.text(file).cloned();
+    let facts = Facts::new(ownership, wanted, &text);
+    let def_use = DefUse::new(facts.resolver());
+    let functions: Vec<_> = facts.functions().map(|(id, _)| def_use.chains(id)).collect();
+    let check = |rule: Rule| match rule.definition().check {
+        Check::Chains(check) => functions.iter().flat_map(|chains| check(&facts, &def_use, chains)).collect(),
+        Check::Project(check) if with_project => check(&facts, &def_use, snapshot),
+        _ => Vec::new(),
+    };
+    Rule::ALL.into_iter().flat_map(check).collect()
 }

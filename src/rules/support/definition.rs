@@ -2,8 +2,9 @@
 
 use super::facts::Facts;
 use super::{Finding, Rule};
+use crate::def_use::{Chains, DefUse};
 use crate::liveness::FunctionQuery;
-use crate::ownership::{Checker, CheckerFactory};
+use crate::workspace::Snapshot;
 
 pub struct RuleDefinition {
     /// The name that users write. It never changes.
@@ -30,8 +31,10 @@ pub enum Kind {
 pub enum Check {
     /// The IR, and what `ownership` has concluded about the whole program.
     Facts(fn(&Facts) -> Vec<Finding>),
-    /// The events of each function's symbolic execution.
-    Events(fn() -> Box<dyn Checker>),
+    /// The def-use chains of one function. It runs only when advice is asked for.
+    Chains(fn(&Facts, &DefUse, &Chains) -> Vec<Finding>),
+    /// Those of all functions, and all text. Likewise, and in an editor not at each keystroke.
+    Project(fn(&Facts, &DefUse, &Snapshot) -> Vec<Finding>),
     /// One function's heap liveness. It runs only where that has been computed.
     Liveness(fn(&mut FunctionQuery) -> Vec<Finding>),
 }
@@ -65,14 +68,5 @@ impl Rule {
 
     pub fn is_advice(self) -> bool {
         self.definition().kind == Kind::Advice
-    }
-
-    /// What an `OwnershipAnalyser` must run for the rules on events.
-    pub fn checkers() -> Vec<CheckerFactory> {
-        let checker = |rule: Self| match rule.definition().check {
-            Check::Events(new) => Some((rule.code(), new)),
-            Check::Facts(_) | Check::Liveness(_) => None,
-        };
-        Self::ALL.into_iter().filter_map(checker).collect()
     }
 }

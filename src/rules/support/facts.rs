@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::release::release_fix;
+use super::removal::remove_release;
 use super::trace::Narrator;
-use super::{Finding, Priority, Remedy, Rule};
-use crate::ir::{FuncId, Program};
+use super::{Edit, Finding, Fix, Priority, Remedy, Rule};
+use crate::def_use::Chains;
+use crate::ir::{FuncId, Position, Program};
 use crate::models::Resolver;
 use crate::ownership::{Analysis, Defect, Ownership, Repair};
 use crate::source::{FileId, Location, Span, Text};
@@ -63,6 +65,28 @@ impl<'a> Facts<'a> {
             finding.priority = Priority::Low;
         }
         finding
+    }
+
+    /// A fix for review that puts a text in place of a call, and removes the releases of its block.
+    pub fn replacement(
+        &self,
+        chains: &Chains,
+        title: String,
+        edits: Vec<(Span, String)>,
+        releases: &[Position],
+    ) -> Option<Remedy> {
+        let definition = self.program().definition(chains.id);
+        let text = (self.narrator.text)(definition.location.file)?;
+        let edit = |(span, text)| Edit { location: definition.locate(span), text };
+        let mut edits: Vec<_> = edits.into_iter().map(edit).collect();
+        for &release in releases {
+            edits.push(remove_release(definition, chains, &text, release)?);
+        }
+        edits.sort_unstable();
+        let is_apart = edits.windows(2).all(|pair| pair[0].location.span.end <= pair[1].location.span.start);
+        let review = Some("it follows advice, which is not proved");
+        (is_apart && chains.function.conditionals.is_empty())
+            .then_some(Remedy { fix: Fix { title, edits }, review })
     }
 
     /// The edits of a repair, if they can be written so that they compile.

@@ -13,6 +13,7 @@ mod manual;
 pub mod minor;
 pub mod misuse;
 pub mod release;
+pub mod removal;
 pub mod suppress;
 pub mod trace;
 pub mod triage;

@@ -191,7 +191,7 @@ fn links_are_copied_in_words_of_any_size_and_from_any_member() {
             //@
             $
         }";
-    let safe = "memcpy(copy.tail, m->tail, 8); copy_int(copy.counts, m->counts, argc);";
+    let safe = "strcpy(copy.tail, m->tail); copy_int(copy.counts, m->counts, argc);";
     let copies = [
         "copy_short(&copy, m, sizeof copy); puts(copy.body);",
         "copy_int(&copy, m, sizeof copy); puts(copy.body);",

@@ -79,7 +79,7 @@ impl MemberEvidence {
             Event::PassedToReleaser { invocation, pointer, is_raw: true } => {
                 self.note_raw_release(path, invocation, pointer)
             }
-            Event::Released { object, .. } => self.note_release(path, object),
+            Event::Released { object } => self.note_release(path, object),
             Event::Returned => {
                 self.note_exit(path);
                 if let Some(result) =

@@ -23,7 +23,6 @@ impl Memory<'_> {
 
     /// Makes a block the path's own.
     pub fn own(&mut self, state: &mut State, block: Sym, site: SiteId) {
-        self.emit(state, Event::Allocated { site });
         state
             .heap_mut()
             .set_marks(block, Marks { status: Status::Owned, allocated: Some(site), ..Marks::default() });
@@ -135,7 +134,7 @@ impl Memory<'_> {
             }
             return;
         }
-        self.emit(state, Event::Released { object, site, is_moved: flags.contains(Flags::MOVED) });
+        self.emit(state, Event::Released { object });
         self.havoc_aliases(state, object, Flags::ESCAPED);
         if marks.flags.contains(Flags::ESCAPED) || self.values.has_written_neighbours(state, object) {
             self.detach(state, object);

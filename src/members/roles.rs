@@ -1,0 +1,180 @@
+//! What a statement that names a member does with it. Not every load is a read.
+
+use rustc_hash::FxHashSet;
+
+use crate::def_use::{Chains, DefUse, Direction, Handling, Origin, reach};
+use crate::ir::{BlockId, CompareOp, Guard, MemberRef, Operand, Position, Rvalue, StatementKind, VarId};
+
+/// Statements and ends of blocks that a test for null may guard, and still be no read.
+const MAX_GUARDED: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// It is given a value that nothing else has, or that needs no owner.
+    Set,
+    /// It is given a pointer that has other names too.
+    Shared,
+    /// It is given a new block that is used under another name, so it may be that block's only owner.
+    Owns,
+    /// Its value goes only back into the same member, as by `++` or in a clone.
+    Carried,
+    Released,
+    Read,
+}
+
+/// One member, as one function names it.
+pub struct Roles<'r, 'a> {
+    pub def_use: &'r DefUse<'a>,
+    pub chains: &'r Chains<'a>,
+    pub member: MemberRef,
+}
+
+impl Roles<'_, '_> {
+    pub fn of(&self, at: Position, is_pointer: bool) -> Role {
+        match *self.chains.at(at) {
+            StatementKind::Store { value, .. } if is_pointer => self.of_stored(value),
+            StatementKind::Store { .. } => Role::Set,
+            StatementKind::Assign(var, Rvalue::Load(..)) => self.of_loaded(var, at, is_pointer),
+            _ => Role::Read,
+        }
+    }
+
+    fn of_stored(&self, value: Operand) -> Role {
+        let Self { def_use, chains, .. } = *self;
+        let role = |origin: &Origin| {
+            let call = match *origin {
+                Origin::Literal => return Role::Set,
+                Origin::Loaded(place) if place.member == Some(self.member) => return Role::Set,
+                Origin::Call(at) => chains.at(at).call().filter(|call| def_use.is_fresh(chains, call)),
+                _ => None,
+            };
+            let Some(call) = call else { return Role::Shared };
+            let is_alone = |&(at, _): &(Position, _)| self.is_store(at) || self.is_release(at);
+            let spread = def_use.spread(chains, call.result);
+            let is_sole = spread.events.iter().all(is_alone) && !spread.all.contains(Handling::RETURNED);
+            if is_sole { Role::Set } else { Role::Owns }
+        };
+        def_use.origins(chains, value).iter().map(role).max().unwrap_or(Role::Set)
+    }
+
+    fn of_loaded(&self, loaded: VarId, load: Position, is_pointer: bool) -> Role {
+        let Self { def_use, chains, .. } = *self;
+        let (mut pending, mut seen, mut role) = (vec![(loaded, false)], FxHashSet::default(), Role::Carried);
+        while let Some((var, is_copy)) = pending.pop() {
+            let is_idle = |&(from, to, guard): &(_, _, Guard)| match guard {
+                Guard::Compare { op, right: Operand::Int(0), .. } if is_pointer => {
+                    is_copy
+                        || op == CompareOp::Equal
+                        || self.checks_allocation(load)
+                        || self.only_guards(from, to)
+                }
+                _ => false,
+            };
+            if chains.function.result == Some(var) || !chains.tests_of(var).iter().all(is_idle) {
+                return Role::Read;
+            }
+            for &at in &chains.uses[var] {
+                let next = match *chains.at(at) {
+                    StatementKind::Assign(to, Rvalue::Use(_) | Rvalue::Convert(_) | Rvalue::Binary(..)) => {
+                        (to, is_copy)
+                    }
+                    StatementKind::Store { place, .. }
+                        if self.is_store(at) && place.pointer() != Some(var) =>
+                    {
+                        continue;
+                    }
+                    StatementKind::Call(_) if is_pointer && self.is_release(at) => {
+                        role = Role::Released;
+                        continue;
+                    }
+                    StatementKind::Call(ref call) => {
+                        match def_use.duplicated(chains, call).and(call.result) {
+                            Some(copy) => (copy, true),
+                            None => return Role::Read,
+                        }
+                    }
+                    _ => return Role::Read,
+                };
+                pending.extend(seen.insert(next.0).then_some(next));
+            }
+        }
+        role
+    }
+
+    fn is_store(&self, at: Position) -> bool {
+        matches!(self.chains.at(at), StatementKind::Store { place, .. } if place.member == Some(self.member))
+    }
+
+    /// A call that takes one block, to free it, and from which nothing comes back.
+    fn is_release(&self, at: Position) -> bool {
+        let Some(call) = self.chains.at(at).call().filter(|call| call.args.len() == 1) else { return false };
+        let handling = self.def_use.handling(self.chains, call, 0);
+        let is_used = |var| !self.chains.uses[var].is_empty() || !self.chains.tests_of(var).is_empty();
+        handling.contains(Handling::FREED)
+            && !handling.intersects(Handling::ESCAPES)
+            && !call.result.is_some_and(is_used)
+    }
+
+    /// Whether the member was given the result of a call just before it is loaded.
+    fn checks_allocation(&self, load: Position) -> bool {
+        let earlier = self.chains.function.statements_in(load.block).take(load.index as usize);
+        let is_new = |value| matches!(self.def_use.origins(self.chains, value)[..], [Origin::Call(_)]);
+        earlier.filter(|&(at, _)| self.is_store(at)).last().is_some_and(
+            |(_, statement)| matches!(statement.kind, StatementKind::Store { value, .. } if is_new(value)),
+        )
+    }
+
+    /// Whether all that the branch for a pointer that is not null does more is to release, copy or clear it.
+    fn only_guards(&self, test: BlockId, not_null: BlockId) -> bool {
+        let function = self.chains.function;
+        let is_nothing = |at| {
+            let kind = function.statement(at).map(|it| &it.kind);
+            matches!(
+                kind,
+                None | Some(StatementKind::Point(_) | StatementKind::Enter(_) | StatementKind::Leave(_))
+            )
+        };
+        let Some(null) = function.cfg.neighbors(test).find(|&other| other != not_null) else { return false };
+        let has_one_way_on =
+            |at: Position| at != function.end_of(at.block) || function.cfg.neighbors(at.block).count() == 1;
+        let start = Position::start_of(null);
+        let mut skipped = FxHashSet::from_iter([start]);
+        if is_nothing(start) && has_one_way_on(start) {
+            skipped.extend(reach(function, [start], Direction::Outgoing, &[], |at| {
+                is_nothing(at) && has_one_way_on(at)
+            }));
+        }
+        // The way out for a copy that has failed is not followed.
+        let copies =
+            self.chains.calls().filter(|(_, call)| self.def_use.duplicated(self.chains, call).is_some());
+        let mut copies: Vec<_> =
+            copies.filter_map(|(_, call)| call.result).flat_map(|it| self.chains.copies_of(it)).collect();
+        copies.extend(function.positioned_statements().filter_map(|(at, statement)| match statement.kind {
+            StatementKind::Assign(var, Rvalue::Load(place, _))
+                if place.member == Some(self.member) && self.checks_allocation(at) =>
+            {
+                Some(var)
+            }
+            _ => None,
+        }));
+        let (first, mut count) = (Position::start_of(not_null), 0);
+        let mut guarded = reach(function, [first], Direction::Outgoing, &copies, |at| {
+            count += 1;
+            count <= MAX_GUARDED && !skipped.contains(&at)
+        });
+        guarded.insert(first);
+        let is_about_it = |&at: &Position| match function.statement(at).map(|it| &it.kind) {
+            _ if is_nothing(at) || self.is_store(at) => true,
+            Some(StatementKind::Assign(var, _)) => {
+                function.vars[*var].name.is_none() && function.result != Some(*var)
+            }
+            Some(StatementKind::Call(call)) => {
+                let is_member =
+                    |origin: &Origin| matches!(origin, Origin::Loaded(it) if it.member == Some(self.member));
+                matches!(call.args[..], [arg] if self.def_use.origins(self.chains, arg).iter().all(is_member))
+            }
+            _ => false,
+        };
+        count <= MAX_GUARDED && guarded.difference(&skipped).all(is_about_it)
+    }
+}
