@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{Chains, DefUse, Origin, Target};
-use crate::ir::{Access, Call, FuncId, Guard, Operand, Place, Position, Rvalue, StatementKind, VarId};
+use crate::ir::{Access, Call, Conduct, FuncId, Guard, Operand, Place, Position, Rvalue, StatementKind, UnseenCause, VarId};
 use crate::models::{Effect, Model, Returns};
+use crate::source::Span;
 
 bitflags::bitflags! {
     /// What may be done with the block that a pointer points into. A test for null is nothing.
@@ -74,19 +75,25 @@ impl DefUse<'_> {
                     spread.note(at, handling);
                 }
             }
-            let is_null_test = |guard| matches!(guard, Guard::Compare { left, right, .. } if [left, right].contains(&Operand::Int(0)));
-            if !chains.tests_of(var).iter().all(|&(_, _, guard)| is_null_test(guard)) {
+            let tells_apart = |&(_, _, guard): &(_, _, Guard)| match guard {
+                Guard::Compare { left, right, .. } => self.tells_apart(chains, left, right),
+                _ => true,
+            };
+            if chains.tests_of(var).iter().any(tells_apart) {
                 spread.all |= Handling::IDENTIFIED;
             }
             if chains.function.result == Some(var) {
                 spread.all |= Handling::RETURNED;
             }
         }
-        // Another build may do anything with a variable that it names.
-        let is_holder = |var: &VarId| spread.holders.contains(var);
-        if chains.function.unseen_code().any(|code| code.locals.iter().any(is_holder)) {
+        let is_inactive = |span: Span| {
+            chains.function.unseen.iter().any(|it| it.cause == UnseenCause::Inactive && it.span.covers(span))
+        };
+        let mut changers = chains.function.unseen_code().filter(|it| it.conduct == Conduct::Anything && is_inactive(it.span));
+        if changers.any(|code| code.locals.iter().any(|var| spread.holders.contains(var))) {
             spread.all |= Handling::UNKNOWN;
         }
+        tracing::trace!(function = %chains.function.name, handling = ?spread.all, "followed a pointer");
         spread
     }
 
@@ -109,13 +116,26 @@ impl DefUse<'_> {
         let unknown = Handling::READ | Handling::WRITTEN | Handling::UNKNOWN;
         self.handling.get((id, position), [Handling::empty(), unknown], || {
             let chains = self.chains(id);
-            chains.function.params.get(position).map_or(unknown, |&it| self.spread(&chains, [it]).all)
+            let lists = chains.function.statements().filter_map(|statement| match statement.kind {
+                StatementKind::Assign(list, Rvalue::VaStart) => Some(list),
+                _ => None,
+            });
+            match chains.function.params.get(position) {
+                Some(&parameter) => self.spread(&chains, [parameter]).all,
+                None if chains.function.variadic => self.spread(&chains, lists).all,
+                None => unknown,
+            }
         })
     }
 
     fn by_model(&self, model: &Model, position: usize, access: Handling) -> Handling {
         let by_effect = |effect: &Effect| match *effect {
-            Effect::Touch if position >= model.params.len() && model.formats() => Handling::READ,
+            // What follows a format is printed, whether it is passed by itself or in a `va_list`.
+            Effect::Touch
+                if position + usize::from(model.rest.is_none()) >= model.params.len() && model.formats() =>
+            {
+                Handling::READ
+            }
             Effect::Touch | Effect::TouchDeep | Effect::Lend => access,
             Effect::ReadBytes | Effect::Inspect => Handling::READ | Handling::BYTES,
             Effect::WriteBytes | Effect::CopyFrom(_) => Handling::WRITTEN | Handling::BYTES,
@@ -151,14 +171,22 @@ impl DefUse<'_> {
         };
         match *chains.at(at) {
             StatementKind::Assign(to, ref value) => match *value {
-                Rvalue::Use(_) | Rvalue::Address(_) | Rvalue::Bytes(_) | Rvalue::Index { .. } => {
+                Rvalue::Use(_)
+                | Rvalue::Address(_)
+                | Rvalue::Bytes(_)
+                | Rvalue::Index { .. }
+                | Rvalue::VaArg(_) => {
                     spread.add(Some(to));
                     Handling::empty()
                 }
                 Rvalue::Load(Place { member: None, .. }, _) => Handling::READ | Handling::BYTES,
                 Rvalue::Load(..) => Handling::READ,
-                Rvalue::Compare(_, _, Operand::Int(0)) => Handling::empty(),
-                Rvalue::Compare(..) | Rvalue::Binary(..) => Handling::IDENTIFIED,
+                Rvalue::Compare(_, left, right) | Rvalue::Binary(_, left, right) => {
+                    match self.tells_apart(chains, left, right) {
+                        true => Handling::IDENTIFIED,
+                        false => Handling::empty(),
+                    }
+                }
                 _ => Handling::IDENTIFIED | Handling::KEPT,
             },
             StatementKind::Store { place, value, .. } if value == Operand::Var(var) => {
@@ -185,6 +213,13 @@ impl DefUse<'_> {
             }
             _ => Handling::UNKNOWN,
         }
+    }
+
+    /// Whether comparing two pointers may show which block one is in. Two into the same block do not.
+    fn tells_apart(&self, chains: &Chains, left: Operand, right: Operand) -> bool {
+        let (left, right) = (self.origins(chains, left), self.origins(chains, right));
+        let is_among = |some: &[Origin], all: &[Origin]| some.iter().all(|origin| all.contains(origin));
+        !is_among(&left, &right) && !is_among(&right, &left)
     }
 
     /// The argument through which a call stores a pointer into another, as `strtol` does.

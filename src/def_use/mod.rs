@@ -6,6 +6,7 @@
 mod allocation;
 mod bound;
 mod callee;
+mod callers;
 mod chains;
 mod handling;
 mod interference;
@@ -21,7 +22,7 @@ pub use handling::{Handling, Spread};
 pub use paths::{Direction, reach};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{FuncId, Program, UnitId};
+use crate::ir::{FuncId, Position, Program, UnitId};
 use crate::models::Resolver;
 use crate::source::Name;
 
@@ -36,6 +37,8 @@ pub struct DefUse<'a> {
     targets: RefCell<FxHashMap<(UnitId, Name), Target<'a>>>,
     /// The function that each exported function pointer starts as.
     hooks: OnceCell<FxHashMap<Name, (UnitId, Name)>>,
+    /// By the callee's name. `None` for a function whose address is taken, or that unseen code names.
+    calls: OnceCell<FxHashMap<Name, Option<Vec<(FuncId, Position)>>>>,
     handling: Memo<(FuncId, usize), Handling>,
     allocators: Memo<FuncId, Option<Allocation>>,
     interferers: Memo<FuncId, bool>,
@@ -56,6 +59,7 @@ impl<'a> DefUse<'a> {
             chains: RefCell::default(),
             targets: RefCell::default(),
             hooks: OnceCell::new(),
+            calls: OnceCell::new(),
             handling: Memo::new(),
             allocators: Memo::new(),
             interferers: Memo::new(),

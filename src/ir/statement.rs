@@ -381,7 +381,10 @@ impl Guard {
     /// The register that is zero when it holds.
     pub fn null(&self) -> Option<VarId> {
         match *self {
-            Self::Compare { op: CompareOp::Equal, left, right: Operand::Int(0), .. } => left.var(),
+            Self::Compare { op: CompareOp::Equal, left: tested, right: Operand::Int(0), .. }
+            | Self::Compare { op: CompareOp::Equal, left: Operand::Int(0), right: tested, .. } => {
+                tested.var()
+            }
             _ => None,
         }
     }

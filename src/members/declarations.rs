@@ -22,14 +22,11 @@ impl Declaration {
         self.members.iter().find(|(member, _)| *member == name).map(|&(_, span)| span)
     }
 
-    /// Whether a record may be what some unit made of it. A macro may add members to one with a tag.
+    /// Whether a record may be what some unit made of it. A macro may add members.
     pub fn may_be(&self, key: Name, record: &Record) -> bool {
         let names: Vec<_> = record.members.iter().filter_map(|member| member.name).collect();
         let written = names.iter().filter(|&&name| self.member(name).is_some()).count();
-        match self.tag {
-            Some(tag) => tag == key && 2 * written > names.len(),
-            None => key.starts_with("anonymous.") && written > 0 && written == names.len(),
-        }
+        self.tag.map_or(key.starts_with("anonymous."), |tag| tag == key) && 2 * written > names.len()
     }
 }
 

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::def_use::{Chains, DefUse, Handling, Target};
-use crate::ir::{Base, Call, FuncId, Operand, Place, Record, Rvalue, StatementKind, Type, VarId};
+use crate::ir::{Access, Base, Call, FuncId, Operand, Place, Record, Rvalue, StatementKind, Type, VarId};
 use crate::source::Name;
 
 /// Casts and copies that are looked through for a pointer's type.
@@ -40,6 +40,8 @@ impl<'e, 'a> Exposure<'e, 'a> {
             }
         }
         for &id in functions {
+            let _span =
+                tracing::debug_span!("exposure", function = %def_use.program.function(id).name).entered();
             exposure.search(&def_use.chains(id));
         }
         exposure
@@ -51,6 +53,7 @@ impl<'e, 'a> Exposure<'e, 'a> {
 
     fn expose(&mut self, record: Name) {
         if self.exposed.insert(record) {
+            tracing::debug!(%record, "its members may be read without being named");
             for part in parts(self.records.get(&record).map_or(&[], Vec::as_slice)) {
                 self.expose(part);
             }
@@ -69,11 +72,26 @@ impl<'e, 'a> Exposure<'e, 'a> {
 
     fn search(&mut self, chains: &Chains<'a>) {
         for statement in chains.function.statements() {
+            let known = self.exposed.len();
             match statement.kind {
+                // Code that finds a record by a table of offsets may go on into it in the same way.
+                StatementKind::Assign(
+                    to,
+                    Rvalue::Load(Place { base: Base::Pointer(base), member: None, .. }, Access::Pointer),
+                ) if let Some(StatementKind::Assign(_, Rvalue::Index { stride: 1, .. })) =
+                    chains.sole_definition(base) =>
+                {
+                    self.view(self.pointee(chains, to), Some(&Type::Bool));
+                }
                 StatementKind::Assign(
                     _,
                     Rvalue::Load(place @ Place { base: Base::Pointer(base), .. }, _),
                 ) => {
+                    // The base of an element is the array's address, and not the record's.
+                    let named = place.member.and_then(|it| self.def_use.program.member(chains.id, it));
+                    if named.is_some_and(|member| matches!(member.ty, Type::Array { .. })) {
+                        continue;
+                    }
                     let seen_as = place.member.map_or(Type::Bool, |member| Type::Record(member.record));
                     self.view(self.pointee(chains, base), Some(&seen_as));
                 }
@@ -93,6 +111,9 @@ impl<'e, 'a> Exposure<'e, 'a> {
                 }
                 StatementKind::Call(ref call) => self.call(chains, call),
                 _ => {}
+            }
+            if self.exposed.len() > known {
+                tracing::debug!(statement = ?statement.kind, "this exposes them");
             }
         }
     }

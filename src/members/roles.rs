@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::def_use::{Chains, DefUse, Direction, Handling, Origin, reach};
-use crate::ir::{BlockId, CompareOp, Guard, MemberRef, Operand, Position, Rvalue, StatementKind, VarId};
+use crate::ir::{
+    BlockId, CompareOp, Guard, MemberRef, Operand, Position, Rvalue, StatementKind, Type, VarId,
+};
 
 /// Statements and ends of blocks that a test for null may guard, and still be no read.
 const MAX_GUARDED: usize = 64;
@@ -14,7 +16,7 @@ pub enum Role {
     Set,
     /// It is given a pointer that has other names too.
     Shared,
-    /// It is given a new block that is used under another name, so it may be that block's only owner.
+    /// It may be the only owner of a handle, or of a new block that is used under another name.
     Owns,
     /// Its value goes only back into the same member, as by `++` or in a clone.
     Carried,
@@ -34,6 +36,11 @@ impl Roles<'_, '_> {
         match *self.chains.at(at) {
             StatementKind::Store { value, .. } if is_pointer => self.of_stored(value),
             StatementKind::Store { .. } => Role::Set,
+            StatementKind::Assign(var, _)
+                if matches!(self.chains.function.vars[var].ty, Type::Float { .. }) =>
+            {
+                Role::Read
+            }
             StatementKind::Assign(var, Rvalue::Load(..)) => self.of_loaded(var, at, is_pointer),
             _ => Role::Read,
         }
@@ -46,9 +53,9 @@ impl Roles<'_, '_> {
                 Origin::Literal => return Role::Set,
                 Origin::Loaded(place) if place.member == Some(self.member) => return Role::Set,
                 Origin::Call(at) => chains.at(at).call().filter(|call| def_use.is_fresh(chains, call)),
-                _ => None,
+                _ => return Role::Shared,
             };
-            let Some(call) = call else { return Role::Shared };
+            let Some(call) = call else { return Role::Owns };
             let is_alone = |&(at, _): &(Position, _)| self.is_store(at) || self.is_release(at);
             let spread = def_use.spread(chains, call.result);
             let is_sole = spread.events.iter().all(is_alone) && !spread.all.contains(Handling::RETURNED);
@@ -62,7 +69,9 @@ impl Roles<'_, '_> {
         let (mut pending, mut seen, mut role) = (vec![(loaded, false)], FxHashSet::default(), Role::Carried);
         while let Some((var, is_copy)) = pending.pop() {
             let is_idle = |&(from, to, guard): &(_, _, Guard)| match guard {
-                Guard::Compare { op, right: Operand::Int(0), .. } if is_pointer => {
+                Guard::Compare { op, left, right, .. }
+                    if is_pointer && [left, right].contains(&Operand::Int(0)) =>
+                {
                     is_copy
                         || op == CompareOp::Equal
                         || self.checks_allocation(load)
@@ -70,7 +79,9 @@ impl Roles<'_, '_> {
                 }
                 _ => false,
             };
-            if chains.function.result == Some(var) || !chains.tests_of(var).iter().all(is_idle) {
+            // Floating-point arithmetic leaves no statement, so a value that seems to go nowhere may go there.
+            let is_lost = chains.uses[var].is_empty() && chains.tests_of(var).is_empty();
+            if is_lost || chains.function.result == Some(var) || !chains.tests_of(var).iter().all(is_idle) {
                 return Role::Read;
             }
             for &at in &chains.uses[var] {

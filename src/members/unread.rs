@@ -14,6 +14,9 @@ use crate::workspace::{Purpose, Snapshot};
 /// Words in the name of a member that is meant to be idle, or to be seen in a debugger.
 const IDLE: [&str; 9] = ["align", "canary", "dummy", "magic", "pad", "reserved", "rsv", "spare", "unused"];
 
+/// So many unread members, if they are a quarter of all, show that a struct documents a format.
+const MIN_OF_FORMAT: usize = 4;
+
 pub struct UnreadMember {
     pub name: Name,
     /// Its struct's tag, or else the first name that is declared with that.
@@ -62,8 +65,11 @@ pub fn unread_members(def_use: &DefUse, snapshot: &Snapshot) -> Vec<UnreadMember
             let may_be = |key: &Name| records[key].iter().any(|record| declaration.may_be(*key, record));
             let Some(record) = declaration.name().filter(|_| keys.iter().any(may_be)) else { continue };
             // Units that are configured differently may each have their own record for it.
-            let own_keys: Vec<_> = records.keys().copied().filter(may_be).collect();
-            let vocabulary = spelling.vocabulary(file, &declaration);
+            let unit = program.units.iter().find(|unit| unit.file == file.id);
+            let is_seen = |key: &Name| unit.is_none_or(|unit| unit.records.contains_key(key));
+            let own_keys: Vec<_> =
+                records.keys().copied().filter(|key| is_seen(key) && may_be(key)).collect();
+            let (vocabulary, first) = (spelling.vocabulary(file, &declaration), unread.len());
             for &(name, span) in &declaration.members {
                 let named = own_keys.iter().map(|&record| MemberRef { record, name });
                 let uses: Option<Vec<_>> =
@@ -86,6 +92,10 @@ pub fn unread_members(def_use: &DefUse, snapshot: &Snapshot) -> Vec<UnreadMember
                         uses,
                     });
                 }
+            }
+            // A struct that spells out a file's header has members for all of it, whether they matter or not.
+            if unread.len() - first >= MIN_OF_FORMAT.max(declaration.members.len() / 4) {
+                unread.truncate(first);
             }
         }
     }
@@ -154,6 +164,11 @@ impl<'i, 'a> Index<'i, 'a> {
             let mut around = program.function_ids().filter(|&id| covers(&program.definition(id).location));
             around.any(|id| program.function(id).vars.iter().any(|var| var.name == Some(name)))
         };
-        self.accounted.get(&name).is_some_and(|all| all.iter().any(covers)) || is_bare && is_variable()
+        let is_accounted =
+            self.accounted.get(&name).is_some_and(|all| all.iter().any(covers)) || is_bare && is_variable();
+        if !is_accounted {
+            tracing::debug!(%name, file = ?mention.file.path(), offset = mention.span.start, "a member is named unseen");
+        }
+        is_accounted
     }
 }

@@ -80,6 +80,7 @@ mod tests {
     fn a_link_that_nothing_reads_is_advice() {
         check(
             "struct node { char *note; };
+            static char *note_of(struct node *node) { return node->note; }
             int main(int count, char **words) {
                 char *note = xcalloc(count);
                 struct node *node = xcalloc(count * sizeof *node);
@@ -95,6 +96,7 @@ mod tests {
     fn a_link_that_is_read_is_not() {
         check(
             "struct node { char *note; };
+            static char *note_of(struct node *node) { return node->note; }
             int main(int count, char **words) {
                 struct node *node = xcalloc(count * sizeof *node);
                 node->note = xcalloc(count);

@@ -4,6 +4,7 @@ use super::support::facts::Facts;
 use super::{Check, Finding, Kind, Rule, RuleDefinition};
 use crate::def_use::{Chains, DefUse, Direction, Handling, Origin, Spread, reach};
 use crate::ir::{Access, Base, Call, Callee, Operand, Place, Position, Rvalue, StatementKind, VarId};
+use crate::members::{AccessKind, Holder, accesses};
 
 pub const RULE: RuleDefinition = RuleDefinition {
     code: "needless-copy",
@@ -25,13 +26,14 @@ style->face = strdup(face);         // `face` is only freed next, so it could be
 free(face);
 ```
 
-A copy is a call of `strdup`, or of a wrapper that does no more. It is needless in two cases:
+A copy is a call of `strdup`, or of a wrapper that does no more. It is needless in three cases:
 
 - **It could be borrowed.** It is not written, kept, returned or passed to unknown code, and on the way to
   its last read nothing may change or free the source. Taking or releasing a lock counts as a change, and so
   does any call that cannot be followed. A literal and the program's arguments never change.
 - **It could be moved.** On every path the source is freed next, by `free` or a wrapper of it. A source that
   was allocated with a fixed size is left alone, since the copy may be there to be smaller.
+- **It is of a constant, and is returned** to callers that all only read it and free it.
 
 The fix needs review. It is offered for a copy that could be borrowed.
 "#;
@@ -68,7 +70,7 @@ fn check(facts: &Facts, def_use: &DefUse, chains: &Chains) -> Vec<Finding> {
         }
     }
     let others = all.iter().filter(|it| !borrowed.iter().any(|(known, _)| known.at == it.at));
-    let moved = others.filter_map(|&it| search.moved(it));
+    let moved = others.filter_map(|&it| search.moved(it).or_else(|| search.returned(it)));
     borrowed.iter().filter_map(|(it, spread)| search.borrowed(*it, spread)).chain(moved).collect()
 }
 
@@ -180,6 +182,39 @@ impl Search<'_, '_> {
                 facts.replacement(self.chains, format!("Use `{source}` without a copy"), edits, &releases);
         }
         Some(finding)
+    }
+
+    fn returned(&self, duplication @ Duplication { source, copy, .. }: Duplication) -> Option<Finding> {
+        let Self { def_use, chains, .. } = *self;
+        let is_needless = |value| {
+            let is_it = |origin: &Origin| match *origin {
+                Origin::Call(at) => chains.at(at).call().and_then(|call| def_use.duplicated(chains, call)),
+                _ => None,
+            };
+            let is_fixed = |text| def_use.origins(chains, text).iter().all(|&it| self.is_fixed(it));
+            def_use.origins(chains, value).iter().all(|origin| is_it(origin).is_some_and(is_fixed))
+        };
+        let is_returned = source != Operand::Int(0)
+            && def_use.spread(chains, [copy]).all == Handling::RETURNED
+            && is_needless(Operand::Var(chains.function.result?))
+            && def_use.is_result_only_read(chains.id);
+        is_returned
+            .then(|| Some(self.finding(duplication, "is of a constant, and every caller only reads it")?.0))?
+    }
+
+    /// A literal, or an entry of a table of them: of a constant one, or in a member that no statement sets.
+    fn is_fixed(&self, origin: Origin) -> bool {
+        let (program, id) = (self.def_use.program, self.chains.id);
+        let Origin::Loaded(place) = origin else { return origin == Origin::Literal };
+        let is_table = |origin: &Origin| matches!(*origin, Origin::Global(name) if program.global(id, name).is_some_and(|it| it.constant));
+        let is_never_set = |member| {
+            program.member(id, member).is_some_and(|it| it.qualifiers.pointee().is_const())
+                && accesses(program, Holder::Member(member))
+                    .iter()
+                    .all(|it| matches!(it.kind, AccessKind::Read(_)))
+        };
+        self.def_use.origins_of_place(self.chains, place).iter().all(is_table)
+            || place.member.is_some_and(is_never_set)
     }
 
     fn moved(&self, duplication @ Duplication { at, source, copy, .. }: Duplication) -> Option<Finding> {
@@ -300,7 +335,7 @@ mod tests {
 
     #[test]
     fn a_copy_that_is_only_read_could_be_borrowed() {
-        let advice = "advice: needless-copy //@ fix: needs-review Use `user->name` without a copy \
+        let advice = "advice: needless-copy //@ fix: needs-review: Use `user->name` without a copy \
             //@ message: the copy of `user->name` is only read, and the original could be used";
         copy_then(advice, "");
         copy_then(advice, "puts(name);");
@@ -334,6 +369,15 @@ mod tests {
                 free(copy);
             }",
         );
+    }
+
+    #[test]
+    fn a_constant_need_not_be_copied_for_callers_that_only_read_it() {
+        let source = "static const char *const names[] = { \"north\", \"south\" };
+            static char *name_of(int way) { return strdup(names[way]); } //@
+            int first(int way) { char *name = name_of(way); $ int letter = *name; free(name); return letter; }";
+        check(&source.replace("//@", "//@ advice: needless-copy").replace('$', ""));
+        check(&source.replace("//@", "//@ no-advice").replace('$', "*name -= 32;"));
     }
 
     #[test]

@@ -28,7 +28,7 @@ free(line);
 
 The size is at most 1,024 bytes, by a constant, by the types that it is computed from, or by a test on the
 way. One object of a type whose header is missing counts too. The block may come from a wrapper of `malloc`
-or from a constructor. Either every path releases it, or it is never stored or passed to unknown code; a
+or from a constructor with at most three calls. Either every path releases it, or it is never stored or passed to unknown code; a
 local variable then also mends the leak.
 
 Declare a local variable instead. Weigh that against the depth of the stack in a recursive function. The
@@ -38,6 +38,7 @@ is offered for a buffer or a struct that needs neither.
 
 /// The largest block that is suggested for the stack.
 const MAX_BYTES: i128 = 1024;
+const MAX_CONSTRUCTOR_CALLS: usize = 3;
 
 struct Candidate<'c> {
     at: Position,
@@ -76,14 +77,23 @@ fn candidate<'c>(
     let copies = chains.copies_of(result);
     let variable = *copies.iter().find(|&&var| function.vars[var].name.is_some())?;
     let size = size(facts, chains, at, &allocation)?;
-    if let Some(&Type::Record(record)) = function.vars[variable].ty.pointee()
-        && !matches!(size, Size::Undeclared)
-    {
+    if let Some(&Type::Record(record)) = function.vars[variable].ty.pointee() {
         // An opaque type cannot be declared here, and a longer block has a flexible member.
-        let one = i128::from(facts.program().record(chains.id, record)?.size);
-        if matches!(size, Size::Exact(bytes) if one == 0 || bytes % one != 0) {
+        let fits = match (size, facts.program().record(chains.id, record).map(|it| i128::from(it.size))) {
+            (Size::Undeclared, one) => one.is_none_or(|guessed| guessed <= MAX_BYTES / 4),
+            (Size::Exact(bytes), Some(one @ 1..)) => bytes % one == 0,
+            (_, one) => one.is_some(),
+        };
+        if !fits {
             return None;
         }
+    }
+    // A constructor that many call is a type's interface, and one that returns a text computes it.
+    let is_record = matches!(function.vars[variable].ty.pointee(), Some(Type::Record(_)));
+    let calls =
+        def_use.callee_name(chains, call).map_or(0, |name| facts.ownership.solution().call_count(name));
+    if allocation.is_initialised && (!is_record || calls > MAX_CONSTRUCTOR_CALLS) {
+        return None;
     }
     let spread = def_use.spread(chains, [result]);
     let (releases, destructor) = releases(facts, def_use, chains, &spread, &copies)?;
@@ -264,7 +274,7 @@ mod tests {
                 if (length >= 80) return;
                 char *line = xcalloc(length + 1); //@ advice: stack-candidate
                 //@ message: `line` (at most 80 bytes) never outlives its function, and could be on the stack
-                //@ fix: needs-review Put `line` on the stack
+                //@ fix: needs-review: Put `line` on the stack
                 free(line);
             }
             void changed(size_t length, size_t more) {
@@ -290,6 +300,19 @@ mod tests {
     }
 
     #[test]
+    fn a_local_variable_also_mends_a_leak() {
+        check(
+            "int first(int early) {
+                char *p = xcalloc(8); //@ advice: stack-candidate
+                //@ message: `p` (8 bytes) never outlives its function, and could be on the stack; no path could then leak it
+                if (early) return 0; //@ finding: leak
+                free(p);
+                return 1;
+            }",
+        );
+    }
+
+    #[test]
     fn the_message_says_what_else_must_change() {
         check(
             "struct parser { int depth; char *text; };
@@ -298,7 +321,7 @@ mod tests {
             int depth(void) {
                 struct parser *p = parser_new(); //@ advice: stack-candidate
                 //@ message: `p` (16 bytes) never outlives its function, and could be on the stack, with `parser_new` and `parser_free` split from allocating and freeing it
-                int depth = p->depth;
+                int depth = p->depth + !p->text;
                 parser_free(p);
                 return depth;
             }",

@@ -34,7 +34,8 @@ It is not reported when:
   function with a syntax error, `offsetof`, a macro's body, or a file in C++ or a grammar;
 - its struct is read or filled as bytes, is cast to or from another type, lies in a union, is packed, or is
   passed to a function with no source that is told its type or its size;
-- it may be the only owner of a block that is used under another name;
+- a quarter of its struct's members, and at least four, are unread, as in one that spells out a file's header;
+- it may be the only owner of a handle, or of a block that is used under another name;
 - it is `volatile` or `_Atomic`, or is named as padding or as a magic number;
 - its struct is in a public header. That is one with `extern "C"`, one in a library's `include` folder, and
   all that those include. In a library with neither, it is every header that is not named as private.
@@ -88,8 +89,7 @@ mod tests {
             struct other {{ char *note; }};
             static void job_free(struct job *job) {{ if (job->note) free(job->note); free(job); }}
             int first(struct other *other) {{ return other->note[0]; }}
-            int run(int id, const char *note) {{
-                struct job *job = xcalloc(sizeof *job), *twin = xcalloc(sizeof *twin);
+            int run(struct job *job, struct job *twin, int id, const char *note) {{
                 job->id = twin->id = id;
                 job->note = strdup(note);
                 if (!job->note) abort();

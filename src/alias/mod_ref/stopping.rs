@@ -62,6 +62,22 @@ fn is_just_allocated(alias: &AliasAnalysis, id: BodyId, mut at: OpId, mut reg: R
         match body.ops[at] {
             ref op if op.assigned() != Some(reg) => {}
             Op::Assign { from: Some(Root::Reg(from)), shift: Offset::ZERO, .. } => reg = from,
+            // `p->bytes = malloc(n); if (!p->bytes)`.
+            Op::Load { base, offset, .. } => {
+                let mut earlier =
+                    (body.basic_blocks[body.basic_block_of(at)].ops.start..at.0).rev().map(OpId);
+                let Some(store) = earlier.find(|&op| !matches!(body.ops[op], Op::Point(_))) else {
+                    return false;
+                };
+                match body.ops[store] {
+                    Op::Store { base: to, offset: link, value: Some(Root::Reg(value)) }
+                        if (to, link) == (base, offset) && link.as_exact().is_some() =>
+                    {
+                        (at, reg) = (store, value);
+                    }
+                    _ => return false,
+                }
+            }
             Op::Allocate { kind, .. } => {
                 return matches!(kind, Allocation::Uninitialised | Allocation::Zeroed);
             }

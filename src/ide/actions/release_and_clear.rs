@@ -28,7 +28,7 @@ pub(super) fn release_and_clear(
     // What it points to would be lost with it.
     let is_leaf = block
         .iter()
-        .all(|it| alias.points_to.objects[it.object].cells.iter().all(|(_, held)| held.is_empty()));
+        .all(|it| alias.points_to.objects[it.object].cells.iter().all(|(_, held)| held.iter().all(|it| it.object.is_builtin())));
     let is_const = path.qualifiers.is_const() || path.qualifiers.pointee().is_const();
     let is_open =
         |links: &PointsToSet| !alias.any_pinned(links) && !links.iter().any(|&it| alias.is_link_watched(it));

@@ -53,6 +53,10 @@ impl Analysis {
             (self.usage(Holder::Member(member), &ty), Places { snapshot: &self.snapshot, reading: file });
         let name = Line::default().code(&member.name);
         let first = match usage.owner() {
+            _ if matches!(ty, Type::Record(_) | Type::Array { .. }) => return None,
+            _ if !ty.is_data_pointer() && usage.read.is_empty() && !usage.is_addressed => {
+                name.text(" is not read by name in the code that was analysed.")
+            }
             _ if !ty.is_data_pointer() => return None,
             Owner::Owned => name.text(" owns its block."),
             Owner::Borrowed => name.text(" borrows: it is given no new block, and is never freed."),

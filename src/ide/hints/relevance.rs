@@ -153,8 +153,7 @@ impl Relevance<'_, '_> {
                     return false;
                 }
                 let next = self.query.body.neighbours(op, Direction::Forward);
-                returns |=
-                    next.is_empty() && self.query.body.exit == Some(self.query.body.basic_block_of(op));
+                returns |= next.is_empty() && self.query.alias.may_return_after(self.query.body_id, op);
                 waits = self.takes_time((self.query.body_id, op)) || next.iter().any(|&next| next <= op);
                 !waits
             });
@@ -256,8 +255,11 @@ impl Relevance<'_, '_> {
         let is_in_statement_of = |end: OpId| {
             id <= end && (id.0..end.0).all(|op| !matches!(self.query.body.ops[OpId(op)], Op::Point(_)))
         };
+        // What a parameter leads to is still the caller's.
+        let is_end_of_parameter =
+            matches!(*op, Op::Forget(reg) if self.query.body.params.contains(&Some(reg)));
         if claim.fate.is_some_and(|(_, end)| is_in_statement_of(end))
-            || (op.assigned().is_some() && op.assigned() == path.root.reg())
+            || (op.assigned().is_some() && op.assigned() == path.root.reg() && !is_end_of_parameter)
         {
             return true;
         }

@@ -30,6 +30,8 @@ bitflags::bitflags! {
         const NOT_NULL = 1 << 2;
         /// It does not point past the end of an array.
         const IN_BOUNDS = 1 << 3;
+        /// It is null, or points to the start of its block.
+        const AT_START = 1 << 4;
 
         const NULL_OR_VALID = Self::INITIALISED.bits() | Self::NOT_FREED.bits();
         const DEREFERENCEABLE = Self::NULL_OR_VALID.bits() | Self::NOT_NULL.bits() | Self::IN_BOUNDS.bits();
@@ -176,7 +178,7 @@ impl Search<'_> {
             Root::Object(object) => object != ObjectId::UNKNOWN,
         };
         if is_address && path.links.is_empty() {
-            return Validity::all();
+            return Validity::DEREFERENCEABLE;
         }
         let ((crossed, value), objects) = (aliases.follow(path), &alias.points_to.objects);
         if crossed.has(ObjectId::JUNK) {
@@ -201,6 +203,9 @@ impl Search<'_> {
         let mut shown = Validity::empty();
         shown.set(Validity::INITIALISED, is_initialised);
         shown.set(Validity::NOT_FREED, value.iter().all(is_there));
+        let is_start =
+            |&target: &AbstractLocation| aliases.shared_names(target).all(|it| it.offset == Offset::ZERO);
+        shown.set(Validity::AT_START, goal.needs.contains(Validity::AT_START) && value.iter().all(is_start));
         shown.set(Validity::IN_BOUNDS, value.iter().all(|target| target.offset.as_exact().is_some()));
         shown
     }
@@ -309,7 +314,11 @@ impl Search<'_> {
         for &id in &callees.bodies {
             let callee = alias.body(id);
             let Some(exit) = callee.exit else { continue };
-            let inner = Goal::new(self.as_callee_names(aliases, op, callee, call, &goal.path)?, goal.needs);
+            let name = self.as_callee_names(aliases, op, callee, call, &goal.path);
+            let inner = Goal::new(
+                name.filter(|it| it.shift == 0 || !goal.needs.contains(Validity::AT_START))?,
+                goal.needs,
+            );
             self.depth += 1;
             let at_entry = self.back_to_entry(id, exit, callee.basic_blocks[exit].ops.end, inner);
             self.depth -= 1;
@@ -364,6 +373,12 @@ fn pass_back(goals: &[Goal], callee: &Body, call: &Call) -> Goals {
 
 fn through_assignment(op: &Op, goal: Goal) -> Goals {
     let moved = |goal: &Goal, from, shift: Offset| match shift.as_exact() {
+        _ if goal.path.links.is_empty()
+            && goal.needs.contains(Validity::AT_START)
+            && shift != Offset::ZERO =>
+        {
+            None
+        }
         Some(shift) => goal.through(0, Some(Path { shift, ..Path::of(from) })),
         None if goal.path.links.is_empty() && !goal.needs.contains(Validity::IN_BOUNDS) => {
             goal.through(0, Some(Path::of(from)))
@@ -446,7 +461,7 @@ fn shown_by_use(aliases: AliasesAt, op: &Op, goal: &Goal) -> Validity {
     if !is_used {
         Validity::empty()
     } else if op.dereferenced().any(|base| goal.is_held_by(base, aliases)) {
-        Validity::all()
+        Validity::DEREFERENCEABLE
     } else {
         Validity::NULL_OR_VALID
     }

@@ -28,7 +28,6 @@ fn a_block_that_is_large_or_may_live_on_could_not() {
         "char *p = malloc(100000); free(p);",
         "char *p = malloc(8); if (n) return p; free(p);",
         "char *p = malloc(8); if (n) unknown(p); else free(p);",
-        "char *p = malloc(8); if (n) return 0; free(p);",
         "char *p = malloc(8), *q = realloc(p, n); free(q ? q : p);",
         "char *last = 0; while (n--) { char *p = malloc(8); free(last); last = p; } free(last);",
     ] {

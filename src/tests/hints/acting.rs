@@ -36,6 +36,14 @@ static void drop(box *b) { free(b->text); free(b); }
 static void drop_all(box *b) { while (b) { box *next = b->next; drop(b); b = next; } }
 static void drop_counted(box *b) { dropped++; drop(b); }
 static void drop_tallied(box *b) { if (b->tally) { b->tally->open--; } drop(b); }
+struct line { int room; char *text; };
+static void line_set(struct line *l) { free(l->text); l->text = text(); l->room = 8; }
+static void line_clear(struct line *l) { free(l->text); l->text = 0; l->room = 0; }
+static void line_clear_counted(struct line *l) { dropped += l->room; line_clear(l); }
+static box *current;
+static void peek(void) { if (current && current->n) { putchar(current->text[0]); } }
+static void each(void (*visit)(void), int times) { if (times) { visit(); each(visit, times - 1); } }
+static void tick(void) { putchar(9); }
 static void finish(box *b, int mark) { if (mark && b->next) { b->next->n++; } drop(b); }
 ";
 
@@ -59,7 +67,7 @@ const BOX: Life = Life {
         "if (K) { putchar(X->text[0]); }", "if (K) { putchar(X->text[0]); }", "look(X, K);", "putchar(X->n);",
         "if (K) { putchar(X->n); }", "if (K) { X->next = other; }", "if (K) { X->text = text(); }",
         "if (K) { alias = X->text; }", "if (!K) { putchar(((struct number *)X)->value != 0); }",
-        "for (n = K && X->text[0]; n < 3; n++) { putchar(2); }",
+        "if (K) { current = X; X->n = 1; }", "for (n = K && X->text[0]; n < 3; n++) { putchar(2); }",
     ],
     ends: &[
         "drop(X);", "drop(X);", "drop_all(X);", "drop_counted(X);", "drop_tallied(X);", "if (X) drop(X);",
@@ -86,6 +94,18 @@ const TEXT: Life = Life {
     ],
 };
 
+#[rustfmt::skip]
+const LINE: Life = Life {
+    starts: &["line_set(&X);", "line_set(&X);", "if (rand()) { line_set(&X); } else { K = 0; }"],
+    uses: &[
+        "if (K) { putchar(X.text[0]); }", "putchar(X.room);", "if (K) { alias = X.text; }", "line_set(&X); K = 1;",
+    ],
+    ends: &[
+        "line_clear(&X);", "line_clear(&X);", "line_clear(&X); putchar(X.room);", "line_clear_counted(&X);",
+        "if (rand()) { line_clear(&X); return 0; } line_clear(&X);", "free(X.text);",
+    ],
+};
+
 const GUARDS: &[&str] =
     &["if (!K) { exit(0); }", "insist(K);", "if (!K) { return 0; }", "if (!X) { exit(0); }", ""];
 
@@ -93,21 +113,26 @@ const GUARDS: &[&str] =
 const OTHER_WORK: &[&str] = &[
     "putchar(6);", "putchar(dropped);", "putchar(total.open);", "putchar(tally.open);", "n = rand();",
     "putchar(other->n);", "if (alias && rand() && rand()) { putchar(alias[0]); }", "while (rand()) { putchar(8); }",
+    "each(tick, 2);", "each(peek, 2);",
 ];
 
 /// Interleaves the lives of a few variables with other work.
 fn program(rng: &mut Rng) -> String {
     let mut lives = Vec::new();
-    for (name, life) in [("a", &BOX), ("b", &BOX), ("t", &TEXT)] {
+    for (name, life) in [("a", &BOX), ("b", &BOX), ("t", &TEXT), ("l", &LINE)] {
         let mut stages = vec![life.starts];
         stages.extend(vec![life.uses; rng.usize(1..3)]);
         stages.extend([OTHER_WORK, GUARDS, OTHER_WORK, life.ends]);
         let spell = |forms: &&[&str]| {
-            rng.choice(*forms).unwrap().replace('X', name).replace('K', &format!("{name}_ok"))
+            // A struct cannot be tested.
+            let form = rng.choice(*forms).unwrap().replace("!X", if name == "l" { "!X.text" } else { "!X" });
+            form.replace('X', name).replace('K', &format!("{name}_ok"))
         };
         lives.push(stages.iter().rev().map(spell).collect::<Vec<_>>());
     }
-    lives.remove(rng.usize(..lives.len()));
+    for _ in 0..2 {
+        lives.remove(rng.usize(..lives.len()));
+    }
     let mut body = String::new();
     while !lives.is_empty() {
         let index = rng.usize(..lives.len());
@@ -119,7 +144,8 @@ fn program(rng: &mut Rng) -> String {
         "{PRELUDE}int main(void) {{
     {storage} box *a = 0, *b = 0; {storage} char *t = 0;
     box *other = make(); char *alias = 0; struct tally tally = {{ 0 }};
-    int a_ok = 1, b_ok = 1, t_ok = 1, n = 0;
+    int a_ok = 1, b_ok = 1, t_ok = 1, l_ok = 1, n = 0;
+    struct line l = {{ 0 }};
 {body}    putchar(other->n);
     return 0;
 }}
@@ -141,6 +167,7 @@ fn obeyed(hint: &Hint, text: &str) -> Vec<String> {
         (HintKind::Idle, "finish") => {
             [0, 1].map(|mark| format!("finish({path}, {mark}); skip_next(finish, {path});")).into()
         }
+        (HintKind::Idle, "line_clear") => vec![format!("line_clear(&{path});")],
         (HintKind::Idle, destructor) => {
             vec![format!("{destructor}({path}); skip_next({destructor}, {path});")]
         }

@@ -4,5 +4,6 @@ mod acting;
 mod actionable;
 mod actions;
 mod answers;
+mod phases;
 mod soundness;
 mod unseen;
