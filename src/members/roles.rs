@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::def_use::{Chains, DefUse, Direction, Handling, Origin, reach};
+use crate::def_use::{Chains, DefUse, Direction, Handling, Origin, Target, reach};
 use crate::ir::{
     BlockId, CompareOp, Guard, MemberRef, Operand, Position, Rvalue, StatementKind, Type, VarId,
 };
@@ -42,8 +42,50 @@ impl Roles<'_, '_> {
                 Role::Read
             }
             StatementKind::Assign(var, Rvalue::Load(..)) => self.of_loaded(var, at, is_pointer),
+            StatementKind::Assign(address, Rvalue::Address(_)) if self.is_only_filled(address) => Role::Set,
             _ => Role::Read,
         }
+    }
+
+    /// Whether its address is only given to setters. One frees the old value, and puts a new one there.
+    fn is_only_filled(&self, address: VarId) -> bool {
+        let Self { def_use, chains, .. } = *self;
+        let fills = |&at: &Position| {
+            let Some(call) = chains.at(at).call() else { return false };
+            let Target::Functions(&[setter]) = def_use.target(chains, call) else { return false };
+            let setter = def_use.chains(setter);
+            let position = call.args.iter().position(|&arg| arg == Operand::Var(address));
+            let parameter = position.and_then(|it| setter.function.params.get(it));
+            parameter.is_some_and(|&it| Roles { chains: &setter, ..*self }.fills(it))
+        };
+        !chains.uses[address].is_empty() && chains.uses[address].iter().all(fills)
+    }
+
+    fn fills(&self, slot: VarId) -> bool {
+        let Self { def_use, chains, .. } = *self;
+        let is_store = |at: Position| {
+            let kind = chains.function.statement(at).map(|it| &it.kind);
+            matches!(kind, Some(StatementKind::Store { place, .. }) if place.pointer() == Some(slot))
+        };
+        let start = Position::start_of(chains.function.entry);
+        let unfilled = reach(chains.function, [start], Direction::Outgoing, &[], |at| !is_store(at));
+        let is_idle = |&at: &Position| match *chains.at(at) {
+            StatementKind::Store { value: Operand::Var(value), .. }
+                if chains.function.vars[value].ty.may_be_pointer() =>
+            {
+                is_store(at) && def_use.is_own(chains, &def_use.origins(chains, Operand::Var(value)))
+            }
+            StatementKind::Store { .. } => is_store(at),
+            StatementKind::Assign(old, Rvalue::Load(..)) => {
+                let is_released = chains.tests_of(old).is_empty()
+                    && matches!(chains.uses[old][..], [it] if self.is_release(it));
+                is_released
+                    || !unfilled.contains(&at)
+                        && !def_use.spread(chains, [old]).all.intersects(Handling::ESCAPES)
+            }
+            _ => false,
+        };
+        chains.definitions[slot].is_empty() && chains.uses[slot].iter().all(is_idle)
     }
 
     fn of_stored(&self, value: Operand) -> Role {
@@ -126,13 +168,18 @@ impl Roles<'_, '_> {
             && !call.result.is_some_and(is_used)
     }
 
-    /// Whether the member was given the result of a call just before it is loaded.
+    /// Whether the member was given a new block just before it is loaded, here or by a setter.
     fn checks_allocation(&self, load: Position) -> bool {
         let earlier = self.chains.function.statements_in(load.block).take(load.index as usize);
-        let is_new = |value| matches!(self.def_use.origins(self.chains, value)[..], [Origin::Call(_)]);
-        earlier.filter(|&(at, _)| self.is_store(at)).last().is_some_and(
-            |(_, statement)| matches!(statement.kind, StatementKind::Store { value, .. } if is_new(value)),
-        )
+        let naming =
+            earlier.filter(|(_, it)| it.kind.places().any(|place| place.member == Some(self.member)));
+        naming.last().is_some_and(|(_, statement)| match statement.kind {
+            StatementKind::Store { value, .. } => {
+                matches!(self.def_use.origins(self.chains, value)[..], [Origin::Call(_)])
+            }
+            StatementKind::Assign(address, Rvalue::Address(_)) => self.is_only_filled(address),
+            _ => false,
+        })
     }
 
     /// Whether all that the branch for a pointer that is not null does more is to release, copy or clear it.

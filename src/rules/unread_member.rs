@@ -25,7 +25,8 @@ struct ticket {
 ```
 
 The member is a number or a pointer that some statement names. Releasing it, testing it for null before a
-release or after an allocation, copying it to the same member and `++` are not reads. Remove it with those
+release or after an allocation, copying it to the same member, `++`, and passing its address to a
+setter are not reads. Remove it with those
 statements, or look for the read that was meant to be there.
 
 It is not reported when:
@@ -88,6 +89,7 @@ mod tests {
             }};
             struct other {{ char *note; }};
             static void job_free(struct job *job) {{ if (job->note) free(job->note); free(job); }}
+            static void replace(char **slot, const char *text) {{ free(*slot); *slot = strdup(text); }}
             int first(struct other *other) {{ return other->note[0]; }}
             int run(struct job *job, struct job *twin, int id, const char *note) {{
                 job->id = twin->id = id;
@@ -107,6 +109,7 @@ mod tests {
         let message = "advice: unread-member //@ message: `note` of `job` is set and freed, but never read";
         job(message, "");
         job(message, "if (job->note) twin->note = strdup(job->note);");
+        job(message, "replace(&twin->note, note); if (!twin->note) abort();");
         job(message, "\n#ifdef DEBUG\nstruct other *peer = 0; puts(peer->note);\n#endif\n");
     }
 

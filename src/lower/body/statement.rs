@@ -74,7 +74,7 @@ impl Lowerer<'_> {
                 (None, _) => Ok(()),
                 (Some(_), "__label__") => self.declare_labels(node),
                 (Some(_), _) if is_assembly(node) => self.assembly(node),
-                (Some(expression), _) => self.effect(expression),
+                (Some(expression), _) => self.effect(expression).map(|()| self.leave_by_macro(expression)),
             },
             _ if is_declaration(node) => self.declaration(node),
             Kind::Block => self.block(node, true),
@@ -137,6 +137,16 @@ impl Lowerer<'_> {
         self.close_block(open, self.last_span(block))?;
         self.frame.in_expression = was_in_expression;
         Ok(value)
+    }
+
+    /// A macro of a missing header that is named as `Py_RETURN_NONE` is does not come back.
+    fn leave_by_macro(&mut self, expression: Node) {
+        let head = if expression.kind() == Kind::Call { expression.child(0) } else { Some(expression) };
+        let Some(name) = head.filter(|it| it.kind() == Kind::Leaf).and_then(Node::name) else { return };
+        let is_conditional = name.split('_').any(|word| matches!(word, "IF" | "ON" | "UNLESS"));
+        if name.contains("RETURN") && !is_conditional && self.guess.is_some() && self.symbol(name).is_none() {
+            self.graph.suspend();
+        }
     }
 
     fn if_statement(&mut self, node: Node) -> Outcome {

@@ -87,7 +87,10 @@ impl Linker {
         }
         for &(name, unit) in &candidates.functions {
             // What a test puts in a hook says only that a user may put something there.
-            if is_aside(unit) && !is_aside(program.unit_id(caller)) {
+            // A method that finds itself in a table is calling the one that it overrides.
+            if (is_aside(unit) && !is_aside(program.unit_id(caller)))
+                || program.functions_named(unit, name) == [caller]
+            {
                 link.is_open = true;
                 continue;
             }
