@@ -1,4 +1,4 @@
-//! The advice that rests on def-use chains. While the user types, it moves with the text, and only the
+//! The advice that rests on def-use chains. While the user types in a large project, it moves with the text, and only the
 //! functions that are edited are looked at again.
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -10,6 +10,9 @@ use crate::ownership::Ownership;
 use crate::rules;
 use crate::source::{FileId, Location, Span};
 use crate::workspace::Snapshot;
+
+/// A project with no more functions than this is looked at whole after each edit.
+const MAX_FUNCTIONS_REDONE: usize = 100;
 
 /// What was last found, for as long as a project lives.
 #[derive(Default)]
@@ -40,8 +43,10 @@ impl AdviceCache {
         let mut files: Vec<_> =
             ownership.functions().iter().map(|&id| program.definition(id).location.file).collect();
         files.dedup();
+        let is_large = program.function_ids().nth(MAX_FUNCTIONS_REDONE).is_some();
         let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let earlier = last.take().filter(|it| it.snapshot.complete && snapshot.has_setup_of(&it.snapshot));
+        let earlier =
+            last.take().filter(|it| is_large && it.snapshot.complete && snapshot.has_setup_of(&it.snapshot));
         let (findings, files) = match earlier
             .as_ref()
             .and_then(|it| Some((it, changes(&it.snapshot, snapshot)?)))
@@ -110,9 +115,8 @@ fn moved(finding: &Finding, changes: &FxHashMap<FileId, Change>, now: &Snapshot)
         let name = now.text(finding.location.file)?.get(finding.location.span.range())?;
         for (&file, Change { new, .. }) in changes {
             let text = now.text(file)?;
-            let lines =
-                rules::lines::line_at(text, new.start).start..rules::lines::line_at(text, new.end).end;
-            if text[lines].contains(name) {
+            let start = text.floor_char_boundary((new.start as usize).saturating_sub(name.len()));
+            if text[start..text.ceil_char_boundary(new.end as usize + name.len())].contains(name) {
                 return None;
             }
         }

@@ -81,7 +81,7 @@ impl<'e, 'a> Exposure<'e, 'a> {
                 ) if let Some(StatementKind::Assign(_, Rvalue::Index { stride: 1, .. })) =
                     chains.sole_definition(base) =>
                 {
-                    self.view(self.pointee(chains, to), Some(&Type::Bool));
+                    self.view(chains.id, self.pointee(chains, to), Some(&Type::Bool));
                 }
                 StatementKind::Assign(
                     _,
@@ -93,18 +93,23 @@ impl<'e, 'a> Exposure<'e, 'a> {
                         continue;
                     }
                     let seen_as = place.member.map_or(Type::Bool, |member| Type::Record(member.record));
-                    self.view(self.pointee(chains, base), Some(&seen_as));
+                    self.view(chains.id, self.pointee(chains, base), Some(&seen_as));
                 }
                 StatementKind::Assign(
                     to,
                     Rvalue::Use(Operand::Var(from)) | Rvalue::Index { base: from, .. },
                 ) => {
-                    self.view(self.pointee(chains, from), chains.function.vars[to].ty.pointee().map(element));
+                    self.view(
+                        chains.id,
+                        self.pointee(chains, from),
+                        chains.function.vars[to].ty.pointee().map(element),
+                    );
                 }
                 StatementKind::Assign(to, Rvalue::Address(place))
                     if place.offset == 0 || place.member.is_some() =>
                 {
                     self.view(
+                        chains.id,
                         self.type_at(chains, place, MAX_STEPS),
                         chains.function.vars[to].ty.pointee().map(element),
                     );
@@ -119,11 +124,11 @@ impl<'e, 'a> Exposure<'e, 'a> {
     }
 
     /// Memory of one type is taken for another.
-    fn view(&mut self, one: Option<&Type>, other: Option<&Type>) {
+    fn view(&mut self, id: FuncId, one: Option<&Type>, other: Option<&Type>) {
         match (one, other) {
             (Some(&Type::Record(one)), Some(&Type::Record(other))) if one != other => {
                 let is_wanted = self.wanted.contains(&one) || self.wanted.contains(&other);
-                let are_known = self.records.contains_key(&one) && self.records.contains_key(&other);
+                let are_known = [one, other].iter().all(|&it| self.def_use.program.record(id, it).is_some());
                 if is_wanted && are_known && !self.holds(one, other) && !self.holds(other, one) {
                     self.expose(one);
                     self.expose(other);
@@ -145,7 +150,7 @@ impl<'e, 'a> Exposure<'e, 'a> {
             let target = self.def_use.target(chains, call);
             let declared = self.def_use.declared_parameter(chains, call, position).and_then(Type::pointee);
             if let Some(declared @ (Type::Record(_) | Type::Int { .. })) = declared {
-                self.view(pointee, Some(declared));
+                self.view(chains.id, pointee, Some(declared));
                 // A callee that has been read is searched by itself.
                 if matches!(target, Target::Unknown) && self.def_use.callee_name(chains, call).is_some() {
                     self.expose(record);

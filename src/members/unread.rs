@@ -58,7 +58,7 @@ pub fn unread_members(def_use: &DefUse, snapshot: &Snapshot) -> Vec<UnreadMember
     let keys: FxHashSet<_> = candidates.keys().map(|member| member.record).collect();
     let spelling = Spelling::new(snapshot);
     let public = public_headers(snapshot, &spelling.files);
-    let is_own = |id| !public.contains(&id) && snapshot.purposes.of(id) != Purpose::Vendored;
+    let is_own = |id| !public.contains(&id) && snapshot.purposes.of(id) == Purpose::Product;
     let mut unread = Vec::new();
     for file in spelling.files.iter().filter(|file| is_own(file.id) && snapshot.text(file.id).is_some()) {
         for declaration in file.structs() {

@@ -35,7 +35,8 @@ A copy is a call of `strdup`, or of a wrapper that does no more. It is needless 
   was allocated with a fixed size is left alone, since the copy may be there to be smaller.
 - **It is of a constant, and is returned** to callers that all only read it and free it.
 
-The fix needs review. It is offered for a copy that could be borrowed.
+The fix needs review. It is offered for a copy that could be borrowed. Where that leaks, an editor offers it
+as another fix of the leak.
 "#;
 
 /// A call of `strdup`.
@@ -170,6 +171,11 @@ impl Search<'_, '_> {
             self.finding(duplication, "is only read, and the original could be used")?;
         let releases: Vec<_> = spread.positions(Handling::FREED).collect();
         let span = |at| Some(function.statement(at)?.span);
+        let not_null = self.chains.copies_of(duplication.copy);
+        let held =
+            reach(function, [duplication.at], Direction::Outgoing, &not_null, |at| !releases.contains(&at));
+        finding.kinship.mends_leak =
+            function.name != "main" && held.contains(&Position::start_of(function.exit));
         let last_read = spread.positions(Handling::READ).filter_map(span).max();
         finding.trace.extend(last_read.map(|it| facts.narrator.step(id, it, "the copy is read here".into())));
         let released = releases.iter().copied().filter_map(span).min();

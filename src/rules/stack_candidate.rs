@@ -33,7 +33,8 @@ local variable then also mends the leak.
 
 Declare a local variable instead. Weigh that against the depth of the stack in a recursive function. The
 message says when a constructor's or a destructor's other work must be kept. The fix, which needs review,
-is offered for a buffer or a struct that needs neither.
+is offered for a buffer or a struct that needs neither. Where the block leaks, an editor offers it as another
+fix of that leak.
 "#;
 
 /// The largest block that is suggested for the stack.
@@ -99,6 +100,11 @@ fn candidate<'c>(
     let (releases, destructor) = releases(facts, def_use, chains, &spread, &copies)?;
     let is_set = |at: &Position| copies.iter().any(|&copy| chains.definitions[copy].contains(at));
     let held = reach(function, [at], Direction::Outgoing, &copies, |it| it != at && !releases.contains(&it));
+    // Another variable may carry the block into the next turn of a loop.
+    let has_other_name = copies.iter().any(|&var| var != variable && function.vars[var].name.is_some());
+    if has_other_name && reach(function, [at], Direction::Outgoing, &[], |_| true).contains(&at) {
+        return None;
+    }
     let is_cleared = |it: &Position| is_set(it) && !chains.uses[result].contains(it) && it.block != at.block;
     let leaks = held.contains(&Position::start_of(function.exit))
         || held.contains(&at)
@@ -190,6 +196,7 @@ impl Candidate<'_> {
             message += "; no path could then leak it";
         }
         let mut finding = facts.finding(Rule::StackCandidate, id, span, message);
+        finding.kinship.mends_leak = self.leaks;
         finding.trace.push(facts.narrator.step(id, span, "allocated here".into()));
         let released = self.releases.first().and_then(|&at| function.statement(at));
         finding.trace.extend(released.map(|it| facts.narrator.step(id, it.span, "released here".into())));

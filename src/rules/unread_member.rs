@@ -1,10 +1,10 @@
 //! `unread-member`.
 
 use super::support::facts::Facts;
-use super::{Check, Finding, Kind, Place, Priority, Rule, RuleDefinition};
+use super::{Check, Finding, Kind, Place, Rule, RuleDefinition};
 use crate::def_use::DefUse;
 use crate::members::{Role, UnreadMember, unread_members};
-use crate::workspace::{Purpose, Snapshot};
+use crate::workspace::Snapshot;
 
 pub const RULE: RuleDefinition = RuleDefinition {
     code: "unread-member",
@@ -41,8 +41,8 @@ It is not reported when:
 - its struct is in a public header. That is one with `extern "C"`, one in a library's `include` folder, and
   all that those include. In a library with neither, it is every header that is not named as private.
 
-A library's users are taken not to include its other headers. In an editor, a member is found when the
-project is loaded and when a file is saved.
+A library's users are taken not to include its other headers. In an editor, a project of over 100 functions
+is searched when it is loaded and when a file is saved; meanwhile, typing a member's name withdraws its advice.
 "#;
 
 /// Statements that a trace lists.
@@ -68,9 +68,6 @@ fn check(facts: &Facts, def_use: &DefUse, snapshot: &Snapshot) -> Vec<Finding> {
                 if role == Role::Released { "freed here" } else { "set here" }.into(),
             )
         }));
-        if snapshot.purposes.of(declared.file) != Purpose::Product {
-            finding.priority = Priority::Low;
-        }
         Some(finding)
     };
     unread_members(def_use, snapshot).into_iter().filter_map(finding).collect()

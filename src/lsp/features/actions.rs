@@ -9,7 +9,7 @@ use tower_lsp_server::ls_types::{
 
 use super::Query;
 use super::diagnostics::{diagnostic, findings};
-use crate::ide::{self, Fix};
+use crate::ide::{self, Finding, Fix};
 use crate::lsp::capabilities::FIX_ALL;
 use crate::source::{FileId, Span};
 
@@ -21,10 +21,15 @@ pub fn code_actions(query: &Query, range: Range) -> Option<Vec<CodeActionOrComma
     let lines = query.lines(range);
     let (mut fixes, mut suppressions) = (Vec::new(), Vec::new());
     for finding in findings(&query.view, &query.document)
-        .filter(|finding| finding.location.touches(query.location(lines)))
+        .filter(|finding| finding.location.touches(query.location(lines)) && !finding.kinship.mends_leak)
     {
         let resolved = diagnostic(finding, query.places(), query.abilities);
-        fixes.extend(finding.fix.as_ref().and_then(|remedy| {
+        let allocates = |advice: &&Finding| {
+            advice.kinship.mends_leak && finding.trace.iter().any(|step| step.location == advice.location)
+        };
+        let others =
+            findings(&query.view, &query.document).filter(allocates).filter_map(|it| it.fix.as_ref());
+        fixes.extend(finding.fix.iter().chain(others).filter_map(|remedy| {
             Some(CodeAction {
                 title: remedy.describe(),
                 is_preferred: query.abilities.preferred_actions.then_some(remedy.review.is_none()),

@@ -87,5 +87,6 @@ impl Diagnostics {
 }
 
 fn grouped(view: &View) -> Vec<Finding> {
-    ide::triage(view.findings.as_deref().unwrap_or_default().to_vec())
+    let shown = view.findings.as_deref().unwrap_or_default().iter().filter(|it| !it.kinship.mends_leak);
+    ide::triage(shown.cloned().collect())
 }

@@ -4,10 +4,11 @@ use super::definition::Check;
 use super::facts::Facts;
 use super::{Finding, Rule};
 use crate::def_use::DefUse;
+use crate::ir::FuncId;
 use crate::liveness::FunctionQuery;
 use crate::ownership::Ownership;
 use crate::source::Location;
-use crate::workspace::Snapshot;
+use crate::workspace::{Purpose, Snapshot};
 
 /// What the rules on ownership find in the definitions whose location is `wanted`.
 pub fn check_ownership(
@@ -44,7 +45,10 @@ pub fn check_def_use(
     let text = |file| snapshot.text(file).cloned();
     let facts = Facts::new(ownership, wanted, &text);
     let def_use = DefUse::new(facts.resolver());
-    let functions: Vec<_> = facts.functions().map(|(id, _)| def_use.chains(id)).collect();
+    // Nobody tunes a test, or a copy of another project.
+    let is_product = |&id: &FuncId| ownership.solution().purpose(id) == Purpose::Product;
+    let functions: Vec<_> =
+        facts.functions().map(|(id, _)| id).filter(is_product).map(|id| def_use.chains(id)).collect();
     let check = |rule: Rule| match rule.definition().check {
         Check::Chains(check) => functions.iter().flat_map(|chains| check(&facts, &def_use, chains)).collect(),
         Check::Project(check) if with_project => check(&facts, &def_use, snapshot),

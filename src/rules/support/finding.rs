@@ -40,6 +40,8 @@ pub struct Kinship {
     pub suspect: Option<(Name, usize)>,
     /// The place of the one mistake that it shares with others.
     pub cause: Option<Location>,
+    /// For advice: following it also mends a leak. An editor offers it as a fix of that, and not by itself.
+    pub mends_leak: bool,
     /// The macro that defines its function, which earlier releases took for the function's name.
     pub defined_by: Option<Name>,
 }

@@ -79,3 +79,35 @@ fn fix_all_applies_the_safe_fixes_and_a_code_links_to_its_page() {
     editor.apply(&actions[0]);
     assert_eq!(editor.diagnostics(&uri).len(), 0);
 }
+
+#[test]
+fn advice_moves_with_the_text_and_goes_when_an_edit_may_end_it() {
+    let source = "#include <stdlib.h>\nstruct tally { int seen; };\nvoid note(struct tally *t) { t->seen++; }\n\
+        void spare(void) { char *p = malloc(8); free(p); }\n";
+    let others: String = (0..101).map(|n| format!("void f{n}(void) {{}}\n")).collect();
+    let folder = Folder::new(&[("a.c", source), ("b.c", &others)]);
+    let mut editor = Editor::start(&folder);
+    let file = editor.open_file(&folder, "a.c");
+    let mut after = |from, to, text, count| {
+        editor.edit(&file, range(from, to), text);
+        editor.settle();
+        let found = editor.wait_for_diagnostics(&file, count);
+        found.iter().map(|it| format!("{} {}", it["range"]["start"]["line"], it["code"])).collect::<Vec<_>>()
+    };
+    assert_eq!(after((1, 0), (1, 0), "int n;\n", 2), ["2 \"unread-member\"", "4 \"stack-candidate\""]);
+    assert_eq!(after((4, 36), (4, 37), "n", 1), ["2 \"unread-member\""]);
+    assert_eq!(after((3, 28), (3, 28), " n = t->seen;", 0), [""; 0]);
+}
+
+#[test]
+fn a_local_variable_is_offered_as_another_fix_of_a_leak() {
+    let source = "#include <stdlib.h>\nint f(int n) {\n    char *p = calloc(8, 1);\n    if (n)\n        return 0;\n\
+        free(p);\n    return 1;\n}\n";
+    let folder = Folder::new(&[("a.c", source)]);
+    let mut editor = Editor::start(&folder);
+    let file = editor.open_file(&folder, "a.c");
+    assert_eq!(editor.diagnostics(&file).len(), 1);
+    let actions = editor.actions(&file, 4);
+    editor.apply(actions.iter().find(|it| it["title"].as_str().unwrap().contains("on the stack")).unwrap());
+    editor.wait_for_diagnostics(&file, 0);
+}

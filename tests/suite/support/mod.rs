@@ -16,7 +16,7 @@ int measure(const char *name, int early)
     char *text = strdup(name);
     if (early)
         return -1;
-    int length = text ? (int)strlen(text) : 0;
+    int length = text ? ++*text : 0;
     free(text);
     return length;
 }

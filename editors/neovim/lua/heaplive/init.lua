@@ -11,7 +11,7 @@
 ---@field lifetime? boolean Shade the life of the block under the cursor.
 ---@field hover? boolean
 ---@field highlights? boolean
----@field advice? boolean Mark `stack-candidate` and `dead-store`.
+---@field advice? boolean Mark advice, such as `unread-member`.
 ---@field openFilesOnly? boolean Show no findings in files that are not open.
 ---@field compileCommands? string A compile_commands.json, or its folder.
 ---@field include? string[] As with `-I`.
