@@ -83,7 +83,7 @@ pub fn unread_members(def_use: &DefUse, snapshot: &Snapshot) -> Vec<UnreadMember
                         .mentions(name, &vocabulary)
                         .all(|(at, is_bare)| index.accounts_for(name, at, is_bare))
                 {
-                    uses.sort_by_key(|&(id, span, _)| program.definition(id).locate(span));
+                    uses.sort_by_key(|&(id, span, role)| (program.definition(id).locate(span), role));
                     uses.dedup_by_key(|&mut (id, span, _)| program.definition(id).locate(span));
                     unread.push(UnreadMember {
                         name,

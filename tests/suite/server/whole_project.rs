@@ -88,15 +88,15 @@ fn advice_moves_with_the_text_and_goes_when_an_edit_may_end_it() {
     let folder = Folder::new(&[("a.c", source), ("b.c", &others)]);
     let mut editor = Editor::start(&folder);
     let file = editor.open_file(&folder, "a.c");
-    let mut after = |from, to, text, count| {
+    let mut after = |from, to, text| {
         editor.edit(&file, range(from, to), text);
         editor.settle();
-        let found = editor.wait_for_diagnostics(&file, count);
+        let found = editor.diagnostics(&file);
         found.iter().map(|it| format!("{} {}", it["range"]["start"]["line"], it["code"])).collect::<Vec<_>>()
     };
-    assert_eq!(after((1, 0), (1, 0), "int n;\n", 2), ["2 \"unread-member\"", "4 \"stack-candidate\""]);
-    assert_eq!(after((4, 36), (4, 37), "n", 1), ["2 \"unread-member\""]);
-    assert_eq!(after((3, 28), (3, 28), " n = t->seen;", 0), [""; 0]);
+    assert_eq!(after((1, 0), (1, 0), "int n;\n"), ["2 \"unread-member\"", "4 \"stack-candidate\""]);
+    assert_eq!(after((4, 36), (4, 37), "n"), ["2 \"unread-member\""]);
+    assert_eq!(after((3, 28), (3, 28), " n = t->seen;"), [""; 0]);
 }
 
 #[test]
