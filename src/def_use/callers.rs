@@ -9,6 +9,9 @@ use crate::source::Name;
 /// Functions that hand a result on, one to the next.
 const MAX_DEPTH: usize = 3;
 
+/// By the callee's name. `None` for a function whose address is taken, or that unseen code names.
+pub type Calls = FxHashMap<Name, Option<Vec<(FuncId, Position)>>>;
+
 impl DefUse<'_> {
     /// Whether a function has callers, all of them are here, and they only read and free what it returns.
     pub fn is_result_only_read(&self, id: FuncId) -> bool {
@@ -39,8 +42,8 @@ impl DefUse<'_> {
         depth > 0 && !has_users && calls.iter().all(only_reads)
     }
 
-    fn all_calls(&self) -> FxHashMap<Name, Option<Vec<(FuncId, Position)>>> {
-        let (mut calls, mut unknown) = (FxHashMap::<_, Option<Vec<_>>>::default(), Vec::new());
+    fn all_calls(&self) -> Calls {
+        let (mut calls, mut unknown) = (Calls::default(), Vec::new());
         let address = |value: &Operand| if let Operand::Function(name) = *value { Some(name) } else { None };
         for id in self.program.function_ids() {
             let function = self.program.function(id);

@@ -22,7 +22,7 @@ pub use handling::{Handling, Spread};
 pub use paths::{Direction, reach};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{FuncId, Position, Program, UnitId};
+use crate::ir::{FuncId, Program, UnitId};
 use crate::models::Resolver;
 use crate::source::Name;
 
@@ -37,8 +37,7 @@ pub struct DefUse<'a> {
     targets: RefCell<FxHashMap<(UnitId, Name), Target<'a>>>,
     /// The function that each exported function pointer starts as.
     hooks: OnceCell<FxHashMap<Name, (UnitId, Name)>>,
-    /// By the callee's name. `None` for a function whose address is taken, or that unseen code names.
-    calls: OnceCell<FxHashMap<Name, Option<Vec<(FuncId, Position)>>>>,
+    calls: OnceCell<callers::Calls>,
     handling: Memo<(FuncId, usize), Handling>,
     allocators: Memo<FuncId, Option<Allocation>>,
     interferers: Memo<FuncId, bool>,
