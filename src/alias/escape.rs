@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{AbstractLocation, AliasAnalysis, BodyId, ObjectId, Offset, OpId};
+use super::{AbstractLocation, AliasAnalysis, AliasesAt, BodyId, ObjectId, Offset, OpId};
 
 /// A way out of the analysis's sight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,26 +89,26 @@ impl Pin {
     }
 }
 
+/// A block that is private now may be put where a watcher finds it, so these go by its shared names.
+impl AliasesAt<'_> {
+    pub fn is_watched(&self, block: AbstractLocation) -> bool {
+        self.shared_names(block).any(|name| self.alias.watched_links(name.object).is_some())
+    }
+
+    pub fn is_link_watched(&self, link: AbstractLocation) -> bool {
+        let links = |name: AbstractLocation| self.alias.watched_links(name.object).unwrap_or_default();
+        self.shared_names(link).any(|name| links(name).iter().any(|read| read.meets(name.offset)))
+    }
+}
+
 impl AliasAnalysis {
     pub fn is_pinned(&self, object: ObjectId) -> bool {
         self.pin(object).is_some()
     }
 
-    /// Whether unseen code may touch an object at any time, though it is not pinned.
-    pub fn is_watched(&self, object: ObjectId) -> bool {
-        self.watched_links(object).is_some()
-    }
-
-    pub fn is_link_watched(&self, link: AbstractLocation) -> bool {
-        self.watched_links(link.object).is_some_and(|links| links.iter().any(|it| it.meets(link.offset)))
-    }
-
+    /// If unseen code may touch a shared object at any time without pinning it, the links that it may read.
     fn watched_links(&self, object: ObjectId) -> Option<&[Offset]> {
-        if object.is_private() || self.is_pinned(object) {
-            None
-        } else {
-            self.points_to.objects[object].watched.as_deref()
-        }
+        self.points_to.objects[object].watched.as_deref().filter(|_| !self.is_pinned(object))
     }
 
     fn pin(&self, object: ObjectId) -> Option<Pin> {

@@ -179,7 +179,7 @@ pub struct Check {
     /// Exit with status 0 even if there are findings
     #[arg(long)]
     pub exit_zero: bool,
-    /// Also give `stack-candidate` and `dead-store` advice, which never changes the exit status
+    /// Also give advice, such as `unread-member`, which never changes the exit status
     #[arg(long)]
     pub advice: bool,
 

@@ -47,7 +47,7 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
     }
     let mut results = Results::default();
     for project in projects.iter_mut() {
-        results.add(analyse(project, flags.advice || flags.select.iter().any(|rule| rule.is_advice())));
+        results.add(analyse(project, flags.wants_advice()));
     }
     let written =
         flags.write_baseline.as_deref().map(|file| write_baseline(file, &results.findings, projects));
@@ -65,6 +65,10 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
 }
 
 impl Check {
+    pub(super) fn wants_advice(&self) -> bool {
+        self.advice || self.select.iter().any(|rule| rule.is_advice())
+    }
+
     fn wanted(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
         let is_selected = |rule: &Rule| {
             (self.select.is_empty() || self.select.contains(rule)) && !self.ignore.contains(rule)

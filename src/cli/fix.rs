@@ -67,7 +67,7 @@ pub fn all(
     let mut fixer = Fixer { includes_unproved: flags.unsafe_fixes, originals, ..Fixer::default() };
     for project in projects.iter_mut() {
         for _ in 0..MAX_ROUNDS {
-            let results = analyse(project, false);
+            let results = analyse(project, flags.unsafe_fixes && flags.wants_advice());
             let before = problems(project, &results);
             let findings = select(project, results.findings);
             let round = fixer.choose(&findings);

@@ -52,6 +52,40 @@ impl DefUse<'_> {
         self.duplicates(chains, call, MAX_NESTING).then_some(text)
     }
 
+    /// Whether a call does what `free` does with its one argument, and no more.
+    pub fn only_frees(&self, chains: &Chains, call: &Call) -> bool {
+        self.only_frees_within(chains, call, MAX_NESTING)
+    }
+
+    fn only_frees_within(&self, chains: &Chains, call: &Call, nesting: usize) -> bool {
+        if call.args.is_empty() || self.handling(chains, call, 0) != Handling::FREED {
+            return false;
+        }
+        let Target::Functions(ids) = self.target(chains, call) else { return true };
+        nesting > 0
+            && ids.iter().all(|&id| {
+                let inner = self.chains(id);
+                let blocks = inner.function.params.first().map(|&it| inner.copies_of(it)).unwrap_or_default();
+                let returning = reach(
+                    inner.function,
+                    [Position::start_of(inner.function.exit)],
+                    Direction::Incoming,
+                    &[],
+                    |_| true,
+                );
+                returning.iter().filter_map(|&at| inner.function.statement(at)).all(|statement| {
+                    match &statement.kind {
+                        StatementKind::Call(call) => {
+                            call.args.first().and_then(|it| it.var()).is_some_and(|it| blocks.contains(&it))
+                                && self.only_frees_within(&inner, call, nesting - 1)
+                        }
+                        StatementKind::Assign(_, value) => matches!(value, Rvalue::Use(_) | Rvalue::Load(..)),
+                        kind => kind.places().next().is_none(),
+                    }
+                })
+            })
+    }
+
     /// Whether a call returns a new block, and leaves no other trace.
     pub fn is_fresh(&self, chains: &Chains, call: &Call) -> bool {
         match self.target(chains, call) {
@@ -145,8 +179,10 @@ impl DefUse<'_> {
         }
         let spread = self.spread(&chains, first.result);
         let clears = |at: &Position| {
-            let name = chains.at(*at).call().and_then(|call| self.callee_name(&chains, call));
-            name.is_some_and(|name| name == "memset" || name == "bzero")
+            chains.at(*at).call().is_some_and(|call| match self.callee_name(&chains, call) {
+                Some(name) if name == "memset" => call.args.get(1) == Some(&Operand::Int(0)),
+                name => name.is_some_and(|name| name == "bzero"),
+            })
         };
         let (cleared, set): (Vec<_>, Vec<_>) = spread.positions(Handling::WRITTEN).partition(clears);
         // A wrapper that returns an address past a header makes a larger block than it is asked for.
@@ -167,7 +203,8 @@ fn factorise(chains: &Chains, size: Operand, factors: &mut Vec<Operand>) -> Opti
     let is_parameter = |var| chains.function.params.contains(&var);
     let Some(var) = size.var().filter(|&var| !is_parameter(var)) else {
         factors.push(size);
-        return (factors.len() <= MAX_NESTING).then_some(());
+        let is_as_passed = size.var().is_none_or(|var| chains.definitions[var].is_empty());
+        return (is_as_passed && factors.len() <= MAX_NESTING).then_some(());
     };
     match *chains.sole_definition(var).filter(|_| chains.function.vars[var].name.is_none())? {
         StatementKind::Assign(_, Rvalue::Use(from) | Rvalue::Convert(from)) => {

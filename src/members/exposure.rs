@@ -16,6 +16,8 @@ pub struct Exposure<'e, 'a> {
     /// Only these are asked about. With each record, those that hold it are here.
     wanted: FxHashSet<Name>,
     exposed: FxHashSet<Name>,
+    /// Those that travel as `void *` to where they are not followed. Such code often reads the first member alone.
+    untyped: FxHashSet<Name>,
 }
 
 impl<'e, 'a> Exposure<'e, 'a> {
@@ -31,7 +33,8 @@ impl<'e, 'a> Exposure<'e, 'a> {
             let holders = records.iter().filter(|(_, all)| parts(all).any(|part| wanted.contains(&part)));
             wanted.extend(holders.map(|(&key, _)| key).collect::<Vec<_>>());
         }
-        let mut exposure = Self { def_use, records, wanted, exposed: FxHashSet::default() };
+        let mut exposure =
+            Self { def_use, records, wanted, exposed: FxHashSet::default(), untyped: FxHashSet::default() };
         for (&key, layouts) in records {
             // Bytes have no alignment either, but nobody packs those.
             let is_packed = |it: &&Record| it.align == 1 && it.members.iter().any(|it| is_wide(&it.ty));
@@ -49,6 +52,10 @@ impl<'e, 'a> Exposure<'e, 'a> {
 
     pub fn has(&self, record: Name) -> bool {
         self.exposed.contains(&record)
+    }
+
+    pub fn has_first_member(&self, record: Name) -> bool {
+        self.untyped.contains(&record)
     }
 
     fn expose(&mut self, record: Name) {
@@ -163,6 +170,9 @@ impl<'e, 'a> Exposure<'e, 'a> {
             let is_copy_to_own_type = pointees.iter().filter(|&&other| other == pointee).count() == 2
                 && self.def_use.callee_name(chains, call).is_some_and(|it| it == "memcpy" || it == "memmove");
             let is_opaque = handling.intersects(Handling::UNKNOWN | Handling::KEPT);
+            if is_opaque || call.args.iter().any(|arg| matches!(arg, Operand::Function(_))) {
+                self.untyped.insert(record);
+            }
             if handling.contains(Handling::BYTES) && !is_copy_to_own_type
                 || is_opaque && (comes_with_size || self.def_use.is_const_parameter(chains, call, position))
                 || is_opaque && declared.is_none() && matches!(target, Target::Model(_))

@@ -175,7 +175,12 @@ impl Roles<'_, '_> {
             earlier.filter(|(_, it)| it.kind.places().any(|place| place.member == Some(self.member)));
         naming.last().is_some_and(|(_, statement)| match statement.kind {
             StatementKind::Store { value, .. } => {
-                matches!(self.def_use.origins(self.chains, value)[..], [Origin::Call(_)])
+                let copied = |var: &VarId| match self.chains.sole_definition(*var)? {
+                    StatementKind::Assign(_, Rvalue::Use(from)) => from.var(),
+                    _ => None,
+                };
+                let first = std::iter::successors(value.var(), copied).take(MAX_GUARDED).last();
+                first.and_then(|var| self.chains.sole_definition(var)?.call()).is_some()
             }
             StatementKind::Assign(address, Rvalue::Address(_)) => self.is_only_filled(address),
             _ => false,

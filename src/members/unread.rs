@@ -51,7 +51,13 @@ pub fn unread_members(def_use: &DefUse, snapshot: &Snapshot) -> Vec<UnreadMember
     }
     let exposure =
         Exposure::find(def_use, &records, &functions, candidates.keys().map(|it| it.record).collect());
-    candidates.retain(|member, _| !exposure.has(member.record));
+    let is_first = |it: &MemberRef| {
+        records[&it.record]
+            .iter()
+            .any(|all| all.members.first().is_some_and(|first| first.name == Some(it.name)))
+    };
+    candidates
+        .retain(|it, _| !(exposure.has(it.record) || exposure.has_first_member(it.record) && is_first(it)));
     if candidates.is_empty() {
         return Vec::new();
     }

@@ -30,7 +30,8 @@ A copy is a call of `strdup`, or of a wrapper that does no more. It is needless 
 
 - **It could be borrowed.** It is not written, kept, returned or passed to unknown code, and on the way to
   its last read nothing may change or free the source. Taking or releasing a lock counts as a change, and so
-  does any call that cannot be followed. A literal and the program's arguments never change.
+  does any call that cannot be followed. A literal never changes, and the program's arguments do
+  only if this function or a callee of it writes to them.
 - **It could be moved.** On every path the source is freed next, by `free` or a wrapper of it. A source that
   was allocated with a fixed size is left alone, since the copy may be there to be smaller.
 - **It is of a constant, and is returned** to callers that all only read it and free it.
@@ -81,18 +82,30 @@ impl Search<'_, '_> {
         let Self { def_use, chains, .. } = *self;
         let spread = def_use.spread(chains, [copy]);
         let allowed = Handling::READ | Handling::BYTES | Handling::FREED;
-        let is_plain = |(_, handling): &(_, Handling)| {
-            *handling == Handling::FREED || !handling.contains(Handling::FREED)
-        };
+        let is_plain = |at| chains.at(at).call().is_some_and(|call| def_use.only_frees(chains, call));
         if !allowed.contains(spread.all)
             || !spread.all.contains(Handling::READ)
-            || !spread.events.iter().all(is_plain)
+            || !spread.positions(Handling::FREED).all(is_plain)
         {
             return None;
         }
         let origins = def_use.origins(chains, source);
         if origins.iter().all(|&origin| self.is_constant(origin)) {
-            return (!origins.is_empty()).then_some(spread);
+            let is_argument = |var: &VarId| {
+                let origins = def_use.origins(chains, Operand::Var(*var));
+                origins.iter().any(|&it| it != Origin::Literal && self.is_constant(it))
+            };
+            let arguments = def_use.spread(chains, chains.function.vars.ids().filter(is_argument));
+            let may_change =
+                arguments.all.contains(Handling::WRITTEN) && origins.iter().any(|&it| it != Origin::Literal);
+            return (!origins.is_empty() && !may_change).then_some(spread);
+        }
+        // A temporary may not outlive its statement.
+        if origins
+            .iter()
+            .any(|it| matches!(*it, Origin::Local(var) if chains.function.vars[var].name.is_none()))
+        {
+            return None;
         }
         let reads: Vec<_> = spread.positions(Handling::READ).collect();
         let mut before =
@@ -238,7 +251,7 @@ impl Search<'_, '_> {
         let reached = reach(chains.function, [at], Direction::Outgoing, &not_null, |it| {
             match chains.function.statement(it).map(|statement| &statement.kind) {
                 Some(StatementKind::Call(call)) => {
-                    let frees = call.args.len() == 1 && def_use.handling(chains, call, 0) == Handling::FREED;
+                    let frees = call.args.len() == 1 && def_use.only_frees(chains, call);
                     if frees && self.is_same(call.args[0], source) {
                         release.get_or_insert(it);
                         return false;
@@ -397,6 +410,9 @@ mod tests {
                 free(word);
             }
             void cut(char **to, char *word, char *end) { *to = strdup(word); *end = 0; free(word); }
+            static void header_free(char *text) { free(text - 8); }
+            void offset(char **to, char *word) { *to = strdup(word); header_free(word); }
+            int main(int count, char **words) { char *name = strdup(words[0]); words[0][0] = 0; puts(name); free(name); }
             void sometimes(char **to, char *word, int own) { *to = strdup(word); if (own) free(word); }
             void shrunk(char **to) { char *line = xcalloc(4096); *to = strdup(line); free(line); }",
         );

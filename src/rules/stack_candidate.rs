@@ -51,6 +51,8 @@ struct Candidate<'c> {
     /// A function that releases it, and does more.
     destructor: Option<Name>,
     leaks: bool,
+    /// No variable outlives the first, or takes the block for another type.
+    fits_declaration: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +103,13 @@ fn candidate<'c>(
     let is_set = |at: &Position| copies.iter().any(|&copy| chains.definitions[copy].contains(at));
     let held = reach(function, [at], Direction::Outgoing, &copies, |it| it != at && !releases.contains(&it));
     // Another variable may carry the block into the next turn of a loop.
-    let has_other_name = copies.iter().any(|&var| var != variable && function.vars[var].name.is_some());
+    let is_inner = |&var: &VarId| {
+        std::iter::successors(Some(var), |&it| function.vars[it].outer).any(|it| it == variable)
+    };
+    let mut named = spread.holders.iter().filter(|&&var| function.vars[var].name.is_some());
+    let has_other_name = named.clone().any(|&var| var != variable);
+    let pointee = function.vars[variable].ty.pointee();
+    let fits_declaration = named.all(|var| is_inner(var) && function.vars[*var].ty.pointee() == pointee);
     if has_other_name && reach(function, [at], Direction::Outgoing, &[], |_| true).contains(&at) {
         return None;
     }
@@ -123,6 +131,7 @@ fn candidate<'c>(
         releases,
         destructor,
         leaks,
+        fits_declaration,
     })
 }
 
@@ -152,10 +161,10 @@ fn releases(
     copies: &[VarId],
 ) -> Option<(Vec<Position>, Option<Name>)> {
     let (mut releases, mut destructor) = (Vec::new(), None);
-    for &(at, handling) in spread.events.iter().filter(|(_, it)| it.intersects(Handling::ENDS)) {
+    for at in spread.positions(Handling::ENDS) {
         let call = chains.at(at).call()?;
         let position = call.args.iter().position(|arg| arg.var().is_some_and(|var| copies.contains(&var)))?;
-        if handling != Handling::FREED {
+        if !def_use.only_frees(chains, call) {
             let solution = facts.ownership.solution();
             let Reached::Function(callee) = solution.reached(chains.id, call.callee)? else { return None };
             let frees = solution.contract(callee)?.parameter(position)?.is_certain(Effect::Frees);
@@ -200,7 +209,7 @@ impl Candidate<'_> {
         finding.trace.push(facts.narrator.step(id, span, "allocated here".into()));
         let released = self.releases.first().and_then(|&at| function.statement(at));
         finding.trace.extend(released.map(|it| facts.narrator.step(id, it.span, "released here".into())));
-        if constructor.is_none() && self.destructor.is_none() {
+        if constructor.is_none() && self.destructor.is_none() && self.fits_declaration {
             finding.fix = self.fix(facts, chains, variable, span);
         }
         Some(finding)
@@ -225,7 +234,13 @@ impl Candidate<'_> {
         // An initialiser clears it once, and not on each turn of a loop.
         let repeats = reach(function, [self.at], Direction::Outgoing, &[], |_| true).contains(&self.at);
         let storage = format!("{variable}_storage");
+        let is_flexible = |ty: &Type| {
+            let Type::Record(key) = *ty else { return false };
+            let last = program.record(chains.id, key).and_then(|it| it.members.last());
+            last.is_some_and(|it| matches!(it.ty, Type::Array { length: None | Some(0), .. }))
+        };
         if !is_plain_type
+            || declared.ty.pointee().is_some_and(is_flexible)
             || !is_written_call
             || element.contains("const")
             || text.contains(&storage)
@@ -316,6 +331,15 @@ mod tests {
                 free(p);
                 return 1;
             }",
+        );
+    }
+
+    #[test]
+    fn a_wrapper_that_changes_the_size_or_fills_the_block_is_no_allocator() {
+        check(
+            "static void *page(size_t n) { if (n < 4096) n = 4096; return malloc(n); }
+            static void *ones(size_t n) { return memset(xcalloc(n), 255, n); }
+            void f(void) { char *p = page(16); int *q = ones(16); free(p); free(q); } //@ no-advice",
         );
     }
 

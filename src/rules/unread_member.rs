@@ -37,6 +37,7 @@ It is not reported when:
   passed to a function with no source that is told its type or its size;
 - a quarter of its struct's members, and at least four, are unread, as in one that spells out a file's header;
 - it may be the only owner of a handle, or of a block that is used under another name;
+- it comes first in a struct that is given to a callback or to unknown code as `void *`;
 - it is `volatile` or `_Atomic`, or is named as padding or as a magic number;
 - its struct is in a public header. That is one with `extern "C"`, one in a library's `include` folder, and
   all that those include. In a library with neither, it is every header that is not named as private.
@@ -115,6 +116,7 @@ mod tests {
         for read in [
             "puts(job->note);",
             "if (twin->note) puts(\"noted\");",
+            "twin->note = id ? strdup(note) : NULL; if (!twin->note) puts(\"none\");",
             "char **slot = &job->note; puts(*slot);",
             "int write(int, const void *, size_t); write(1, job, sizeof *job);",
             "struct view { long a, b; } *view = (struct view *)job; id = view->b; job->id = id;",

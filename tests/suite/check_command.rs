@@ -130,4 +130,9 @@ fn advice_is_opt_in_and_never_fails_the_run() {
     assert_eq!(places(&folder.json("check")), []);
     assert_eq!(folder.json("check --advice")["findings"][0]["rule"], "stack-candidate");
     assert_eq!(folder.run("check --advice").status, 0);
+    folder.run("check --advice --unsafe-fixes");
+    assert!(
+        folder.read("a.c").contains(" int p_storage[1];\n int *p = p_storage;")
+            && !folder.read("a.c").contains("free")
+    );
 }

@@ -33,8 +33,9 @@ pub(super) fn release_and_clear(
             .all(|(_, held)| held.iter().all(|it| it.object.is_builtin()))
     });
     let is_const = path.qualifiers.is_const() || path.qualifiers.pointee().is_const();
-    let is_open =
-        |links: &PointsToSet| !alias.any_pinned(links) && !links.iter().any(|&it| alias.is_link_watched(it));
+    let is_open = |links: &PointsToSet| {
+        !alias.any_pinned(links) && !links.iter().any(|&it| aliases.is_link_watched(it))
+    };
     if !can_call_free
         || !is_leaf
         || is_const
@@ -54,7 +55,8 @@ pub(super) fn release_and_clear(
     Some(Fix { title: format!("Free `{path}` here, and set it to NULL"), edits })
 }
 
-/// Whether all that can still run reads the link only to free its block, and frees the block in no other way.
+/// Whether all that can still run reads the link only to free its block, frees the block in no other
+/// way, and does not put it back.
 fn is_only_freed_through(
     query: &FunctionQuery,
     point: OpId,
@@ -74,8 +76,22 @@ fn is_only_freed_through(
         match body.ops[at] {
             _ if seen.len() > MAX_SEARCHED || body.calls_setjmp => return false,
             Op::Load { to, base, offset } if reads(base, offset) => {
-                let Some(release) = release_of(query, id, at, to) else { return false };
+                // Another holder of the same block may come to the same statement.
+                let is_this_link = targets(base).plus(offset) == *link;
+                let Some(release) = release_of(query, id, at, to).filter(|_| is_this_link) else {
+                    return false;
+                };
                 next = body.neighbours(release, Direction::Forward);
+            }
+            Op::Store { base, offset, value: Some(value) }
+                if reads(base, offset) && targets(value).iter().any(|it| block.has(it.object)) =>
+            {
+                return false;
+            }
+            Op::Copy { to, .. } | Op::WriteBytes { base: to, .. }
+                if targets(to).iter().any(|it| link.has(it.object)) =>
+            {
+                return false;
             }
             Op::Copy { from: base, .. } | Op::ReadBytes { base, .. } | Op::Inspect { base, .. }
                 if targets(base).iter().any(|it| link.has(it.object)) =>

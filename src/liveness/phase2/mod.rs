@@ -28,7 +28,7 @@ impl Live<'_> {
     pub fn link_uses(&self, links: &PointsToSet) -> Uses {
         let uses = |link: AbstractLocation| match link {
             _ if self.aliases.alias.is_pinned(link.object) || link.is_text() => Uses::all(),
-            _ if self.aliases.alias.is_link_watched(link) => Uses::all(),
+            _ if self.aliases.is_link_watched(link) => Uses::all(),
             _ => self.needs.link_uses(link) | self.outside.link_uses(link),
         };
         links.valid().fold(Uses::empty(), |all, link| all | uses(link))
@@ -37,7 +37,9 @@ impl Live<'_> {
     /// Whether any of these blocks may yet be touched, or freed.
     pub fn block_uses(&self, blocks: &PointsToSet) -> Uses {
         let uses = |block: ObjectId| match block {
-            _ if self.aliases.alias.is_pinned(block) || self.aliases.alias.is_watched(block) => Uses::all(),
+            _ if self.aliases.alias.is_pinned(block) || self.aliases.is_watched(block.address()) => {
+                Uses::all()
+            }
             _ => self.needs.block_uses(block) | self.outside.block_uses(block),
         };
         blocks.valid().fold(Uses::empty(), |all, block| all | uses(block.object))

@@ -139,8 +139,8 @@ impl Prover {
                 if query.paths[at.path].in_union || exact.as_ref().is_some_and(|path| aliases.is_null(path)) {
                     continue;
                 }
-                let is_watched = at.links.iter().any(|&link| query.alias.is_link_watched(link))
-                    || at.value.iter().any(|block| query.alias.is_watched(block.object));
+                let is_watched = at.links.iter().any(|&link| aliases.is_link_watched(link))
+                    || at.value.iter().any(|&block| aliases.is_watched(block));
                 let own_fates =
                     fates.iter().filter(|(_, path, _)| Some(path) == exact.as_ref() && !is_watched);
                 let own_fates = own_fates.map(|&(fate, _, op)| (fate, op)).collect();

@@ -95,7 +95,7 @@ impl<'a> LivenessQuery<'a> {
                 object.is_block() || (object.is_local() && from.has(block.object))
             };
             !alias.is_pinned(block.object)
-                && !alias.is_watched(block.object)
+                && !aliases.is_watched(block)
                 && aliases.shared_names(block).all(is_fit)
         };
         blocks.iter().all(is_own).then_some(blocks)

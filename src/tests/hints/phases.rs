@@ -105,3 +105,43 @@ fn a_carved_block_is_reclaimable_by_its_start_alone() {
     check(&source.replace('$', "memory").replace("//@", "//@ hint: reclaimable each"));
     check(&source.replace('$', "(memory + 8)").replace("//@", "//@ no: reclaimable each"));
 }
+
+#[test]
+fn a_block_that_is_yet_to_be_published_is_watched_too() {
+    let source = "void (*signal(int, void (*)(int)))(int);
+        int raise(int);
+        struct job { char *name; };
+        static struct job *current;
+        static void on_signal(int number) { puts(current->name); }
+        int main(void) {
+            signal(2, on_signal);
+            struct job *job = xcalloc(sizeof *job);
+            job->name = xcalloc(8);
+            //@ no: dead job->name //@ no: reclaimable job //@ no: reclaimable job->name
+            current = job;
+            raise(2);
+            //@ no: reclaimable job->name
+            free(job);
+        }";
+    check(source);
+}
+
+#[test]
+fn a_link_is_not_cleared_if_its_block_has_another_holder() {
+    let source = "struct cache { char *text; };
+        static void show(struct cache *cache) {
+            puts(cache->text);
+            //@ no-action: reclaimable cache->text
+            puts(\"\");
+        }
+        static void end(struct cache *cache) { free(cache->text); }
+        int main(int count, char **words) {
+            struct cache *a = xcalloc(8), *b = xcalloc(8);
+            char *kept = b->text = a->text = xcalloc(8);
+            show(a);
+            $
+        }";
+    for end in ["end(count ? a : b);", "a->text = kept; end(a);", "*a = *b; end(a);"] {
+        check(&source.replace('$', end));
+    }
+}
