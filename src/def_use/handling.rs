@@ -156,6 +156,9 @@ impl DefUse<'_> {
         for effect in model.all_effects() {
             match *effect {
                 Effect::CopyFrom(source) if is_this(source) => handling = Handling::READ | Handling::BYTES,
+                Effect::CallsBack(passed) if passed.into_iter().flatten().any(is_this) => {
+                    handling |= Handling::UNKNOWN
+                }
                 Effect::Spawns(passed) if is_this(passed) => handling |= Handling::KEPT,
                 _ => {}
             }
