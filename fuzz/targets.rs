@@ -54,7 +54,18 @@ pub fn preprocessor(case: &mut Case) {
 /// The IR keeps its promises, whatever the tokens.
 pub fn lowering(case: &mut Case) {
     if let Some(expanded) = Project::new(&case.text).expand() {
-        verify(lower_unit(&expanded, Default::default(), |_| true, None, &Cancel::default()).unwrap().unit());
+        verify(
+            lower_unit(
+                &expanded,
+                Default::default(),
+                |_| true,
+                None,
+                &Default::default(),
+                &Cancel::default(),
+            )
+            .unwrap()
+            .unit(),
+        );
     }
 }
 

@@ -5,6 +5,8 @@
 
 mod budget;
 
+mod cache;
+
 mod source;
 
 mod preprocess;

@@ -138,6 +138,10 @@ pub struct ProjectFlags {
     /// How many threads to use [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = jobs)]
     pub jobs: Option<NonZeroUsize>,
+
+    /// Neither read nor write the cache of results
+    #[arg(long)]
+    pub no_cache: bool,
 }
 
 #[derive(Args)]

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::args::{self, Check, CheckFormat, Variant};
 use super::project::{self, Project};
 use super::terminal::{self, count};
@@ -10,7 +12,7 @@ use crate::ide::{self, Baseline, Degraded, Finding, Priority, Rule};
 use crate::workspace;
 
 /// What `check` has to say about all of its projects.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Results {
     pub findings: Vec<Finding>,
     /// As a compiler counts them, and with each in a header counted once.
@@ -26,7 +28,7 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
     // Both are read before the analysis, so that a bad one fails at once and is never overwritten.
     let named = flags.baseline.as_deref().map(read_baseline).transpose()?;
     flags.write_baseline.as_deref().filter(|file| has_contents(file)).map(read_baseline).transpose()?;
-    let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let projects = &mut *project::load(&flags.selection.paths, &flags.project)?;
     let configured = projects.first().and_then(|project| project.snapshot.baseline());
     let baseline = match configured.filter(|_| named.is_none() && flags.write_baseline.is_none()) {
         Some(file) => Some(read_baseline(file)?),
@@ -47,7 +49,8 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
     }
     let mut results = Results::default();
     for project in projects.iter_mut() {
-        results.add(analyse(project, flags.advice || flags.select.iter().any(|rule| rule.is_advice())));
+        let advice = flags.advice || flags.select.iter().any(|rule| rule.is_advice());
+        results.add(project.snapshot.clone().remember(("check", advice), || analyse(project, advice)));
     }
     let written =
         flags.write_baseline.as_deref().map(|file| write_baseline(file, &results.findings, projects));

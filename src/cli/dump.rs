@@ -8,7 +8,7 @@ use crate::ide::{self, Analysis};
 use crate::source::Location;
 
 pub fn run(flags: &Dump) -> Result<Outcome, Error> {
-    let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let projects = &mut *project::load_uncached(&flags.selection.paths, &flags.project)?;
     let analyse = |project: &mut project::Project| match flags.kind {
         DumpKind::Summaries | DumpKind::Heuristics => project.analyse_ownership(),
         _ => Analysis::new(project.snapshot.clone()).with_heap(project.analyse_heap(Variant::D)),

@@ -14,7 +14,7 @@ pub fn run(flags: &Explain) -> Result<Outcome, Error> {
     let output = match (Rule::from_code(&flags.subject), place(&flags.subject)) {
         (Some(rule), _) => describe_rule(rule, flags.format),
         (None, Some((at, column))) => {
-            let projects = project::load(std::slice::from_ref(&at.file), &flags.project)?;
+            let projects = &mut *project::load(std::slice::from_ref(&at.file), &flags.project)?;
             describe_pointer(projects, &at, column, flags.format).map_err(no_answer)?
         }
         (None, None) if flags.subject.contains(':') => {

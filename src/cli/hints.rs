@@ -10,15 +10,18 @@ use super::{Error, Outcome, check, json, project, report};
 use crate::ide::{self, Hint};
 
 pub fn run(flags: &Hints) -> Result<Outcome, Error> {
-    let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let projects = &mut *project::load(&flags.selection.paths, &flags.project)?;
     let (mut hints, mut marks, mut degraded, mut functions) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for project in projects.iter_mut() {
         let owned = flags.ownership.then(|| project.analyse_all_ownership());
         let selected = |location| project.selects(location);
-        let heap = project.analyse_heap(Variant::D);
-        hints.extend(heap.hints(selected).into_iter().filter(|hint| flags.all || hint.notable));
+        let (all, approximated) = project.snapshot.remember("hints", || {
+            let heap = project.analyse_heap(Variant::D);
+            (heap.hints(selected), project.degraded(&heap))
+        });
+        hints.extend(all.into_iter().filter(|hint| flags.all || hint.notable));
         marks.extend(owned.iter().flat_map(|analysis| analysis.marks(selected)));
-        check::add_degraded(&mut degraded, project.degraded(&heap));
+        check::add_degraded(&mut degraded, approximated);
         functions += project.function_count();
     }
 

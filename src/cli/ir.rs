@@ -5,7 +5,7 @@ use super::{Error, Outcome, project};
 use crate::lower;
 
 pub fn run(flags: &Ir) -> Result<Outcome, Error> {
-    let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let projects = &mut *project::load(&flags.selection.paths, &flags.project)?;
     let mut output = String::new();
     for snapshot in projects.iter().map(|project| &project.snapshot) {
         let units = snapshot.program.units.iter().filter(|unit| snapshot.selects(unit.file));

@@ -13,7 +13,7 @@ use crate::ide::{Analysis, Phase};
 const MAX_ON_TERMINAL: usize = 50;
 
 pub fn run(flags: &Live) -> Result<Outcome, Error> {
-    let projects = project::load(std::slice::from_ref(&flags.at.file), &flags.project)?;
+    let projects = &mut *project::load(std::slice::from_ref(&flags.at.file), &flags.project)?;
     let output = answer(flags, projects).map_err(|cause| Error::NoAnswer {
         place: format!("{}:{}", flags.at.file.display(), flags.at.line),
         cause,

@@ -77,6 +77,7 @@ pub fn run() -> ExitCode {
         clap::ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
     }
     log::start();
+    system::survive_file_size_limit();
     let result = catch_unwind(AssertUnwindSafe(|| execute(command))).unwrap_or(Err(Error::Internal));
     result.unwrap_or_else(|error| {
         terminal::error(error);

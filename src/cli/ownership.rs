@@ -13,7 +13,7 @@ use crate::source::Name;
 const MAX_NAME_WIDTH: usize = 36;
 
 pub fn run(flags: &Ownership) -> Result<Outcome, Error> {
-    let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let projects = &mut *project::load(&flags.selection.paths, &flags.project)?;
     let (mut rows, mut degraded, mut functions) = (Vec::new(), Vec::new(), 0);
     let mut lines = Vec::new();
     for project in projects.iter_mut() {

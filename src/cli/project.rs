@@ -1,5 +1,7 @@
 //! Loads the projects that a command's paths belong to, and runs the analyses on them.
 
+use std::env;
+use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,6 +11,7 @@ use super::args::{FileLine, ProjectFlags, Variant};
 use super::sources::{Sources, shown_path};
 use super::{Error, Status, terminal, warnings};
 use crate::budget::{Cancel, Cancelled};
+use crate::cache;
 use crate::ide::{self, Analysis, AnalysisHost, Heap};
 use crate::ir::FuncId;
 use crate::source::{FileId, Location, Text};
@@ -24,21 +27,60 @@ pub struct Project {
     pretended: FxHashMap<FileId, Arc<Text>>,
 }
 
+/// They last until the process ends, which frees them much faster than dropping would. Dropping this only
+/// writes their caches.
+pub struct Projects(&'static mut [Project]);
+
+impl Deref for Projects {
+    type Target = [Project];
+
+    fn deref(&self) -> &[Project] {
+        self.0
+    }
+}
+
+impl DerefMut for Projects {
+    fn deref_mut(&mut self) -> &mut [Project] {
+        self.0
+    }
+}
+
+impl Drop for Projects {
+    fn drop(&mut self) {
+        for project in self.iter() {
+            project.snapshot.cache.flush();
+        }
+    }
+}
+
 pub fn options(flags: &ProjectFlags) -> Options {
     let (database, include, defines) = (flags.database.clone(), flags.include.clone(), flags.define.clone());
-    Options { database, include, defines, ..Options::default() }
+    // What is traced, or is switched off to see the effect, must be run.
+    let is_observed = ["HEAPLIVE_LOG", "HEAPLIVE_DISABLE"]
+        .iter()
+        .any(|it| env::var_os(it).is_some_and(|it| !it.is_empty()));
+    let cache = cache::Folder::of_user().filter(|_| !flags.no_cache && !is_observed);
+    Options { database, include, defines, cache, ..Options::default() }
 }
 
 /// One project for each root that the paths lie under, with its warnings printed.
-/// They last until the process ends, which frees them much faster than dropping would.
-pub fn load(paths: &[PathBuf], flags: &ProjectFlags) -> Result<&'static mut [Project], Error> {
-    let workspaces = workspace::open_paths(paths, &options(flags))?;
+pub fn load(paths: &[PathBuf], flags: &ProjectFlags) -> Result<Projects, Error> {
+    load_with(paths, &options(flags))
+}
+
+/// For a command that shows the work itself.
+pub fn load_uncached(paths: &[PathBuf], flags: &ProjectFlags) -> Result<Projects, Error> {
+    load_with(paths, &Options { cache: None, ..options(flags) })
+}
+
+fn load_with(paths: &[PathBuf], options: &Options) -> Result<Projects, Error> {
+    let workspaces = workspace::open_paths(paths, options)?;
     let projects =
         workspaces.into_iter().map(|workspace| Project::load(workspace, paths)).collect::<Vec<_>>().leak();
     for project in projects.iter() {
         warnings::print(project);
     }
-    Ok(projects)
+    Ok(Projects(projects))
 }
 
 pub fn status(projects: &[Project]) -> Status {

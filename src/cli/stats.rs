@@ -56,7 +56,7 @@ const HEADINGS: [&str; 8] =
 
 pub fn run(flags: &Stats) -> Result<Outcome, Error> {
     let started = Instant::now();
-    let projects = project::load(&flags.selection.paths, &flags.project)?;
+    let projects = &mut *project::load_uncached(&flags.selection.paths, &flags.project)?;
     let sources = project::sources(projects);
     let (variant, depth) = (flags.measure.variant, flags.measure.depth);
     let mut degraded = Vec::new();

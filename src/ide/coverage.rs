@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{Analysis, Heap};
 use crate::ir::{Definition, FuncId, Program, Unit};
@@ -10,7 +11,7 @@ use crate::liveness::Approximation;
 use crate::ownership::{Ownership, Shortfall, distinct_definitions};
 use crate::source::{FileId, Location, Name};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Degraded {
     /// The function's name in its definition.
     pub location: Location,
@@ -19,7 +20,7 @@ pub struct Degraded {
     pub detail: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Cause {
     Syntax,
     Budget,

@@ -1,7 +1,9 @@
 //! What a target's ABI says about the sizes, alignments and signs of C's types.
 
+use serde::{Deserialize, Serialize};
+
 /// Sizes are in bytes. `short` has 2, `int` 4 and `long long` 8 on every target that is supported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct DataLayout {
     pub pointer: u8,
     pub long: u8,
@@ -23,7 +25,7 @@ pub struct DataLayout {
     pub has_tagged_anonymous_members: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Enums {
     /// At least as wide as `int`, and unsigned if no value is negative.
     Wide,
@@ -33,7 +35,7 @@ pub enum Enums {
     Int,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BitFields {
     SystemV,
     /// As `SystemV`, but unnamed ones also align their record.

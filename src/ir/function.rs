@@ -1,11 +1,13 @@
 //! A function's body. Its positions count from its own start, so an edit elsewhere leaves it equal.
 
 use petgraph::graph::{DiGraph, NodeIndex};
+use serde::{Deserialize, Serialize};
 
 use super::{
     AllBuilds, Attributes, Base, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type,
     Unseen, UnseenCode, index_type,
 };
+use crate::cache::{Digest, DigestCell, Shareable, codec};
 use crate::source::{Name, Span};
 
 index_type!(pub struct VarId);
@@ -14,7 +16,7 @@ index_type!(pub struct PointId);
 pub type BlockId = NodeIndex;
 pub type Cfg = DiGraph<Block, Guard>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Function {
     pub name: Name,
     pub name_span: Span,
@@ -30,6 +32,7 @@ pub struct Function {
     /// Static locals, under names that no other variable of the unit has.
     pub statics: Vec<Global>,
     /// Records that the body declares; the rest are in `Unit::records`.
+    #[serde(with = "codec::sorted")]
     pub records: Records,
     /// Every block but `exit` is reachable from `entry`. A call that is declared not to return ends
     /// a block that has no successors.
@@ -48,14 +51,22 @@ pub struct Function {
     /// Each conditional that lies in the definition, from its `#if` to its `#endif`. Two places are in
     /// the same branches if the same of these hold them, as only one branch of each is active.
     pub conditionals: Vec<Span>,
+    #[serde(skip)]
+    pub digest: DigestCell,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+impl Shareable for Function {
+    fn digest(&self) -> Digest {
+        self.digest.get(self)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Block {
     pub statements: Vec<Statement>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Var {
     /// `None` for a temporary.
     pub name: Option<Name>,
@@ -70,7 +81,7 @@ pub struct Var {
     pub outer: Option<VarId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Storage {
     /// A scalar whose address is never taken.
     Register,
@@ -84,7 +95,7 @@ pub enum Storage {
 
 /// A place between C statements. None lies inside a macro's expansion, a statement expression or
 /// a file included into the body.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Point {
     pub kind: PointKind,
     /// The statement or declaration; for `BlockStart`, the `{`.
@@ -99,7 +110,7 @@ pub struct Point {
     pub scope: Option<VarId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum PointKind {
     /// At `span.start`, after any labels. For a loop, it is passed once, on entry.
     Before,
@@ -110,7 +121,7 @@ pub enum PointKind {
 }
 
 /// Why a body says less than its source does.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Flaw {
     pub span: Span,
     pub detail: String,

@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 pub trait Idx: Copy {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
@@ -11,7 +13,7 @@ pub trait Idx: Copy {
 macro_rules! index_type {
     ($(#[$doc:meta])* $visibility:vis struct $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         $visibility struct $name(pub u32);
 
         impl $crate::ir::Idx for $name {
@@ -27,7 +29,7 @@ macro_rules! index_type {
 }
 pub(crate) use index_type;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct IdxVec<I, T>(Vec<T>, PhantomData<fn(I)>);
 
 impl<I: Idx, T> IdxVec<I, T> {

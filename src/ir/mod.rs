@@ -7,6 +7,7 @@ mod position;
 mod program;
 mod qualifiers;
 mod statement;
+mod stored;
 mod types;
 mod unit;
 mod unseen;
@@ -22,6 +23,7 @@ pub use statement::{
     Access, Base, BinaryOp, Call, Callee, CompareOp, Formatting, Guard, MemberRef, Operand, Place, Rvalue,
     Statement, StatementKind, UnaryOp,
 };
+pub use stored::StoredUnit;
 pub use types::{Member, Record, Records, Signature, Type};
 pub use unit::{Attributes, Definition, Global, Initial, Linkage, Prototype, Unit};
 pub use unseen::{AllBuilds, Conduct, Unseen, UnseenCause, UnseenCode};

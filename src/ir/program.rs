@@ -80,7 +80,7 @@ impl Program {
     }
 
     pub fn prototype(&self, unit: UnitId, name: Name) -> Option<&Prototype> {
-        self.units[unit].prototypes.get(&name)
+        self.units[unit].prototypes.get(&name).map(Arc::as_ref)
     }
 
     /// The record that a type means inside a function, unless it is incomplete there.

@@ -2,9 +2,11 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
+use serde::{Deserialize, Serialize};
+
 /// The qualifiers of an object, of what it points to, and so on. An array has those of its elements,
 /// and a function's result counts as what the function points to. Levels past the 21st are lost.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Qualifiers(u64);
 
 const BITS_PER_LEVEL: u32 = 3;

@@ -1,16 +1,18 @@
 //! Three-address statements. Each reads or writes memory at most once, at a fixed byte offset.
 
+use serde::{Deserialize, Serialize};
+
 use super::{PointId, Type, VarId};
 use crate::source::{Name, Span};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Statement {
     pub kind: StatementKind,
     /// The expression that it comes from, counted from the start of the function.
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum StatementKind {
     /// Sets a register.
     Assign(VarId, Rvalue),
@@ -46,7 +48,7 @@ pub enum StatementKind {
     Point(PointId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Operand {
     /// Always a register.
     Var(VarId),
@@ -60,7 +62,7 @@ pub enum Operand {
     Opaque,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Rvalue {
     /// A copy, or a cast between pointer types.
     Use(Operand),
@@ -98,7 +100,7 @@ pub enum Rvalue {
 }
 
 /// Bytes in memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Place {
     pub base: Base,
     pub offset: i64,
@@ -106,7 +108,7 @@ pub struct Place {
     pub member: Option<MemberRef>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Base {
     /// What a register points to.
     Pointer(VarId),
@@ -116,13 +118,13 @@ pub enum Base {
     Global(Name),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct MemberRef {
     pub record: Name,
     pub name: Name,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Access {
     /// A value for which `Type::may_be_pointer` holds.
     Pointer,
@@ -135,7 +137,7 @@ pub enum Access {
 
 /// Structs travel by address: an argument is the address of a copy that the caller made, and a
 /// function that returns one takes the address of its result as an extra first argument.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Call {
     /// A temporary of its own; present unless the function returns `void` or a struct.
     pub result: Option<VarId>,
@@ -154,7 +156,7 @@ pub struct Call {
 }
 
 /// What a call does with its variable arguments, if the text before them is a `printf` format.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Formatting {
     /// A bit for each argument that may be printed as an address. The last stands for all the rest.
     addresses: u64,
@@ -174,20 +176,20 @@ impl Formatting {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Callee {
     /// `models::Resolver` says what it calls.
     Named(Name),
     Pointer(VarId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum UnaryOp {
     Negate,
     Complement,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BinaryOp {
     Add,
     Subtract,
@@ -201,7 +203,7 @@ pub enum BinaryOp {
     ShiftRight,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum CompareOp {
     Equal,
     NotEqual,
@@ -212,7 +214,7 @@ pub enum CompareOp {
 }
 
 /// When an edge of the control-flow graph is taken. Edges whose guard is constantly false are left out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Guard {
     /// Where a block has several of these, as after a computed `goto`, any one is taken.
     Always,

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::Qualifiers;
+use crate::cache::{Digest, DigestCell, Shareable, codec};
 use crate::source::Name;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Type {
     Void,
     Bool,
@@ -20,22 +22,23 @@ pub enum Type {
     Float {
         size: u32,
     },
-    Pointer(Arc<Type>),
+    Pointer(#[serde(with = "codec::arc")] Arc<Type>),
     Array {
+        #[serde(with = "codec::arc")]
         element: Arc<Type>,
         length: Option<u64>,
     },
     /// A key into `Records`: the tag, or for an untagged record a name that is the same in every
     /// unit that sees the same declaration.
     Record(Name),
-    Function(Arc<Signature>),
+    Function(#[serde(with = "codec::arc")] Arc<Signature>),
     /// A register-sized cursor that stands for all of a call's variable arguments.
     VaList,
     /// Declared by something that could not be read. It may be a pointer.
     Unknown,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Signature {
     pub result: Type,
     /// `None` for a function declared without a prototype.
@@ -46,15 +49,23 @@ pub struct Signature {
 pub type Records = FxHashMap<Name, Arc<Record>>;
 
 /// A complete struct or union.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Record {
     pub is_union: bool,
     pub size: u64,
     pub align: u32,
     pub members: Vec<Member>,
+    #[serde(skip)]
+    pub digest: DigestCell,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+impl Shareable for Record {
+    fn digest(&self) -> Digest {
+        self.digest.get(self)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Member {
     /// `None` for an anonymous struct or union, or an unnamed bit-field.
     pub name: Option<Name>,

@@ -3,34 +3,46 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{DataLayout, Function, Qualifiers, Records, Type};
+use crate::cache::{Shareable, codec};
 use crate::preprocess::MacroNames;
 use crate::source::{FileId, Location, Name, Span};
 
-#[derive(Clone, Debug)]
+/// Its encoding leaves out the parts that it shares with other units; `StoredUnit` refers to those.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Unit {
     pub file: FileId,
     /// The project's own definitions, and those of system headers that the unit refers to.
+    #[serde(skip)]
     pub definitions: Vec<Definition>,
     /// File-scope variables that the unit defines or refers to, in order of first declaration.
+    #[serde(with = "codec::arc")]
     pub globals: Arc<Vec<Global>>,
     /// At least every declared function that the unit refers to.
-    pub prototypes: Arc<FxHashMap<Name, Prototype>>,
+    #[serde(skip)]
+    pub prototypes: Arc<FxHashMap<Name, Arc<Prototype>>>,
+    #[serde(skip)]
     pub records: Arc<Records>,
     /// Object-like macros: a path that spelled one of these names would mean something else.
+    #[serde(skip)]
     pub macro_names: Arc<MacroNames>,
     /// A header was missing, so an undeclared name may be anything, even a macro.
     pub lacks_headers: bool,
     /// Identifiers in file-scope text that could not be read, which may have taken their addresses.
+    #[serde(with = "codec::arc")]
     pub unread_mentions: Arc<Vec<Name>>,
     /// Identifiers that the project's inactive functions and initialisers use, and those in arguments
     /// that a macro drops outside any function, and the symbols in assembly and pragmas there. Sorted.
+    #[serde(with = "codec::arc")]
     pub inactive_mentions: Arc<Vec<Name>>,
     /// The members and tags that the same code names. Sorted.
+    #[serde(with = "codec::arc")]
     pub inactive_members: Arc<Vec<Name>>,
     /// Functions for which another build or the linker may put another definition, in this unit alone
     /// or in every unit. Sorted.
+    #[serde(with = "codec::arc")]
     pub replaceable: Arc<Vec<(Name, Linkage)>>,
     pub data_layout: DataLayout,
     /// Whether every real build has these types, laid out as `Record` says. If not, nothing can be proved.
@@ -49,13 +61,13 @@ pub struct Definition {
     pub function: Arc<Function>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Linkage {
     Internal,
     External,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Global {
     pub name: Name,
     pub ty: Type,
@@ -70,7 +82,7 @@ pub struct Global {
     pub initial: Vec<(u64, Initial)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Initial {
     Int(i64),
     Text,
@@ -79,7 +91,7 @@ pub enum Initial {
     Global(Name, i64),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Prototype {
     pub ty: Type,
     /// Of each parameter. Empty if no declaration lists the parameters itself.
@@ -90,8 +102,10 @@ pub struct Prototype {
     pub system: bool,
 }
 
+impl Shareable for Prototype {}
+
 /// Gathered from every declaration of a function. Arguments count from zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Attributes {
     pub noreturn: bool,
     pub returns_twice: bool,

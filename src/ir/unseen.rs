@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::{BlockId, Cfg, VarId};
 use crate::source::{Name, Span};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Unseen {
     pub span: Span,
     /// The identifiers in it, members aside, and those that its macros may expand to in any build.
@@ -15,7 +17,7 @@ pub struct Unseen {
     pub cause: UnseenCause,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum UnseenCause {
     /// The inactive branches of the conditional that the span covers. They may be empty.
     Inactive,
@@ -31,7 +33,7 @@ pub enum UnseenCause {
 
 /// The control flow of every build at once: a function's own graph, with *detours* for what other
 /// builds run or skip. Proofs are made on it. It has only the points that this build reaches.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AllBuilds {
     pub cfg: Cfg,
     pub entry: BlockId,
@@ -41,7 +43,7 @@ pub struct AllBuilds {
 }
 
 /// Code of which only the names are known.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct UnseenCode {
     pub span: Span,
     pub locals: Vec<VarId>,
@@ -51,7 +53,7 @@ pub struct UnseenCode {
 }
 
 /// What unseen code may do with all that it reaches from its names, from least to most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Conduct {
     Reads,
     /// It also has input or output, or reads a variable that this build lacks.

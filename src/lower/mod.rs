@@ -26,6 +26,7 @@ pub use unit::{Lowered, lower_unit};
 #[cfg(test)]
 pub fn snippet(text: &str) -> std::sync::Arc<crate::ir::Unit> {
     let (source, cancel) = (crate::preprocess::snippet(text), crate::budget::Cancel::default());
-    let lowered = lower_unit(&source, crate::ir::DataLayout::default(), |_| true, None, &cancel);
+    let lowered =
+        lower_unit(&source, crate::ir::DataLayout::default(), |_| true, None, &Default::default(), &cancel);
     lowered.expect("nothing cancels it").unit().clone()
 }

@@ -1,16 +1,19 @@
 //! The vocabulary of models. `data/README.md` explains how a model is written.
 
 use bitflags::bitflags;
+use serde::{Deserialize, Serialize};
 
+use crate::cache::codec::{self, Word, encode_as_bits};
 use crate::ir::{Signature, Type};
 
 /// A family of blocks, by the function that releases them, such as `free` or `fclose`. Empty if it is not known.
 pub type Releaser = &'static str;
 
 /// What a function does with the pointers that it takes and returns.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Model {
-    pub name: &'static str,
+    #[serde(deserialize_with = "codec::word")]
+    pub name: Word,
     /// What happens to each argument. An argument with no effects is a number, or is ignored.
     pub params: Vec<Vec<Effect>>,
     /// What happens to each further argument; `None` unless the function is variadic.
@@ -68,8 +71,10 @@ bitflags! {
     }
 }
 
+encode_as_bits!(Traits);
+
 /// Every effect also counts as an access to the block that the argument points into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Effect {
     /// Reads or writes text or numbers, never pointers.
     Touch,
@@ -90,7 +95,7 @@ pub enum Effect {
     CopyFrom(u8),
     /// Reorders the elements of an array.
     Shuffle,
-    Release(Releaser),
+    Release(#[serde(deserialize_with = "codec::word")] Releaser),
     /// Moves the block's contents to the result, and releases it unless the call fails.
     Resize,
     /// The library holds on to it, and may use, change or release all that it reaches at any time.
@@ -98,7 +103,7 @@ pub enum Effect {
     /// The library may use the block in later calls, but it stays the caller's to release.
     Remember,
     /// Stores a new block through it.
-    StoreFresh(Releaser),
+    StoreFresh(#[serde(deserialize_with = "codec::word")] Releaser),
     /// Resizes or allocates the block stored there, even when the call fails.
     StoreResized,
     /// Stores through it a pointer into that argument.
@@ -120,19 +125,19 @@ pub enum Effect {
     /// The caller gets one more reference to it.
     Reference,
     /// Stores a new block through it if the call fails.
-    StoreError(Releaser),
+    StoreError(#[serde(deserialize_with = "codec::word")] Releaser),
     /// Stores through it a copy of a text, or else a pointer that may be anything.
-    Unpack(Releaser),
+    Unpack(#[serde(deserialize_with = "codec::word")] Releaser),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Returns {
     /// A number, or nothing.
     Number,
     /// A new block whose contents are not initialised, or are text.
-    Fresh(Releaser),
+    Fresh(#[serde(deserialize_with = "codec::word")] Releaser),
     /// A new block of zeros.
-    Zeroed(Releaser),
+    Zeroed(#[serde(deserialize_with = "codec::word")] Releaser),
     /// A new block that a pool, a device or a parent will release.
     Managed,
     /// That argument.
@@ -150,7 +155,7 @@ pub enum Returns {
 }
 
 /// The results that mean failure, in which case nothing was allocated, kept or started.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Failure {
     Null,
     Negative,
@@ -165,7 +170,7 @@ pub enum Failure {
     ErrorPointer,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Control {
     Returns,
     /// Ends the process or thread.

@@ -2,17 +2,23 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::domain::{GlobalName, Loss, SiteId, Summary};
+use super::environment::Dependencies;
 use super::symex::Reason;
+use crate::cache::codec::{self, Word};
 use crate::ir::{IdxVec, MemberRef, PointId, VarId};
 use crate::models::Model;
 use crate::source::{Name, Span};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Analysis {
     /// `None` when a call may do anything.
+    #[serde(with = "codec::optional_arc")]
     pub summary: Option<Arc<Summary>>,
     /// For an allocator, what callers take it to do in place of its summary.
+    #[serde(with = "codec::optional_arc")]
     pub interface: Option<Arc<Model>>,
     /// Of the interface or the summary, and zero without one.
     pub fingerprint: u64,
@@ -20,15 +26,18 @@ pub struct Analysis {
     pub sites: IdxVec<SiteId, Site>,
     pub defects: Vec<Defect>,
     /// What the rules' own checkers found, each with its rule's code.
-    pub reports: Vec<(&'static str, Report)>,
+    #[serde(deserialize_with = "codec::by_word")]
+    pub reports: Vec<(Word, Report)>,
     pub releases: Vec<Disposal>,
     pub given_up: Vec<GivenUp>,
     pub members: MemberFacts,
     pub shortfall: Option<Shortfall>,
+    /// What it read of its unit.
+    pub dependencies: Dependencies,
 }
 
 /// Why an analysis stopped early.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Shortfall {
     Budget,
     /// The message of a panic.
@@ -36,7 +45,7 @@ pub enum Shortfall {
 }
 
 /// Where something happens: a statement, and perhaps a place in the function that it calls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Site {
     pub span: Span,
     /// The function that is called there, if it has a name.
@@ -45,7 +54,7 @@ pub struct Site {
     pub inside: Option<(u32, SiteId)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Defect {
     pub kind: DefectKind,
     /// Where the block is lost, used or released again.
@@ -59,7 +68,7 @@ pub struct Defect {
     pub lacks_memory: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum DefectKind {
     Leak(Leak),
     UseAfterFree { released: Site, moved: bool },
@@ -72,7 +81,7 @@ impl DefectKind {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Leak {
     pub loss: Loss,
     /// Some other path releases the block.
@@ -82,13 +91,14 @@ pub struct Leak {
     /// The functions that other paths pass the block to, to release it.
     pub releasers: Vec<Name>,
     /// The library function that releases it, if the library allocated it in this function.
-    pub library_releaser: Option<&'static str>,
+    #[serde(deserialize_with = "codec::optional_word")]
+    pub library_releaser: Option<Word>,
     /// The register of a call's result, when that is ignored.
     pub result: Option<VarId>,
 }
 
 /// A decision on the way to a defect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TraceEvent {
     pub span: Span,
     pub kind: TraceEventKind,
@@ -96,7 +106,7 @@ pub struct TraceEvent {
     pub skipped: Option<Span>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TraceEventKind {
     Condition(bool),
     Case(i64),
@@ -112,7 +122,7 @@ pub enum TraceEventKind {
 }
 
 /// A C expression whose value is a pointer.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Expression {
     pub text: String,
     /// How to evaluate it, unless the text is only approximate.
@@ -133,14 +143,14 @@ impl Expression {
 }
 
 /// A variable, or the address of one in memory, and the offsets of the pointers followed from it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Route {
     pub root: VarId,
     pub loads: Vec<i64>,
 }
 
 /// A release of something whose origin the function knows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Disposal {
     pub site: Site,
     pub origin: Origin,
@@ -151,7 +161,7 @@ pub struct Disposal {
     pub lacks_memory: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Origin {
     /// So many bytes into a block.
     Block {
@@ -164,7 +174,7 @@ pub enum Origin {
 }
 
 /// What a `Checker` has found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
     pub span: Span,
     pub message: String,
@@ -172,7 +182,7 @@ pub struct Report {
 }
 
 /// A block that stopped being followed on some path, so that no leak of it is reported there.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct GivenUp {
     pub allocated: Site,
     /// The statement at or after which it happened.
@@ -181,7 +191,7 @@ pub struct GivenUp {
 }
 
 /// How a function treats the pointer members of records: evidence of which members own their blocks.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct MemberFacts {
     pub uses: Vec<(MemberRef, MemberUse)>,
     pub releases: Vec<RecordRelease>,
@@ -192,14 +202,14 @@ pub struct MemberFacts {
 }
 
 /// Where a pointer stays between calls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Home {
     Member(MemberRef),
     Static(GlobalName),
 }
 
 /// A function leaves a home in a state that an owner's must not have.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Breach {
     pub home: Home,
     pub kind: BreachKind,
@@ -211,7 +221,7 @@ pub struct Breach {
     pub lacks_memory: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BreachKind {
     /// It points to a released block after the return at this span.
     Dangling(Span),
@@ -222,14 +232,14 @@ pub enum BreachKind {
 }
 
 /// What a function takes a home to hold when it is called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reliance {
     pub home: Home,
     pub kind: RelianceKind,
     pub site: Site,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum RelianceKind {
     /// Null, or a block of its own, which is released after it is perhaps used there.
     Releases { used: Option<Site> },
@@ -239,7 +249,7 @@ pub enum RelianceKind {
     FillsOnce,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum MemberUse {
     /// It becomes the only holder of a block that was allocated here.
     Filled(Site),
@@ -257,7 +267,7 @@ pub enum MemberUse {
     Emptied,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ReleaseKind {
     Whole,
     /// The record is a parameter, and nothing is done about any member: a caller may see to them.
@@ -275,7 +285,7 @@ pub enum ReleaseKind {
 }
 
 /// A record that the function did not allocate comes to its end, and these members of it are left.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RecordRelease {
     pub site: Site,
     pub pointer: Expression,

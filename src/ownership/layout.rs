@@ -1,5 +1,6 @@
 //! Finds members by offset.
 
+use super::environment::Lookups;
 use crate::ir::{FuncId, Member, MemberRef, Program, Record, Records, Type, Unit};
 use crate::source::Name;
 
@@ -11,6 +12,7 @@ const MAX_NESTING: usize = 16;
 pub struct Layout<'a> {
     function: Option<&'a Records>,
     unit: &'a Unit,
+    lookups: Option<&'a Lookups>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,18 +58,26 @@ pub fn bracketed(text: &str) -> String {
 
 impl<'a> Layout<'a> {
     pub fn of_function(program: &'a Program, id: FuncId) -> Self {
-        Self { function: Some(&program.function(id).records), unit: program.unit(id) }
+        Self { function: Some(&program.function(id).records), unit: program.unit(id), lookups: None }
     }
 
     pub fn of_unit(unit: &'a Unit) -> Self {
-        Self { function: None, unit }
+        Self { function: None, unit, lookups: None }
+    }
+
+    /// Notes each record that is looked up in the unit.
+    pub fn noting(self, lookups: &'a Lookups) -> Self {
+        Self { lookups: Some(lookups), ..self }
     }
 
     pub fn record(self, key: Name) -> Option<&'a Record> {
-        self.function
-            .and_then(|records| records.get(&key))
-            .or_else(|| self.unit.records.get(&key))
-            .map(AsRef::as_ref)
+        if let Some(own) = self.function.and_then(|records| records.get(&key)) {
+            return Some(own);
+        }
+        if let Some(lookups) = self.lookups {
+            lookups.note_record(key);
+        }
+        self.unit.records.get(&key).map(AsRef::as_ref)
     }
 
     pub fn member(self, named: MemberRef) -> Option<&'a Member> {

@@ -8,6 +8,7 @@ mod analysis;
 mod contract;
 pub mod domain;
 mod driver;
+mod environment;
 mod fix;
 mod heuristics;
 mod inference;

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::counter::is_counted;
 use super::macros::{Macro, Parameters};
 use super::reader::{Reader, STEPS_PER_CHANGE};
 use super::substitute::escape;
@@ -9,7 +10,7 @@ use super::table::Binding;
 use super::{Failure, Token, TokenFlags, TokenKind, features};
 use crate::source::{FileId, Name};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Builtin {
     Line,
     File,
@@ -79,6 +80,7 @@ impl Reader<'_, '_> {
         let number = |value: i64| token(&value.to_string(), TokenKind::Number);
         let string = |text: &str| token(&format!("\"{}\"", escape(text)), TokenKind::String);
         let path = |file: FileId| file.path().to_string_lossy();
+        self.state.counting.is_shown |= operand.iter().any(is_counted);
         Ok(Some(match builtin {
             Builtin::Line => {
                 let line = i64::from(self.header.source.text.line_number(name.span.start)) + 1;
@@ -102,8 +104,9 @@ impl Reader<'_, '_> {
             }
             Builtin::Counter(value) => {
                 self.spend(STEPS_PER_CHANGE)?;
-                self.state.macros.set(name.text, Some(Arc::new(Macro::Builtin(Builtin::Counter(value + 1)))));
-                number(value.into())
+                self.state.macros.set_counter(value + 1);
+                self.state.counting.issued += 1;
+                Token { flags: TokenFlags::COUNTED, ..number(value.into()) }
             }
             Builtin::Moment(literal) => token(literal, TokenKind::String),
             Builtin::Pragma => return self.pragma_operator(operand).map(|()| None),

@@ -1,9 +1,11 @@
 //! Every definition that a unit's macros have, in this build or another, and so all that text which is
 //! not expanded may come to.
 
-use std::sync::{Arc, OnceLock};
+use std::cell::RefCell;
+use std::hash::{BuildHasher, Hasher};
+use std::sync::{Arc, LazyLock, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
 use super::macros::{Macro, Piece, PieceKind};
@@ -13,6 +15,9 @@ use crate::source::{Name, Span};
 
 /// The word that stands for any parameter in a replacement list that is spelled out.
 pub const PARAMETER: &str = "#parameter";
+
+static PARAMETER_NAME: LazyLock<Name> = LazyLock::new(|| Name::from(PARAMETER));
+static HASH: LazyLock<Name> = LazyLock::new(|| Name::from("#"));
 
 /// How many names are made by pasting, for one aside.
 const MAX_PASTED_NAMES: usize = 4096;
@@ -29,6 +34,26 @@ struct Meanings {
     active: SmallVec<[Arc<Macro>; 1]>,
     /// From inactive code.
     rivals: Vec<Arc<Macro>>,
+    fingerprint: OnceLock<u64>,
+}
+
+/// Answers questions about definitions, and notes which macros the answers rest on.
+pub struct Consultation<'a> {
+    definitions: &'a Definitions,
+    asked: RefCell<FxHashSet<Name>>,
+}
+
+/// What was worked out in a consultation. It holds in every unit that defines those macros alike.
+pub struct Derived<T> {
+    pub value: T,
+    asked: Box<[Name]>,
+    answers: u64,
+}
+
+impl<T> Derived<T> {
+    pub fn holds_for(&self, definitions: &Definitions) -> bool {
+        self.answers == definitions.fingerprint(&self.asked)
+    }
 }
 
 /// An aside's text, and after it every replacement list that it may come to, each after a `#`. The
@@ -48,6 +73,18 @@ impl Definitions {
         self.by_name.get_or_init(|| self.index()).get(&name)
     }
 
+    pub fn consult(&self) -> Consultation<'_> {
+        Consultation { definitions: self, asked: RefCell::default() }
+    }
+
+    fn fingerprint(&self, names: &[Name]) -> u64 {
+        let mut hasher = FxHasher::default();
+        for &name in names {
+            hasher.write_u64(self.meanings(name).map_or(0, Meanings::fingerprint));
+        }
+        hasher.finish()
+    }
+
     fn index(&self) -> FxHashMap<Name, Meanings> {
         let writes = || self.writes.iter().flat_map(|some| &**some);
         let mut by_name = FxHashMap::<Name, Meanings>::default();
@@ -64,6 +101,18 @@ impl Definitions {
         }
         by_name
     }
+}
+
+impl<'a> Consultation<'a> {
+    pub fn conclude<T>(self, value: T) -> Derived<T> {
+        let asked: Box<[Name]> = self.asked.into_inner().into_iter().collect();
+        Derived { value, answers: self.definitions.fingerprint(&asked), asked }
+    }
+
+    fn meanings(&self, name: Name) -> Option<&'a Meanings> {
+        self.asked.borrow_mut().insert(name);
+        self.definitions.meanings(name)
+    }
 
     /// The names that a macro puts for `name`, as a library's prefix does.
     pub fn renamings(&self, name: Name) -> impl Iterator<Item = Name> {
@@ -75,7 +124,7 @@ impl Definitions {
         let mut pending: Vec<&Macro> = Vec::new();
         let (mut text, mut callee) = (&*aside.text, None);
         if let AsideKind::Contested(name) = aside.kind {
-            let meanings @ Meanings { active, rivals } = self.meanings(name)?;
+            let meanings @ Meanings { active, rivals, .. } = self.meanings(name)?;
             let differs = |rival: &&Arc<Macro>| active.is_empty() || active.iter().any(|it| it != *rival);
             pending.extend(rivals.iter().filter(differs).map(Arc::as_ref));
             let is_call = !active.is_empty() && meanings.may_be_function();
@@ -91,18 +140,19 @@ impl Definitions {
         let (file, span) = (aside.location.file, Span::default());
         let token = |text, kind| Token { text, kind, file, span, flags: TokenFlags::empty(), pack: 0 };
         let mut tokens = text.to_vec();
-        let (mut seen, mut next, mut pasted) = (FxHashSet::default(), 0, 0);
+        let (mut seen, mut next, mut pasted) = (FxHashMap::default(), 0, 0);
         loop {
             for word in tokens[next..].iter_mut().filter(|token| token.kind == TokenKind::Identifier) {
-                let meanings = self.meanings(word.text);
-                word.flags.set(TokenFlags::NAMES_MACRO, meanings.is_some_and(|it| !it.may_be_function()));
-                if let Some(meanings) = meanings.filter(|_| seen.insert(word.text)) {
-                    pending.extend(meanings.all());
-                }
+                let names_macro = *seen.entry(word.text).or_insert_with(|| {
+                    let meanings = self.meanings(word.text);
+                    pending.extend(meanings.into_iter().flat_map(Meanings::all));
+                    meanings.is_some_and(|it| !it.may_be_function())
+                });
+                word.flags.set(TokenFlags::NAMES_MACRO, names_macro);
             }
             next = tokens.len();
             let Some(definition) = pending.pop() else { break };
-            tokens.push(token(Name::from("#"), TokenKind::Punctuator));
+            tokens.push(token(*HASH, TokenKind::Punctuator));
             spell(definition.body(), &mut |text, kind| tokens.push(token(text, kind)));
             for name in pastings(definition.body(), text).take(MAX_PASTED_NAMES - pasted) {
                 pasted += 1;
@@ -110,13 +160,17 @@ impl Definitions {
             }
         }
         if let Some(callee) = callee {
-            tokens.extend([token("#".into(), TokenKind::Punctuator), token(callee, TokenKind::Identifier)]);
+            tokens.extend([token(*HASH, TokenKind::Punctuator), token(callee, TokenKind::Identifier)]);
         }
         Some(Reach { tokens, written: text.len() })
     }
 }
 
 impl Meanings {
+    fn fingerprint(&self) -> u64 {
+        *self.fingerprint.get_or_init(|| FxBuildHasher.hash_one((&self.active, &self.rivals)))
+    }
+
     /// A stub that has another macro for a rival stands in for that one, and not for a function.
     fn may_be_function(&self) -> bool {
         let calls = self.rivals.iter().filter(|rival| ***rival == Macro::Call).count();
@@ -132,7 +186,7 @@ fn spell(body: &[Piece], write: &mut impl FnMut(Name, TokenKind)) {
     for piece in body {
         match &piece.kind {
             PieceKind::Token(text, kind) => write(*text, *kind),
-            PieceKind::Parameter(_) => write(Name::from(PARAMETER), TokenKind::Invalid),
+            PieceKind::Parameter(_) => write(*PARAMETER_NAME, TokenKind::Invalid),
             PieceKind::Optional(pieces) => spell(pieces, write),
         }
     }

@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 
+use super::counter::is_counted;
 use super::macros::{Macro, Parameters};
 use super::reader::Reader;
 use super::{Failure, Limit, ProblemKind, Token, TokenFlags, TokenKind};
@@ -186,6 +187,7 @@ impl Reader<'_, '_> {
     pub fn enter_macro(&mut self, name: Token) -> Result<bool, Failure> {
         let Some(meaning) = self.state.macros.in_any_build(name.text) else { return Ok(false) };
         let is_contested = matches!(**meaning, Macro::Contested { .. });
+        self.state.counting.is_shown |= is_counted(&name);
         let is_outermost = self.expansion.contexts.is_empty();
         let is_use = |reader: &mut Self, definition: &Macro| {
             !matches!(definition, Macro::Function(..)) || reader.parenthesis_follows()

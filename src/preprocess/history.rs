@@ -7,7 +7,7 @@ use super::aside::pair_conditionals;
 use super::reader::{Reader, State};
 use super::source::Cursor;
 use super::table::Binding;
-use super::{Aside, Definitions, Files, Header, MacroNames, Source, Token, TokenFlags};
+use super::{Aside, Definitions, Files, Header, Source, Token, TokenFlags};
 use crate::budget::Cancel;
 use crate::source::Span;
 
@@ -37,10 +37,6 @@ impl History {
 
     fn writes(&self) -> impl Iterator<Item = &Binding> {
         self.changes.iter().flat_map(|(_, writes)| &**writes)
-    }
-
-    pub(super) fn macro_names(&self) -> MacroNames {
-        MacroNames::new(self.changes.iter().map(|(_, writes)| writes.clone()).collect())
     }
 
     pub(super) fn definitions(&self) -> Definitions {

@@ -9,7 +9,7 @@ use crate::source::Name;
 
 const MAX_PARAMETERS: usize = 4096;
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub enum Macro {
     Object(Box<[Piece]>),
     Function(Parameters, Box<[Piece]>),
@@ -31,7 +31,7 @@ pub enum Macro {
     Lacking(Lack),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Parameters {
     /// Counts the variadic one.
     pub count: usize,
@@ -39,7 +39,7 @@ pub struct Parameters {
 }
 
 /// One element of a replacement list.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Piece {
     pub kind: PieceKind,
     pub spaced: bool,
@@ -50,7 +50,7 @@ pub struct Piece {
     pub pasted: bool,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub enum PieceKind {
     Token(Name, TokenKind),
     Parameter(usize),

@@ -4,6 +4,7 @@ mod aside;
 mod builtin;
 mod condition;
 mod conditional;
+mod counter;
 mod definitions;
 mod directive;
 mod expand;
@@ -27,7 +28,7 @@ mod unit;
 mod unknown;
 
 pub use aside::{Aside, AsideKind};
-pub use definitions::{Definitions, PARAMETER, Reach};
+pub use definitions::{Consultation, Definitions, Derived, PARAMETER, Reach};
 #[cfg(test)]
 pub use fallback::fallback_macros;
 pub use fallback::{fallback_header, is_freestanding};

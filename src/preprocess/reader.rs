@@ -1,15 +1,19 @@
 //! Reads one segment of a file: obeys its directives, and expands its text.
 
+use std::sync::Arc;
+
+use super::counter::Counting;
 use super::expand::Expansion;
 use super::history::History;
 use super::lexer::Lexer;
+use super::names::NameList;
 use super::source::{Cursor, Directive, Segment};
-use super::table::Table;
+use super::table::{Binding, Table};
 use super::{
     Aside, Failure, Files, Header, Limit, Problem, ProblemKind, TRIGRAPHS, Token, TokenFlags, TokenKind,
 };
 use crate::budget::Cancel;
-use crate::source::{FileId, Location, Span};
+use crate::source::{FileId, Location, Name, Span};
 
 /// Reading or making this many bytes counts as one step of work.
 pub const BYTES_PER_STEP: usize = 4;
@@ -33,6 +37,13 @@ pub struct State<'a> {
     pub asides: Vec<Aside>,
     pub problems: Vec<Problem>,
     pub history: History,
+    /// The names that each segment of a header has defined.
+    pub header_names: Vec<Arc<NameList>>,
+    /// What the main file has defined.
+    pub own_writes: Vec<Binding>,
+    /// The names that were presumed in the segment that is being read.
+    pub presumed: Vec<Name>,
+    pub counting: Counting,
     pub work: usize,
     /// Cleared when the text depends on more than macros, as `__has_include` does.
     pub reusable: bool,
@@ -42,7 +53,30 @@ impl<'a> State<'a> {
     pub fn new(main: FileId, files: &'a dyn Files, cancel: &'a Cancel) -> Self {
         let (tokens, asides, problems, history) = Default::default();
         let macros = Table::new();
-        Self { main, files, cancel, macros, tokens, asides, problems, history, work: 0, reusable: true }
+        let (header_names, own_writes, presumed, counting) = Default::default();
+        Self {
+            main,
+            files,
+            cancel,
+            macros,
+            tokens,
+            asides,
+            problems,
+            history,
+            header_names,
+            own_writes,
+            presumed,
+            counting,
+            work: 0,
+            reusable: true,
+        }
+    }
+
+    /// Records the changes to the macros that no segment of a header holds.
+    pub fn record_writes(&mut self, offset: u32) {
+        let writes = self.macros.take_writes();
+        self.own_writes.extend_from_slice(&writes);
+        self.history.record(offset, writes.into());
     }
 
     pub fn report(&mut self, problem: Problem) {
@@ -148,7 +182,9 @@ impl<'a, 'unit> Reader<'a, 'unit> {
             if !token.begins_directive() {
                 return Ok(Some(token));
             }
+            let issued = self.state.counting.issued;
             self.directive(token)?;
+            self.state.counting.is_shown |= self.state.counting.issued != issued;
             self.record_history();
         }
         Ok(None)
@@ -176,6 +212,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
         self.site = (name.span, self.state.work);
         self.expansion.file_end = name.span.end;
         let (first, first_aside) = (self.state.tokens.len(), self.state.asides.len());
+        let issued = self.state.counting.issued;
         if !self.enter_macro(name)? {
             self.emit(name)?;
             self.place_asides(first_aside, name.span, first);
@@ -186,6 +223,9 @@ impl<'a, 'unit> Reader<'a, 'unit> {
         }
         let span = Span::new(name.span.start, self.expansion.file_end);
         self.place_asides(first_aside, span, first);
+        if self.state.counting.issued != issued {
+            self.hide_counter(first, first_aside);
+        }
         let tokens = &mut self.state.tokens[first..];
         for token in tokens.iter_mut() {
             token.span = span;
@@ -206,7 +246,7 @@ impl<'a, 'unit> Reader<'a, 'unit> {
     /// A header's changes are recorded for its whole segment at once.
     fn record_history(&mut self) {
         if self.depth == 0 && self.state.macros.has_writes() {
-            self.state.history.record(self.lexer.offset(), self.state.macros.take_writes());
+            self.state.record_writes(self.lexer.offset());
         }
     }
 

@@ -5,14 +5,16 @@
 //! shared by every translation unit that gives those the same meaning, whatever else was included
 //! before. A guarded header that is included again is one segment that reads one macro.
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::conditional::Open;
+use super::names::NameList;
 use super::table::{Binding, Table};
 use super::{Aside, Problem, Token};
+use crate::cache::Digest;
 use crate::source::{FileId, Location, Name, Text};
 
 /// How many different results are kept for one segment.
@@ -62,6 +64,7 @@ pub struct Source {
     /// The name that is defined once this file must not be read again.
     pub(super) once_key: Name,
     pub(super) may_have_trigraphs: bool,
+    digest: OnceLock<Digest>,
     /// By starting offset.
     segments: RwLock<FxHashMap<u32, Vec<Arc<Segment>>>>,
 }
@@ -94,6 +97,12 @@ pub(super) struct Segment {
     pub start: Cursor,
     pub reads: Box<[Binding]>,
     pub writes: Arc<[Binding]>,
+    /// Those in `writes`, if there are any.
+    pub names: Option<Arc<NameList>>,
+    /// How far it moves `__COUNTER__` on, if that is all that it does with it.
+    pub counted: Option<u32>,
+    /// Asked again at each reuse, so that every unit knows all that it depends on.
+    pub presumed: Box<[Name]>,
     pub tokens: Box<[Token]>,
     /// Their tokens count from the segment's first.
     pub asides: Box<[Aside]>,
@@ -108,13 +117,30 @@ impl Source {
     pub fn new(file: FileId, text: Arc<Text>) -> Self {
         let once_key = Name::from(&format!("#once {}", file.path().display()));
         let may_have_trigraphs = memchr::memmem::find(text.as_bytes(), b"??").is_some();
-        Self { file, text, once_key, may_have_trigraphs, segments: RwLock::default() }
+        Self {
+            file,
+            text,
+            once_key,
+            may_have_trigraphs,
+            digest: OnceLock::new(),
+            segments: RwLock::default(),
+        }
+    }
+
+    /// Of its path and its text.
+    pub fn digest(&self) -> Digest {
+        *self.digest.get_or_init(|| Digest::of(&(self.file, Digest::of_bytes(self.text.as_bytes()))))
     }
 
     pub(super) fn recall(&self, start: &Cursor, macros: &Table) -> Option<Arc<Segment>> {
         let segments = self.segments.read().unwrap_or_else(PoisonError::into_inner);
         let mut variants = segments.get(&start.offset)?.iter();
-        variants.find(|segment| segment.start == *start && macros.agrees_with(&segment.reads)).cloned()
+        let fits = |segment: &&Arc<Segment>| {
+            segment.start == *start
+                && macros.agrees_with(&segment.reads)
+                && (segment.counted.is_none() || macros.counter().is_some())
+        };
+        variants.find(fits).cloned()
     }
 
     pub(super) fn remember(&self, segment: Segment) {

@@ -149,7 +149,8 @@ impl Reader<'_, '_> {
             let operand = &output[start..];
             self.spend(weight(operand))?;
             let mut string = used.token(Name::from(&stringify(operand)), TokenKind::String);
-            string.flags = operand.iter().map(|token| token.flags & TokenFlags::LINE_NUMBER).collect();
+            let inherited = TokenFlags::LINE_NUMBER | TokenFlags::COUNTED;
+            string.flags = operand.iter().map(|token| token.flags & inherited).collect();
             output.truncate(start);
             output.push(string);
         }
@@ -189,7 +190,9 @@ impl Reader<'_, '_> {
             if (first.flags | second.flags).contains(TokenFlags::LINE_NUMBER) {
                 self.depend_on_line();
             }
-            let flags = (first.flags & TokenFlags::SPACING) | (joined.flags & TokenFlags::DIGRAPH);
+            let flags = (first.flags & TokenFlags::SPACING)
+                | (joined.flags & TokenFlags::DIGRAPH)
+                | ((first.flags | second.flags) & TokenFlags::COUNTED);
             output[right - 1] = Token { text: joined.text, kind: joined.kind, flags, ..first };
             output.remove(right);
         }

@@ -50,6 +50,11 @@ impl Table {
         self.read(name)?.definition.as_ref()
     }
 
+    /// Like `in_any_build`, but it does not count as a read.
+    pub fn peek(&self, name: Name) -> Option<&Arc<Macro>> {
+        self.slots.get(&name)?.definition.as_ref()
+    }
+
     /// Like `set`, but a contested name stays so.
     pub fn set_active(&mut self, name: Name, active: Option<Arc<Macro>>) {
         let definition = match self.in_any_build(name).map(Arc::as_ref) {
@@ -110,14 +115,12 @@ impl Table {
     }
 
     /// All that was set since the last call.
-    pub fn take_writes(&mut self) -> Arc<[Binding]> {
-        self.writes.drain(..).collect()
+    pub fn take_writes(&mut self) -> Vec<Binding> {
+        std::mem::take(&mut self.writes)
     }
 
     pub fn agrees_with(&self, reads: &[Binding]) -> bool {
-        reads.iter().all(|(name, definition)| {
-            self.slots.get(name).and_then(|slot| slot.definition.as_ref()) == definition.as_ref()
-        })
+        reads.iter().all(|(name, definition)| self.peek(*name) == definition.as_ref())
     }
 
     pub fn replay(&mut self, writes: &[Binding]) {

@@ -51,6 +51,8 @@ bitflags::bitflags! {
         const NAMES_MACRO = 1 << 9;
         /// A punctuator that was written as a digraph, which shows when it is made a string.
         const DIGRAPH = 1 << 10;
+        /// Spells out `__COUNTER__`, in whole or in part.
+        const COUNTED = 1 << 11;
     }
 }
 

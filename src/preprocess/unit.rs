@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::aside::pair_conditionals;
+use super::counter::Counting;
 use super::history::History;
 use super::macros::Macro;
+use super::names::NameList;
 use super::reader::{Reader, State};
 use super::source::{Cursor, Directive, Segment};
 use super::{
@@ -43,8 +45,9 @@ pub fn preprocess(
     unit.read_file(&header(main), 0)?;
 
     let lacks_headers = unit.state.macros.lack().or(unit.state.macros.stand_in()).is_some();
-    let State { tokens, asides, problems, history, .. } = unit.state;
-    let macro_names = Arc::new(history.macro_names());
+    let State { tokens, asides, problems, history, header_names, own_writes, .. } = unit.state;
+    let own_names = Arc::new(NameList::new(own_writes.iter()));
+    let macro_names = Arc::new(MacroNames::new(header_names.into_iter().chain([own_names])));
     let (asides, definitions) = (pair_conditionals(asides), Arc::new(history.definitions()));
     Ok(Expanded {
         file: main.file,
@@ -94,6 +97,14 @@ impl Unit<'_> {
         {
             state.macros.replay(&segment.writes);
             state.history.record(self.main_offset, segment.writes.clone());
+            state.header_names.extend(segment.names.clone());
+            if let (Some(value), Some(counted @ 1..)) = (state.macros.counter(), segment.counted) {
+                state.macros.set_counter(value + counted);
+                state.record_writes(self.main_offset);
+            }
+            for &name in &segment.presumed {
+                state.files.presume(name);
+            }
             state.asides.extend(segment.asides.iter().map(|aside| aside.moved(0, state.tokens.len())));
             state.tokens.extend_from_slice(&segment.tokens);
             state.problems.extend_from_slice(&segment.problems);
@@ -107,15 +118,27 @@ impl Unit<'_> {
             (state.tokens.len(), state.problems.len(), state.work);
         let first_aside = state.asides.len();
         state.macros.record_reads();
-        state.reusable = true;
+        (state.reusable, state.counting) = (true, Counting::default());
+        state.presumed.clear();
         let include = Reader::new(state, header, cursor, depth).read_segment()?;
-        let (reads, writes) = (state.macros.take_reads(), state.macros.take_writes());
+        let (mut reads, mut writes) = (state.macros.take_reads(), state.macros.take_writes());
+        let counted = std::mem::take(&mut state.counting).detach(&mut reads, &mut writes);
+        let names = (!writes.is_empty()).then(|| Arc::new(NameList::new(writes.iter())));
+        let writes: Arc<[_]> = writes.into();
         state.history.record(self.main_offset, writes.clone());
+        state.header_names.extend(names.clone());
+        if let (Some(value), Some(1..)) = (state.macros.counter(), counted) {
+            state.macros.set_counter(value);
+            state.record_writes(self.main_offset);
+        }
         if state.reusable {
             header.source.remember(Segment {
                 start,
                 reads: reads.into(),
                 writes,
+                names,
+                counted,
+                presumed: state.presumed[..].into(),
                 tokens: state.tokens[first_token..].into(),
                 asides: state.asides[first_aside..].iter().map(|aside| aside.moved(first_token, 0)).collect(),
                 problems: state.problems[first_problem..].into(),
@@ -140,8 +163,7 @@ impl Unit<'_> {
         Limit::IncludeDepth.check(depth, location)?;
         let Some(mut header) = self.state.files.find(&directive.request(from)) else {
             self.state.report(Problem { location, kind: ProblemKind::MissingHeader(directive.name) });
-
-            self.state.history.record(self.main_offset, self.state.macros.take_writes());
+            self.state.record_writes(self.main_offset);
             return Ok(());
         };
         let once = header.source.once_key;

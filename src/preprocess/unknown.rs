@@ -9,7 +9,7 @@ use super::table::Table;
 use crate::source::Name;
 
 /// What a translation unit has lacked so far, from least to most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Lack {
     Header,
     /// A header such as `config.h`, in which a build records what the system has.
@@ -64,7 +64,10 @@ impl Reader<'_, '_> {
         let value = match lack.max(self.state.macros.stand_in())? {
             Lack::Header => None,
             Lack::Configuration if features::is_had(&name) => Some(1),
-            Lack::Configuration => self.state.files.presume(name),
+            Lack::Configuration => {
+                self.state.presumed.push(name);
+                self.state.files.presume(name)
+            }
         };
         match value {
             // Code may go on to use the macro that the conditional found.

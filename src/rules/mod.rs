@@ -15,7 +15,7 @@ macro_rules! registry {
         $(mod $module;)*
 
         /// Ordered as in the registry.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub enum Rule {
             $($variant,)*
         }

@@ -7,6 +7,7 @@ use std::sync::{LazyLock, PoisonError, RwLock};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 static PATHS: LazyLock<RwLock<IndexSet<&'static Path, FxBuildHasher>>> = LazyLock::new(RwLock::default);
 
@@ -40,6 +41,19 @@ impl PartialOrd for FileId {
     }
 }
 
+/// As its path. One that is not Unicode cannot be read back, so what names it is never found in the cache.
+impl Serialize for FileId {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.serialize_bytes(self.path().as_os_str().as_encoded_bytes())
+    }
+}
+
+impl<'de> Deserialize<'de> for FileId {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        <&str>::deserialize(input).map(|path| Self::new(Path::new(path)))
+    }
+}
+
 impl fmt::Debug for FileId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.path().fmt(f)
@@ -47,7 +61,7 @@ impl fmt::Debug for FileId {
 }
 
 /// A half-open range of bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
@@ -80,7 +94,7 @@ impl Span {
 }
 
 /// A span counted from the start of a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Location {
     pub file: FileId,
     pub span: Span,

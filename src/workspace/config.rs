@@ -9,6 +9,7 @@ use toml::Spanned;
 
 use super::Error;
 use super::store::Store;
+use crate::cache::Digest;
 use crate::models::{AllocatorPair, Argument, Conventions, Models};
 use crate::source::{Name, Text};
 
@@ -25,6 +26,8 @@ pub struct Config {
     pub closed: Option<bool>,
     pub target: Option<String>,
     pub models: Models,
+    /// Of its text, and those of its model files.
+    pub digest: Digest,
     model_files: Vec<PathBuf>,
     exclude: Option<Gitignore>,
 }
@@ -96,6 +99,7 @@ impl Config {
             exclude.add_line(None, pattern.get_ref().trim_start_matches("./")).map_err(bad_pattern)?;
         }
         Ok(Self {
+            digest: Digest::of(&*text),
             models: Models::new(&written.conventions()),
             model_files: written.models.iter().map(|path| root.join(path)).collect(),
             database: written.database.map(|path| root.join(path)),
@@ -114,6 +118,7 @@ impl Config {
             let missing =
                 || Error::new(path, format!("there is no such model file; correct `models` in {FILE_NAME}"));
             let source = store.source(store.locate(path).ok_or_else(missing)?)?;
+            self.digest = Digest::of(&(self.digest, source.digest()));
             self.models
                 .load(&source.text)
                 .map_err(|error| Error::new(path, error.fault.to_string()).at_line(error.line))

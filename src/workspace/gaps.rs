@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use crate::preprocess::{Aside, AsideKind, Problem, ProblemKind, Source};
 use crate::source::{FileId, Name};
 
@@ -14,7 +16,7 @@ const CONFIGURE_COMMANDS: [(&str, &str); 5] = [
     ("Makefile", "bear -- make"),
 ];
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Gaps {
     pub file: FileId,
     pub missing_headers: Vec<Name>,

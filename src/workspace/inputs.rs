@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::Error;
 use super::context::Context;
 use super::layout::is_c_file;
 use super::store::Store;
+use crate::cache::Digest;
 use crate::preprocess::{Files, Header, Include};
 use crate::source::{FileId, Name};
 
@@ -21,6 +23,7 @@ pub struct Finder<'a> {
     store: &'a Store,
     outcomes: RefCell<IndexMap<Include, Outcome, FxBuildHasher>>,
     included: RefCell<FxHashSet<FileId>>,
+    presumed: RefCell<IndexMap<Name, Option<u32>, FxBuildHasher>>,
 }
 
 pub struct Inputs {
@@ -31,15 +34,71 @@ pub struct Inputs {
     pub consulted: FxHashSet<FileId>,
     /// The included files whose names end in `.c`.
     pub source_files: Vec<FileId>,
+    /// Of all that was asked, and the answers.
+    pub digest: Digest,
+}
+
+/// All that a unit has asked about its surroundings, whether or not anything was found.
+#[derive(Serialize, Deserialize)]
+pub struct Questions {
+    /// By the file that they stand in.
+    includes: Vec<(FileId, Vec<Question>)>,
+    presumed: Vec<Name>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Question {
+    name: Name,
+    angled: bool,
+    after: Option<usize>,
+    /// What it led to is part of this build.
+    is_included: bool,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(context: &'a Context, store: &'a Store) -> Self {
-        Self { context, store, outcomes: RefCell::default(), included: RefCell::default() }
+        Self {
+            context,
+            store,
+            outcomes: RefCell::default(),
+            included: RefCell::default(),
+            presumed: RefCell::default(),
+        }
+    }
+
+    /// Asks again what an earlier run asked.
+    pub fn repeat(&self, questions: &Questions) {
+        for &(from, ref questions) in &questions.includes {
+            for &Question { name, angled, after, is_included } in questions {
+                let include = Include { name, angled, from, after };
+                _ = if is_included { self.find(&include) } else { self.find_inactive(&include) };
+            }
+        }
+        for &name in &questions.presumed {
+            self.presume(name);
+        }
+    }
+
+    pub fn questions(&self) -> Questions {
+        let (mut includes, included) =
+            (IndexMap::<_, Vec<_>, FxBuildHasher>::default(), self.included.borrow());
+        for (&Include { name, angled, from, after }, outcome) in &*self.outcomes.borrow() {
+            let is_included = matches!(outcome, Ok(Some(header)) if included.contains(&header.source.file));
+            includes.entry(from).or_default().push(Question { name, angled, after, is_included });
+        }
+        Questions {
+            includes: includes.into_iter().collect(),
+            presumed: self.presumed.borrow().keys().copied().collect(),
+        }
+    }
+
+    /// Whether the types are laid out in every build of the file as in this one.
+    pub fn is_layout_sure(&self) -> bool {
+        self.context.doubt.is_none() && self.context.other_builds.iter().all(|other| self.agrees_with(other))
     }
 
     /// Whether another build of the file would have found the same files so far.
-    pub fn agrees_with(&self, other: &Context) -> bool {
+    fn agrees_with(&self, other: &Context) -> bool {
         let is_same = |(include, ours): (&Include, &Outcome)| match (ours, other.find(include, self.store)) {
             // The place in the search path that `#include_next` goes on from means nothing in another.
             (Ok(Some(ours)), Ok(Some(theirs))) if include.after.is_none() => {
@@ -51,13 +110,34 @@ impl<'a> Finder<'a> {
             && self.outcomes.borrow().iter().all(is_same)
     }
 
-    pub fn into_inputs(self) -> Inputs {
+    fn digest(&self, questions: &Questions) -> Digest {
+        let outcomes = self.outcomes.borrow();
+        let answer = |include: Include| match &outcomes[&include] {
+            Ok(header) => Ok(header.as_ref().map(|it| (it.source.digest(), it.system, it.folder))),
+            Err(error) => Err(error.to_string()),
+        };
+        let includes = questions.includes.iter().flat_map(|&(from, ref questions)| {
+            questions.iter().map(move |&Question { name, angled, after, .. }| Include {
+                name,
+                angled,
+                from,
+                after,
+            })
+        });
+        let (answers, presumed): (Vec<_>, Vec<_>) =
+            (includes.map(answer).collect(), self.presumed.borrow().values().copied().collect());
+        Digest::of(&(questions, answers, presumed, self.is_layout_sure()))
+    }
+
+    /// `questions` are its own.
+    pub fn into_inputs(self, questions: &Questions) -> Inputs {
+        let digest = self.digest(questions);
         let outcomes: Box<[_]> = self.outcomes.into_inner().into_iter().collect();
         let found = outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()?.as_ref());
         let (consulted, headers) =
             (found.map(|header| header.source.file).collect(), self.included.into_inner());
         let source_files = headers.iter().copied().filter(|file| is_c_file(file.path())).collect();
-        Inputs { outcomes, headers, consulted, source_files }
+        Inputs { outcomes, headers, consulted, source_files, digest }
     }
 }
 
@@ -82,7 +162,11 @@ impl Files for Finder<'_> {
     }
 
     fn presume(&self, name: Name) -> Option<u32> {
-        self.context.survey.presume(&name, self.store)
+        *self
+            .presumed
+            .borrow_mut()
+            .entry(name)
+            .or_insert_with(|| self.context.survey.presume(&name, self.store))
     }
 }
 

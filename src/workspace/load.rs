@@ -14,6 +14,7 @@ use super::store::Store;
 use super::toolchain::Toolchains;
 use super::unit::Unit;
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::Cache;
 use crate::source::FileId;
 
 /// How many units that name an open file are tried, before waiting for the whole project.
@@ -24,6 +25,7 @@ pub struct Load<'a> {
     pub layout: &'a mut Layout,
     pub units: &'a mut BTreeMap<FileId, Unit>,
     pub store: &'a Store,
+    pub cache: &'a Cache,
     /// The paths that the user asked about.
     pub asked: &'a [PathBuf],
     pub toolchains: &'a mut Toolchains,
@@ -205,10 +207,10 @@ impl Load<'_> {
         });
         let jobs: Vec<_> =
             files.into_iter().map(|file| (file, self.layout.context_of(file, self.toolchains))).collect();
-        let (units, store, cancel, progress) = (&*self.units, self.store, self.cancel, self.progress);
+        let (units, Self { store, cache, cancel, progress, .. }) = (&*self.units, &*self);
         let done = AtomicUsize::new(0);
         let build = |(file, context): &(FileId, Arc<Context>)| {
-            let unit = Unit::build(*file, context, units.get(file), store, cancel).ok()?;
+            let unit = Unit::build(*file, context, units.get(file), store, cache, cancel).ok()?;
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len());
             Some((*file, unit))
         };

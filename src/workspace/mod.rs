@@ -19,6 +19,7 @@ mod purpose;
 mod root;
 mod snapshot;
 mod store;
+mod stored;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -37,7 +38,7 @@ pub use disk::{file_id, read_text, write_file};
 pub use error::{Error, Warning, WarningKind};
 pub use gaps::{Gaps, configure_command};
 pub use purpose::{Purpose, Purposes};
-pub use root::{cache_folder, find_root, open_paths, repository_root};
+pub use root::{find_root, open_paths, repository_root};
 pub use snapshot::Snapshot;
 
 use self::layout::{Layout, Request};
@@ -46,6 +47,7 @@ use self::store::Store;
 use self::toolchain::Toolchains;
 use self::unit::Unit;
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::{self, Cache, Digest};
 use crate::ir::Program;
 use crate::source::{FileId, Text};
 
@@ -58,6 +60,8 @@ pub struct Options {
     pub defines: Vec<String>,
     /// The compiler to ask for include folders and predefined macros, in place of `cc`.
     pub compiler: Option<PathBuf>,
+    /// Where results are kept between runs, if anywhere.
+    pub cache: Option<cache::Folder>,
 }
 
 /// Which units a snapshot waits for.
@@ -71,6 +75,7 @@ pub enum Scope {
 pub struct Workspace {
     request: Request,
     store: Store,
+    cache: Arc<Cache>,
     toolchains: Toolchains,
     /// `None` until the disk has been looked at, and when it must be looked at again.
     layout: Option<Layout>,
@@ -81,9 +86,11 @@ pub struct Workspace {
 impl Workspace {
     /// Reads nothing until the first snapshot.
     pub fn new(root: &Path, options: Options) -> Self {
+        let root = disk::normalise(root);
         Self {
+            cache: Arc::new(Cache::open(options.cache.as_ref(), &root)),
             toolchains: Toolchains::new(options.compiler.clone()),
-            request: Request { root: disk::normalise(root), depth: None, selected: Vec::new(), options },
+            request: Request { root, depth: None, selected: Vec::new(), options },
             store: Store::default(),
             layout: None,
             units: BTreeMap::new(),
@@ -114,6 +121,10 @@ impl Workspace {
         }
     }
 
+    pub fn cache(&self) -> &Arc<Cache> {
+        &self.cache
+    }
+
     /// Makes the next snapshot look for files that were changed, added or removed.
     pub fn check_disk(&mut self) {
         self.layout = None;
@@ -128,10 +139,10 @@ impl Workspace {
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Arc<Snapshot>, Cancelled> {
         let (named, selected) = (self.named_files(), self.selected_paths());
-        let Self { request, store, toolchains, layout, units, program } = self;
+        let Self { request, store, cache, toolchains, layout, units, program } = self;
         let layout = layout.get_or_insert_with(|| rescan(request, store, toolchains, units));
         let mut load =
-            Load { layout, units, store, asked: &selected, toolchains, cancel, progress: &progress };
+            Load { layout, units, store, cache, asked: &selected, toolchains, cancel, progress: &progress };
         match scope {
             Scope::Open => load.open_files(&named)?,
             Scope::Project => load.project(&named)?,
@@ -144,6 +155,8 @@ impl Workspace {
         let code: Vec<_> = members.iter().filter_map(|unit| unit.code().ok().cloned()).collect();
         let has_all_code = complete && code.len() == members.len();
         let gaps = members.iter().filter_map(|unit| unit.gaps().cloned()).collect();
+        let is_named = scope == Scope::Project && cache.is_persistent();
+        let digests = is_named.then(|| members.iter().map(|unit| unit.digest()).collect::<Vec<_>>());
         let mut warnings = warnings::of_units(members.into_iter(), store);
         let faults = layout.errors.iter().chain(&layout.warnings).chain(&toolchains.fault);
         warnings.extend(faults.map(|fault| fault.clone().warning(WarningKind::Configuration)));
@@ -154,6 +167,8 @@ impl Workspace {
         }
         let closed = layout.config.closed.or(has_unread_code.then_some(false));
         Ok(Arc::new(Snapshot {
+            cache: cache.clone(),
+            units_digest: digests.map(|digests| Digest::of(&digests)),
             program: program.clone(),
             models: layout.config.models.clone(),
             closed: if has_all_code { closed } else { Some(false) },

@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use etcetera::BaseStrategy;
-
 use super::layout::is_c_file;
 use super::{Error, Options, Workspace, config, database, disk};
 
@@ -65,11 +63,4 @@ pub fn open_paths(paths: &[PathBuf], options: &Options) -> Result<Vec<Workspace>
         }
     }
     Ok(workspaces)
-}
-
-/// Where heaplive keeps what it can make again. It is never in a project.
-pub fn cache_folder() -> Option<PathBuf> {
-    let chosen = std::env::var_os("HEAPLIVE_CACHE_DIR").filter(|folder| !folder.is_empty());
-    let usual = || Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("heaplive"));
-    chosen.map_or_else(usual, |folder| std::path::absolute(folder).ok())
 }

@@ -4,9 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::config::Config;
 use super::{Gaps, Purposes, Warning};
+use crate::cache::{Cache, Digest};
 use crate::ir::Program;
 use crate::models::{Models, Resolver};
 use crate::source::{FileId, Text};
@@ -24,6 +27,9 @@ pub struct Snapshot {
     pub purposes: Purposes,
     /// One for each unit that was read.
     pub gaps: Vec<Arc<Gaps>>,
+    pub cache: Arc<Cache>,
+    /// Of all that the units were built from. Only a snapshot of a whole project with a cache on disk has it.
+    pub(super) units_digest: Option<Digest>,
     pub(super) texts: FxHashMap<FileId, Arc<Text>>,
     /// The headers that stand in for those of a build. They are not on disk, and are never reported on.
     pub(super) generated: Vec<FileId>,
@@ -34,6 +40,20 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn resolver(&self) -> Resolver {
         Resolver::new(self.program.clone(), self.models.clone())
+    }
+
+    /// The answer that an earlier run gave to a question about the same project, or else a new one.
+    pub fn remember<T: Serialize + DeserializeOwned>(
+        &self,
+        question: impl Serialize,
+        answer: impl FnOnce() -> T,
+    ) -> T {
+        let Some(units) = self.units_digest else { return answer() };
+        let mut generated = self.generated.clone();
+        generated.sort_unstable();
+        let selected: Vec<_> = self.selected.iter().map(|path| path.as_os_str().as_encoded_bytes()).collect();
+        let key = Digest::of(&(question, units, self.config.digest, self.closed, generated, selected));
+        self.cache.remember(key, answer)
     }
 
     /// All that were read.

@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use super::context::Context;
 use super::inputs::{Finder, Inputs};
 use super::store::{Store, is_same};
-use super::{Error, Gaps, Warning, WarningKind, warnings};
+use super::{Error, Gaps, Warning, WarningKind, stored, warnings};
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::{Cache, Digest};
 use crate::ir;
 use crate::lower;
 use crate::preprocess::{Failure, History, Problem, Source, preprocess};
@@ -27,21 +28,23 @@ pub struct Unit {
     read: Result<Read, Warning>,
 }
 
-struct Read {
-    lowered: lower::Lowered,
-    problems: Vec<Problem>,
-    gaps: Arc<Gaps>,
+pub struct Read {
+    pub lowered: lower::Lowered,
+    pub problems: Vec<Problem>,
+    pub gaps: Arc<Gaps>,
     /// Kept only while the file is open.
-    history: Option<History>,
+    pub history: Option<History>,
 }
 
 /// What one build of a unit has at hand.
 struct Build<'a> {
     context: &'a Context,
     store: &'a Store,
+    cache: &'a Cache,
     cancel: &'a Cancel,
     finder: Finder<'a>,
     old: Option<&'a Unit>,
+    adopted: &'a FxHashSet<FileId>,
 }
 
 impl Unit {
@@ -51,32 +54,35 @@ impl Unit {
         context: &Arc<Context>,
         old: Option<&Self>,
         store: &Store,
+        cache: &Cache,
         cancel: &Cancel,
     ) -> Result<Self, Cancelled> {
         cancel.check()?;
         let main = store.source(file);
-        let build = Build { context, store, cancel, finder: Finder::new(context, store), old };
-        let mut kept_inputs = None;
-        let read = catch_unwind(AssertUnwindSafe(|| match &main {
-            Ok(source) if let Some(read) = build.edited_function(source) => {
-                kept_inputs = old.map(|old| old.inputs.clone());
-                Ok(Ok(read))
+        let adopted = old.map(|old| old.adopted.clone()).unwrap_or_default();
+        // An open file is read from its text, which alone tells how to follow an edit.
+        let is_stored = cache.is_persistent() && !store.is_open(file);
+        let origin = main.as_ref().ok().filter(|_| is_stored).map(|main| stored::origin(main, context));
+        let restored = origin.and_then(|origin| stored::restore(origin, &adopted, context, store, cache));
+        let (read, inputs) = match restored {
+            Some((read, inputs)) => (Ok(read), Arc::new(inputs)),
+            None => {
+                let finder = Finder::new(context, store);
+                Build { context, store, cache, cancel, finder, old, adopted: &adopted }
+                    .run(file, &main, origin)?
             }
-            Ok(source) => build.whole(source),
-            Err(error) => Ok(Err(error.clone().warning(WarningKind::Refused))),
-        }));
-        let mut unit = Self {
-            read: read.unwrap_or_else(|_| Ok(Err(warnings::crashed(file))))?,
-            inputs: kept_inputs.unwrap_or_else(|| Arc::new(build.finder.into_inputs())),
-            adopted: old.map(|old| old.adopted.clone()).unwrap_or_default(),
-            context: context.clone(),
-            stale: false,
-            main,
         };
+        let mut unit = Self { context: context.clone(), inputs, stale: false, adopted, main, read };
         if !store.is_open(file) {
             unit.shrink();
         }
         Ok(unit)
+    }
+
+    /// Of all that it was built from.
+    pub fn digest(&self) -> Option<Digest> {
+        let origin = stored::origin(self.main.as_ref().ok()?, &self.context);
+        Some(stored::key(origin, &self.inputs, &self.adopted))
     }
 
     pub fn is_current(&self, file: FileId, store: &Store) -> bool {
@@ -154,6 +160,34 @@ impl Unit {
 }
 
 impl Build<'_> {
+    /// Stores the unit if it has an `origin`.
+    fn run(
+        self,
+        file: FileId,
+        main: &Result<Arc<Source>, Error>,
+        origin: Option<Digest>,
+    ) -> Result<(Result<Read, Warning>, Arc<Inputs>), Cancelled> {
+        let mut kept_inputs = None;
+        let read = catch_unwind(AssertUnwindSafe(|| match main {
+            Ok(source) if let Some(read) = self.edited_function(source) => {
+                kept_inputs = self.old.map(|old| old.inputs.clone());
+                Ok(Ok(read))
+            }
+            Ok(source) => self.whole(source),
+            Err(error) => Ok(Err(error.clone().warning(WarningKind::Refused))),
+        }));
+        let read = read.unwrap_or_else(|_| Ok(Err(warnings::crashed(file))))?;
+        if let Some(inputs) = kept_inputs {
+            return Ok((read, inputs));
+        }
+        let questions = self.finder.questions();
+        let inputs = self.finder.into_inputs(&questions);
+        if let (Some(origin), Ok(read)) = (origin, &read) {
+            stored::save(origin, &questions, stored::key(origin, &inputs, self.adopted), read, self.cache);
+        }
+        Ok((read, Arc::new(inputs)))
+    }
+
     /// Expands and lowers one function again, if all that changed lies inside it.
     fn edited_function(&self, new: &Arc<Source>) -> Option<Read> {
         let unit = self.old.filter(|unit| !unit.stale)?;
@@ -187,12 +221,17 @@ impl Build<'_> {
                 return Ok(Err(warnings::past_limit(source.file, location, limit, self.store)));
             }
         };
-        let is_adopted = |header| self.old.is_some_and(|old| old.adopted.contains(&header));
+        let is_adopted = |header| self.adopted.contains(&header);
         let previous = self.old.and_then(|old| Some(&old.read.as_ref().ok()?.lowered));
-        let mut lowered =
-            lower::lower_unit(&expanded, self.context.toolchain.layout, is_adopted, previous, self.cancel)?;
-        let is_alike = self.context.other_builds.iter().all(|other| self.finder.agrees_with(other));
-        if self.context.doubt.is_some() || !is_alike {
+        let mut lowered = lower::lower_unit(
+            &expanded,
+            self.context.toolchain.layout,
+            is_adopted,
+            previous,
+            self.cache,
+            self.cancel,
+        )?;
+        if !self.finder.is_layout_sure() {
             lowered.doubt_layout();
         }
         let gaps = Arc::new(Gaps::new(source, &expanded.asides, &expanded.problems));

@@ -8,13 +8,14 @@ mod relevance;
 use placement::Placement;
 use rayon::prelude::*;
 use relevance::Relevance;
+use serde::{Deserialize, Serialize};
 
 use super::{Analysis, Heap, HintKind};
 use crate::alias::PointsToSet;
 use crate::liveness::{Claim, FunctionQuery, Outlook, PathId, ProgramPoint, Prover};
 use crate::source::{Location, Name, Span};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hint {
     /// An empty span, where a statement could be inserted.
     pub location: Location,

@@ -15,6 +15,7 @@ mod validity;
 
 pub use outlook::Outlook;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 pub use validity::Validity;
 
 use super::access_path::may_be_heap;
@@ -28,7 +29,7 @@ const MAX_PATH_LENGTH: usize = 4;
 /// Paths looked at for each variable, shortest first.
 const MAX_PATHS: usize = 120;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum ClaimKind {
     Dead,
     Reclaimable,

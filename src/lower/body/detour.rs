@@ -1,6 +1,9 @@
 //! Lets control take the ways that other builds have: around a region, and through code that is unseen.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use crate::ir::{Conduct, Operand, Storage, Type, Unseen, UnseenCause, UnseenCode, VarId};
 use crate::lower::expression::{Branches, Home, Value};
@@ -312,5 +315,7 @@ fn conduct_of_library(name: Name) -> Option<Conduct> {
 fn is_built_in(name: Name) -> bool {
     const NAMES: &str = "__func__ __FUNCTION__ __PRETTY_FUNCTION__ __FILE__ __LINE__ __builtin_expect \
         __builtin_constant_p __builtin_offsetof __builtin_unreachable __builtin_trap true false nullptr";
-    is_predefined_type(name) || NAMES.split_whitespace().any(|known| name == known)
+    static KNOWN: LazyLock<FxHashSet<Name>> =
+        LazyLock::new(|| NAMES.split_whitespace().map(Name::from).collect());
+    is_predefined_type(name) || KNOWN.contains(&name)
 }

@@ -20,6 +20,7 @@ use super::graph::Flow;
 use super::lowerer::{Lowerer, Outcome, Problem, refuse, span_within};
 use super::scope::Symbol;
 use super::types::{Parameter, is_aggregate, pointer_to};
+use crate::cache::DigestCell;
 use crate::ir::{Base, Function, IdxVec, Linkage, Operand, Place, Point, PointId, Storage, Type, VarId};
 use crate::preprocess::Token;
 use crate::source::{Name, Span};
@@ -168,6 +169,7 @@ impl Lowerer<'_> {
             unseen: std::mem::take(&mut self.frame.detours.found),
             all_builds,
             conditionals: Vec::new(),
+            digest: DigestCell::default(),
         }
     }
 

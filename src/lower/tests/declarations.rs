@@ -161,7 +161,15 @@ fn a_headers_inline_function_is_left_out_until_it_is_used_or_wanted() {
     );
     source.file = fixture::file("includer.c");
     let names = |wanted: bool| {
-        let lowered = lower_unit(&source, Default::default(), |_| wanted, None, &Cancel::default()).unwrap();
+        let lowered = lower_unit(
+            &source,
+            Default::default(),
+            |_| wanted,
+            None,
+            &Default::default(),
+            &Cancel::default(),
+        )
+        .unwrap();
         (
             lowered.unit().definitions.iter().map(|it| it.function.name.as_str()).collect::<String>(),
             lowered.skipped().len(),

@@ -16,7 +16,15 @@ int line(void) { return __LINE__; }
 ";
 
 fn lower(source: &str, previous: Option<&Lowered>) -> Lowered {
-    lower_unit(&snippet(source), Default::default(), |_| true, previous, &Cancel::default()).unwrap()
+    lower_unit(
+        &snippet(source),
+        Default::default(),
+        |_| true,
+        previous,
+        &Default::default(),
+        &Cancel::default(),
+    )
+    .unwrap()
 }
 
 fn changed(from: &str, to: &str) -> Vec<&'static str> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Declared, innermost_element};
+use crate::cache::DigestCell;
 use crate::ir::{BitFields, Member, Record, Type};
 use crate::lower::attributes::Traits;
 use crate::lower::dump::TypeName;
@@ -84,7 +85,13 @@ impl Layout {
 
 impl Lowerer<'_> {
     pub fn lay_out(&self, fields: Vec<Field>, rules: &Rules) -> Layout {
-        let mut record = Record { is_union: rules.is_union, size: 0, align: 1, members: Vec::new() };
+        let mut record = Record {
+            is_union: rules.is_union,
+            size: 0,
+            align: 1,
+            members: Vec::new(),
+            digest: DigestCell::default(),
+        };
         let mut layout = Layout {
             record: Arc::new(record.clone()),
             details: Vec::new(),

@@ -1,10 +1,11 @@
 //! Lowers one definition, and tells whether an earlier result still holds.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
-use rustc_hash::{FxBuildHasher, FxHasher};
+use rustc_hash::{FxHashSet, FxHasher};
 
+use super::asides::Abstract;
 use super::file_scope::{Fault, FileScope, Opening};
 use super::selection::{is_system, mentioned};
 use super::sketch::sketch;
@@ -14,7 +15,7 @@ use crate::lower::body::Head;
 use crate::lower::lowerer::{Lowerer, Outcome, Problem, span_within};
 use crate::lower::scope::{Scope, Symbol};
 use crate::lower::unseen::{Excerpt, Plan, used_names};
-use crate::preprocess::{AsideKind, Token, TokenFlags};
+use crate::preprocess::{AsideKind, Derived, Token, TokenFlags};
 use crate::source::Name;
 use crate::syntax::{Goal, History, Tokens, Tree};
 
@@ -31,6 +32,8 @@ pub struct LoweredFunction {
     pub has_linkage_pragma: bool,
     tokens_digest: u64,
     excerpts_digest: u64,
+    /// Other units find it for as long as this is kept.
+    pub summary: Option<Arc<Derived<Abstract>>>,
     /// The names and records whose meaning in the file it may depend on.
     uses: Box<[Name]>,
     uses_digest: u64,
@@ -54,7 +57,7 @@ impl LoweredFunction {
     pub fn new(
         file: &FileScope,
         tokens: &[Token],
-        excerpts: &[Excerpt],
+        (excerpts, summary): (&[Excerpt], &Abstract),
         opening: Opening,
         history: Option<&mut History>,
     ) -> Self {
@@ -80,13 +83,14 @@ impl LoweredFunction {
             }
             body
         });
-        body.function.varies = varies(file, tokens, excerpts);
+        body.function.varies = varies(file, tokens, summary);
         let is_conditional = |it: &&Excerpt| matches!(it.kind, AsideKind::Conditional | AsideKind::Settled);
         body.function.conditionals = excerpts.iter().filter(is_conditional).map(|it| it.span).collect();
         body.function.unseen.splice(..0, excerpts.iter().filter_map(Excerpt::unseen));
-        let builtins = tokens.iter().filter(|token| token.text.starts_with("__builtin_")).flat_map(mentioned);
-        let uses: Box<[Name]> =
-            mentions.into_iter().chain(builtins).chain(body.records).chain([opening.head.name]).collect();
+        let builtins = tokens.iter().map(|token| token.text).filter(|word| word.starts_with("__builtin_"));
+        let uses = mentions.into_iter().chain(builtins.flat_map(mentioned)).chain(body.records);
+        let uses: FxHashSet<Name> = uses.chain([opening.head.name]).collect();
+        let uses: Box<[Name]> = uses.into_iter().collect();
         Self {
             function: Arc::new(body.function),
             externals: body.externals,
@@ -94,27 +98,28 @@ impl LoweredFunction {
             opening,
             has_linkage_pragma: excerpts.iter().any(|excerpt| excerpt.kind == AsideKind::Linkage),
             tokens_digest: tokens_digest(tokens),
-            excerpts_digest: FxBuildHasher.hash_one(excerpts),
+            excerpts_digest: summary.fingerprint,
+            summary: None,
             uses_digest: uses_digest(file, &uses),
             uses,
             record_count,
         }
     }
 
-    /// Whether lowering these tokens would give this result again.
+    /// Whether lowering these tokens, which come with their digest, would give this result again.
     pub fn is_current(
         &self,
         file: &FileScope,
-        tokens: &[Token],
-        excerpts: &[Excerpt],
+        (tokens, digest): (&[Token], u64),
+        summary: &Abstract,
         opening: &Opening,
     ) -> bool {
         self.opening == *opening
-            && self.tokens_digest == tokens_digest(tokens)
-            && self.excerpts_digest == FxBuildHasher.hash_one(excerpts)
+            && self.tokens_digest == digest
+            && self.excerpts_digest == summary.fingerprint
             && self.uses_digest == uses_digest(file, &self.uses)
             && self.record_count.is_none_or(|count| count == file.scope.layouts.len())
-            && self.function.varies == varies(file, tokens, excerpts)
+            && self.function.varies == varies(file, tokens, summary)
     }
 }
 
@@ -166,15 +171,10 @@ fn lower_body(
 
 /// Whether the function names an array that may be a pointer, has a local that may be `static`, or
 /// has jumps that the graph does not show: exceptions, or those of unquoted assembly.
-fn varies(file: &FileScope, tokens: &[Token], excerpts: &[Excerpt]) -> bool {
+fn varies(file: &FileScope, tokens: &[Token], summary: &Abstract) -> bool {
     let arrays = &file.scope.varying.arrays;
-    let may_be_static = |excerpt: &Excerpt| {
-        let mut definitions = excerpt.reach.tokens.split(|token| token.text == "#");
-        matches!(excerpt.kind, AsideKind::Contested(_))
-            && definitions.any(|it| matches!(it, [first, ..] if first.text == "static" && it.len() <= 2))
-    };
     !arrays.is_empty() && tokens.iter().any(|token| arrays.contains(&token.text))
-        || excerpts.iter().any(may_be_static)
+        || summary.may_be_static
         || tokens.iter().enumerate().any(|(at, token)| {
             token.text == *TRY || token.text == *ASM && Tokens(tokens).bare_assembly_end(at).is_some()
         })

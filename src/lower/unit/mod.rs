@@ -1,5 +1,6 @@
 //! A whole translation unit, and what it takes to replace one of its functions.
 
+mod asides;
 mod file_scope;
 mod function;
 mod selection;
@@ -11,25 +12,29 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::asides::{Abstract, Inside};
 use self::file_scope::{Fault, FileScope, Pending};
 use self::function::{LoweredFunction, tokens_digest};
 use self::selection::{is_system, mentioned, select};
 use super::lowerer::{Outcome, Problem};
 use super::unseen::{Excerpt, Inactive};
 use crate::budget::{Cancel, Cancelled};
-use crate::ir::{DataLayout, Definition, Linkage, Unit};
-use crate::preprocess::{Aside, AsideKind, Definitions, Expanded, Token};
+use crate::cache::Cache;
+use crate::ir::{DataLayout, Definition, Linkage, Prototype, Unit};
+use crate::preprocess::{Aside, AsideKind, Definitions, Derived, Expanded, Token};
 use crate::source::{FileId, Location, Name, Span};
 use crate::syntax::{History, Item, ItemKind, Tokens, split};
 
 #[derive(Clone)]
 pub struct Lowered {
     unit: Arc<Unit>,
-    /// One for each of the unit's definitions.
+    /// One for each of the unit's definitions, unless it was restored.
     functions: Vec<Arc<LoweredFunction>>,
     context: Option<Arc<Context>>,
     history: History,
     skipped: Arc<[Location]>,
+    /// Kept for other units to find.
+    _asides: Arc<[Arc<Derived<Inactive>>]>,
 }
 
 /// What the bodies were lowered in.
@@ -40,7 +45,8 @@ struct Context {
     macros: Arc<Definitions>,
 }
 
-/// A function that is equal in tokens and context to one in `previous` keeps its `Arc`, unread.
+/// A function that is equal in tokens and context to one in `previous`, or to another unit's copy of it, has
+/// the same `Arc`, and is not read again.
 ///
 /// A `static inline` function that the unit does not use is left out, unless it stands in the main file
 /// or in a header that `is_wanted`: a large project would otherwise hold each one hundreds of times.
@@ -49,31 +55,43 @@ pub fn lower_unit(
     target: DataLayout,
     is_wanted: impl Fn(FileId) -> bool,
     previous: Option<&Lowered>,
+    cache: &Cache,
     cancel: &Cancel,
 ) -> Result<Lowered, Cancelled> {
     let tokens = &source.tokens;
-    let mut selection = select(source, split(Tokens(tokens)), |file| file == source.file || is_wanted(file));
+    let mut selection =
+        select(source, split(Tokens(tokens)), |file| file == source.file || is_wanted(file), cache);
     let mut file = FileScope { lacks_headers: source.lacks_headers, target, ..FileScope::default() };
-    file.scope.varying = std::mem::take(&mut selection.inactive.varying);
+    file.scope.varying = std::mem::take(&mut selection.outside.varying);
     let mut pending = Vec::new();
-    for (item, outline, excerpts) in &selection.items {
+    for (item, outline, asides) in &selection.items {
         cancel.check()?;
-        pending.extend(file.read(tokens, item, outline).map(|function| (function, excerpts)));
+        pending.extend(file.read(tokens, item, outline).map(|function| (function, asides)));
     }
     file.mark_exposed();
 
     let earlier = previous.iter().flat_map(|previous| &previous.functions);
     let earlier: FxHashMap<_, _> = earlier.map(|lowered| (lowered.function.name, lowered)).collect();
-    let lower = |(Pending { tokens: range, opening, .. }, excerpts): &(Pending, &Vec<Excerpt>)| {
+    let lower = |(Pending { tokens: range, opening, .. }, asides): &(Pending, &Inside)| {
         cancel.check()?;
         let tokens = &tokens[range.clone()];
-        Ok(
-            match earlier.get(&opening.head.name).filter(|it| it.is_current(&file, tokens, excerpts, opening))
-            {
-                Some(&same) => same.clone(),
-                None => Arc::new(LoweredFunction::new(&file, tokens, excerpts, opening.clone(), None)),
-            },
-        )
+        let (origin, digest) = (location_of(tokens), tokens_digest(tokens));
+        let is_current =
+            |it: &LoweredFunction| it.is_current(&file, (tokens, digest), asides.summary(), opening);
+        if let Some(&same) = earlier.get(&opening.head.name).filter(|it| is_current(it)) {
+            return Ok(same.clone());
+        }
+        let key = asides::key(origin, digest);
+        Ok(cache.held(key, is_current).unwrap_or_else(|| {
+            let mut lowered = asides.with_excerpts(source, range.clone(), |excerpts| {
+                LoweredFunction::new(&file, tokens, (excerpts, asides.summary()), opening.clone(), None)
+            });
+            lowered.function = cache.intern(&lowered.function);
+            lowered.summary = asides.summary.clone().filter(|_| origin.file != source.file);
+            let lowered = Arc::new(lowered);
+            cache.hold(key, &lowered);
+            lowered
+        }))
     };
     let functions = pending.par_iter().map(lower).collect::<Result<Vec<_>, _>>()?;
 
@@ -83,7 +101,8 @@ pub fn lower_unit(
         visible_globals: pending.visible_globals,
         function: lowered.function.clone(),
     });
-    let mut unit = assemble(source, &file, selection.inactive, definitions.collect(), &functions);
+    let mut unit =
+        assemble(source, &file, selection.outside.inactive, definitions.collect(), &functions, cache);
     if let Some(previous) = previous {
         share_tables(&mut unit, &previous.unit);
     }
@@ -97,6 +116,7 @@ pub fn lower_unit(
         context,
         history: History::default(),
         skipped: selection.skipped.into(),
+        _asides: selection.outside.parts.into(),
     })
 }
 
@@ -106,12 +126,15 @@ fn assemble(
     inactive: Inactive,
     definitions: Vec<Definition>,
     functions: &[Arc<LoweredFunction>],
+    cache: &Cache,
 ) -> Unit {
     let mut globals = file.scope.globals.clone();
-    let mut prototypes: FxHashMap<_, _> = file.scope.prototypes.clone().into_iter().collect();
+    let shared = |name: &Name, prototype: &Prototype| (*name, cache.intern(&Arc::new(prototype.clone())));
+    let mut prototypes: FxHashMap<_, _> =
+        file.scope.prototypes.iter().map(|(name, it)| shared(name, it)).collect();
     for externals in functions.iter().map(|lowered| &lowered.externals) {
         globals.extend(externals.globals.iter().map(|global| (global.name, global.clone())));
-        prototypes.extend(externals.prototypes.iter().cloned());
+        prototypes.extend(externals.prototypes.iter().map(|(name, it)| shared(name, it)));
     }
     Unit {
         file: source.file,
@@ -119,9 +142,9 @@ fn assemble(
         globals: Arc::new(globals.into_values().collect()),
         prototypes: Arc::new(prototypes),
         records: Arc::new(
-            file.scope.layouts.iter().map(|(&key, layout)| (key, layout.record.clone())).collect(),
+            file.scope.layouts.iter().map(|(&key, layout)| (key, cache.intern(&layout.record))).collect(),
         ),
-        macro_names: source.macro_names.clone(),
+        macro_names: Arc::new(source.macro_names.interned(cache)),
         lacks_headers: source.lacks_headers,
         unread_mentions: Arc::new(file.unread_mentions.clone()),
         inactive_mentions: sorted(inactive.mentions.into_iter().chain(file.symbols.iter().copied())),
@@ -177,6 +200,12 @@ fn is_same(unit: &Unit, previous: &Unit) -> bool {
 }
 
 impl Lowered {
+    /// A unit that was lowered in an earlier run.
+    pub fn restored(unit: Unit, skipped: Vec<Location>) -> Self {
+        let (functions, context, history, _asides) = Default::default();
+        Self { unit: Arc::new(unit), functions, context, history, skipped: skipped.into(), _asides }
+    }
+
     pub fn unit(&self) -> &Arc<Unit> {
         &self.unit
     }
@@ -206,17 +235,19 @@ impl Lowered {
         if !is_same_head || old.has_linkage_pragma || asides.iter().any(|it| it.kind == AsideKind::Linkage) {
             return None;
         }
-        let excerpts = Excerpt::all_within(asides, &context.macros, 0..tokens.len(), location_of(tokens));
-        let words = tokens.iter().chain(excerpts.iter().flat_map(|excerpt| &excerpt.reach.tokens));
+        let macros = context.macros.consult();
+        let excerpts = Excerpt::all_within(asides, &macros, 0..tokens.len(), location_of(tokens));
+        let summary = Abstract::new(&excerpts);
+        let words = tokens.iter().map(|token| token.text).chain(summary.words.iter().copied());
         if words.flat_map(mentioned).any(|name| context.unread.contains(&name)) {
             return None;
         }
         let mut new = self.clone();
-        if !old.is_current(&context.file, tokens, &excerpts, &old.opening) {
+        if !old.is_current(&context.file, (tokens, tokens_digest(tokens)), &summary, &old.opening) {
             let lowered = LoweredFunction::new(
                 &context.file,
                 tokens,
-                &excerpts,
+                (&excerpts, &summary),
                 old.opening.clone(),
                 Some(&mut new.history),
             );

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Scan, member_names};
 use crate::ir::{Unseen, UnseenCause};
-use crate::preprocess::{Aside, AsideKind, Definitions, Reach};
+use crate::preprocess::{Aside, AsideKind, Consultation, Reach};
 use crate::source::{Location, Span};
 
 /// Its places count from the start of the item.
@@ -40,7 +40,7 @@ fn is_inside(location: Location, origin: Location) -> bool {
 impl Excerpt {
     pub fn all_within(
         asides: &[Aside],
-        definitions: &Definitions,
+        definitions: &Consultation,
         item: Range<usize>,
         origin: Location,
     ) -> Vec<Self> {

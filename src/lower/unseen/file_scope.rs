@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Varying, member_names, used_names};
+use super::{member_names, used_names};
 use crate::ir::Linkage;
 use crate::models;
-use crate::preprocess::{Aside, AsideKind, Definitions, Token, TokenKind};
+use crate::preprocess::{Aside, AsideKind, Consultation, Token, TokenKind};
 use crate::source::Name;
 use crate::syntax::{ItemKind, Modifiers, Outliner, Tokens, split};
 
@@ -15,14 +15,19 @@ pub struct Inactive {
     pub mentions: FxHashSet<Name>,
     /// The members and tags that they name.
     pub members: FxHashSet<Name>,
-    pub varying: Varying,
     /// The functions that another build, or the linker, may define otherwise.
     pub replaceable: Vec<(Name, Linkage)>,
 }
 
 impl Inactive {
+    pub fn include(&mut self, other: &Self) {
+        self.mentions.extend(&other.mentions);
+        self.members.extend(&other.members);
+        self.replaceable.extend(&other.replaceable);
+    }
+
     /// Adds an aside that stands between items.
-    pub fn add_items(&mut self, aside: &Aside, definitions: &Definitions) {
+    pub fn add_items(&mut self, aside: &Aside, definitions: &Consultation) {
         if aside.kind != AsideKind::Conditional {
             return self.add_whole(aside, definitions);
         }
@@ -46,7 +51,7 @@ impl Inactive {
         }
     }
 
-    fn add_definition(&mut self, head: Tokens, definitions: &Definitions) {
+    fn add_definition(&mut self, head: Tokens, definitions: &Consultation) {
         let outline = Outliner::default().outline(head);
         let linkage =
             if outline.modifiers.contains(Modifiers::STATIC) { Linkage::Internal } else { Linkage::External };
@@ -62,7 +67,7 @@ impl Inactive {
     }
 
     /// Adds a pragma by which the linker may take any of its names for another.
-    pub fn add_symbols(&mut self, aside: &Aside, definitions: &Definitions) {
+    pub fn add_symbols(&mut self, aside: &Aside, definitions: &Consultation) {
         for name in used_names(&aside.text) {
             for name in definitions.renamings(name).chain([name]) {
                 self.mentions.insert(name);
@@ -72,7 +77,7 @@ impl Inactive {
     }
 
     /// Adds an aside all of whose names may be used.
-    pub fn add_whole(&mut self, aside: &Aside, definitions: &Definitions) {
+    pub fn add_whole(&mut self, aside: &Aside, definitions: &Consultation) {
         if let Some(reach) = definitions.reach(aside) {
             self.mentions.extend(used_names(&reach.tokens));
             self.members.extend(member_names(&reach.tokens));

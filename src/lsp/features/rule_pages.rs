@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use tower_lsp_server::ls_types::Uri;
 
 use crate::ide::Rule;
-use crate::workspace;
+use crate::{cache, workspace};
 
 static PAGES: LazyLock<FxHashMap<Rule, Uri>> =
     LazyLock::new(|| Rule::ALL.into_iter().filter_map(|rule| Some((rule, write(rule)?))).collect());
@@ -17,7 +17,7 @@ pub fn link(rule: Rule) -> Option<Uri> {
 }
 
 fn write(rule: Rule) -> Option<Uri> {
-    let folder = workspace::cache_folder()?.join("rules");
+    let folder = cache::Folder::of_user()?.path.join("rules");
     let (file, page) = (folder.join(rule.code()).with_extension("md"), rule.manual_page());
     if std::fs::read_to_string(&file).ok().as_ref() != Some(&page) {
         std::fs::create_dir_all(&folder).ok()?;

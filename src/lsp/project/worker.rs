@@ -18,6 +18,7 @@ use super::messages::Messages;
 use super::view::{Published, View};
 use super::{Cause, Environment};
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::Cache;
 use crate::ide::{Analysis, AnalysisHost, Finding, Heap, Variant};
 use crate::lsp::documents::Documents;
 use crate::lsp::outbox::{Post, State};
@@ -71,6 +72,9 @@ pub struct Worker {
     environment: Environment,
     /// A job that loads the project holds the lock until it ends or is cancelled.
     workspace: Arc<Mutex<Workspace>>,
+    cache: Arc<Cache>,
+    /// What typing adds to the cache is not written until a file is opened or saved.
+    is_flush_due: bool,
     events: Sender<Event>,
     publisher: watch::Sender<Published>,
     change: Change,
@@ -106,6 +110,8 @@ impl Worker {
         Self {
             root,
             environment,
+            cache: workspace.cache().clone(),
+            is_flush_due: true,
             workspace: Arc::new(Mutex::new(workspace)),
             events,
             publisher,
@@ -133,6 +139,7 @@ impl Worker {
             }
         }
         self.stop_analysing();
+        self.cache.flush();
         self.diagnostics.clear_closed(&self.environment.outbox);
         self.report(State::Ready);
     }
@@ -155,7 +162,7 @@ impl Worker {
     fn receive(&mut self, change: Change) {
         match change.cause {
             Cause::Typing => self.stop_analysing(),
-            Cause::Surroundings => self.disk_is_checked = false,
+            Cause::Surroundings => (self.disk_is_checked, self.is_flush_due) = (false, true),
         }
         (self.change, self.survey) = (change, Survey::Due);
         self.schedule(Duration::ZERO, Step::Update);
@@ -178,6 +185,9 @@ impl Worker {
             Step::Accept(Outcome::Analysed(heap, cost)) => self.refine(heap, cost),
             Step::Accept(Outcome::Surveyed(findings)) => {
                 self.survey = Survey::Done;
+                if std::mem::take(&mut self.is_flush_due) {
+                    self.cache.flush();
+                }
                 self.findings.set_surveyed(findings);
                 self.diagnose()?;
                 self.diagnostics.send_closed(&*self.current_view()?, &self.environment);

@@ -1,15 +1,17 @@
 //! What one path knows of memory: cells, what has happened to each object, and ranges of numbers.
 
 use bitflags::bitflags;
+use serde::{Deserialize, Serialize};
 
 use super::Table;
 use super::{Range, SiteId, Sym, Value};
+use crate::cache::codec::encode_as_bits;
 
 /// A cell is named by the pointer to it. Cells have no size, so only equal addresses overlap.
 pub type Address = Value;
 
 /// The symbolic heap: what a path knows of memory and of numbers.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Heap {
     /// What the path has written. Any other cell is zero or a `Term::Loaded`.
     cells: Table<Address, Cell>,
@@ -24,7 +26,7 @@ pub struct Heap {
     is_approximate: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Cell {
     pub value: Value,
     pub is_pointer: bool,
@@ -33,7 +35,7 @@ pub struct Cell {
 }
 
 /// Bytes of an object that are zero where no cell says otherwise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Zeros {
     pub base: Sym,
     pub start: i64,
@@ -41,7 +43,7 @@ pub struct Zeros {
 }
 
 /// What has happened to an object.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Marks {
     pub status: Status,
     pub flags: Flags,
@@ -53,7 +55,7 @@ pub struct Marks {
     pub used: Option<SiteId>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Status {
     /// Someone else's, or nobody knows whose.
     #[default]
@@ -108,6 +110,8 @@ bitflags! {
         const HAVOC = Self::ESCAPED.bits() | Self::CLOBBERED.bits() | Self::SPILLED.bits() | Self::SCRIBBLED.bits();
     }
 }
+
+encode_as_bits!(Flags);
 
 impl Flags {
     pub fn with_implied(self) -> Self {

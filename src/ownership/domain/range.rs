@@ -2,13 +2,15 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::ir::CompareOp;
 
 /// Holes are kept for the 64 numbers from here on, where status codes and enumerators live.
 const FIRST_HOLE: i64 = -8;
 
 /// Never empty, and its ends are never holes. An end at the limit of `i64` stands for no bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Range {
     low: i64,
     high: i64,

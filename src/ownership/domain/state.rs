@@ -1,6 +1,7 @@
 //! The abstract state: what is known at one point of one path.
 
 use super::Table;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Address, Cell, Heap, Range, Sym, Value};
@@ -69,7 +70,7 @@ pub enum Holder {
 }
 
 /// What becomes of a pointer to a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Loss {
     /// It was never stored.
     Discarded,

@@ -1,12 +1,13 @@
 //! What a call of a function does, as a few cases that each have a condition and an outcome.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use serde::{Deserialize, Serialize};
 
 use super::{Cell, Flags, Heap, Marks, Range, Status, Sym, Term, Value};
+use crate::cache::Digest;
 use crate::ir::IdxVec;
 
 /// Holds no position, so an edit that changes no behaviour leaves it equal and disturbs no caller.
-#[derive(Debug, Hash)]
+#[derive(Debug, Hash, Serialize, Deserialize)]
 pub struct Summary {
     /// Each term's parts come before it.
     pub terms: IdxVec<Sym, Term>,
@@ -25,7 +26,7 @@ pub struct Summary {
 }
 
 /// The ranges of the inputs are its condition; the rest of the heap is its outcome.
-#[derive(Debug, Hash)]
+#[derive(Debug, Hash, Serialize, Deserialize)]
 pub struct PrePost {
     pub heap: Heap,
     pub result: Option<Value>,
@@ -43,9 +44,7 @@ pub enum Role {
 
 impl Summary {
     pub fn fingerprint(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.hash(&mut hasher);
-        hasher.finish()
+        Digest::of(self).short()
     }
 
     pub fn object(&self, sym: Sym) -> Sym {

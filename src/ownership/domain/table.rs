@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Table<K, V>(Vec<(K, V)>);
 
 impl<K: Copy + Ord, V: Copy> Table<K, V> {

@@ -2,6 +2,7 @@
 //! paths can be compared and joined without a search.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::ir::{BinaryOp, CompareOp, IdxVec, VarId, index_type};
 use crate::source::{FileId, Name};
@@ -17,7 +18,7 @@ impl Sym {
 }
 
 /// A symbol plus a constant: a number, or a pointer into what the symbol points to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Value {
     pub sym: Sym,
     pub offset: i64,
@@ -46,21 +47,21 @@ impl From<Sym> for Value {
 }
 
 /// Tells apart the values that nothing else identifies.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Birth {
     /// Which execution of a statement made it. All paths that run a statement together share this.
     pub step: u32,
     pub index: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct GlobalName {
     pub name: Name,
     /// The unit that a `static` belongs to.
     pub unit: Option<FileId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Term {
     Zero,
     /// The address of some string literal or function.

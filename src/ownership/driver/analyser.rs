@@ -57,7 +57,7 @@ impl OwnershipAnalyser {
             (self.models, self.cache) = (snapshot.models.clone(), Arc::default());
         }
         let wanted: Vec<FuncId> = distinct_definitions(&snapshot.program, wanted).collect();
-        self.cache = Arc::new(self.cache.revised(&snapshot.program));
+        self.cache = Arc::new(self.cache.revised(&snapshot.program, &snapshot.cache));
         let mut solution = Solution::new(snapshot, Arc::clone(&self.cache));
         solution.checkers.clone_from(&self.checkers);
         solution.cover(wanted.iter().copied(), cancel, &progress)?;

@@ -3,15 +3,16 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::ir::{FuncId, Function, Idx, IdxVec, Linkage, Program, Unit, UnitId};
+use crate::cache::{Cache, Shareable};
+use crate::ir::{FuncId, Function, Idx, IdxVec, Program, Unit, UnitId};
 use crate::ownership::analysis::Analysis;
+use crate::ownership::environment::Environment;
 use crate::ownership::fix::Repairs;
 use crate::ownership::inference::indirect_calls::{Flow, initial_flows};
 use crate::ownership::layout::Layout;
 use crate::ownership::outline::Outline;
-use crate::source::Name;
 
 #[derive(Default)]
 pub struct SummaryCache {
@@ -20,8 +21,7 @@ pub struct SummaryCache {
 }
 
 pub struct UnitEntry {
-    unit: Arc<Unit>,
-    pub shared_globals: Arc<FxHashSet<Name>>,
+    pub environment: Environment,
     pub initial_flows: Arc<Vec<Flow>>,
     pub entries: Vec<Arc<FunctionEntry>>,
 }
@@ -29,7 +29,7 @@ pub struct UnitEntry {
 /// Lasts as long as its function is unchanged.
 pub struct FunctionEntry {
     function: Arc<Function>,
-    pub outline: Outline,
+    pub outline: Arc<Outline>,
     /// One for each round in which a recursive function is analysed.
     pub analyses: [Memo<Analysis>; 3],
     pub repairs: Memo<Repairs>,
@@ -44,8 +44,7 @@ impl<T> Memo<T> {
         last.as_ref().filter(|(known, _)| *known == inputs).map(|(_, result)| Arc::clone(result))
     }
 
-    pub fn set(&self, inputs: u64, result: T) -> Arc<T> {
-        let result = Arc::new(result);
+    pub fn set(&self, inputs: u64, result: Arc<T>) -> Arc<T> {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some((inputs, Arc::clone(&result)));
         result
     }
@@ -59,14 +58,14 @@ impl<T> Default for Memo<T> {
 
 impl SummaryCache {
     /// The inventory of another revision, which shares all that is still true.
-    pub fn revised(&self, program: &Program) -> Self {
+    pub fn revised(&self, program: &Program, cache: &Cache) -> Self {
         let files = || self.units.iter().map(|(_, file)| file);
         let by_address: FxHashMap<_, _> =
-            files().map(|file| (Arc::as_ptr(&file.unit).addr(), file)).collect();
-        let by_name: FxHashMap<_, _> = files().map(|file| (file.unit.file, file)).collect();
+            files().map(|file| (Arc::as_ptr(&file.environment.unit).addr(), file)).collect();
+        let by_name: FxHashMap<_, _> = files().map(|file| (file.environment.unit.file, file)).collect();
         let revise = |unit: &Arc<Unit>| match by_address.get(&Arc::as_ptr(unit).addr()) {
             Some(&file) => Arc::clone(file),
-            None => Arc::new(UnitEntry::new(unit, by_name.get(&unit.file).map(|file| &***file))),
+            None => Arc::new(UnitEntry::new(unit, by_name.get(&unit.file).map(|file| &***file), cache)),
         };
         let files: Vec<_> = program.units.par_iter().map(revise).collect();
         let mut count = 0;
@@ -78,7 +77,7 @@ impl SummaryCache {
     }
 
     pub fn outlines(&self) -> impl Iterator<Item = &Outline> + Clone {
-        self.units.iter().flat_map(|(_, file)| &file.entries).map(|entry| &entry.outline)
+        self.units.iter().flat_map(|(_, file)| &file.entries).map(|entry| &*entry.outline)
     }
 
     pub fn files(&self) -> impl Iterator<Item = (UnitId, &UnitEntry)> {
@@ -101,30 +100,25 @@ impl SummaryCache {
 }
 
 impl UnitEntry {
-    fn new(unit: &Arc<Unit>, earlier: Option<&Self>) -> Self {
+    fn new(unit: &Arc<Unit>, earlier: Option<&Self>, cache: &Cache) -> Self {
         fn same<T: PartialEq>(a: &Arc<T>, b: &Arc<T>) -> bool {
             Arc::ptr_eq(a, b) || a == b
         }
-        let earlier = earlier
-            .filter(|old| same(&old.unit.globals, &unit.globals) && same(&old.unit.records, &unit.records));
+        let earlier = earlier.filter(|old| {
+            let old = &old.environment.unit;
+            old.data_layout == unit.data_layout
+                && same(&old.globals, &unit.globals)
+                && same(&old.records, &unit.records)
+        });
         let entries = earlier.into_iter().flat_map(|old| &old.entries);
         let known: FxHashMap<_, _> =
             entries.map(|entry| (Arc::as_ptr(&entry.function).addr(), entry)).collect();
         let entry = |function: &Arc<Function>| match known.get(&Arc::as_ptr(function).addr()) {
             Some(&entry) => Arc::clone(entry),
-            None => Arc::new(FunctionEntry::new(function, unit)),
-        };
-        let shared_globals = || {
-            unit.globals
-                .iter()
-                .filter(|global| global.linkage == Linkage::External)
-                .map(|global| global.name)
-                .collect()
+            None => Arc::new(FunctionEntry::new(function, unit, cache)),
         };
         Self {
-            unit: Arc::clone(unit),
-            shared_globals: earlier
-                .map_or_else(|| Arc::new(shared_globals()), |old| Arc::clone(&old.shared_globals)),
+            environment: Environment::new(unit),
             initial_flows: earlier.map_or_else(
                 || Arc::new(initial_flows(&unit.globals, Layout::of_unit(unit))),
                 |old| Arc::clone(&old.initial_flows),
@@ -135,9 +129,20 @@ impl UnitEntry {
 }
 
 impl FunctionEntry {
-    fn new(function: &Arc<Function>, unit: &Unit) -> Self {
-        let mut outline = Outline::new(function);
-        outline.flows.extend(initial_flows(&function.statics, Layout::of_unit(unit)));
+    fn new(function: &Arc<Function>, unit: &Unit, cache: &Cache) -> Self {
+        let flows = initial_flows(&function.statics, Layout::of_unit(unit));
+        let outline = if flows.is_empty() {
+            // It then depends on the function alone, so all copies share it.
+            cache.held(function.digest(), |_| true).unwrap_or_else(|| {
+                let outline = Arc::new(Outline::new(function));
+                cache.hold(function.digest(), &outline);
+                outline
+            })
+        } else {
+            let mut outline = Outline::new(function);
+            outline.flows.extend(flows);
+            Arc::new(outline)
+        };
         Self {
             function: Arc::clone(function),
             outline,

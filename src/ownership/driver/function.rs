@@ -1,11 +1,9 @@
 //! Analyses one function: runs the executor under its observers, and exports a summary.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxBuildHasher;
-
 use crate::budget::OverBudget;
+use crate::cache::Digest;
 use crate::ownership::analysis::{Analysis, Shortfall};
 use crate::ownership::heuristics::layered_allocator;
 use crate::ownership::inference::member_evidence::MemberEvidence;
@@ -62,7 +60,7 @@ pub fn analyse(context: Context, checkers: &[CheckerFactory]) -> Analysis {
                 analysis.fingerprint = analysis
                     .interface
                     .as_ref()
-                    .map_or_else(|| summary.fingerprint(), |it| FxBuildHasher.hash_one(it));
+                    .map_or_else(|| summary.fingerprint(), |it| Digest::of(&**it).short());
                 analysis.summary = Some(Arc::new(summary));
                 analysis.sites = sites;
             } else {

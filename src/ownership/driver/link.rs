@@ -1,12 +1,11 @@
 //! Decides what each call may reach: definitions, models, or nothing that is known.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::definitions;
+use crate::cache::Digest;
 use crate::ir::{Call, Callee, FuncId, Program, UnitId};
 use crate::models::Traits;
 use crate::models::{Binding, Control, Effect, Model, Resolution, Resolver, Returns};
@@ -128,7 +127,7 @@ impl Linker {
             _ => model,
         };
         let declared = |model: Arc<Model>| {
-            let fingerprint = FxBuildHasher.hash_one(&model);
+            let fingerprint = Digest::of(&*model).short();
             smallvec![Choice::Model(Target::Declared(model), fingerprint)]
         };
         let is_outside = !matches!(binding, Binding::Library { .. })
@@ -143,7 +142,10 @@ impl Linker {
                 .map(Choice::Function)
                 .collect(),
             (_, Binding::Library { model, .. }) => {
-                smallvec![Choice::Model(Target::Library(model), FxBuildHasher.hash_one(model.name))]
+                smallvec![Choice::Model(
+                    Target::Library(model),
+                    Digest::of_bytes(model.name.as_bytes()).short()
+                )]
             }
             (_, Binding::Declared(model)) => declared(Arc::new(allocating(model))),
             (_, Binding::Unknown) if is_allocator => {

@@ -1,6 +1,5 @@
 //! The analyses of one revision of a program, made on demand.
 
-use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -8,10 +7,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::{Cache, Digest, Shareable};
 use crate::ir::{Callee, FuncId, Idx, Program};
 use crate::models::Resolver;
 use crate::ownership::analysis::{Analysis, Shortfall, Site};
@@ -22,6 +22,7 @@ use crate::ownership::driver::link::{
     Choice, Link, Linker, only_borrows, releases_members, role, some_destructor,
 };
 use crate::ownership::driver::schedule::components;
+use crate::ownership::environment::{Environment, Lookups};
 use crate::ownership::heuristics::{fatal_cycle, fatal_hook, layered_allocator};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
@@ -38,6 +39,8 @@ const MAX_TRIAL_FUNCTIONS: usize = 8;
 pub struct Solution {
     pub program: Arc<Program>,
     pub(in crate::ownership) cache: Arc<SummaryCache>,
+    /// What other units and earlier runs have worked out.
+    pub(in crate::ownership) shared: Arc<Cache>,
     pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
     pub(in crate::ownership) closed: Option<bool>,
@@ -93,7 +96,16 @@ impl Solution {
         let program = snapshot.program.clone();
         let nodes = program.function_ids().map(|_| None).collect();
         let linker = Linker::new(snapshot.resolver(), snapshot.purposes.clone(), &cache);
-        Self { linker, closed: snapshot.closed, checkers: Vec::new(), program, cache, nodes, components: 0 }
+        Self {
+            linker,
+            shared: snapshot.cache.clone(),
+            closed: snapshot.closed,
+            checkers: Vec::new(),
+            program,
+            cache,
+            nodes,
+            components: 0,
+        }
     }
 
     pub fn resolver(&self) -> &Resolver {
@@ -117,6 +129,10 @@ impl Solution {
 
     pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {
         self.cache.entry(&self.program, id)
+    }
+
+    pub(in crate::ownership) fn environment(&self, id: FuncId) -> &Environment {
+        &self.cache.file(self.program.unit_id(id)).environment
     }
 
     fn node(&self, id: FuncId) -> &Node {
@@ -149,8 +165,8 @@ impl Solution {
             done.fetch_sub(stale.len(), Ordering::Relaxed);
             let run = |&(version, inputs): &(Version, u64)| {
                 cancel.check()?;
-                let analysis =
-                    self.entry(version.0).analyses[version.1 as usize].set(inputs, self.analyse(version));
+                let analysis = self.entry(version.0).analyses[version.1 as usize]
+                    .set(inputs, self.recall_or_analyse(version, inputs));
                 progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
                 Ok((version, analysis))
             };
@@ -376,25 +392,47 @@ impl Solution {
     }
 
     fn fingerprint_of_inputs(&self, version: Version) -> u64 {
-        let mut hasher = FxHasher::default();
-        self.node(version.0).specs.hash(&mut hasher);
-        for callee in self.callees(version) {
-            hasher.write_u64(callee.fingerprint);
-        }
-        hasher.finish()
+        let callees: SmallVec<[_; 16]> = self.callees(version).map(|callee| callee.fingerprint).collect();
+        Digest::of(&(&self.node(version.0).specs, &callees[..])).short()
     }
 
     pub(in crate::ownership) fn fingerprint_of_callees(&self, id: FuncId) -> u64 {
         self.fingerprint_of_inputs((id, Round::Final))
     }
 
-    fn analyse(&self, version: Version) -> Analysis {
+    /// An analysis that can hold in one unit alone has a key of its own, so that no key has many.
+    fn recall_or_analyse(&self, version: Version, inputs: u64) -> Arc<Analysis> {
+        let (environment, cache) = (self.environment(version.0), &self.shared);
+        let function = self.program.function(version.0).digest();
+        let common = Digest::of(&("analysis", function, inputs, environment.unit.data_layout));
+        let private = Digest::of(&(common, environment.unit.file));
+        let fits = |analysis: &Analysis| analysis.dependencies.hold_in(environment);
+        if let Some(held) = cache.held(common, fits).or_else(|| cache.held(private, fits)) {
+            return held;
+        }
+        let stored = cache.stored(common).chain(cache.stored(private)).find(fits);
+        let is_new = stored.is_none();
+        let analysis = Arc::new(stored.unwrap_or_else(|| {
+            let lookups = Lookups::default();
+            let analysis = self.analyse(version, &lookups);
+            Analysis { dependencies: lookups.finish(environment), ..analysis }
+        }));
+        let key = if analysis.dependencies.are_private_to(environment) { private } else { common };
+        cache.hold(key, &analysis);
+        if is_new {
+            cache.store(key, &*analysis);
+        }
+        analysis
+    }
+
+    fn analyse(&self, version: Version, lookups: &Lookups) -> Analysis {
         if self.program.function(version.0).is_unread() {
             return Analysis::default();
         }
         let failed =
             |message| Analysis { shortfall: Some(Shortfall::Internal(message)), ..Analysis::default() };
-        self.isolate_version(version, |context| analyse(context, &self.checkers)).unwrap_or_else(failed)
+        self.isolate_version(version, lookups, |context| analyse(context, &self.checkers))
+            .unwrap_or_else(failed)
     }
 
     /// Runs something on a function and its callees' summaries. A panic gives its message.
@@ -403,10 +441,15 @@ impl Solution {
         id: FuncId,
         run: impl FnOnce(Context) -> T,
     ) -> Result<T, String> {
-        self.isolate_version((id, Round::Final), run)
+        self.isolate_version((id, Round::Final), &Lookups::default(), run)
     }
 
-    fn isolate_version<T>(&self, version: Version, run: impl FnOnce(Context) -> T) -> Result<T, String> {
+    fn isolate_version<T>(
+        &self,
+        version: Version,
+        lookups: &Lookups,
+        run: impl FnOnce(Context) -> T,
+    ) -> Result<T, String> {
         let id = version.0;
         let targets: Vec<Target> = self.callees(version).map(|callee| callee.target).collect();
 
@@ -415,9 +458,9 @@ impl Solution {
             outline: &self.entry(id).outline,
             targets: &targets,
             specs: &self.node(id).specs,
-            layout: Layout::of_function(&self.program, id),
-            unit: self.program.unit(id),
-            shared_globals: &self.cache.file(self.program.unit_id(id)).shared_globals,
+            layout: Layout::of_function(&self.program, id).noting(lookups),
+            environment: self.environment(id),
+            lookups,
             is_strict: false,
         };
         catch_unwind(AssertUnwindSafe(|| run(context))).map_err(|panic| {

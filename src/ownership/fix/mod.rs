@@ -14,13 +14,15 @@ mod validation;
 
 pub use search::{Forgotten, Repairs, find_repairs, member_repair};
 
+use serde::{Deserialize, Serialize};
+
 use super::analysis::Route;
 
 use crate::ir::{PointId, VarId};
 use crate::source::{Name, Span};
 
 /// Releases that were judged together, and must be applied together.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Repair {
     pub releases: Vec<Release>,
     /// `None` if it is safe.
@@ -28,7 +30,7 @@ pub struct Repair {
 }
 
 /// `releaser(pointer);`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Release {
     pub spot: InsertionPoint,
     pub releaser: Name,
@@ -44,7 +46,7 @@ pub struct Release {
 }
 
 /// Where a release goes. Each is named by the point at or before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum InsertionPoint {
     At(PointId),
     /// In the `return` after the point, once its value is computed.
@@ -61,7 +63,7 @@ impl InsertionPoint {
 }
 
 /// When a release runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Condition {
     Always,
     NotNull,
@@ -77,7 +79,7 @@ pub enum Condition {
 }
 
 /// What else a release needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Preparation {
     /// Its variable is initialised to null, since some path does not set it.
     Initialise,
@@ -88,7 +90,7 @@ pub enum Preparation {
 }
 
 /// Why a fix that is probably right could not be proved safe.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Doubt {
     /// Threads, or an OpenMP construct.
     Parallel,

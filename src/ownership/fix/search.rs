@@ -1,9 +1,9 @@
 //! Tries releases until one ends a leak, preferring one that is safe.
 
-use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::candidates::{Candidate, candidates, release, status_tests};
 use super::patch::Patched;
@@ -13,6 +13,7 @@ use super::subject::{Subject, subjects};
 use super::validation::{Insertion, accepts_null, try_releases};
 use super::{Condition, Doubt, InsertionPoint, Release, Repair};
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::{Digest, Shareable};
 use crate::ir::{Callee, FuncId, MemberRef, PointId};
 use crate::ownership::analysis::{Defect, DefectKind, Route, Site};
 use crate::ownership::domain::Role;
@@ -29,7 +30,7 @@ const MAX_TRIALS: usize = 48;
 const MAX_COPIED_VARS: usize = 400_000;
 
 /// Those of one function.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Repairs {
     /// By the span of the allocation.
     pub by_allocation: FxHashMap<Span, Repair>,
@@ -52,33 +53,47 @@ pub fn find_repairs(
         let (code, tests) = (Code::new(solution), status_tests(&solution.program, id));
         let (memo, inputs) =
             (&solution.entry(id).repairs, fingerprint(solution, id, &subjects, &tests, &code));
-        if let Some(known) = memo.get(inputs).filter(|known| code.upholds(&known.premises)) {
+        let holds = |known: &Repairs| code.upholds(&known.premises);
+        let stored = || {
+            solution.shared.stored(inputs).find(holds).map(|known| memo.set(inputs.short(), Arc::new(known)))
+        };
+        if let Some(known) = memo.get(inputs.short()).filter(|known| holds(known)).or_else(stored) {
             all.insert(id, known);
             continue;
         }
         cancel.check()?;
         let search = |context: Context| Search::new(id, context, &code, &defects, &tests).run(&subjects);
         let by_allocation = isolated(solution, id, search);
-        all.insert(id, memo.set(inputs, Repairs { by_allocation, premises: code.into_premises() }));
+        let repairs = Repairs { by_allocation, premises: code.into_premises() };
+        solution.shared.store(inputs, &repairs);
+        all.insert(id, memo.set(inputs.short(), Arc::new(repairs)));
     }
     Ok(all)
 }
 
-/// Of all that a search depends on, but for the function itself and the premises of its proofs.
+/// Of all that a search depends on, but for the premises of its proofs.
 fn fingerprint(
     solution: &Solution,
     id: FuncId,
     subjects: &[Vec<Subject>],
     tests: &[Condition],
     code: &Code,
-) -> u64 {
-    let mut hasher = FxHasher::default();
-    (solution.fingerprint_of_callees(id), code.obstacle(id), tests).hash(&mut hasher);
-    for it in subjects.iter().flatten().flat_map(|subject| &subject.releasers) {
-        let signature = FxBuildHasher.hash_one((&it.pointee, it.qualifiers));
-        (it.name, it.fingerprint, it.is_declared_above, it.has_other_work, signature).hash(&mut hasher);
-    }
-    hasher.finish()
+) -> Digest {
+    let releasers = subjects.iter().flatten().flat_map(|subject| &subject.releasers);
+    let releasers: Vec<_> = releasers
+        .map(|it| {
+            (it.name, it.fingerprint, it.is_declared_above, it.has_other_work, &it.pointee, it.qualifiers)
+        })
+        .collect();
+    let function = (solution.program.function(id).digest(), solution.environment(id).digest());
+    Digest::of(&(
+        "repairs",
+        function,
+        solution.fingerprint_of_callees(id),
+        code.obstacle(id),
+        tests,
+        releasers,
+    ))
 }
 
 /// A member that is left when its record is released.

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 
 use crate::ir::{Prototype, Type};
 use crate::ownership::heuristics::inferred_allocator;
@@ -20,7 +21,7 @@ const AGREEING_VOTES: u32 = 3;
 const OVERRULING_VOTES: u32 = 6;
 
 /// What a caller may take for granted about a callee, whatever is known of its body.
-#[derive(Clone, Copy, Debug, Default, Hash)]
+#[derive(Clone, Copy, Debug, Default, Hash, Serialize)]
 pub struct InferredSpec {
     /// The position of its `printf` format.
     pub format: Option<u8>,

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
-use crate::ir::{Base, Function, Operand, Place, Storage, Type, Unit};
+use crate::ir::{Base, Function, Operand, Place, Storage, Type};
 use crate::models::{Effect, Model, Returns};
 use crate::ownership::domain::{GlobalName, Summary};
+use crate::ownership::environment::{Environment, Lookups};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::{Layout, Scalar};
 use crate::ownership::outline::Outline;
@@ -28,28 +27,26 @@ pub struct Context<'a> {
     /// As `targets`.
     pub specs: &'a [InferredSpec],
     pub layout: Layout<'a>,
-    pub unit: &'a Unit,
-    /// The unit's globals that other units can name too.
-    pub shared_globals: &'a FxHashSet<Name>,
+    /// Whatever is read from it must be noted in `lookups`.
+    pub(in crate::ownership) environment: &'a Environment,
+    pub(in crate::ownership) lookups: &'a Lookups,
     /// Whether unknown code is taken to change all that it can. Otherwise some values are guessed to last.
     pub is_strict: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn global(&self, name: Name) -> GlobalName {
-        GlobalName { name, unit: (!self.shared_globals.contains(&name)).then_some(self.unit.file) }
+        self.lookups.note_global(name);
+        GlobalName { name, unit: self.environment.owner(name) }
     }
 
     /// A global's name in the source, and its type if this function can see it.
     pub fn describe_global(&self, global: GlobalName) -> (Name, Option<&'a Type>) {
         let local = self.function.vars.iter().find(|var| var.storage == Storage::Global(global.name));
-        let declared = self
-            .function
-            .statics
-            .iter()
-            .chain(self.unit.globals.iter())
-            .find(|known| known.name == global.name);
-        let ty = declared.filter(|_| self.global(global.name) == global).map(|known| &known.ty);
+        let own = self.function.statics.iter().find(|known| known.name == global.name);
+        let declared = own.or_else(|| self.environment.global(global.name));
+        let is_visible = self.global(global.name) == global;
+        let ty = declared.filter(|_| is_visible).map(|known| &known.ty);
         (local.and_then(|var| var.name).unwrap_or(global.name), ty)
     }
 

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Context, History, Invocation, Values};
 
+use crate::cache::codec::{self, Word};
 use crate::ir::{MemberRef, VarId};
 use crate::models::Releaser;
 use crate::ownership::analysis::Site;
@@ -69,7 +72,7 @@ pub enum Misuse {
 }
 
 /// Why an object is no longer followed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reason {
     /// It is within reach of a callee, by its name if it has one, that may keep it.
     Call(Option<Name>),
@@ -87,7 +90,7 @@ pub enum Reason {
     /// A state or a summary had too many facts.
     Budget,
     /// A heuristic, by its name.
-    Guess(&'static str),
+    Guess(#[serde(deserialize_with = "codec::word")] Word),
     /// It is lost on a path where its very existence is a guess.
     Unproven,
     /// It is lost, so there is nothing left to follow.

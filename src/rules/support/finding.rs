@@ -1,9 +1,12 @@
 //! Likely defects and advice, with their traces and fixes.
 
+use serde::{Deserialize, Serialize};
+
 use super::Rule;
+use crate::cache::codec::{self, Word};
 use crate::source::{Location, Name};
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Finding {
     pub location: Location,
     pub rule: Rule,
@@ -19,20 +22,20 @@ pub struct Finding {
 }
 
 /// Ordered as findings are shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Priority {
     Normal,
     Low,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Place {
     pub location: Location,
     pub function: Name,
 }
 
 /// What tells whether two findings are the same, or have one cause.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Kinship {
     /// For a leak: what is lost, and the rest of the message when several things are.
     pub loss: Option<(String, String)>,
@@ -75,7 +78,7 @@ impl Priority {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Step {
     pub location: Location,
     pub function: Name,
@@ -83,21 +86,22 @@ pub struct Step {
 }
 
 /// The fix of a finding, in one of two tiers.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Remedy {
     pub fix: Fix,
     /// Why it needs review, as a clause; `None` if it is proved safe.
-    pub review: Option<&'static str>,
+    #[serde(deserialize_with = "codec::optional_word")]
+    pub review: Option<Word>,
 }
 
 /// Edits that do not overlap, and must be applied together.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Fix {
     pub title: String,
     pub edits: Vec<Edit>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Edit {
     pub location: Location,
     /// Its line ends are those of the file.

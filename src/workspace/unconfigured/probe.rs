@@ -91,8 +91,15 @@ impl Probe<'_> {
         }
         // So that a call of an undeclared function is a flaw.
         expanded.lacks_headers = true;
-        let lowered =
-            lower_unit(&expanded, self.survey.toolchain.layout, |_| false, None, &Cancel::default()).ok()?;
+        let lowered = lower_unit(
+            &expanded,
+            self.survey.toolchain.layout,
+            |_| false,
+            None,
+            &Default::default(),
+            &Cancel::default(),
+        )
+        .ok()?;
         let unit = lowered.unit();
         let own = || unit.definitions.iter().filter(|it| !it.system).map(|it| &it.function);
         let calls = || own().flat_map(|it| it.statements()).filter_map(|it| it.kind.call());

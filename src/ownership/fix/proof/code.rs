@@ -1,17 +1,18 @@
 //! What a proof may take a call to do. Unlike the search for defects, it never guesses.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::hidden_state::may_forge_pointers;
 use super::value::Value;
-use crate::ir::{Call, Callee, FuncId, Function, Program, Type, UnitId, UnseenCause};
+use crate::cache::{Digest, Shareable};
+use crate::ir::{Call, Callee, FuncId, Program, Type, UnitId, UnseenCause};
 use crate::models::{self, Binding, Model};
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::Doubt;
-use crate::source::Name;
+use crate::source::{FileId, Name};
 
 /// The program, and a record of which parts of it a proof has looked at.
 pub struct Code<'a> {
@@ -33,15 +34,21 @@ pub enum Definition {
 }
 
 /// What some proofs rest on. They hold in any revision of the program in which it is unchanged.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Premises {
-    lookups: Vec<(UnitId, Name, Premise)>,
+    /// What a name calls from the unit of a file.
+    lookups: Vec<(FileId, Name, Premise)>,
     is_surveyed: bool,
 }
 
+/// A `Definition`, as it is known across revisions.
+#[derive(PartialEq, Serialize, Deserialize)]
 enum Premise {
-    Function(Arc<Function>),
-    Other(std::mem::Discriminant<Definition>),
+    /// The digests of the function, and of its unit's declarations.
+    Function(Digest, Digest),
+    Model,
+    ReturnsTwice,
+    Unknown,
 }
 
 impl<'a> Code<'a> {
@@ -148,26 +155,29 @@ impl<'a> Code<'a> {
             && *self.forges_pointers.get_or_init(|| may_forge_pointers(self))
     }
 
+    fn premise(&self, definition: Definition) -> Premise {
+        match definition {
+            Definition::Function(id) => {
+                Premise::Function(self.program.function(id).digest(), self.solution.environment(id).digest())
+            }
+            Definition::Model(_) => Premise::Model,
+            Definition::ReturnsTwice => Premise::ReturnsTwice,
+            Definition::Unknown => Premise::Unknown,
+        }
+    }
+
     pub fn into_premises(self) -> Premises {
-        let premise = |definition| match definition {
-            Definition::Function(id) => Premise::Function(Arc::clone(self.program.function(id))),
-            _ => Premise::Other(std::mem::discriminant(&definition)),
+        let lookup = |((unit, name), found): ((UnitId, _), _)| {
+            (self.program.units[unit].file, name, self.premise(found))
         };
-        let lookups =
-            self.lookups.take().into_iter().map(|((unit, name), found)| (unit, name, premise(found)));
-        Premises { lookups: lookups.collect(), is_surveyed: self.is_surveyed.get() }
+        let lookups = self.lookups.take().into_iter().map(lookup).collect();
+        Premises { lookups, is_surveyed: self.is_surveyed.get() }
     }
 
     pub fn upholds(&self, premises: &Premises) -> bool {
-        let holds = |(unit, name, premise): &(UnitId, Name, Premise)| {
-            self.program.units.get(unit.0 as usize).is_some()
-                && match (premise, self.look_up(*unit, *name)) {
-                    (Premise::Function(then), Definition::Function(id)) => {
-                        Arc::ptr_eq(then, self.program.function(id))
-                    }
-                    (Premise::Other(then), now) => *then == std::mem::discriminant(&now),
-                    _ => false,
-                }
+        let holds = |(file, name, premise): &(FileId, Name, Premise)| {
+            let mut units = self.program.units.entries().filter(|(_, unit)| unit.file == *file);
+            units.any(|(unit, _)| *premise == self.premise(self.look_up(unit, *name)))
         };
         !premises.is_surveyed && premises.lookups.iter().all(holds)
     }
