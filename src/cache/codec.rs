@@ -23,11 +23,6 @@ pub fn optional_word<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Word>
     Ok(Option::<Ustr>::deserialize(input)?.map(|word| word.as_str()))
 }
 
-pub fn by_word<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Vec<(Word, T)>, D::Error> {
-    let pairs = Vec::<(Ustr, T)>::deserialize(input)?;
-    Ok(pairs.into_iter().map(|(word, value)| (word.as_str(), value)).collect())
-}
-
 /// An `Arc` as its contents.
 pub mod arc {
     use std::sync::Arc;

@@ -50,7 +50,9 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
     let mut results = Results::default();
     for project in projects.iter_mut() {
         let advice = flags.advice || flags.select.iter().any(|rule| rule.is_advice());
-        results.add(project.snapshot.clone().remember(("check", advice), || analyse(project, advice)));
+        let snapshot = project.snapshot.clone();
+        let question = ("check", advice.then(|| snapshot.tree_digest()));
+        results.add(snapshot.remember(question, || analyse(project, advice)));
     }
     let written =
         flags.write_baseline.as_deref().map(|file| write_baseline(file, &results.findings, projects));

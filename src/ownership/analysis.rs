@@ -25,9 +25,6 @@ pub struct Analysis {
     /// The sites that the summary names.
     pub sites: IdxVec<SiteId, Site>,
     pub defects: Vec<Defect>,
-    /// What the rules' own checkers found, each with its rule's code.
-    #[serde(deserialize_with = "codec::by_word")]
-    pub reports: Vec<(Word, Report)>,
     pub releases: Vec<Disposal>,
     pub given_up: Vec<GivenUp>,
     pub members: MemberFacts,
@@ -171,14 +168,6 @@ pub enum Origin {
     Local,
     Global,
     Literal,
-}
-
-/// What a `Checker` has found.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Report {
-    pub span: Span,
-    pub message: String,
-    pub trace: Vec<(Span, String)>,
 }
 
 /// A block that stopped being followed on some path, so that no leak of it is reported there.

@@ -179,6 +179,7 @@ impl Workspace {
             texts: store.texts(),
             generated: store.generated().collect(),
             config: layout.config.clone(),
+            tree: layout.tree.clone(),
             selected,
         }))
     }

@@ -8,7 +8,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::config::Config;
-use super::{Gaps, Purposes, Warning};
+use super::tree::Tree;
+use super::{Gaps, Purposes, Warning, disk, languages};
 use crate::cache::{Cache, Digest};
 use crate::ir::Program;
 use crate::models::{Models, Resolver};
@@ -35,6 +36,7 @@ pub struct Snapshot {
     pub(super) generated: Vec<FileId>,
     pub(super) selected: Vec<PathBuf>,
     pub(super) config: Arc<Config>,
+    pub(super) tree: Arc<Tree>,
 }
 
 impl Snapshot {
@@ -42,7 +44,8 @@ impl Snapshot {
         Resolver::new(self.program.clone(), self.models.clone())
     }
 
-    /// The answer that an earlier run gave to a question about the same project, or else a new one.
+    /// The answer that an earlier run gave to a question about the same project, or else a new one. The question
+    /// must cover whatever the answer reads besides the units, their texts and the configuration.
     pub fn remember<T: Serialize + DeserializeOwned>(
         &self,
         question: impl Serialize,
@@ -59,6 +62,30 @@ impl Snapshot {
     /// All that were read.
     pub fn files(&self) -> impl Iterator<Item = FileId> {
         self.texts.keys().copied()
+    }
+
+    /// The project's own files that may name what its C declares, with those that no unit reads.
+    pub fn own_sources(&self) -> Vec<(FileId, Arc<Text>)> {
+        let is_own = |file: &FileId| self.purposes.is_inside(*file) && !self.generated.contains(file);
+        let others =
+            self.tree.files().filter(|path| languages::is_like_c(path)).map(|path| disk::file_id(&path));
+        let mut files: Vec<_> = self.files().filter(is_own).chain(others).collect();
+        files.sort_unstable();
+        files.dedup();
+        let text =
+            |file| self.text(file).cloned().or_else(|| disk::read_text(file.path()).ok().map(Arc::new));
+        files.into_iter().filter_map(|file| Some((file, text(file)?))).collect()
+    }
+
+    /// Of what `own_sources` and `has_package_file` read, which no unit depends on.
+    pub fn tree_digest(&self) -> Digest {
+        let sources = self.own_sources().into_iter().map(|(file, text)| (file, Digest::of_bytes(text.as_bytes())));
+        Digest::of(&(Vec::from_iter(sources), self.has_package_file()))
+    }
+
+    /// Whether the project installs a library, as a template for `pkg-config` shows.
+    pub fn has_package_file(&self) -> bool {
+        self.tree.files().any(|path| path.file_name().is_some_and(|it| it.to_string_lossy().contains(".pc.")))
     }
 
     /// The baseline that `heaplive.toml` names.

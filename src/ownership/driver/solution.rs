@@ -26,7 +26,6 @@ use crate::ownership::environment::{Environment, Lookups};
 use crate::ownership::heuristics::{fatal_cycle, fatal_hook, layered_allocator};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
-use crate::ownership::observers::CheckerFactory;
 use crate::ownership::symex::{Context, Target};
 use crate::source::{Location, Name};
 use crate::workspace::{Purpose, Snapshot};
@@ -44,7 +43,6 @@ pub struct Solution {
     pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
     pub(in crate::ownership) closed: Option<bool>,
-    pub(super) checkers: Vec<CheckerFactory>,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
 }
@@ -96,16 +94,8 @@ impl Solution {
         let program = snapshot.program.clone();
         let nodes = program.function_ids().map(|_| None).collect();
         let linker = Linker::new(snapshot.resolver(), snapshot.purposes.clone(), &cache);
-        Self {
-            linker,
-            shared: snapshot.cache.clone(),
-            closed: snapshot.closed,
-            checkers: Vec::new(),
-            program,
-            cache,
-            nodes,
-            components: 0,
-        }
+        let shared = snapshot.cache.clone();
+        Self { linker, shared, closed: snapshot.closed, program, cache, nodes, components: 0 }
     }
 
     pub fn resolver(&self) -> &Resolver {
@@ -431,8 +421,7 @@ impl Solution {
         }
         let failed =
             |message| Analysis { shortfall: Some(Shortfall::Internal(message)), ..Analysis::default() };
-        self.isolate_version(version, lookups, |context| analyse(context, &self.checkers))
-            .unwrap_or_else(failed)
+        self.isolate_version(version, lookups, analyse).unwrap_or_else(failed)
     }
 
     /// Runs something on a function and its callees' summaries. A panic gives its message.
