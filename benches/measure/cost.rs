@@ -25,8 +25,8 @@ impl fmt::Display for Cost {
     }
 }
 
-pub fn of_heaplive(subcommand: &str, database: &Path, root: &Path) -> Result<Cost> {
-    let mut command = crate::heaplive();
+pub fn of_heaplive(subcommand: &str, database: &Path, root: &Path, cache: &Path) -> Result<Cost> {
+    let mut command = crate::heaplive(cache);
     command.current_dir(root).arg(subcommand).arg("-p").arg(database);
     of(&mut command, &[0, 1])
 }

@@ -28,8 +28,10 @@ pub fn compare(old: &Path, projects: &[PathBuf], only: Option<&str>, shown: usiz
         for (arguments, key) in
             COMMANDS.into_iter().filter(|(arguments, _)| only.is_none_or(|it| it == *arguments))
         {
-            let (before, old_cost) = run(Command::new(&old), project, arguments, key)?;
-            let (after, new_cost) = run(crate::heaplive(), project, arguments, key)?;
+            let (cache, mut old) = (tempfile::tempdir()?, Command::new(&old));
+            old.env("HEAPLIVE_CACHE_DIR", cache.path().join("old"));
+            let (before, old_cost) = run(old, project, arguments, key)?;
+            let (after, new_cost) = run(crate::heaplive(cache.path()), project, arguments, key)?;
             let changes = changes(&before, &after);
             let counts = format!("{} -> {}", count(&before), count(&after));
             println!("  {arguments:14} {counts:>16}, {:5} changed  {old_cost} -> {new_cost}", changes.len());

@@ -24,7 +24,8 @@ struct Typist {
 }
 
 pub fn measure(root: &Path, file: &Path, line: usize, edits: usize) -> Result<()> {
-    let mut typist = Typist::start(&root.canonicalize()?, file, line.saturating_sub(1))?;
+    let cache = tempfile::tempdir()?;
+    let mut typist = Typist::start(&root.canonicalize()?, file, line.saturating_sub(1), cache.path())?;
     typist.pause();
     typist.run(WARM_UP);
     let before = typist.resident_megabytes()?;
@@ -39,11 +40,11 @@ pub fn measure(root: &Path, file: &Path, line: usize, edits: usize) -> Result<()
 }
 
 impl Typist {
-    fn start(root: &Path, file: &Path, line: usize) -> Result<Self> {
+    fn start(root: &Path, file: &Path, line: usize, cache: &Path) -> Result<Self> {
         let file = root.join(file);
         let text = String::from_utf8_lossy(&std::fs::read(&file)?).into_owned();
         let uri = Uri::from_file_path(&file).ok_or("the file has no URI")?;
-        let mut command = crate::heaplive();
+        let mut command = crate::heaplive(cache);
         command.arg("lsp");
         let mut server = Connection::start(command);
         let capabilities = json!({"workspace": {"inlayHint": {"refreshSupport": true}}, "experimental": {"heapliveStatus": true}});

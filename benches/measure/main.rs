@@ -7,10 +7,11 @@ mod cost;
 mod diff;
 mod editing;
 mod generate;
+mod history;
 mod scaling;
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Parser, Subcommand};
 
@@ -30,7 +31,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Runs `check` and `hints` on a compilation database, beside the compiler on the same files.
+    /// Runs `check` and `hints` on a compilation database, cold, warm and after an edit, beside the compiler on the same files.
     Compiler {
         /// A compile_commands.json that you trust: its flags are passed to the compiler.
         database: PathBuf,
@@ -49,6 +50,13 @@ enum Command {
         /// How many differences to list for each command.
         #[arg(long, default_value_t = 20)]
         show: usize,
+    },
+    /// Replays the last commits of a repository, and compares the answers with and without the cache at each.
+    History {
+        /// It is cloned, and left as it is.
+        repository: PathBuf,
+        #[arg(default_value_t = 100)]
+        commits: usize,
     },
     /// Runs `check` and `hints` on generated programs of growing size.
     Scaling {
@@ -75,6 +83,7 @@ fn main() -> Result<()> {
         Some(Command::Diff { old, projects, only, show }) => {
             diff::compare(&old, &projects, only.as_deref(), show)
         }
+        Some(Command::History { repository, commits }) => history::replay(&repository, commits),
         Some(Command::Scaling { lines }) => scaling::measure(&lines),
         Some(Command::Editing { root, file, line, edits }) => editing::measure(&root, &file, line, edits),
         Some(Command::Generate { lines, folder }) => generate::program(lines, &folder).map(drop),
@@ -82,7 +91,11 @@ fn main() -> Result<()> {
     }
 }
 
-fn heaplive() -> std::process::Command {
+/// With a cache in this folder, so that the user's own is left alone.
+fn heaplive(cache: &Path) -> std::process::Command {
     let built = env!("CARGO_BIN_EXE_heaplive");
-    std::process::Command::new(std::env::var_os("HEAPLIVE").unwrap_or_else(|| built.into()))
+    let mut command =
+        std::process::Command::new(std::env::var_os("HEAPLIVE").unwrap_or_else(|| built.into()));
+    command.env("HEAPLIVE_CACHE_DIR", cache);
+    command
 }

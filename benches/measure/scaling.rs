@@ -10,9 +10,10 @@ pub fn measure(sizes: &[usize]) -> Result<()> {
     for subcommand in ["check", "hints"] {
         let mut previous: Option<Cost> = None;
         for &size in sizes {
-            let folder = tempfile::tempdir()?;
+            let (folder, cache) = (tempfile::tempdir()?, tempfile::tempdir()?);
             let lines = generate::program(size, folder.path())?;
-            let cost = cost::of_heaplive(subcommand, "compile_commands.json".as_ref(), folder.path())?;
+            let cost =
+                cost::of_heaplive(subcommand, "compile_commands.json".as_ref(), folder.path(), cache.path())?;
             let growth = previous.replace(cost).map(|previous| {
                 let (time, memory) = (cost.seconds / previous.seconds, cost.megabytes / previous.megabytes);
                 format!("    {time:.1} times the time, {memory:.1} times the memory")

@@ -13,16 +13,17 @@ use crate::ir::{Idx, IdxVec, Program};
 use crate::models::Resolver;
 use crate::source::{Location, Name};
 
-/// The result of every step of the alias analysis.
+/// The result of every step of the alias analysis. A clone shares the bodies and their flows.
+#[derive(Clone)]
 pub struct AliasAnalysis {
     pub program: Arc<Program>,
     pub code: Normalised,
     pub points_to: PointsTo,
-    pub calls: CallGraph,
+    pub calls: Arc<CallGraph>,
     /// The calls that may reach each function.
     pub callers: IdxVec<BodyId, Vec<(BodyId, OpId)>>,
     pub mod_ref: IdxVec<BodyId, ModRef>,
-    pub flows: IdxVec<BodyId, Flow>,
+    pub flows: IdxVec<BodyId, Arc<Flow>>,
     /// Whether there is a `setjmp` to jump to, and whether unseen callers' callees may jump there.
     pub(super) jumps: mod_ref::Jumps,
 }
@@ -31,11 +32,11 @@ impl AliasAnalysis {
     pub fn new(resolver: &Resolver, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
         let (program, code) = (resolver.program().clone(), Normalised::new(resolver, scope, cancel)?);
         let points_to = PointsTo::solve(&code, cancel)?;
-        let callees = |(id, body): (BodyId, &Body)| {
+        let callees = |(id, body): (BodyId, &Arc<Body>)| {
             let callees = body.calls().flat_map(|(op, _)| &points_to.callees(id, op).bodies);
             callees.map(|&callee| (id, callee)).collect::<Vec<_>>()
         };
-        let calls = CallGraph::new(code.bodies.len(), code.bodies.entries().flat_map(callees));
+        let calls = Arc::new(CallGraph::new(code.bodies.len(), code.bodies.entries().flat_map(callees)));
         let mut callers: IdxVec<BodyId, Vec<_>> = code.bodies.iter().map(|_| Vec::new()).collect();
         for (id, body) in code.bodies.entries() {
             for (op, _) in body.calls() {
@@ -47,7 +48,7 @@ impl AliasAnalysis {
         let (mod_ref, flows, jumps) = Default::default();
         let mut alias = Self { program, code, points_to, calls, callers, mod_ref, flows, jumps };
         mod_ref::summarise(&mut alias, cancel)?;
-        let flow = |index| cancel.check().map(|()| Flow::solve(&alias, BodyId::new(index)));
+        let flow = |index| cancel.check().map(|()| Arc::new(Flow::solve(&alias, BodyId::new(index))));
         let flows: Result<Vec<_>, _> = (0..alias.code.bodies.len()).into_par_iter().map(flow).collect();
         alias.flows = flows?.into();
         Ok(alias)

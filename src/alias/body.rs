@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::isolation::Isolation;
 use super::{EscapeReason, Extent, ObjectId, Offset};
 use crate::ir::{FuncId, IdxVec, PointId, VarId, index_type};
 use crate::source::Span;
@@ -17,7 +18,7 @@ index_type!(
 );
 
 /// A function as pointer statements.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Body {
     /// `None` for a library function whose address is taken.
     pub function: Option<FuncId>,
@@ -32,6 +33,8 @@ pub struct Body {
     pub spans: IdxVec<OpId, Span>,
     /// In reverse postorder, so the first is the entry.
     pub basic_blocks: IdxVec<BasicBlockId, BasicBlock>,
+    pub(super) basic_block_of: IdxVec<OpId, BasicBlockId>,
+    pub isolation: Isolation,
     /// `None` if the function cannot return.
     pub exit: Option<BasicBlockId>,
     /// It reads or writes a global's numbers, for which no statement is kept.
@@ -68,7 +71,7 @@ pub enum Root {
 }
 
 /// A pointer statement. A value of `None` is the null pointer.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Op {
     Point(PointId),
     /// `to = from + shift`.
@@ -173,7 +176,7 @@ pub enum Foreign {
     Jump,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
     /// Nothing else assigns it.
     pub result: Option<Reg>,
@@ -197,6 +200,10 @@ impl Root {
             Self::Reg(reg) => Some(reg),
             Self::Object(_) => None,
         }
+    }
+
+    fn reg_mut(&mut self) -> Option<&mut Reg> {
+        if let Self::Reg(reg) = self { Some(reg) } else { None }
     }
 }
 
@@ -251,7 +258,7 @@ impl Body {
     }
 
     pub fn basic_block_of(&self, op: OpId) -> BasicBlockId {
-        BasicBlockId(self.basic_blocks.partition_point(|bb| bb.ops.end <= op.0) as u32)
+        self.basic_block_of[op]
     }
 }
 
@@ -305,6 +312,37 @@ impl Op {
             Self::Clear { base, size, .. } => Some((base, Offset::links_overlapping(Some(size)))),
             _ => None,
         }
+    }
+
+    /// Visits each register that it reads or sets.
+    pub fn for_each_reg(&mut self, mut visit: impl FnMut(&mut Reg)) {
+        let (reg, roots) = match self {
+            Self::Point(_) | Self::Foreign(_) => return,
+            Self::Forget(reg)
+            | Self::Test(reg)
+            | Self::Assume { reg, .. }
+            | Self::Allocate { to: reg, .. } => (Some(reg), [None, None]),
+            Self::Assign { to, from, .. } => (Some(to), [from.as_mut(), None]),
+            Self::MaybeAssign { to, from, .. } | Self::Load { to, base: from, .. } => {
+                (Some(to), [Some(from), None])
+            }
+            Self::Store { base, value, .. } => (None, [Some(base), value.as_mut()]),
+            Self::Copy { to, from, .. } => (None, [Some(to), Some(from)]),
+            Self::Clear { base, .. }
+            | Self::ReadBytes { base, .. }
+            | Self::WriteBytes { base, .. }
+            | Self::Number { base, .. }
+            | Self::Inspect { base, .. }
+            | Self::Touch(base)
+            | Self::Observe(base)
+            | Self::Free(base)
+            | Self::Escape(base, _) => (None, [Some(base), None]),
+            Self::Call(call) => {
+                call.args.iter_mut().flatten().filter_map(Root::reg_mut).for_each(&mut visit);
+                (call.result.as_mut(), [Some(&mut call.callee), None])
+            }
+        };
+        roots.into_iter().flatten().filter_map(Root::reg_mut).chain(reg).for_each(visit);
     }
 
     /// Every pointer whose value it reads.

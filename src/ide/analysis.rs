@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Heap;
 use super::advice::AdviceCache;
-use super::carried::Carried;
+use super::carried::{Carried, Earlier};
 use super::describe::LastContracts;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
@@ -33,6 +33,9 @@ pub struct Analysis {
     pub(super) heap: Option<Arc<Heap>>,
     /// It stands in for `heap` in hints and advice, until that is known again.
     pub(super) carried: Option<Arc<Carried>>,
+    /// Kept through edits that it does not outlast, since the next one may undo them.
+    earlier: Option<Earlier>,
+    has_earlier_setup: bool,
 }
 
 impl Analysis {
@@ -44,6 +47,8 @@ impl Analysis {
             advice: Arc::default(),
             heap: None,
             carried: None,
+            earlier: None,
+            has_earlier_setup: false,
         }
     }
 
@@ -53,18 +58,33 @@ impl Analysis {
         next.heap = self.heap.clone().filter(|heap| heap.holds_for(&next.snapshot));
         let is_comparable = next.snapshot.has_setup_of(&self.snapshot)
             || Arc::ptr_eq(next.program(), self.program()) && next.snapshot.closed == self.snapshot.closed;
-        let earlier = match &self.carried {
-            Some(carried) => Some((carried.heap.clone(), carried.analysed.clone())),
-            None => self.heap.clone().map(|heap| (heap, self.snapshot.clone())),
-        };
-        if let Some((heap, analysed)) = earlier.filter(|_| next.heap.is_none() && is_comparable) {
-            next.carried = Carried::new(heap, analysed, &next.snapshot).map(Arc::new);
+        if next.heap.is_none() {
+            let latest = self.heap.clone().map(|heap| Earlier { heap, analysed: self.snapshot.clone() });
+            next.earlier = latest.or_else(|| self.earlier.clone());
         }
+        // Texts are compared only if the surroundings are known to be those that were analysed.
+        next.has_earlier_setup = is_comparable && (self.heap.is_some() || self.has_earlier_setup);
+        let carry = |earlier: &Earlier| {
+            let whole = next.has_earlier_setup.then(|| Carried::with_same_tokens(earlier, &next.snapshot));
+            whole.flatten().or_else(|| Carried::around_edits(&earlier.heap, &next.snapshot))
+        };
+        next.carried = next.earlier.as_ref().and_then(carry).map(Arc::new);
         next
     }
 
-    /// Whether its hints rest on the whole program.
+    /// The liveness of the whole program, if it can be had by solving only the edited functions again.
+    pub fn revise_heap(&self, cancel: &Cancel) -> Option<Heap> {
+        let heap = &self.earlier.as_ref()?.heap;
+        heap.revised(&self.snapshot, &heap.revision(&self.snapshot)?, cancel)
+    }
+
+    /// Whether all of its hints rest on the whole program.
     pub fn has_all_hints(&self) -> bool {
+        self.heap.is_some() || self.carried.as_ref().is_some_and(|it| it.edited().next().is_none())
+    }
+
+    /// Whether any do.
+    pub fn has_whole_hints(&self) -> bool {
         self.heap.is_some() || self.carried.is_some()
     }
 
@@ -86,7 +106,12 @@ impl Analysis {
 
     /// Adds the liveness of the whole program, unless it is that of another program.
     pub fn with_heap(&self, heap: Arc<Heap>) -> Self {
-        Self { heap: heap.holds_for(&self.snapshot).then_some(heap), carried: None, ..self.clone() }
+        Self {
+            heap: heap.holds_for(&self.snapshot).then_some(heap),
+            carried: None,
+            earlier: None,
+            ..self.clone()
+        }
     }
 
     pub fn heap(&self) -> Option<&Arc<Heap>> {

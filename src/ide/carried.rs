@@ -1,4 +1,5 @@
-//! Liveness that outlasts an edit which leaves every token as it was, such as one in a comment.
+//! Liveness that outlasts an edit: all of it if every token is as it was, and that of the other functions if
+//! none of them can observe the edit.
 
 use std::sync::Arc;
 
@@ -9,17 +10,25 @@ use crate::preprocess::{Lexer, Token, TokenFlags};
 use crate::source::{FileId, Location, Span, Text};
 use crate::workspace::Snapshot;
 
-/// The liveness of an earlier snapshot, and where its tokens stand now.
-pub(super) struct Carried {
+/// The last liveness of the whole program, with what it was made from.
+#[derive(Clone)]
+pub(super) struct Earlier {
     pub heap: Arc<Heap>,
     pub analysed: Arc<Snapshot>,
-    /// For each file that differs, the old and the new start of the tokens from the first change to the last.
+}
+
+/// The liveness of an earlier snapshot, and where its code stands now.
+pub(super) struct Carried {
+    pub heap: Arc<Heap>,
+    /// For each file that differs, the old and the new start of each stretch that has moved as one.
     moves: FxHashMap<FileId, Vec<[u32; 2]>>,
+    /// The old and the new place of each definition whose answers do not carry over.
+    edited: Vec<[Location; 2]>,
 }
 
 impl Carried {
-    /// `None` if a token differs, or if anything but the texts of the same files may.
-    pub fn new(heap: Arc<Heap>, analysed: Arc<Snapshot>, now: &Snapshot) -> Option<Self> {
+    /// `None` if a token differs. Nothing but the texts of the same files may.
+    pub fn with_same_tokens(Earlier { heap, analysed }: &Earlier, now: &Snapshot) -> Option<Self> {
         let mut moves = FxHashMap::default();
         for (file, old, new) in analysed.edits_until(now)? {
             let program = &analysed.program;
@@ -29,7 +38,33 @@ impl Carried {
             let start = starts.map(|it| it.span.start).filter(|&start| start < same).max().unwrap_or(0);
             moves.insert(file, align(file, [old, new], start)?);
         }
-        Some(Self { heap, analysed, moves })
+        Some(Self { heap: heap.clone(), moves, edited: Vec::new() })
+    }
+
+    /// `None` if a function that was not edited can tell.
+    pub fn around_edits(heap: &Arc<Heap>, now: &Snapshot) -> Option<Self> {
+        let revision = heap.revision(now)?;
+        let places = |id| [heap.program(), &now.program].map(|program| program.definition(id).location);
+        let mut moves: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for [old, new] in now.program.function_ids().map(places) {
+            moves.entry(old.file).or_default().push([old.span.start, new.span.start]);
+        }
+        for starts in moves.values_mut() {
+            starts.sort_unstable();
+            starts.dedup();
+        }
+        Some(Self { heap: heap.clone(), moves, edited: revision.edited.into_iter().map(places).collect() })
+    }
+
+    /// Where the edited definitions are now.
+    pub fn edited(&self) -> impl Iterator<Item = Location> {
+        self.edited.iter().map(|&[_, new]| new)
+    }
+
+    /// Like `forward`, but a place in an edited definition has gone.
+    pub fn kept(&self, place: Location) -> Option<Location> {
+        let is_edited = |[old, _]: &[Location; 2]| old.file == place.file && old.span.covers(place.span);
+        (!self.edited.iter().any(is_edited)).then(|| self.forward(place))
     }
 
     /// Where a place of the analysed text is now.

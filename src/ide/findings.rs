@@ -19,7 +19,7 @@ impl Analysis {
             findings.extend(heap.advice(&wanted));
         }
         if let Some(carried) = self.carried.as_ref().filter(|_| advice) {
-            let earlier = carried.heap.advice(|location| wanted(carried.forward(location)));
+            let earlier = carried.heap.advice(|location| carried.kept(location).is_some_and(&wanted));
             // Its edits and steps would have to move too.
             let plain =
                 earlier.into_iter().filter(|finding| finding.fix.is_none() && finding.trace.is_empty());

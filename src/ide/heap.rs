@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::{Finding, Hint, Variant};
+use crate::alias::Revision;
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
 use crate::liveness::{FunctionQuery, ProgramLiveness};
@@ -34,6 +35,20 @@ impl Heap {
         let liveness =
             ProgramLiveness::analyse(snapshot.resolver(), snapshot.closed, variant.into(), cancel, progress)?;
         Ok(Self { closed: snapshot.closed, ..Self::from(liveness) })
+    }
+
+    /// How a later snapshot differs, if no function that is unchanged can tell.
+    pub(super) fn revision(&self, snapshot: &Snapshot) -> Option<Revision> {
+        let is_alike =
+            self.closed == snapshot.closed && *self.liveness.resolver().models() == snapshot.models;
+        is_alike.then(|| self.liveness.revision(&snapshot.resolver()))?
+    }
+
+    pub(super) fn revised(&self, snapshot: &Snapshot, revision: &Revision, cancel: &Cancel) -> Option<Self> {
+        Some(Self {
+            closed: self.closed,
+            ..self.liveness.revised(snapshot.resolver(), revision, cancel)?.into()
+        })
     }
 
     /// Reads only these functions, so it is instant, and its hints hold whatever the others say.

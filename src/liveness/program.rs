@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::solution::{Liveness, Shortfall};
 use super::{FunctionQuery, Settings};
-use crate::alias::{AliasAnalysis, Scope};
+use crate::alias::{AliasAnalysis, Revision, Scope};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Program};
 use crate::models::Resolver;
@@ -86,6 +86,23 @@ impl ProgramLiveness {
         let settings = Settings::default();
         let solved = Solved::of_only(&resolver, functions, settings);
         Self { resolver, settings, solved, only: Some(functions.to_vec()), faults: Mutex::default() }
+    }
+
+    /// How the resolver's program differs, if no function that is unchanged can tell. For a whole program.
+    pub fn revision(&self, resolver: &Resolver) -> Option<Revision> {
+        let alias = self.aliases().filter(|_| self.only.is_none())?;
+        catch_unwind(AssertUnwindSafe(|| alias.revision(resolver))).ok()?
+    }
+
+    /// Solves only the edited functions again. `None` if the whole program must be.
+    pub fn revised(&self, resolver: Resolver, revision: &Revision, cancel: &Cancel) -> Option<Self> {
+        let (old, settings) = (self.solved.as_ref()?, self.settings);
+        let revise = || {
+            let alias = old.alias.revised(revision);
+            Some(Solved { liveness: old.liveness.revised(&alias, revision, settings, cancel)?, alias })
+        };
+        let solved = catch_unwind(AssertUnwindSafe(revise)).ok()??;
+        Some(Self { resolver, settings, solved: Some(solved), only: None, faults: Mutex::default() })
     }
 
     pub fn resolver(&self) -> &Resolver {

@@ -6,6 +6,7 @@ use crate::alias::{AliasesAt, BodyId, Call, Listed, ObjectId, OpId, Root};
 use crate::ir::IdxVec;
 use crate::liveness::graph::{GraphId, Graphs};
 use crate::liveness::interprocedural::context::Context;
+use crate::liveness::interprocedural::solver::Calls;
 use crate::liveness::phase1::state::{Holder, State};
 use crate::liveness::phase2::locations::LiveLocations;
 
@@ -23,10 +24,12 @@ pub enum Shortfall {
 pub struct Liveness {
     pub graphs: Graphs,
     pub solutions: IdxVec<BodyId, Solution>,
+    /// Kept so that one function can be solved again.
+    pub(super) calls: Calls,
 }
 
 /// A function's liveness, for all of its callers at once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Solution {
     pub(super) context: Context,
     /// What the callers need that bypasses the function.
@@ -34,7 +37,7 @@ pub struct Solution {
     /// What may have been freed before the function is entered.
     pub(super) freed_before: Listed,
     /// The state just after each point, store and call. Sorted.
-    pub(super) states: Vec<(OpId, Arc<State>)>,
+    pub(super) states: Arc<[(OpId, Arc<State>)]>,
     /// What is live at its entry on its own account: all that it reads within its lifetime.
     pub lifetime: State,
     pub contexts: usize,

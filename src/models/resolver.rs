@@ -63,6 +63,10 @@ impl Resolver {
         &self.program
     }
 
+    pub fn models(&self) -> &Models {
+        &self.models
+    }
+
     pub fn resolve(&self, unit: UnitId, name: Name) -> Resolution<'_> {
         Resolution { binding: self.binding(unit, name), configured: self.models.configured.get(&name) }
     }

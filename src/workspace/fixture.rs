@@ -34,7 +34,12 @@ pub fn workspace(files: &[(&str, &str)]) -> Workspace {
 }
 
 pub fn without_compiler(root: &Path) -> Workspace {
-    Workspace { toolchains: Toolchains::built_in(), ..Workspace::new(root, Options::default()) }
+    with_options(root, Options::default())
+}
+
+/// It has no compiler either.
+pub fn with_options(root: &Path, options: Options) -> Workspace {
+    Workspace { toolchains: Toolchains::built_in(), ..Workspace::new(root, options) }
 }
 
 pub fn edit(workspace: &mut Workspace, name: &str, text: &str) {

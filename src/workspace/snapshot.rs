@@ -79,7 +79,8 @@ impl Snapshot {
 
     /// Of what `own_sources` and `has_package_file` read, which no unit depends on.
     pub fn tree_digest(&self) -> Digest {
-        let sources = self.own_sources().into_iter().map(|(file, text)| (file, Digest::of_bytes(text.as_bytes())));
+        let sources =
+            self.own_sources().into_iter().map(|(file, text)| (file, Digest::of_bytes(text.as_bytes())));
         Digest::of(&(Vec::from_iter(sources), self.has_package_file()))
     }
 

@@ -4,6 +4,7 @@ mod support;
 mod triage;
 
 mod bad_input;
+mod cache;
 mod check_command;
 mod command_line;
 mod descriptions;

@@ -5,6 +5,7 @@ mod stopping;
 
 use fixedbitset::FixedBitSet;
 pub use holding::Hold;
+pub use stopping::has_excused_stop;
 
 use super::points_to::Kind;
 use super::{
@@ -198,6 +199,11 @@ pub fn summarise(alias: &mut AliasAnalysis, cancel: &Cancel) -> Result<(), Cance
     Ok(())
 }
 
+/// Follows a body that has replaced one with the same skeleton. Its callers see no change.
+pub fn replace(alias: &mut AliasAnalysis, id: BodyId) {
+    alias.mod_ref[id].returning = returning_blocks(alias, id);
+}
+
 fn find_jumps(alias: &mut AliasAnalysis) {
     for index in 0..alias.calls.components.len() {
         let members = &alias.calls.components[index].members;
@@ -223,7 +229,7 @@ fn own_mod_ref(alias: &AliasAnalysis, id: BodyId, recursive: bool) -> ModRef {
         ..ModRef::default()
     };
     let (mut defines, mut frees, mut callees) = (Vec::new(), Vec::new(), Vec::<BodyId>::new());
-    for (op_id, op) in body.ops.entries() {
+    for (op_id, op) in body.outward_ops() {
         let targets = |root| alias.points_to.targets(id, root);
         if let Some((base, offset)) = op.written() {
             let links = targets(base).plus(offset);

@@ -32,6 +32,13 @@ pub fn may_stop(alias: &AliasAnalysis, id: BodyId) -> bool {
     false
 }
 
+/// Whether the function may stop, but only for lack of memory.
+pub fn has_excused_stop(alias: &AliasAnalysis, id: BodyId) -> bool {
+    let summary = &alias.mod_ref[id];
+    !summary.may_stop
+        && (!summary.returning.is_full() || alias.body(id).ops.ids().any(|op| alias.may_stop(id, op)))
+}
+
 impl AliasAnalysis {
     /// Whether a statement may pass control to code that exits or runs for ever.
     pub fn may_stop(&self, body: BodyId, op: OpId) -> bool {

@@ -58,7 +58,7 @@ impl<'a> Normaliser<'_, 'a> {
             self.print_addresses(call);
         }
         let ends_process = model.control == Control::Exits || model.traits.contains(Traits::REPLACES_PROCESS);
-        if self.linker.shares_with_child && ends_process {
+        if self.linker.output.shares_with_child && ends_process {
             self.draft.emit(Op::Foreign(Foreign::Jump));
         }
         let args: Vec<_> = call.args.iter().map(|&arg| self.argument(arg)).collect();
@@ -100,7 +100,7 @@ impl<'a> Normaliser<'_, 'a> {
     /// An address that is printed escapes, if the program may read it back.
     fn print_addresses(&mut self, call: &ir::Call) {
         for (position, &arg) in call.args.iter().enumerate() {
-            if self.linker.formats.are_read_back
+            if self.linker.output.formats.are_read_back
                 && call.formatting.may_print_address(position)
                 && let Some(value) = self.pointer(arg)
             {

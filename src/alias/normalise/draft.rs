@@ -5,6 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use crate::alias::body::{BasicBlock, Register};
+use crate::alias::isolation::Isolation;
 use crate::alias::{
     Allocation, BasicBlockId, Body, EscapeReason, Extent, Foreign, ObjectId, Offset, Op, Reg, Root,
 };
@@ -159,6 +160,7 @@ impl Draft {
             for (op, span) in std::mem::take(&mut graph[node]) {
                 body.ops.push(op);
                 body.spans.push(span);
+                body.basic_block_of.push(BasicBlockId::new(body.basic_blocks.len()));
             }
             let linked = |direction| {
                 let mut basic_blocks: Vec<_> =
@@ -179,6 +181,7 @@ impl Draft {
             body.basic_blocks[bb].in_loop = true;
         }
         body.exit = ids[exit.index()];
+        body.isolation = Isolation::new(&body, |_| false);
         body
     }
 }

@@ -14,21 +14,21 @@ impl Linker<'_> {
         if closed == Some(true) {
             return Ok(());
         }
-        if closed.is_none() && !programs.is_empty() && !self.incomplete {
+        if closed.is_none() && !programs.is_empty() && !self.output.incomplete {
             // A file that exports a function for which no `main` has a use must have other users.
             let unused =
                 self.exported_functions().into_iter().filter(|id| !self.output.body_of.contains_key(id));
             let libraries: FxHashSet<_> = unused.map(|id| self.program.unit_id(id)).collect();
             self.open(|unit| libraries.contains(&unit) && !programs.contains(&unit));
             self.finish_pending(cancel)?;
-            if !self.incomplete {
+            if !self.output.incomplete {
                 return Ok(());
             }
         }
         tracing::debug!(
             ?closed,
             has_main = !programs.is_empty(),
-            self.incomplete,
+            incomplete = self.output.incomplete,
             "the program is a library"
         );
         self.open(|_| true);

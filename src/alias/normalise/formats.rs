@@ -1,10 +1,10 @@
 //! What the `printf` family may do with a pointer, besides reading text through it.
 
-use crate::ir::{Callee, Function, Operand, Rvalue, StatementKind, Type};
+use crate::ir::{Callee, Function, Operand, Program, Rvalue, StatementKind, Type};
 use crate::models::{self, Effect, Resolver, Traits};
 
 /// Facts about the whole program.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Formats {
     /// It may turn text into a pointer, so printing an address passes that on.
     pub are_read_back: bool,
@@ -13,21 +13,17 @@ pub struct Formats {
 }
 
 impl Formats {
-    /// Unless `is_whole`, the answers hold whatever the bodies of functions say.
-    pub fn new(resolver: &Resolver, is_whole: bool) -> Self {
-        let program = resolver.program();
-        Self {
-            are_read_back: !is_whole
-                || program
-                    .function_ids()
-                    .any(|id| may_parse_addresses(program.function(id), program.pointer_size)),
-            are_extended: resolver.declares_any(Traits::EXTENDS_FORMATS),
-        }
+    pub fn new(resolver: &Resolver, are_read_back: bool) -> Self {
+        Self { are_read_back, are_extended: resolver.declares_any(Traits::EXTENDS_FORMATS) }
     }
 }
 
+pub fn may_read_back(program: &Program) -> bool {
+    program.function_ids().any(|id| may_parse_addresses(program.function(id), program.pointer_size))
+}
+
 /// Whether a function has a part in making a pointer out of text. The other parts may be anywhere.
-fn may_parse_addresses(function: &Function, pointer_size: u32) -> bool {
+pub fn may_parse_addresses(function: &Function, pointer_size: u32) -> bool {
     let may_hold_address = |arg: &Operand| match arg.var().and_then(|var| function.vars[var].ty.pointee()) {
         Some(Type::Pointer(pointee)) => !matches!(**pointee, Type::Int { size: 1, .. }),
         target => {

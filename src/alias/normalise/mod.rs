@@ -1,5 +1,6 @@
 //! Reduces the program to pointer statements, and decides what code that is not seen can reach.
 
+mod again;
 mod calls;
 mod draft;
 mod entries;
@@ -9,9 +10,12 @@ mod numbers;
 mod statements;
 mod unseen;
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::formats::Formats;
+pub use self::again::Renormaliser;
+use self::formats::{Formats, may_read_back};
 use super::{Body, BodyId, EscapeReason, ObjectId};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{FuncId, Global, Idx, IdxVec, Initial, Linkage, Program, Type, UnitId};
@@ -28,7 +32,7 @@ pub enum Scope<'a> {
 }
 
 /// An object that has a name in the source.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Symbol {
     /// One of `ObjectId`'s constants.
     Builtin,
@@ -40,15 +44,22 @@ pub enum Symbol {
     Function(Vec<BodyId>),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Normalised {
-    pub bodies: IdxVec<BodyId, Body>,
+    pub bodies: IdxVec<BodyId, Arc<Body>>,
     pub body_of: FxHashMap<FuncId, BodyId>,
     pub symbols: IdxVec<ObjectId, Symbol>,
     globals: FxHashMap<Key, ObjectId>,
     pub mains: Vec<BodyId>,
     /// What unseen code has a name for.
     pub exposed: Vec<(ObjectId, EscapeReason)>,
+    functions: FxHashMap<Vec<BodyId>, ObjectId>,
+    stubs: FxHashMap<&'static str, BodyId>,
+    /// The program calls project code that is not here, or loads some as it runs.
+    incomplete: bool,
+    formats: Formats,
+    /// A child of `vfork` may run, whose end resumes its parent.
+    shares_with_child: bool,
 }
 
 /// A name, with its unit if it means nothing outside.
@@ -56,7 +67,9 @@ type Key = (Option<UnitId>, Name);
 
 impl Normalised {
     pub fn new(resolver: &Resolver, scope: Scope, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let mut linker = Linker::new(resolver, scope);
+        // Unless it is the whole program, the results must hold whatever the other bodies say.
+        let reads_back = matches!(scope, Scope::Only(_)) || may_read_back(resolver.program());
+        let mut linker = Linker::new(resolver, scope, reads_back);
         match scope {
             Scope::Whole { closed } => linker.link_program(closed, cancel)?,
             Scope::Only(functions) => {
@@ -67,6 +80,15 @@ impl Normalised {
             }
         }
         Ok(linker.output)
+    }
+
+    fn empty() -> Self {
+        Self { symbols: (0..=ObjectId::JUNK.0).map(|_| Symbol::Builtin).collect(), ..Self::default() }
+    }
+
+    /// A program of one function, which names nothing and runs once.
+    pub fn of_only(body: Body) -> Self {
+        Self { bodies: vec![Arc::new(body)].into(), mains: vec![BodyId(0)], ..Self::empty() }
     }
 
     /// The object of a global that some statement uses and that may hold a pointer.
@@ -86,16 +108,9 @@ struct Linker<'a> {
     /// `None` when the whole program is read.
     only: Option<FxHashSet<FuncId>>,
     output: Normalised,
-    functions: FxHashMap<Vec<BodyId>, ObjectId>,
-    stubs: FxHashMap<&'static str, BodyId>,
     declarations: FxHashMap<UnitId, FxHashMap<Name, &'a Global>>,
     exported: FxHashMap<Name, Vec<(UnitId, &'a Global)>>,
     pending: Vec<Pending<'a>>,
-    /// The program calls project code that is not here, or loads some as it runs.
-    incomplete: bool,
-    formats: Formats,
-    /// A child of `vfork` may run, whose end resumes its parent.
-    shares_with_child: bool,
     /// The exported globals that some unit declares as holding no pointers.
     declared_as_numbers: FxHashSet<Name>,
 }
@@ -107,24 +122,22 @@ enum Pending<'a> {
 }
 
 impl<'a> Linker<'a> {
-    fn new(resolver: &'a Resolver, scope: Scope) -> Self {
+    fn new(resolver: &'a Resolver, scope: Scope, reads_back: bool) -> Self {
         let program = &**resolver.program();
         let mut linker = Self {
             program,
             resolver,
             only: None,
-            output: Normalised::default(),
-            functions: FxHashMap::default(),
-            stubs: FxHashMap::default(),
+            output: Normalised {
+                formats: Formats::new(resolver, reads_back),
+                shares_with_child: resolver.declares_any(Traits::SHARES_MEMORY),
+                ..Normalised::empty()
+            },
             declarations: FxHashMap::default(),
             exported: FxHashMap::default(),
             pending: Vec::new(),
-            incomplete: false,
-            formats: Formats::new(resolver, matches!(scope, Scope::Whole { .. })),
-            shares_with_child: resolver.declares_any(Traits::SHARES_MEMORY),
             declared_as_numbers: FxHashSet::default(),
         };
-        linker.output.symbols = (0..=ObjectId::JUNK.0).map(|_| Symbol::Builtin).collect();
         if let Scope::Only(functions) = scope {
             linker.only = Some(functions.iter().copied().collect());
             return linker;
@@ -146,9 +159,11 @@ impl<'a> Linker<'a> {
         while let Some(pending) = self.pending.pop() {
             cancel.check()?;
             match pending {
-                Pending::Function(body, id) => self.output.bodies[body] = statements::normalise(self, id),
+                Pending::Function(body, id) => {
+                    self.output.bodies[body] = Arc::new(statements::normalise(self, id))
+                }
                 Pending::Stub(body, model) => {
-                    self.output.bodies[body] = library::stub(model, self.program.pointer_size)
+                    self.output.bodies[body] = Arc::new(library::stub(model, self.program.pointer_size))
                 }
                 Pending::Initialiser(object, unit, owner, global) => {
                     self.initialise(object, unit, owner, global)
@@ -181,7 +196,7 @@ impl<'a> Linker<'a> {
 
     fn body(&mut self, id: FuncId) -> BodyId {
         *self.output.body_of.entry(id).or_insert_with(|| {
-            let body = self.output.bodies.push(Body::default());
+            let body = self.output.bodies.push(Arc::default());
             self.pending.push(Pending::Function(body, id));
             body
         })
@@ -190,6 +205,7 @@ impl<'a> Linker<'a> {
     fn function_object(&mut self, bodies: Vec<BodyId>) -> ObjectId {
         let symbols = &mut self.output.symbols;
         *self
+            .output
             .functions
             .entry(bodies)
             .or_insert_with_key(|bodies| symbols.push(Symbol::Function(bodies.clone())))
@@ -232,8 +248,8 @@ impl<'a> Linker<'a> {
     }
 
     fn stub(&mut self, name: Name, model: &'static Model) -> BodyId {
-        *self.stubs.entry(name.as_str()).or_insert_with(|| {
-            let body = self.output.bodies.push(Body::default());
+        *self.output.stubs.entry(name.as_str()).or_insert_with(|| {
+            let body = self.output.bodies.push(Arc::default());
             self.pending.push(Pending::Stub(body, model));
             body
         })
@@ -241,14 +257,14 @@ impl<'a> Linker<'a> {
 
     /// The model of a `printf` holds only while the program adds no conversion of its own.
     fn can_trust(&self, model: &Model) -> bool {
-        !(self.formats.are_extended && model.formats())
+        !(self.output.formats.are_extended && model.formats())
     }
 
     /// Notes the use of a function that has no definition.
     fn note_missing_source(&mut self, unit: UnitId, name: Name) {
-        if !self.incomplete && self.resolver.reveals_unseen_code(unit, name) {
+        if !self.output.incomplete && self.resolver.reveals_unseen_code(unit, name) {
             tracing::debug!(function = %name, "its source is missing, so it may call the project");
-            self.incomplete = true;
+            self.output.incomplete = true;
         }
     }
 
@@ -298,7 +314,7 @@ impl<'a> Linker<'a> {
         if let Some(&(unit, _)) = self.exported.get(&name).and_then(|definitions| definitions.first()) {
             return Some(self.global(unit, None, name));
         }
-        self.incomplete |= models::traits(name).contains(Traits::LOADS_CODE);
+        self.output.incomplete |= models::traits(name).contains(Traits::LOADS_CODE);
         let is_defined = !self.resolver.resolve(unit, name).binding.definitions().is_empty();
         is_defined.then(|| self.function(unit, name))
     }

@@ -17,7 +17,7 @@ impl Normaliser<'_, '_> {
             roots.extend(object.map(Root::Object));
         }
         roots.retain(|&root| root != Root::Object(ObjectId::DATA));
-        let may_call_back = code.conduct == Conduct::ReadsNoisily && self.linker.formats.are_extended;
+        let may_call_back = code.conduct == Conduct::ReadsNoisily && self.linker.output.formats.are_extended;
         if code.conduct < Conduct::Anything && !may_call_back {
             for base in roots {
                 self.draft.emit(Op::Inspect { base, deep: true });

@@ -22,7 +22,7 @@ pub struct Plan {
 }
 
 pub fn plan(code: &Normalised) -> Plan {
-    let weights: IdxVec<BodyId, usize> = code.bodies.iter().map(weight).collect();
+    let weights: IdxVec<BodyId, usize> = code.bodies.iter().map(|body| weight(body)).collect();
     let callees: IdxVec<BodyId, Vec<BodyId>> =
         code.bodies.iter().map(|body| direct_callees(code, body)).collect();
     let calls =
@@ -56,7 +56,7 @@ fn weight(body: &Body) -> usize {
         matches!(op, Op::Point(_) | Op::Forget(_) | Op::Test(_) | Op::Assume { .. } | Op::Foreign(_))
             || matches!(op, Op::Number { .. } | Op::Touch(_) | Op::Observe(_))
     };
-    1 + body.ops.len() - body.ops.iter().filter(is_free).count()
+    1 + body.outward_ops().filter(|(_, op)| !is_free(op)).count()
 }
 
 fn direct_callees(code: &Normalised, body: &Body) -> Vec<BodyId> {

@@ -8,8 +8,11 @@ mod cloning;
 mod instances;
 mod memory;
 mod pinning;
+mod replacement;
 mod results;
 mod solver;
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -25,15 +28,18 @@ index_type!(
 );
 
 /// The solution.
+#[derive(Clone)]
 pub struct PointsTo {
     pub objects: IdxVec<ObjectId, Object>,
     /// Over all of a function's instances.
-    regs: IdxVec<BodyId, IdxVec<Reg, PointsToSet>>,
+    regs: IdxVec<BodyId, Arc<IdxVec<Reg, PointsToSet>>>,
     callees: FxHashMap<(BodyId, OpId), Callees>,
     /// For some calls, all the globals that what they run names. Sorted.
     globals_of_calls: FxHashMap<(BodyId, OpId), Vec<ObjectId>>,
     /// The call that each instance was made for.
     made_for: IdxVec<InstanceId, Option<Site>>,
+    /// The body of each instance, and whether it runs at most once.
+    instances: Arc<IdxVec<InstanceId, (BodyId, bool)>>,
     pub is_called: IdxVec<BodyId, bool>,
     /// Whether code that is not seen may call it.
     pub called_unseen: IdxVec<BodyId, bool>,
@@ -61,6 +67,7 @@ pub enum Kind {
 }
 
 /// What is known of an abstract object.
+#[derive(Clone)]
 pub struct Object {
     pub kind: Kind,
     pub escaped: bool,

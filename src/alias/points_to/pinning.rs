@@ -67,7 +67,7 @@ impl PointsTo {
     /// Whether each function, or one that it calls, may change a link, free a block or go where it is not seen.
     fn changers(&self, code: &Normalised) -> IdxVec<BodyId, bool> {
         self.with_callers(code, |id| {
-            code.bodies[id].ops.entries().any(|(at, op)| match op {
+            code.bodies[id].outward_ops().any(|(at, op)| match op {
                 Op::Free(_) | Op::Escape(..) | Op::Inspect { deep: true, .. } => true,
                 Op::Foreign(foreign) => matches!(foreign, Foreign::Unknown | Foreign::Jump),
                 Op::Call(_) => self.callees(id, at).unknown,

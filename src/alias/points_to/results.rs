@@ -1,5 +1,7 @@
 //! Reads the solution out of the solver, and works out which objects are single.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solver::{NodeId, Solver};
@@ -22,13 +24,17 @@ impl Solver<'_> {
         }
         let merged =
             |body, reg: Reg| self.targets(instances[body].iter().map(|&id| self.instances[id].node(reg)));
-        let regs =
-            self.code.bodies.entries().map(|(id, body)| body.regs.ids().map(|reg| merged(id, reg)).collect());
+        let regs = self
+            .code
+            .bodies
+            .entries()
+            .map(|(id, body)| Arc::new(body.regs.ids().map(|reg| merged(id, reg)).collect()));
         let once = self.instances_that_run_once();
         let mut results = PointsTo {
             objects: self.objects.ids().map(|id| self.object(id, &once)).collect(),
             regs: regs.collect(),
             made_for: self.instances.iter().map(|instance| instance.made_for).collect(),
+            instances: Arc::new(self.instances.entries().map(|(id, it)| (it.body, once[id])).collect()),
             is_called: instances.iter().map(|instances| !instances.is_empty()).collect(),
             globals_of_calls: self.globals_of_calls(),
             watchers: Vec::new(),

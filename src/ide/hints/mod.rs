@@ -60,25 +60,39 @@ impl Analysis {
         let mut hints = match (&self.heap, &self.carried) {
             (Some(heap), _) => heap.hints(|location| location.touches(place) && goes_on()),
             (None, Some(carried)) => {
-                let hints =
-                    carried.heap.hints(|location| carried.forward(location).touches(place) && goes_on());
+                let hints = carried
+                    .heap
+                    .hints(|it| carried.kept(it).is_some_and(|it| it.touches(place)) && goes_on());
                 let moved = |hint: Hint| Hint {
                     location: carried.forward(hint.location),
-                    last_use: hint.last_use.map(|used| carried.forward(used)),
+                    last_use: hint.last_use.and_then(|used| carried.kept(used)),
                     ..hint
                 };
-                hints.into_iter().map(moved).collect()
+                let mut hints: Vec<_> = hints.into_iter().map(moved).collect();
+                hints.extend(self.local_hints(
+                    place,
+                    |it| carried.edited().any(|edited| edited == it),
+                    &goes_on,
+                ));
+                hints.sort_by(|a, b| a.key().cmp(&b.key()));
+                hints
             }
-            (None, None) => self.local_hints(place, goes_on),
+            (None, None) => self.local_hints(place, |_| true, goes_on),
         };
         hints.retain(|hint| hint.location.touches(place));
         hints
     }
 
     /// Each definition is analysed by itself, with all of its copies.
-    fn local_hints(&self, place: Location, goes_on: impl Fn() -> bool + Sync) -> Vec<Hint> {
+    fn local_hints(
+        &self,
+        place: Location,
+        wanted: impl Fn(Location) -> bool,
+        goes_on: impl Fn() -> bool + Sync,
+    ) -> Vec<Hint> {
         let location = |id| self.program().definition(id).location;
         let mut functions = self.functions_at(place);
+        functions.retain(|&id| wanted(location(id)));
         functions.sort_by_key(|&id| location(id).span);
         let definitions: Vec<_> = functions.chunk_by(|&a, &b| location(a) == location(b)).collect();
         let analyse = |copies| Heap::analyse_locally(&self.snapshot, copies).hints(|_| true);

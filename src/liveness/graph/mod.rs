@@ -9,6 +9,8 @@ mod sites;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use sites::{Site, SiteSets, Sites};
@@ -59,10 +61,11 @@ pub struct Node {
 /// Nodes are numbered breadth first from the root, which no edge enters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Graph {
-    nodes: Box<[Node]>,
-    edges: Box<[NodeId]>,
+    nodes: Arc<[Node]>,
+    edges: Arc<[NodeId]>,
 }
 
+#[derive(Clone)]
 pub struct Graphs {
     table: IndexSet<Graph, FxBuildHasher>,
     pub sites: SiteSets,
@@ -144,7 +147,7 @@ impl Graphs {
                 uses: Uses::from_bits_retain(bits),
                 edges_end: 0,
             };
-            Graph { nodes: Box::new([root]), edges: Box::new([]) }
+            Graph { nodes: Arc::new([root]), edges: Arc::new([]) }
         };
         let table = (0..=Uses::all().bits()).map(leaf).collect();
         Self {
@@ -155,6 +158,12 @@ impl Graphs {
             work: 0,
             overflowed: false,
         }
+    }
+
+    /// Drops what only saves work.
+    pub fn forget_results(&mut self) {
+        self.results = FxHashMap::default();
+        self.sites.forget_results();
     }
 }
 

@@ -1,9 +1,11 @@
 //! Interned sets of the sites that label nodes.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::alias::{BodyId, ObjectId, OpId};
+use crate::alias::{BodyId, ObjectId, OpId, Replacement};
 use crate::ir::index_type;
 
 /// A set keeps only its least members. That is still a join, and it makes fixpoints short.
@@ -14,12 +16,15 @@ pub enum Site {
     Use(BodyId, OpId),
     /// For a link that is in a graph only as an alias, and so has no use.
     Allocation(ObjectId),
+    /// Keeps the number of a set whose statements have been edited away.
+    Gone(Sites),
 }
 
 index_type!(pub struct Sites);
 
+#[derive(Clone)]
 pub struct SiteSets {
-    table: IndexSet<Box<[Site]>, FxBuildHasher>,
+    table: IndexSet<Arc<[Site]>, FxBuildHasher>,
     unions: FxHashMap<(Sites, Sites), Sites>,
 }
 
@@ -29,7 +34,7 @@ impl Sites {
 
 impl SiteSets {
     pub fn new() -> Self {
-        Self { table: IndexSet::from_iter([Box::default()]), unions: FxHashMap::default() }
+        Self { table: IndexSet::from_iter([Arc::default()]), unions: FxHashMap::default() }
     }
 
     pub fn one(&mut self, site: Site) -> Sites {
@@ -55,6 +60,28 @@ impl SiteSets {
         let union = self.intern(&members);
         self.unions.insert((a, b), union);
         union
+    }
+
+    pub fn forget_results(&mut self) {
+        self.unions = FxHashMap::default();
+    }
+
+    /// Renumbers the statements of a body. Their order stays, and so does the number of each set.
+    pub fn follow(&mut self, new: &Replacement) {
+        let is_affected = |site: &Site| matches!(site, Site::Use(body, _) if *body == new.id);
+        let follow = |site: &Site| match *site {
+            Site::Use(body, op) if body == new.id => Some(Site::Use(body, *new.ops.get(&op)?)),
+            other => Some(other),
+        };
+        let followed = |(id, sites): (u32, Arc<[Site]>)| match sites.iter().any(is_affected) {
+            true => sites
+                .iter()
+                .map(follow)
+                .collect::<Option<_>>()
+                .unwrap_or_else(|| [Site::Gone(Sites(id))].into()),
+            false => sites,
+        };
+        self.table = (0..).zip(std::mem::take(&mut self.table)).map(followed).collect();
     }
 
     fn intern(&mut self, members: &[Site]) -> Sites {

@@ -79,7 +79,7 @@ impl Solver<'_> {
     }
 
     /// Returns the callees whose joined contexts grew.
-    fn solve_and_record(&mut self, body: BodyId, context: &Context) -> Vec<BodyId> {
+    pub fn solve_and_record(&mut self, body: BodyId, context: &Context) -> Vec<BodyId> {
         let code = self.alias.body(body);
         let (mut states, mut grown) = (Vec::<(OpId, Arc<State>)>::new(), Vec::new());
         let mut transfer = self.transfer(body, context);
@@ -96,7 +96,7 @@ impl Solver<'_> {
         let coarse = transfer.coarse;
         self.note_shortfall(body, coarse);
         states.reverse();
-        self.solutions[body].states = states;
+        self.solutions[body].states = states.into();
         grown
     }
 }

@@ -3,11 +3,11 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::alias::{AliasAnalysis, AliasesAt, BodyId, Listed, ObjectId, Op, OpId, Root};
+use crate::alias::{AliasAnalysis, AliasesAt, BodyId, Listed, ObjectId, Op, OpId, Revision, Root};
 use crate::budget::{Cancel, Cancelled};
 use crate::ir::{IdxVec, index_type};
 use crate::liveness::graph::Graphs;
@@ -58,13 +58,23 @@ pub struct Settings {
 index_type!(struct CallId);
 
 /// A function in one context.
+#[derive(Clone)]
 struct Solved {
     body: BodyId,
-    context: Rc<Context>,
-    entry: Rc<State>,
+    context: Arc<Context>,
+    entry: Arc<State>,
     growths: u32,
     /// Those that used `entry`, and must be solved again if it grows.
     dependents: Vec<CallId>,
+}
+
+/// Every context that has been solved.
+#[derive(Clone)]
+pub struct Calls {
+    solved: IdxVec<CallId, Solved>,
+    by_context: FxHashMap<(BodyId, Arc<Context>), CallId>,
+    /// The work that each function's contexts have taken.
+    spent: IdxVec<BodyId, usize>,
 }
 
 /// Solves every function in every context that reaches it.
@@ -74,15 +84,12 @@ pub struct Solver<'w> {
     pub graphs: Graphs,
     pub walker: Walker,
     pub solutions: IdxVec<BodyId, Solution>,
-    solved: IdxVec<CallId, Solved>,
-    by_context: FxHashMap<(BodyId, Rc<Context>), CallId>,
+    calls: Calls,
     in_progress: Vec<CallId>,
     /// By the callee's place in the call graph, so that callees come first.
     stale: BTreeSet<(usize, CallId)>,
     /// Work that was done for callees, and is not charged to the function in hand.
     nested_work: usize,
-    /// The work that each function's contexts have taken.
-    spent: IdxVec<BodyId, usize>,
     within_reach: FxHashMap<(BodyId, OpId), Listed>,
     total_ops: usize,
     cancel: &'w Cancel,
@@ -125,28 +132,56 @@ impl Liveness {
             solver.solve_for_all_callers(&component.members)?;
             progress(components.len() + done + 1, 2 * components.len());
         }
-        Ok(Self { graphs: solver.graphs, solutions: solver.solutions })
+        Ok(solver.finish())
+    }
+
+    /// The liveness after a revision, of which `alias` is the result. `None` if it turns out that another
+    /// function would have to be solved again.
+    pub fn revised(
+        &self,
+        alias: &AliasAnalysis,
+        revision: &Revision,
+        settings: Settings,
+        cancel: &Cancel,
+    ) -> Option<Self> {
+        let (mut graphs, mut solutions, mut calls) =
+            (self.graphs.clone(), self.solutions.clone(), self.calls.clone());
+        for new in &revision.replacements {
+            graphs.sites.follow(new);
+            let renumbered = |entry: &State| entry.renumbered(|param| new.regs[&param]);
+            solutions[new.id].lifetime = renumbered(&solutions[new.id].lifetime);
+            for id in calls.solved.ids() {
+                let solved = &mut calls.solved[id];
+                if solved.body == new.id {
+                    solved.entry = Arc::new(renumbered(&solved.entry));
+                }
+            }
+        }
+        let mut solver = Solver::resume(alias, settings, Self { graphs, solutions, calls }, cancel);
+        for new in &revision.replacements {
+            let Solution { context, shortfall, .. } = solver.solutions[new.id].clone();
+            let mut grown = solver.solve_and_record(new.id, &context);
+            while solver.settle().ok()? {
+                grown.extend(solver.solve_and_record(new.id, &context));
+            }
+            if !grown.is_empty() || solver.solutions[new.id].shortfall != shortfall {
+                tracing::debug!(function = ?alias.name(new.id), "its edit reaches other functions");
+                return None;
+            }
+        }
+        Some(solver.finish())
     }
 }
 
 impl<'w> Solver<'w> {
     fn new(alias: &'w AliasAnalysis, settings: Settings, cancel: &'w Cancel) -> Self {
-        let mut solver = Self {
-            alias,
-            settings,
+        let (solved, by_context) = Default::default();
+        let nothing = Liveness {
             graphs: Graphs::new(settings.deterministic),
-            walker: Walker::default(),
             solutions: alias.code.bodies.iter().map(|_| Solution::default()).collect(),
-            solved: IdxVec::default(),
-            by_context: FxHashMap::default(),
-            in_progress: Vec::new(),
-            stale: BTreeSet::new(),
-            nested_work: 0,
-            within_reach: FxHashMap::default(),
-            spent: alias.code.bodies.iter().map(|_| 0).collect(),
-            total_ops: 1 + alias.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>(),
-            cancel,
+            calls: Calls { solved, by_context, spent: alias.code.bodies.iter().map(|_| 0).collect() },
         };
+        let mut solver = Self::resume(alias, settings, nothing, cancel);
         for body in alias.code.bodies.ids() {
             if solver.has_one_context(body) {
                 tracing::debug!(function = ?alias.name(body), "in too large a recursion for contexts");
@@ -162,6 +197,32 @@ impl<'w> Solver<'w> {
             }
         }
         solver
+    }
+
+    fn resume(alias: &'w AliasAnalysis, settings: Settings, from: Liveness, cancel: &'w Cancel) -> Self {
+        Self {
+            alias,
+            settings,
+            graphs: from.graphs,
+            walker: Walker::default(),
+            solutions: from.solutions,
+            calls: from.calls,
+            in_progress: Vec::new(),
+            stale: BTreeSet::new(),
+            nested_work: 0,
+            within_reach: FxHashMap::default(),
+            total_ops: 1 + alias.code.bodies.iter().map(|body| body.ops.len()).sum::<usize>(),
+            cancel,
+        }
+    }
+
+    /// Every entry is final, so nothing depends on one any more.
+    fn finish(mut self) -> Liveness {
+        self.graphs.forget_results();
+        for id in self.calls.solved.ids() {
+            self.calls.solved[id].dependents = Vec::new();
+        }
+        Liveness { graphs: self.graphs, solutions: self.solutions, calls: self.calls }
     }
 
     pub fn own_work(&self) -> usize {
@@ -199,18 +260,19 @@ impl<'w> Solver<'w> {
     }
 
     /// What is live at a function's entry, so far, and the context that was used for the one asked for.
-    pub fn entry(&mut self, body: BodyId, context: Context) -> (Rc<Context>, Rc<State>) {
-        let mut context = Rc::new(if self.has_one_context(body) { Context::everything() } else { context });
-        if !self.by_context.contains_key(&(body, context.clone())) && !self.can_afford_context(body) {
+    pub fn entry(&mut self, body: BodyId, context: Context) -> (Arc<Context>, Arc<State>) {
+        let mut context = Arc::new(if self.has_one_context(body) { Context::everything() } else { context });
+        if !self.calls.by_context.contains_key(&(body, context.clone())) && !self.can_afford_context(body) {
             self.solutions[body].shortfall.get_or_insert(Shortfall::Contexts);
-            context = Rc::new(Context::everything());
+            context = Arc::new(Context::everything());
         }
         let id = self
+            .calls
             .by_context
             .get(&(body, context.clone()))
             .copied()
             .unwrap_or_else(|| self.start(body, context));
-        let solved = &mut self.solved[id];
+        let solved = &mut self.calls.solved[id];
         if let Some(&caller) =
             self.in_progress.last().filter(|&caller| solved.dependents.last() != Some(caller))
         {
@@ -223,19 +285,19 @@ impl<'w> Solver<'w> {
         let per_op = (CONTEXT_ALLOWANCE / self.total_ops)
             .clamp(*CONTEXT_WORK_PER_OP.start(), *CONTEXT_WORK_PER_OP.end());
         let allowance = per_op * (10 + self.alias.body(body).ops.len());
-        self.solutions[body].contexts < MIN_CONTEXTS || self.spent[body] < allowance
+        self.solutions[body].contexts < MIN_CONTEXTS || self.calls.spent[body] < allowance
     }
 
-    fn start(&mut self, body: BodyId, context: Rc<Context>) -> CallId {
+    fn start(&mut self, body: BodyId, context: Arc<Context>) -> CallId {
         let solved = Solved {
             body,
             context: context.clone(),
-            entry: Rc::default(),
+            entry: Arc::default(),
             growths: 0,
             dependents: Vec::new(),
         };
-        let id = self.solved.push(solved);
-        self.by_context.insert((body, context), id);
+        let id = self.calls.solved.push(solved);
+        self.calls.by_context.insert((body, context), id);
         self.solutions[body].contexts += 1;
         if self.in_progress.len() < MAX_NESTING && !self.has_one_context(body) && self.cancel.check().is_ok()
         {
@@ -247,11 +309,11 @@ impl<'w> Solver<'w> {
     }
 
     fn mark_stale(&mut self, id: CallId) {
-        self.stale.insert((self.alias.calls.component_of[self.solved[id].body], id));
+        self.stale.insert((self.alias.calls.component_of[self.calls.solved[id].body], id));
     }
 
     fn solve_call(&mut self, id: CallId) {
-        let (body, context) = (self.solved[id].body, self.solved[id].context.clone());
+        let (body, context) = (self.calls.solved[id].body, self.calls.solved[id].context.clone());
         let work_before = self.own_work();
         let caller_overflowed = std::mem::take(&mut self.graphs.overflowed);
         self.in_progress.push(id);
@@ -262,8 +324,8 @@ impl<'w> Solver<'w> {
         self.note_shortfall(body, coarse);
         self.graphs.overflowed = caller_overflowed;
         let patience = if self.has_one_context(body) { 1 } else { GROWTHS_BEFORE_WIDENING };
-        let solved = &mut self.solved[id];
-        if Rc::make_mut(&mut solved.entry).grow(&entry, solved.growths >= patience, &mut self.graphs) {
+        let solved = &mut self.calls.solved[id];
+        if Arc::make_mut(&mut solved.entry).grow(&entry, solved.growths >= patience, &mut self.graphs) {
             solved.growths += 1;
             for dependent in std::mem::take(&mut solved.dependents) {
                 self.mark_stale(dependent);
@@ -271,7 +333,7 @@ impl<'w> Solver<'w> {
         }
         let work = self.own_work() - work_before;
         self.nested_work += work;
-        self.spent[body] += work + self.alias.body(body).ops.len();
+        self.calls.spent[body] += work + self.alias.body(body).ops.len();
     }
 
     pub fn transfer<'s>(&'s mut self, body: BodyId, context: &'s Context) -> GenKill<'s, 'w> {

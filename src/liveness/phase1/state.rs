@@ -72,6 +72,14 @@ impl State {
         }
     }
 
+    /// The same state, for a body whose registers have other numbers.
+    pub(in crate::liveness) fn renumbered(&self, number: impl Fn(Reg) -> Reg) -> Self {
+        let holder = |holder| if let Holder::Reg(reg) = holder { Holder::Reg(number(reg)) } else { holder };
+        let mut entries: Vec<_> = self.iter().map(|(old, graph)| (holder(old), graph)).collect();
+        entries.sort_unstable_by_key(|entry| entry.0);
+        Self(entries)
+    }
+
     /// Replaces each graph, or drops its holder.
     pub(in crate::liveness) fn update(&mut self, mut change: impl FnMut(Holder, GraphId) -> Option<GraphId>) {
         self.0
@@ -82,8 +90,14 @@ impl State {
         if self.0.is_empty() {
             self.0.clone_from(&other.0);
         } else if self != other {
+            let mut at = 0;
             for (holder, graph) in other.iter() {
-                self.add(holder, graph, graphs);
+                at += self.0[at..].iter().take_while(|entry| entry.0 < holder).count();
+                match self.0.get_mut(at) {
+                    Some(entry) if entry.0 == holder => entry.1 = graphs.union(entry.1, graph),
+                    _ => self.0.insert(at, (holder, graph)),
+                }
+                at += 1;
             }
         }
     }

@@ -58,7 +58,7 @@ impl Live<'_> {
     pub fn use_sites(&self, sites: Sites) -> impl Iterator<Item = (BodyId, OpId)> {
         self.graphs.sites.members(sites).iter().filter_map(|site| match *site {
             Site::Use(body, op) => Some((body, op)),
-            Site::Allocation(_) => None,
+            Site::Allocation(_) | Site::Gone(_) => None,
         })
     }
 

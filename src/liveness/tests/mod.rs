@@ -2,6 +2,7 @@
 
 mod machine;
 mod program;
+mod revision;
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -48,7 +48,8 @@ pub enum Event {
 
 pub enum Outcome {
     Loaded(Arc<Snapshot>),
-    Analysed(Arc<Heap>, Duration),
+    /// With how long it took, unless an earlier analysis was only revised.
+    Analysed(Arc<Heap>, Option<Duration>),
     /// The findings of all the project's files.
     Surveyed(Vec<Finding>),
     Panicked,
@@ -273,7 +274,10 @@ impl Worker {
             self.stop_analysing();
         }
         self.report(if snapshot.complete { State::Analysing } else { State::Loading });
-        let outdated = previous.filter(|previous| previous.has_all_hints() && !analysis.has_all_hints());
+        let outdated = previous.filter(|previous| {
+            previous.has_all_hints() && !analysis.has_all_hints()
+                || previous.has_whole_hints() && !analysis.has_whole_hints()
+        });
         self.publish(View {
             revision: self.change.revision.clone(),
             documents: self.change.documents.clone(),
@@ -349,11 +353,12 @@ impl Worker {
     }
 
     fn start_analysing(&mut self, view: &View, files: Vec<FileId>) {
-        let (job, snapshot) = (Cancel::default(), view.analysis.snapshot.clone());
+        let (job, analysis) = (Cancel::default(), view.analysis.clone());
         // Progress after every edit would keep the editor's status line flickering.
         let progress =
             self.whole_cost.is_none().then(|| self.environment.outbox.progress("Analysing the program"));
-        self.analysing = Some((job.clone(), snapshot.clone()));
+        self.analysing = Some((job.clone(), analysis.snapshot.clone()));
+        let wants_advice = self.change.settings.advice;
         self.start_job(job, move |cancel| {
             let started = Instant::now();
             let report = |done, total| {
@@ -361,12 +366,16 @@ impl Worker {
                     progress(done, total);
                 }
             };
-            let heap = Heap::analyse(&snapshot, Variant::D, cancel, report)?;
-            // The answers are remembered, so neither the worker nor a request will wait for them.
             let is_open = |location: Location| files.contains(&location.file) && cancel.check().is_ok();
+            // The answers are remembered, so neither the worker nor a request will wait for them.
+            if let Some(heap) = analysis.revise_heap(cancel) {
+                heap.advice(|location| wants_advice && is_open(location));
+                return Ok(Outcome::Analysed(Arc::new(heap), None));
+            }
+            let heap = Heap::analyse(&analysis.snapshot, Variant::D, cancel, report)?;
             heap.hints(is_open);
             heap.advice(is_open);
-            Ok(Outcome::Analysed(Arc::new(heap), started.elapsed()))
+            Ok(Outcome::Analysed(Arc::new(heap), Some(started.elapsed())))
         });
     }
 
@@ -401,9 +410,9 @@ impl Worker {
         }
     }
 
-    fn refine(&mut self, heap: Arc<Heap>, cost: Duration) -> Result<(), Cancelled> {
+    fn refine(&mut self, heap: Arc<Heap>, cost: Option<Duration>) -> Result<(), Cancelled> {
         self.analysing = None;
-        self.whole_cost = Some(cost);
+        self.whole_cost = cost.or(self.whole_cost);
         if let Some(view) = self.view().filter(|view| heap.holds_for(&view.analysis.snapshot)) {
             self.publish(View { analysis: view.analysis.with_heap(heap), ..View::clone(&view) });
             self.environment.outbox.post(Post::RefreshHints);

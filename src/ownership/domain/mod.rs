@@ -12,5 +12,5 @@ pub use heap::{Address, Cell, Flags, Heap, Marks, Status, Zeros};
 pub use range::Range;
 pub use state::{Dropped, Holder, Loss, LossKey, SiteId, State, TrailId};
 pub use summary::{PrePost, Role, Summary};
-use table::Table;
+pub use table::Table;
 pub use term::{Birth, GlobalName, Sym, Term, Terms, Value};

@@ -45,10 +45,12 @@ impl Range {
         self.high
     }
 
+    #[inline]
     pub fn constant(self) -> Option<i64> {
         (self.low == self.high).then_some(self.low)
     }
 
+    #[inline]
     pub fn contains(self, number: i64) -> bool {
         (self.low..=self.high).contains(&number) && self.holes & hole(number) == 0
     }
@@ -71,9 +73,13 @@ impl Range {
         })
     }
 
+    #[inline]
     pub fn meet(self, other: Self) -> Option<Self> {
         let (mut low, mut high) = (self.low.max(other.low), self.high.min(other.high));
         let holes = self.holes | other.holes;
+        if holes == 0 {
+            return (low <= high).then_some(Self::between(low, high));
+        }
         while holes & hole(low) != 0 {
             low += 1;
         }
@@ -83,12 +89,14 @@ impl Range {
         (low <= high).then(|| Self { low, high, holes: holes & window(low, high) })
     }
 
+    #[inline]
     pub fn join(self, other: Self) -> Self {
         let (low, high) = (self.low.min(other.low), self.high.max(other.high));
         let absent = |range: Self| range.holes | !window(range.low, range.high);
         Self { low, high, holes: absent(self) & absent(other) & window(low, high) }
     }
 
+    #[inline]
     pub fn shifted(self, by: i64) -> Self {
         if by == 0 {
             return self;

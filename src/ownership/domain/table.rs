@@ -4,10 +4,14 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// A copy is nearly always added to.
+const SPARE_ENTRIES: usize = 3;
+
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Table<K, V>(Vec<(K, V)>);
 
 impl<K: Copy + Ord, V: Copy> Table<K, V> {
+    #[inline]
     fn position(&self, key: K) -> Result<usize, usize> {
         self.0.binary_search_by(|(other, _)| other.cmp(&key))
     }
@@ -16,6 +20,7 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
         self.0.len()
     }
 
+    #[inline]
     pub fn get(&self, key: K) -> Option<V> {
         self.position(key).ok().map(|at| self.0[at].1)
     }
@@ -60,18 +65,49 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
     }
 
     /// Each key of either table, in order, with its value in each.
+    #[inline]
     pub fn beside<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (K, Option<V>, Option<V>)> {
-        let (mut left, mut right) = (self.iter().peekable(), other.iter().peekable());
+        let (mut left, mut right) = (&self.0[..], &other.0[..]);
         std::iter::from_fn(move || {
-            let (key, order) = match (left.peek(), right.peek()) {
-                (Some((a, _)), Some((b, _))) => (*a.min(b), a.cmp(b)),
+            let (key, order) = match (left.first(), right.first()) {
+                (Some((a, _)), Some((b, _))) if a == b => (*a, Ordering::Equal),
+                (Some((a, _)), Some((b, _))) if a < b => (*a, Ordering::Less),
+                (_, Some((b, _))) => (*b, Ordering::Greater),
                 (Some((a, _)), None) => (*a, Ordering::Less),
-                (None, Some((b, _))) => (*b, Ordering::Greater),
                 (None, None) => return None,
             };
-            let left = left.next_if(|_| order.is_le()).map(|(_, value)| value);
-            Some((key, left, right.next_if(|_| order.is_ge()).map(|(_, value)| value)))
+            let left = if order.is_le() { left.split_off_first().map(|entry| entry.1) } else { None };
+            Some((key, left, if order.is_ge() { right.split_off_first().map(|entry| entry.1) } else { None }))
         })
+    }
+
+    /// The table of what `combine` makes of each key that `beside` gives.
+    #[inline]
+    pub fn merged(
+        &self,
+        other: &Self,
+        mut combine: impl FnMut(K, Option<V>, Option<V>) -> Option<V>,
+    ) -> Self {
+        let mut entries = Vec::with_capacity(self.len().max(other.len()) + SPARE_ENTRIES);
+        for (key, left, right) in self.beside(other) {
+            if let Some(value) = combine(key, left, right) {
+                entries.push((key, value));
+            }
+        }
+        Self(entries)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        self.0.iter_mut().map(|(_, value)| value)
+    }
+}
+
+impl<K: Copy, V: Copy> Clone for Table<K, V> {
+    fn clone(&self) -> Self {
+        let mut entries =
+            Vec::with_capacity(if self.0.is_empty() { 0 } else { self.0.len() + SPARE_ENTRIES });
+        entries.extend_from_slice(&self.0);
+        Self(entries)
     }
 }
 

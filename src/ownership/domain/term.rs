@@ -1,7 +1,10 @@
 //! Names for the values that a function computes. Equal terms are one symbol on every path, so
 //! paths can be compared and joined without a search.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::ir::{BinaryOp, CompareOp, IdxVec, VarId, index_type};
@@ -123,6 +126,7 @@ impl Term {
     }
 
     /// The symbols that it is made of, padded with `Sym::ZERO`.
+    #[inline]
     pub fn parts(self) -> [Sym; 2] {
         match self {
             Self::Loaded { base, .. } => [base, Sym::ZERO],
@@ -135,20 +139,38 @@ impl Term {
     }
 }
 
+/// What is often asked of a term. It is kept apart from the terms, which are large.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
-    term: Term,
     object: Sym,
+    /// `Sym::ZERO` unless the object was loaded.
+    holder: Sym,
     depth: u8,
     is_input: bool,
     is_global: bool,
+    /// Some `Term::Element` points into it.
+    has_elements: bool,
 }
 
 /// The interned terms of one function.
 #[derive(Debug)]
 pub struct Terms {
+    terms: IdxVec<Sym, Term>,
     entries: IdxVec<Sym, Entry>,
-    known: FxHashMap<Term, Sym>,
+    /// Each with its hash. Blocks and unknown values are not here: only their own step can name them again.
+    known: HashTable<(Sym, u32)>,
+    /// The blocks and unknown values of the latest step that made any, each with its index.
+    newborn: Vec<(u32, Sym)>,
+    newborn_step: u32,
+}
+
+fn hash(term: Term) -> u32 {
+    FxBuildHasher.hash_one(term) as u32
+}
+
+/// The table takes some bits from each end.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Terms {
@@ -156,59 +178,124 @@ impl Terms {
     pub const MAX_DEPTH: u8 = 7;
 
     pub fn new() -> Self {
-        let constant = |term, object| Entry { term, object, depth: 0, is_input: true, is_global: false };
+        let constant = |object| Entry {
+            object,
+            holder: Sym::ZERO,
+            depth: 0,
+            is_input: true,
+            is_global: false,
+            has_elements: false,
+        };
         Self {
-            entries: vec![constant(Term::Zero, Sym::ZERO), constant(Term::Static, Sym::STATIC)].into(),
-            known: [(Term::Zero, Sym::ZERO), (Term::Static, Sym::STATIC)].into_iter().collect(),
+            terms: vec![Term::Zero, Term::Static].into(),
+            entries: vec![constant(Sym::ZERO), constant(Sym::STATIC)].into(),
+            known: HashTable::with_capacity(48),
+            newborn: Vec::new(),
+            newborn_step: 0,
         }
     }
 
+    #[inline]
     pub fn intern(&mut self, term: Term) -> Sym {
-        *self.known.entry(term).or_insert_with(|| {
-            let [first, second] = term.parts().map(|part| self.entries[part]);
-            let is_input = match term {
-                Term::Local(_) | Term::Block(_) | Term::Unknown(_) | Term::Either(..) => false,
-                Term::Loaded { epoch, .. } => epoch == 0 && first.is_input,
-                _ => first.is_input && second.is_input,
-            };
-            let is_global = match term {
-                Term::Loaded { .. } | Term::Element { .. } => first.is_global,
-                _ => matches!(term, Term::Global(_)),
-            };
-            let next = Sym(self.entries.len() as u32);
-            let object = if matches!(term, Term::Element { .. }) { first.object } else { next };
-            let depth = first.depth.max(second.depth).saturating_add(1);
-            self.entries.push(Entry { term, object, depth, is_input, is_global })
+        match term {
+            Term::Zero => Sym::ZERO,
+            Term::Static => Sym::STATIC,
+            Term::Block(birth) | Term::Unknown(birth) => self.intern_newborn(birth, term),
+            _ => {
+                let hash = hash(term);
+                self.find_hashed(term, hash).unwrap_or_else(|| {
+                    let sym = self.add(term);
+                    self.known.insert_unique(widened(hash), (sym, hash), |&(_, hash)| widened(hash));
+                    sym
+                })
+            }
+        }
+    }
+
+    fn intern_newborn(&mut self, birth: Birth, term: Term) -> Sym {
+        debug_assert!(birth.step >= self.newborn_step, "a birth belongs to the step that is being executed");
+        if std::mem::replace(&mut self.newborn_step, birth.step) != birth.step {
+            self.newborn.clear();
+        }
+        let known =
+            self.newborn.iter().find(|&&(index, sym)| index == birth.index && self.terms[sym] == term);
+        known.map(|&(_, sym)| sym).unwrap_or_else(|| {
+            let sym = self.add(term);
+            self.newborn.push((birth.index, sym));
+            sym
         })
     }
 
+    fn add(&mut self, term: Term) -> Sym {
+        let [first, second] = term.parts();
+        let [first, second] = [self.entries[first], self.entries[second]];
+        let is_input = match term {
+            Term::Local(_) | Term::Block(_) | Term::Unknown(_) | Term::Either(..) => false,
+            Term::Loaded { epoch, .. } => epoch == 0 && first.is_input,
+            _ => first.is_input && second.is_input,
+        };
+        let sym = self.terms.push(term);
+        let (object, holder, is_global) = match term {
+            Term::Loaded { .. } => (sym, first.object, first.is_global),
+            Term::Element { .. } => (first.object, first.holder, first.is_global),
+            _ => (sym, Sym::ZERO, matches!(term, Term::Global(_))),
+        };
+        let depth = first.depth.max(second.depth).saturating_add(1);
+        self.entries.push(Entry { object, holder, depth, is_input, is_global, has_elements: false });
+        self.entries[object].has_elements |= object != sym;
+        sym
+    }
+
+    /// For a term that is made of others.
     pub fn find(&self, term: Term) -> Option<Sym> {
-        self.known.get(&term).copied()
+        self.find_hashed(term, hash(term))
+    }
+
+    #[inline]
+    fn find_hashed(&self, term: Term, hash: u32) -> Option<Sym> {
+        Some(self.known.find(widened(hash), |&(sym, known)| known == hash && self.terms[sym] == term)?.0)
     }
 
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
+    #[inline]
     pub fn get(&self, sym: Sym) -> Term {
-        self.entries[sym].term
+        self.terms[sym]
+    }
+
+    /// Whether any pointer into an object has been made, other than at a constant offset.
+    pub fn has_elements(&self, object: Sym) -> bool {
+        self.entries[object].has_elements
+    }
+
+    /// Whether an object is among a pointer's `holders`.
+    #[inline]
+    pub fn is_held_by(&self, pointer: Sym, object: Sym) -> bool {
+        // A holder is older than what was loaded from it.
+        self.holders(pointer).find(|&holder| holder <= object) == Some(object)
     }
 
     /// The symbol of the object that a pointer points into.
+    #[inline]
     pub fn object(&self, sym: Sym) -> Sym {
         self.entries[sym].object
     }
 
+    #[inline]
     pub fn depth(&self, sym: Sym) -> u8 {
         self.entries[sym].depth
     }
 
     /// Whether a caller can tell its value before the call.
+    #[inline]
     pub fn is_input(&self, sym: Sym) -> bool {
         self.entries[sym].is_input
     }
 
     /// Whether it is a global's address, or was reached from one.
+    #[inline]
     pub fn is_global(&self, sym: Sym) -> bool {
         self.entries[sym].is_global
     }
@@ -222,11 +309,9 @@ impl Terms {
     }
 
     /// The object that a pointer was loaded from.
+    #[inline]
     pub fn holder(&self, sym: Sym) -> Option<Sym> {
-        match self.get(self.object(sym)) {
-            Term::Loaded { base, .. } => Some(self.object(base)),
-            _ => None,
-        }
+        Some(self.entries[sym].holder).filter(|&holder| holder != Sym::ZERO)
     }
 
     /// Whether a symbol can be the address of memory that changes.

@@ -184,3 +184,19 @@ fn a_burst_of_keystrokes_is_applied_in_order() {
     assert_eq!(editor.diagnostics(&program), fresh.diagnostics(&program));
     assert_eq!(editor.hints(&program), fresh.hints(&program));
 }
+
+#[test]
+fn the_server_and_the_terminal_share_one_cache() {
+    let folder = Folder::new(&[("main.c", crate::support::LATE_FREE), ("leak.c", crate::support::LEAK)]);
+    let packs = || std::fs::read_dir(folder.cache().join("packs")).unwrap().count();
+    let expected = folder.run("check --no-cache");
+    let mut editor = Editor::start(&folder);
+    let uri = editor.open_file(&folder, "main.c");
+    let labels = editor.labels(&uri);
+    assert!(packs() > 0 && !labels.is_empty());
+    assert_eq!(folder.run("check"), expected);
+
+    let (stored, mut reopened) = (packs(), Editor::start(&folder));
+    reopened.open_file(&folder, "main.c");
+    assert_eq!((reopened.labels(&uri), packs()), (labels, stored));
+}

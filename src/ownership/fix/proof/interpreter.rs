@@ -134,7 +134,7 @@ impl<'a> Interpreter<'a> {
         self.in_fix = was_in_fix;
         let leave = |mut state: State| {
             let result = function.result.map_or(Value::UNKNOWN, |var| state.get(depth, Slot::Register(var)));
-            state.slots.retain(|&(other, slot), _| other < depth || slot == Slot::Cursor);
+            state.slots.retain(|(other, slot), _| other < depth || slot == Slot::Cursor);
             state.set(depth, Slot::Result, result);
             state
         };
@@ -151,7 +151,7 @@ impl<'a> Interpreter<'a> {
         let mut arrivals = vec![(function.entry, entry, false)];
         loop {
             for (block, mut state, repeats) in arrivals.drain(..) {
-                state.slots.retain(|&(depth, slot), _| match slot {
+                state.slots.retain(|(depth, slot), _| match slot {
                     Slot::Register(var) | Slot::Address(var) if depth == frame.depth => {
                         schedule.is_live_in(block, var)
                     }
@@ -249,7 +249,7 @@ impl<'a> Interpreter<'a> {
             }
         };
         for state in &mut states {
-            let result = state.slots.remove(&(frame.depth + 1, Slot::Result)).unwrap_or(Value::UNKNOWN);
+            let result = state.slots.remove((frame.depth + 1, Slot::Result)).unwrap_or(Value::UNKNOWN);
             if let Some(var) = call.result {
                 self.assign(frame, state, var, result);
             }

@@ -155,7 +155,7 @@ impl<'a> Interpreter<'a> {
         let Invocation { frame, span, .. } = invocation;
         let (mut reached, mut pending) = (StateSet::default(), vec![state]);
         while let Some(mut state) = pending.pop() {
-            state.slots.remove(&(frame.depth + 1, Slot::Result));
+            state.slots.remove((frame.depth + 1, Slot::Result));
             let Some(index) = reached.insert(state) else { continue };
             let state = reached.get(index).clone();
             self.spend(1 + state.size())?;

@@ -1,7 +1,5 @@
 //! What is known on a set of paths that agree about every tracked block.
 
-use std::collections::BTreeMap;
-
 use bitflags::bitflags;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -9,11 +7,12 @@ use rustc_hash::FxBuildHasher;
 use super::value::{Contents, ObjectId, Offset, Release, Value};
 use crate::ir::{Idx, VarId};
 use crate::models::Releaser;
+use crate::ownership::domain::Table;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct State {
     /// By the depth of the call that they belong to. One that is absent is `Undefined`, or dead.
-    pub slots: BTreeMap<(usize, Slot), Value>,
+    pub slots: Table<(usize, Slot), Value>,
     /// `None` once an object is released or has escaped.
     objects: Vec<Option<Object>>,
 }
@@ -76,7 +75,7 @@ pub struct StateSet(IndexMap<State, State, FxBuildHasher>);
 
 impl State {
     pub fn get(&self, depth: usize, slot: Slot) -> Value {
-        self.slots.get(&(depth, slot)).copied().unwrap_or(Value::Undefined)
+        self.slots.get((depth, slot)).unwrap_or(Value::Undefined)
     }
 
     pub fn set(&mut self, depth: usize, slot: Slot, value: Value) {
@@ -191,15 +190,14 @@ impl State {
 
     /// For a state of the same shape.
     fn join(&self, other: &Self) -> Self {
-        let mut joined = self.clone();
-        for &(depth, slot) in self.slots.keys().chain(other.slots.keys()) {
-            let value = match (slot, self.get(depth, slot).join(other.get(depth, slot))) {
+        let slots = self.slots.merged(&other.slots, |(_, slot), mine, theirs| {
+            Some(match (slot, mine.unwrap_or(Value::Undefined).join(theirs.unwrap_or(Value::Undefined))) {
                 // A local that has escaped on one path must not be taken for a new one.
                 (Slot::Address(_), Value::Undefined) => Value::Static,
                 (_, value) => value,
-            };
-            joined.set(depth, slot, value);
-        }
+            })
+        });
+        let mut joined = Self { slots, objects: self.objects.clone() };
         for (mine, theirs) in joined.objects.iter_mut().flatten().zip(other.objects.iter().flatten()) {
             mine.contents = mine.contents.join(&theirs.contents);
             mine.may_be_null |= theirs.may_be_null;

@@ -29,42 +29,45 @@ impl Join<'_, '_> {
 
         let sides = [a, b];
         let vars = &self.memory.context.function.vars;
-        let registers = (a.registers().beside(b.registers()))
-            .filter_map(|(var, left, right)| match (left, right) {
-                (Some(left), Some(right)) => {
-                    Some((var, self.join_values(sides, [left, right], vars[var].ty.may_be_pointer())))
-                }
-                // It is dead, or not yet set on one side.
-                _ => left.or(right).map(|value| (var, value)),
-            })
-            .collect();
-        let cells = (a.heap().cells().beside(b.heap().cells()))
-            .filter_map(|(address, left, right)| {
-                let is_pointer = [left, right].iter().flatten().any(|cell| cell.is_pointer);
-                let values = [(a, left), (b, right)].map(|(side, cell)| {
-                    cell.map_or_else(|| self.memory.load(side, address, is_pointer), |cell| cell.value)
-                });
-                let cell = left.or(right)?;
-                let is_element = self.memory.terms().object(address.sym) != address.sym;
-                let value = if is_element && is_pointer && left.is_some() != right.is_some() {
-                    cell.value
-                } else {
-                    self.join_values(sides, values, is_pointer)
-                };
-                Some((address, Cell { value, is_pointer, site: cell.site }))
-            })
-            .collect();
+        let registers = a.registers().merged(b.registers(), |var, left, right| match (left, right) {
+            (Some(left), Some(right)) if left != right => {
+                Some(self.join_values(sides, [left, right], vars[var].ty.may_be_pointer()))
+            }
+            // It is the same, or dead, or not yet set on one side.
+            _ => left.or(right),
+        });
+        let cells = a.heap().cells().merged(b.heap().cells(), |address, left, right| {
+            let cell = left.or(right)?;
+            let is_pointer = cell.is_pointer || right.is_some_and(|cell| cell.is_pointer);
+            let mut value = |side, cell: Option<Cell>| {
+                cell.map_or_else(|| self.memory.load(side, address, is_pointer), |cell| cell.value)
+            };
+            let values = [value(a, left), value(b, right)];
+            let is_lone_element = || {
+                is_pointer
+                    && left.is_some() != right.is_some()
+                    && self.memory.terms().object(address.sym) != address.sym
+            };
+            let value = if values[0] == values[1] || is_lone_element() {
+                cell.value
+            } else {
+                self.join_values(sides, values, is_pointer)
+            };
+            Some(Cell { value, is_pointer, site: cell.site })
+        });
         self.join_clobbered(sides);
-        let marks = (a.heap().marks().beside(b.heap().marks()))
-            .map(|(sym, left, right)| {
-                (sym, self.join_marks(a, sym, [left, right].map(Option::unwrap_or_default)))
-            })
-            .collect();
-        let ranges = (a.heap().ranges().beside(b.heap().ranges()))
-            .filter_map(|(sym, left, right)| Some((sym, left?.join(right?))))
-            .chain(std::mem::take(&mut self.new_ranges))
-            .filter(|&(_, range)| range != Range::ANY)
-            .collect();
+        let marks = a.heap().marks().merged(b.heap().marks(), |sym, left, right| match left == right {
+            true => left,
+            false => Some(self.join_marks(a, sym, [left.unwrap_or_default(), right.unwrap_or_default()])),
+        });
+        let mut ranges = a.heap().ranges().merged(b.heap().ranges(), |_, left, right| {
+            Some(left?.join(right?)).filter(|&range| range != Range::ANY)
+        });
+        for &(sym, range) in &self.new_ranges {
+            if range != Range::ANY && ranges.get(sym).is_none() {
+                ranges.insert(sym, range);
+            }
+        }
         let (zeros, lost_zeros): (Vec<_>, Vec<_>) =
             a.heap().zeros().iter().partition(|zeros| b.heap().zeros().contains(zeros));
         for zeros in
@@ -78,12 +81,12 @@ impl Join<'_, '_> {
         heap.inherit_conditions(a.heap(), b.heap());
         let mut state =
             State::joined(sides, registers, heap, |side, value| self.memory.values.range(side, value));
-        for (var, value) in state.registers().clone().iter() {
-            if let (Some(&bound), Some(left), Some(right)) =
-                (self.bounds.get(&var), a.registers().get(var), b.registers().get(var))
-            {
-                self.keep_relation(&mut state, [(a, left), (b, right)], value, bound);
-            }
+        let counters = state.registers().iter().filter_map(|(var, value)| {
+            let bound = *self.bounds.get(&var)?;
+            Some(([(a, a.registers().get(var)?), (b, b.registers().get(var)?)], value, bound))
+        });
+        for (sides, value, bound) in counters.collect::<SmallVec<[_; 2]>>() {
+            self.keep_relation(&mut state, sides, value, bound);
         }
         for (sym, effect) in self.havocs {
             self.memory.havoc(&mut state, sym, effect, Reason::Join);
@@ -91,12 +94,19 @@ impl Join<'_, '_> {
         state
     }
 
+    /// For two values that differ.
     fn join_values(&mut self, sides: [&State; 2], values: [Value; 2], is_pointer: bool) -> Value {
         let ([a, b], [left, right]) = (sides, values);
-        if left == right || self.is_same_constant(b, left, right) {
+        let range = |side, value| self.memory.values.range(side, value);
+        let (of_left, of_right) = (range(a, left), range(b, right));
+        // One side may know that its value equals the other's.
+        let is_same = |own: Range, side, other| {
+            own.constant().is_some() && own.constant() == range(side, other).constant()
+        };
+        if is_same(of_right, b, left) {
             return left;
         }
-        if self.is_same_constant(a, left, right) {
+        if is_same(of_left, a, right) {
             return right;
         }
         if let Some(&(_, value)) = self.names.iter().find(|(known, _)| *known == values) {
@@ -115,8 +125,7 @@ impl Join<'_, '_> {
         };
         self.names.push((values, value));
         self.memory.inherit_allocation(value.sym, [(a, left.sym), (b, right.sym)]);
-        self.new_ranges
-            .push((value.sym, self.memory.values.range(a, left).join(self.memory.values.range(b, right))));
+        self.new_ranges.push((value.sym, of_left.join(of_right)));
         value
     }
 
@@ -156,11 +165,6 @@ impl Join<'_, '_> {
                 bound,
             );
         }
-    }
-
-    fn is_same_constant(&self, state: &State, left: Value, right: Value) -> bool {
-        let constant = self.memory.values.range(state, left).constant();
-        constant.is_some() && constant == self.memory.values.range(state, right).constant()
     }
 
     fn join_marks(&mut self, state: &State, object: Sym, [a, b]: [Marks; 2]) -> Marks {

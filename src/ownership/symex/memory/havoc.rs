@@ -31,8 +31,10 @@ impl Memory<'_> {
     pub fn havoc_aliases(&mut self, state: &mut State, pointer: Sym, effect: Flags) {
         let mut havocs = Havocs::new();
         self.possible_aliases(state, self.terms().object(pointer), effect, &mut havocs);
-        self.log_sweeps(&havocs);
-        self.havoc_all(state, havocs, Reason::MayAlias);
+        if !havocs.is_empty() {
+            self.log_sweeps(&havocs);
+            self.havoc_all(state, havocs, Reason::MayAlias);
+        }
     }
 
     fn havoc_all(&mut self, state: &mut State, mut havocs: Havocs, reason: Reason) {
@@ -42,12 +44,11 @@ impl Memory<'_> {
             if !self.terms().may_be_object(object) || havocs[..next - 1].contains(&(object, effect)) {
                 continue;
             }
-            let is_repeat = state.heap().has_flag(object, effect);
             if effect.contains(Flags::ESCAPED) {
                 self.emit(state, Event::Escaped { object, reason });
             }
-            self.havoc_one(state, object, effect.with_implied(), &mut havocs);
-            if !is_repeat {
+            let earlier = self.havoc_one(state, object, effect.with_implied(), &mut havocs);
+            if !earlier.contains(effect) {
                 let first_alias = havocs.len();
                 self.possible_aliases(state, object, effect, &mut havocs);
                 self.log_sweeps(&havocs[first_alias..]);
@@ -57,18 +58,19 @@ impl Memory<'_> {
     }
 
     fn log_sweeps(&mut self, aliases: &[(Sym, Flags)]) {
+        let terms = self.values.terms();
         let is_definite = |&&(object, _): &&(Sym, Flags)| {
-            self.terms().is_input(object)
-                || matches!(self.terms().get(object), Term::Block(_) | Term::Local(_))
+            terms.is_input(object) || matches!(terms.get(object), Term::Block(_) | Term::Local(_))
         };
-        let sweeps: Havocs = aliases.iter().filter(is_definite).copied().collect();
-        self.sweeps.extend(sweeps);
+        self.sweeps.extend(aliases.iter().filter(is_definite));
     }
 
-    fn havoc_one(&mut self, state: &mut State, object: Sym, effect: Flags, havocs: &mut Havocs) {
+    /// Gives the flags that it had before.
+    fn havoc_one(&mut self, state: &mut State, object: Sym, effect: Flags, havocs: &mut Havocs) -> Flags {
         let marks = state.heap_mut().marks_mut(object);
+        let earlier = marks.flags;
         if marks.status == Status::Released {
-            return;
+            return earlier;
         }
         marks.flags |= effect;
         if effect.contains(Flags::ESCAPED) {
@@ -86,17 +88,30 @@ impl Memory<'_> {
             false => SmallVec::new(),
         };
         let terms = self.terms();
-        state.heap_mut().retain_cells(|address, cell| {
+        let (spills, is_lost) =
+            (effect.contains(Flags::SPILLED), |cell: &Cell| clobbers || (scribbles && !cell.is_pointer));
+        let mut loses_cells = false;
+        // What points into an object, or was loaded from it, is named after it.
+        for (address, cell) in state.heap().cells().starting_at(Address { sym: object, offset: i64::MIN }) {
             let holder = terms.object(address.sym);
-            if effect.contains(Flags::SPILLED) {
-                if holder == object && cell.is_pointer {
+            if holder == object {
+                loses_cells |= is_lost(&cell);
+                if spills && cell.is_pointer {
                     havocs.push((terms.object(cell.value.sym), Flags::ESCAPED));
-                } else if holder > object && terms.holders(holder).any(|outer| outer == object) {
+                }
+            } else if spills {
+                if terms.is_held_by(holder, object) {
                     havocs.push((holder, Flags::ESCAPED));
                 }
+            } else if !terms.has_elements(object) {
+                break;
             }
-            holder != object || !(clobbers || (scribbles && !cell.is_pointer))
-        });
+        }
+        if loses_cells {
+            state
+                .heap_mut()
+                .retain_cells(|address, cell| terms.object(address.sym) != object || !is_lost(cell));
+        }
         if scribbles {
             state.heap_mut().retain_zeros(|zeros| terms.object(zeros.base) != object);
         }
@@ -105,14 +120,14 @@ impl Memory<'_> {
                 .heap_mut()
                 .set_cell(address, Cell { value: self.values.unknown(), is_pointer: false, site: None });
         }
+        earlier
     }
 
     /// An input's numbers keep their names when it is scribbled on. If it is known to have changed, what
     /// was learnt of them must go.
     pub fn forget_numbers(&self, state: &mut State, object: Sym) {
-        state.heap_mut().retain_ranges(|sym, _| {
-!matches!(self.terms().get(sym), Term::Loaded { base, is_pointer: false, .. } if base == object)
-});
+        let is_its = |term| matches!(term, Term::Loaded { base, is_pointer: false, .. } if base == object);
+        state.heap_mut().retain_ranges(|sym, _| !is_its(self.terms().get(sym)));
     }
 
     /// The known objects that `object` may be, with what an effect on it means for each.
@@ -127,11 +142,12 @@ impl Memory<'_> {
                 let holder = self.terms().object(base);
                 let is_element = |sym| sym != holder && self.terms().object(sym) == holder;
                 if base != holder
-                    || state
-                        .heap()
-                        .cells()
-                        .starting_at(holder.into())
-                        .any(|(address, cell)| cell.is_pointer && is_element(address.sym))
+                    || self.terms().has_elements(holder)
+                        && state
+                            .heap()
+                            .cells()
+                            .starting_at(holder.into())
+                            .any(|(address, cell)| cell.is_pointer && is_element(address.sym))
                 {
                     found.push((holder, Flags::SPILLED));
                 } else {

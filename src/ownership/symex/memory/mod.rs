@@ -7,7 +7,6 @@ mod havoc;
 mod lifetime;
 mod loss;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::ownership::domain::{Flags, SiteId, State, Sym, Terms};
@@ -25,7 +24,7 @@ pub struct Memory<'a> {
     /// Steps of work beyond one a statement, not yet charged to the budget.
     work: usize,
     /// The garbage collector's marks, kept for their allocation.
-    held: FixedBitSet,
+    held: garbage::SymSet,
     /// Unknown results that are null only for lack of memory, each with its call.
     allocations: FxHashMap<Sym, SiteId>,
 }
@@ -44,7 +43,7 @@ impl<'a> Memory<'a> {
             observer,
             sweeps: Vec::new(),
             work: 0,
-            held: FixedBitSet::new(),
+            held: garbage::SymSet::default(),
             allocations: FxHashMap::default(),
         }
     }

@@ -37,10 +37,16 @@ impl Comparison {
 
 impl Values {
     /// The numbers that a value may be on a path.
+    #[inline]
     pub fn range(&self, state: &State, value: Value) -> Range {
         if value.sym == Sym::ZERO {
-            return Range::exactly(value.offset);
+            Range::exactly(value.offset)
+        } else {
+            self.range_of_symbolic(state, value)
         }
+    }
+
+    fn range_of_symbolic(&self, state: &State, value: Value) -> Range {
         let inherent = match self.terms.get(value.sym) {
             Term::Static | Term::Global(_) | Term::Local(_) => return Range::POSITIVE,
             term if value.offset != 0 && self.is_pointer(term) => return Range::POSITIVE,
@@ -54,7 +60,13 @@ impl Values {
                 Range::between(0, mask)
             }
             Term::Binary(..) if growing_size::is_non_zero(self, state, value.sym) => Range::NON_ZERO,
-            _ => Range::ANY,
+            _ => {
+                return state
+                    .heap()
+                    .ranges()
+                    .get(value.sym)
+                    .map_or(Range::ANY, |known| known.shifted(value.offset));
+            }
         };
         let known = state.heap().ranges().get(value.sym);
         known.map_or(inherent, |known| known.meet(inherent).unwrap_or(known)).shifted(value.offset)
