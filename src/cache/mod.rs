@@ -10,6 +10,7 @@ mod disk;
 mod folder;
 mod memory;
 mod pack;
+mod packed;
 #[cfg(test)]
 mod tests;
 
@@ -21,6 +22,7 @@ use serde::de::DeserializeOwned;
 
 pub use digest::{Digest, DigestCell};
 pub use folder::Folder;
+pub use packed::Packed;
 
 use self::disk::Disk;
 use self::memory::Memory;

@@ -119,6 +119,7 @@ impl Project {
     fn load(mut workspace: Workspace, paths: &[PathBuf]) -> Self {
         let named = paths.iter().map(|path| workspace::file_id(path)).collect();
         let snapshot = read(&mut workspace);
+        workspace.shrink();
         Self { host: AnalysisHost::default(), workspace, snapshot, named, pretended: FxHashMap::default() }
     }
 

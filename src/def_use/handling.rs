@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{Chains, DefUse, Origin, Target};
-use crate::ir::{Access, Call, Conduct, FuncId, Guard, Operand, Place, Position, Rvalue, StatementKind, UnseenCause, VarId};
+use crate::ir::{
+    Access, Call, Conduct, FuncId, Guard, Operand, Place, Position, Rvalue, StatementKind, UnseenCause, VarId,
+};
 use crate::models::{Effect, Model, Returns};
 use crate::source::Span;
 
@@ -89,7 +91,10 @@ impl DefUse<'_> {
         let is_inactive = |span: Span| {
             chains.function.unseen.iter().any(|it| it.cause == UnseenCause::Inactive && it.span.covers(span))
         };
-        let mut changers = chains.function.unseen_code().filter(|it| it.conduct == Conduct::Anything && is_inactive(it.span));
+        let mut changers = chains
+            .function
+            .unseen_code()
+            .filter(|it| it.conduct == Conduct::Anything && is_inactive(it.span));
         if changers.any(|code| code.locals.iter().any(|var| spread.holders.contains(var))) {
             spread.all |= Handling::UNKNOWN;
         }

@@ -7,7 +7,7 @@ use super::{
     AllBuilds, Attributes, Base, Global, Guard, IdxVec, Linkage, Qualifiers, Records, Statement, Type,
     Unseen, UnseenCode, index_type,
 };
-use crate::cache::{Digest, DigestCell, Shareable, codec};
+use crate::cache::{Digest, DigestCell, Packed, Shareable, codec};
 use crate::source::{Name, Span};
 
 index_type!(pub struct VarId);
@@ -47,7 +47,8 @@ pub struct Function {
     pub varies: bool,
     pub unseen: Vec<Unseen>,
     /// `None` if every build has the control flow of `cfg`, and runs nothing else.
-    pub all_builds: Option<Box<AllBuilds>>,
+    /// Only proofs need it.
+    pub all_builds: Option<Packed<AllBuilds>>,
     /// Each conditional that lies in the definition, from its `#if` to its `#endif`. Two places are in
     /// the same branches if the same of these hold them, as only one branch of each is active.
     pub conditionals: Vec<Span>,

@@ -5,6 +5,7 @@
 //! shared by every translation unit that gives those the same meaning, whatever else was included
 //! before. A guarded header that is included again is one segment that reads one macro.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
@@ -19,6 +20,8 @@ use crate::source::{FileId, Location, Name, Text};
 
 /// How many different results are kept for one segment.
 const VARIANTS: usize = 24;
+/// How many of those may never have been reused. Some segments come out differently for every unit.
+const UNPROVEN_VARIANTS: usize = 3;
 
 /// Where `#include` finds files.
 pub trait Files {
@@ -111,6 +114,7 @@ pub(super) struct Segment {
     pub work: usize,
     pub end: Cursor,
     pub include: Option<Directive>,
+    pub is_reused: AtomicBool,
 }
 
 impl Source {
@@ -132,6 +136,10 @@ impl Source {
         *self.digest.get_or_init(|| Digest::of(&(self.file, Digest::of_bytes(self.text.as_bytes()))))
     }
 
+    pub fn forget_segments(&self) {
+        *self.segments.write().unwrap_or_else(PoisonError::into_inner) = FxHashMap::default();
+    }
+
     pub(super) fn recall(&self, start: &Cursor, macros: &Table) -> Option<Arc<Segment>> {
         let segments = self.segments.read().unwrap_or_else(PoisonError::into_inner);
         let mut variants = segments.get(&start.offset)?.iter();
@@ -140,12 +148,16 @@ impl Source {
                 && macros.agrees_with(&segment.reads)
                 && (segment.counted.is_none() || macros.counter().is_some())
         };
-        variants.find(fits).cloned()
+        variants.find(fits).inspect(|segment| segment.is_reused.store(true, Ordering::Relaxed)).cloned()
     }
 
     pub(super) fn remember(&self, segment: Segment) {
         let mut segments = self.segments.write().unwrap_or_else(PoisonError::into_inner);
         let variants = segments.entry(segment.start.offset).or_default();
+        let mut unproven = (0..variants.len()).filter(|&at| !variants[at].is_reused.load(Ordering::Relaxed));
+        if let Some(surplus) = unproven.nth(UNPROVEN_VARIANTS - 1) {
+            variants.remove(surplus);
+        }
         variants.truncate(VARIANTS - 1);
         // The cheapest to check come first, and the newest among equals.
         let place = variants.partition_point(|other| other.reads.len() < segment.reads.len());

@@ -145,6 +145,7 @@ impl Unit<'_> {
                 work: state.work - work_before,
                 end: cursor.clone(),
                 include,
+                is_reused: false.into(),
             });
         }
         Ok(include)

@@ -125,6 +125,14 @@ impl Workspace {
         &self.cache
     }
 
+    /// Drops what only makes the reading of more units quicker.
+    pub fn shrink(&mut self) {
+        self.store.forget_segments();
+        for (_, unit) in self.units.iter_mut().filter(|(file, _)| !self.store.is_open(**file)) {
+            unit.keep_only_code();
+        }
+    }
+
     /// Makes the next snapshot look for files that were changed, added or removed.
     pub fn check_disk(&mut self) {
         self.layout = None;

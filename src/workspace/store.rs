@@ -125,6 +125,12 @@ impl Store {
         }
     }
 
+    pub fn forget_segments(&self) {
+        for source in self.entries.iter().filter_map(|entry| entry.source.clone().ok()) {
+            source.forget_segments();
+        }
+    }
+
     pub fn texts(&self) -> FxHashMap<FileId, Arc<Text>> {
         let read = self
             .entries

@@ -111,6 +111,12 @@ impl Unit {
         }
     }
 
+    pub fn keep_only_code(&mut self) {
+        if let Ok(read) = &mut self.read {
+            read.lowered.keep_only_code();
+        }
+    }
+
     pub fn code(&self) -> Result<&Arc<ir::Unit>, &Warning> {
         self.read.as_ref().map(|read| read.lowered.unit())
     }

@@ -26,9 +26,12 @@ pub(super) fn release_and_clear(
         && alias.program.functions_named(alias.program.unit_id(query.id), free).is_empty()
         && query.function.vars.iter().all(|var| var.name != Some(free));
     // What it points to would be lost with it.
-    let is_leaf = block
-        .iter()
-        .all(|it| alias.points_to.objects[it.object].cells.iter().all(|(_, held)| held.iter().all(|it| it.object.is_builtin())));
+    let is_leaf = block.iter().all(|it| {
+        alias.points_to.objects[it.object]
+            .cells
+            .iter()
+            .all(|(_, held)| held.iter().all(|it| it.object.is_builtin()))
+    });
     let is_const = path.qualifiers.is_const() || path.qualifiers.pointee().is_const();
     let is_open =
         |links: &PointsToSet| !alias.any_pinned(links) && !links.iter().any(|&it| alias.is_link_watched(it));

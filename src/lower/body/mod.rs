@@ -157,7 +157,7 @@ impl Lowerer<'_> {
             variadic: head.variadic,
             result,
             vars: vars.into(),
-            points: std::mem::take(&mut self.frame.points),
+            points: self.frame.points.to_vec().into(),
             statics: std::mem::take(&mut self.statics),
             records: self.scope.layouts.iter().map(|(&key, layout)| (key, layout.record.clone())).collect(),
             cfg,

@@ -1,15 +1,16 @@
 //! Makes the graph of this build, and that of all builds, out of the blocks that were laid down.
 
 use super::{Edge, Graph};
+use crate::cache::Packed;
 use crate::ir::{AllBuilds, Block, BlockId, Cfg, Guard, Statement, StatementKind};
 
 impl Graph {
     /// The graph of the blocks that the first one reaches without a detour, with its entry and exit.
-    pub fn finish(&mut self, exit: BlockId) -> ((Cfg, BlockId, BlockId), Option<Box<AllBuilds>>) {
+    pub fn finish(&mut self, exit: BlockId) -> ((Cfg, BlockId, BlockId), Option<Packed<AllBuilds>>) {
         self.edges.sort_by_key(|edge| edge.from);
         let mut is_kept = self.reached(exit, false);
         let has_detours = self.edges.iter().any(|edge| edge.is_detour && is_kept[edge.from.index()]);
-        let all_builds = has_detours.then(|| Box::new(self.all_builds(exit, &is_kept)));
+        let all_builds = has_detours.then(|| Packed::new(&self.all_builds(exit, &is_kept)));
         self.edges.retain(|edge| !edge.is_detour && is_kept[edge.from.index()]);
         if has_detours {
             self.rejoin(exit, &mut is_kept);
@@ -75,10 +76,15 @@ fn assemble(
     is_kept: &[bool],
     edges: &[Edge],
 ) -> (Cfg, Vec<Option<BlockId>>) {
-    let mut cfg = Cfg::with_capacity(is_kept.len(), edges.len());
+    let kept_edges = edges.iter().filter(|edge| is_kept[edge.from.index()] && is_kept[edge.to.index()]);
+    let mut cfg = Cfg::with_capacity(is_kept.iter().filter(|&&is_kept| is_kept).count(), kept_edges.count());
     let mut keep = |(mut block, is_kept): (Block, &bool)| {
-        block.statements.shrink_to_fit();
-        is_kept.then(|| cfg.add_node(block))
+        is_kept.then(|| {
+            // An allocator may shrink a block in place, and so keep its slack.
+            let mut statements = Vec::with_capacity(block.statements.len());
+            statements.append(&mut block.statements);
+            cfg.add_node(Block { statements })
+        })
     };
     let renamed: Vec<_> = blocks.zip(is_kept).map(&mut keep).collect();
     for edge in edges {

@@ -87,6 +87,7 @@ impl LoweredFunction {
         let is_conditional = |it: &&Excerpt| matches!(it.kind, AsideKind::Conditional | AsideKind::Settled);
         body.function.conditionals = excerpts.iter().filter(is_conditional).map(|it| it.span).collect();
         body.function.unseen.splice(..0, excerpts.iter().filter_map(Excerpt::unseen));
+        body.function.unseen.shrink_to_fit();
         let builtins = tokens.iter().map(|token| token.text).filter(|word| word.starts_with("__builtin_"));
         let uses = mentions.into_iter().chain(builtins.flat_map(mentioned)).chain(body.records);
         let uses: FxHashSet<Name> = uses.chain([opening.head.name]).collect();

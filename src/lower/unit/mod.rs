@@ -28,7 +28,7 @@ use crate::syntax::{History, Item, ItemKind, Tokens, split};
 #[derive(Clone)]
 pub struct Lowered {
     unit: Arc<Unit>,
-    /// One for each of the unit's definitions, unless it was restored.
+    /// One for each of the unit's definitions, unless only its code is kept.
     functions: Vec<Arc<LoweredFunction>>,
     context: Option<Arc<Context>>,
     history: History,
@@ -223,6 +223,11 @@ impl Lowered {
     /// Drops what only `replace_function` needs.
     pub fn shrink(&mut self) {
         (self.context, self.history) = (None, History::default());
+    }
+
+    /// Also drops what lets a function be reused unread, by another unit or by the next version of this one.
+    pub fn keep_only_code(&mut self) {
+        (self.functions, self.context, self.history, self._asides) = Default::default();
     }
 
     /// The unit with new tokens for one definition, and the later ones in its file moved to match.

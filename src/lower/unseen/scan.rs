@@ -1,6 +1,9 @@
 //! What text may do, as far as its tokens tell without parsing them.
 
-use rustc_hash::FxHashSet;
+use std::sync::LazyLock;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::preprocess::{INCLUDE, PARAMETER, Token, TokenFlags, TokenKind};
 use crate::source::Name;
@@ -161,13 +164,14 @@ fn may_be_parallel(operand: &str) -> bool {
 /// The identifiers that may name a variable or a function, each once. The strings of assembly and of
 /// aliases hold some too.
 pub fn used_names(text: &[Token]) -> Vec<Name> {
-    let (tokens, mut names, mut names_symbols) = (Tokens(text), Vec::new(), false);
+    let (tokens, mut names_symbols) = (Tokens(text), false);
+    let mut names: IndexSet<Name, FxBuildHasher> = IndexSet::default();
     for (at, token) in text.iter().enumerate() {
         match token.kind {
             TokenKind::Identifier => {
                 names_symbols |=
                     matches!(token.text.trim_matches('_'), "asm" | "alias" | "weakref" | "ifunc" | "Pragma");
-                if !is_member_or_tag(tokens, at) {
+                if !names.contains(&token.text) && !is_member_or_tag(tokens, at) {
                     names.extend(tokens.name(at));
                 }
             }
@@ -175,23 +179,22 @@ pub fn used_names(text: &[Token]) -> Vec<Name> {
             _ => names_symbols = names_symbols && token.text != ";",
         }
     }
-    let mut seen = FxHashSet::default();
-    names.retain(|&name| seen.insert(name));
-    names
+    names.iter().copied().collect()
 }
 
 /// The identifiers that `used_names` leaves out: members and tags. Sorted.
 pub fn member_names(text: &[Token]) -> Vec<Name> {
     let tokens = Tokens(text);
-    let mut names: Vec<_> =
-        (1..text.len()).filter(|&at| is_member_or_tag(tokens, at)).filter_map(|at| tokens.name(at)).collect();
+    let members = (1..text.len()).filter(|&at| tokens.is_word(at) && is_member_or_tag(tokens, at));
+    let mut names = Vec::from_iter(FxHashSet::from_iter(members.filter_map(|at| tokens.name(at))));
     names.sort_unstable();
-    names.dedup();
     names
 }
 
 fn is_member_or_tag(tokens: Tokens, at: usize) -> bool {
-    at > 0 && matches!(tokens.text(at - 1), "." | "->" | "struct" | "union" | "enum")
+    static SELECTORS: LazyLock<[Name; 5]> =
+        LazyLock::new(|| [".", "->", "struct", "union", "enum"].map(Name::from));
+    at > 0 && SELECTORS.contains(&tokens.0[at - 1].text)
 }
 
 /// The words of a string literal, also without the underscore that some systems put before a symbol.

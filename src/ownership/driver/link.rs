@@ -130,11 +130,16 @@ impl Linker {
             let fingerprint = Digest::of(&*model).short();
             smallvec![Choice::Model(Target::Declared(model), fingerprint)]
         };
-        let is_outside = !matches!(binding, Binding::Library { .. })
-            && binding.definitions().iter().all(|&id| self.is_in_library_header(program, id));
+        let (is_built_in, definitions) = (matches!(binding, Binding::Library { .. }), binding.definitions());
+        // A kernel is its own library, and what its allocators do cannot be read off their code.
+        let is_in_kernel = || program.units[unit].macro_names.defines("__KERNEL__".into());
+        let is_outside = || {
+            !is_built_in
+                && (definitions.iter().all(|&id| self.is_in_library_header(program, id)) || is_in_kernel())
+        };
         let choices = match (configured, binding) {
             (Some(model), _) => declared(Arc::clone(model)),
-            _ if is_outside && let Some(model) = self.resolver.unchecked_model(unit, name) => {
+            _ if let Some(model) = self.resolver.unchecked_model(unit, name).filter(|_| is_outside()) => {
                 declared(Arc::new(model))
             }
             (_, Binding::Definitions(all)) => definitions::linked(program, &self.purposes, unit, all)
