@@ -59,6 +59,20 @@ impl Cache {
         self.memory.insert(key, value);
     }
 
+    /// Like `held`, but holds a new value if there is none.
+    pub fn held_or<T: Send + Sync + 'static>(
+        &self,
+        key: Digest,
+        fits: impl Fn(&T) -> bool,
+        make: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        self.held(key, fits).unwrap_or_else(|| {
+            let value = Arc::new(make());
+            self.hold(key, &value);
+            value
+        })
+    }
+
     /// The values on disk, newest first.
     pub fn stored<T: DeserializeOwned>(&self, key: Digest) -> impl Iterator<Item = T> {
         self.disk.iter().flat_map(move |disk| disk.read(key)).filter_map(|bytes| codec::decode(&bytes))

@@ -17,6 +17,8 @@ use crate::source::Name;
 pub struct Outline {
     /// What it calls, and the functions that it starts as threads.
     pub callees: IndexSet<Callee, FxBuildHasher>,
+    /// How many calls of each of those it has.
+    pub call_counts: Vec<u32>,
     /// How it moves pointers to functions.
     pub flows: Vec<Flow>,
     /// Callees from which no path leads to its exit, as `die` and the calls that prepare for it.
@@ -50,6 +52,7 @@ impl Outline {
         for statement in function.statements() {
             outline.add(function, &statement.kind);
         }
+        outline.call_counts.resize(outline.callees.len(), 0);
         (outline.call_sites, outline.pairings) = call_sites(function);
         outline.clears_errno = clears_errno(function);
         outline.fatal_callees = fatal_callees(function);
@@ -127,7 +130,9 @@ impl Outline {
     }
 
     fn add_call(&mut self, function: &Function, call: &Call) {
-        self.callees.insert(call.callee);
+        let (link, _) = self.callees.insert_full(call.callee);
+        self.call_counts.resize(self.callees.len(), 0);
+        self.call_counts[link] += 1;
         if let Some(result) = call.result {
             self.add_assignment(function, result, Source::Unknown);
         }

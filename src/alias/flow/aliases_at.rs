@@ -147,9 +147,11 @@ impl AliasesAt<'_> {
         }
     }
 
-    /// Everything that this function may have freed by now, as its callees name it.
+    /// Everything that this function may have freed by now and a callee could see, as its callees name it.
     pub fn freed(&self) -> Listed {
-        let private = self.state.blocks().iter().filter(|(_, block)| block.maybe_freed);
+        let isolation = &self.alias.body(self.body).isolation;
+        let is_seen = |id: &ObjectId| id.private_site().is_none_or(|site| !isolation.is_isolated(site));
+        let private = self.state.blocks().iter().filter(|(id, block)| block.maybe_freed && is_seen(id));
         let mut freed = Listed::of(
             private.flat_map(|(id, _)| self.shared_names(id.address())).map(AbstractLocation::anywhere),
         );

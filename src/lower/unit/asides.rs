@@ -80,7 +80,7 @@ impl Inside {
             hash_aside(aside, &mut hasher);
         }
         let mut excerpts = None;
-        let summary = derive(source, key(origin, hasher.finish()), cache, |macros| {
+        let summary = derive(source, (origin, hasher.finish()), cache, |macros| {
             Abstract::new(excerpts.insert(Excerpt::all_within(&source.asides, macros, item, origin)))
         });
         Self { summary: Some(summary), excerpts }
@@ -167,7 +167,7 @@ impl Outside {
         let mut hasher = FxHasher::default();
         reading.hash(&mut hasher);
         hash_aside(aside, &mut hasher);
-        let part = derive(source, key(aside.location, hasher.finish()), cache, |macros| {
+        let part = derive(source, (aside.location, hasher.finish()), cache, |macros| {
             let mut inactive = Inactive::default();
             match reading {
                 Reading::Symbols => inactive.add_symbols(aside, macros),
@@ -183,24 +183,33 @@ impl Outside {
     }
 }
 
-/// The key under which something is held that was made from the text at a place. It is good for this process.
-pub fn key(place: Location, contents: u64) -> Digest {
-    Digest::of_bytes([FxBuildHasher.hash_one(place), contents].map(u64::to_le_bytes).as_flattened())
+/// What another unit has made from the same text of a header, if it fits, or else a new value.
+pub fn share<T: Send + Sync + 'static>(
+    source: &Expanded,
+    (place, contents): (Location, u64),
+    cache: &Cache,
+    fits: impl Fn(&T) -> bool,
+    make: impl FnOnce() -> T,
+) -> Arc<T> {
+    if place.file == source.file {
+        return Arc::new(make());
+    }
+    let key = [FxBuildHasher.hash_one(place), contents].map(u64::to_le_bytes);
+    cache.held_or(Digest::of_bytes(key.as_flattened()), fits, make)
 }
 
 fn derive<T: Send + Sync + 'static>(
     source: &Expanded,
-    key: Digest,
+    (place, contents): (Location, u64),
     cache: &Cache,
     make: impl FnOnce(&Consultation) -> T,
 ) -> Arc<Derived<T>> {
-    cache.held(key, |it: &Derived<T>| it.holds_for(&source.definitions)).unwrap_or_else(|| {
+    let work_out = || {
         let macros = source.definitions.consult();
         let value = make(&macros);
-        let derived = Arc::new(macros.conclude(value));
-        cache.hold(key, &derived);
-        derived
-    })
+        macros.conclude(value)
+    };
+    share(source, (place, contents), cache, |it: &Derived<T>| it.holds_for(&source.definitions), work_out)
 }
 
 fn hash_aside(aside: &Aside, hasher: &mut FxHasher) {

@@ -81,15 +81,12 @@ pub fn lower_unit(
         if let Some(&same) = earlier.get(&opening.head.name).filter(|it| is_current(it)) {
             return Ok(same.clone());
         }
-        let key = asides::key(origin, digest);
-        Ok(cache.held(key, is_current).unwrap_or_else(|| {
+        Ok(asides::share(source, (origin, digest), cache, is_current, || {
             let mut lowered = asides.with_excerpts(source, range.clone(), |excerpts| {
                 LoweredFunction::new(&file, tokens, (excerpts, asides.summary()), opening.clone(), None)
             });
             lowered.function = cache.intern(&lowered.function);
             lowered.summary = asides.summary.clone().filter(|_| origin.file != source.file);
-            let lowered = Arc::new(lowered);
-            cache.hold(key, &lowered);
             lowered
         }))
     };

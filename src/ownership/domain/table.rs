@@ -16,6 +16,12 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
         self.0.binary_search_by(|(other, _)| other.cmp(&key))
     }
 
+    /// The newest register or symbol is the greatest, so most changes are at the end, and move nothing.
+    #[inline]
+    fn insert_at(&mut self, at: usize, entry: (K, V)) {
+        if at == self.0.len() { self.0.push(entry) } else { self.0.insert(at, entry) }
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }
@@ -30,14 +36,15 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
         match self.position(key) {
             Ok(at) => Some(std::mem::replace(&mut self.0[at].1, value)),
             Err(at) => {
-                self.0.insert(at, (key, value));
+                self.insert_at(at, (key, value));
                 None
             }
         }
     }
 
     pub fn remove(&mut self, key: K) -> Option<V> {
-        self.position(key).ok().map(|at| self.0.remove(at).1)
+        let at = self.position(key).ok()?;
+        Some(if at + 1 == self.0.len() { self.0.pop()? } else { self.0.remove(at) }.1)
     }
 
     pub fn entry(&mut self, key: K) -> &mut V
@@ -45,7 +52,7 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
         V: Default,
     {
         let at = self.position(key).unwrap_or_else(|at| {
-            self.0.insert(at, (key, V::default()));
+            self.insert_at(at, (key, V::default()));
             at
         });
         &mut self.0[at].1

@@ -133,11 +133,7 @@ impl FunctionEntry {
         let flows = initial_flows(&function.statics, Layout::of_unit(unit));
         let outline = if flows.is_empty() {
             // It then depends on the function alone, so all copies share it.
-            cache.held(function.digest(), |_| true).unwrap_or_else(|| {
-                let outline = Arc::new(Outline::new(function));
-                cache.hold(function.digest(), &outline);
-                outline
-            })
+            cache.held_or(function.digest(), |_| true, || Outline::new(function))
         } else {
             let mut outline = Outline::new(function);
             outline.flows.extend(flows);

@@ -23,9 +23,11 @@ use crate::ownership::driver::link::{
 };
 use crate::ownership::driver::schedule::components;
 use crate::ownership::environment::{Environment, Lookups};
+use crate::ownership::fix::Surveys;
 use crate::ownership::heuristics::{fatal_cycle, fatal_hook, layered_allocator};
 use crate::ownership::inference::usage::InferredSpec;
 use crate::ownership::layout::Layout;
+use crate::ownership::outline::Outline;
 use crate::ownership::symex::{Context, Target};
 use crate::source::{Location, Name};
 use crate::workspace::{Purpose, Snapshot};
@@ -43,6 +45,7 @@ pub struct Solution {
     pub(in crate::ownership) linker: Linker,
     /// Whether all callers are in the program; `None` when only the code can tell.
     pub(in crate::ownership) closed: Option<bool>,
+    pub(in crate::ownership) surveys: Surveys,
     nodes: Vec<Option<Box<Node>>>,
     components: u32,
 }
@@ -95,7 +98,16 @@ impl Solution {
         let nodes = program.function_ids().map(|_| None).collect();
         let linker = Linker::new(snapshot.resolver(), snapshot.purposes.clone(), &cache);
         let shared = snapshot.cache.clone();
-        Self { linker, shared, closed: snapshot.closed, program, cache, nodes, components: 0 }
+        Self {
+            linker,
+            shared,
+            closed: snapshot.closed,
+            surveys: Surveys::default(),
+            program,
+            cache,
+            nodes,
+            components: 0,
+        }
     }
 
     pub fn resolver(&self) -> &Resolver {
@@ -108,13 +120,10 @@ impl Solution {
 
     /// How many calls name a function. One in a header counts for each unit.
     pub fn call_count(&self, name: Name) -> usize {
-        let callers = self
-            .program
-            .function_ids()
-            .filter(|&id| self.entry(id).outline.link(Callee::Named(name)).is_some());
-        let calls =
-            callers.flat_map(|id| self.program.function(id).statements()).filter_map(|it| it.kind.call());
-        calls.filter(|call| call.callee == Callee::Named(name)).count()
+        let calls = |outline: &Outline| {
+            outline.link(Callee::Named(name)).map(|link| outline.call_counts[link as usize])
+        };
+        self.cache.outlines().filter_map(calls).sum::<u32>() as usize
     }
 
     pub(in crate::ownership) fn entry(&self, id: FuncId) -> &FunctionEntry {

@@ -12,6 +12,7 @@ mod search;
 mod subject;
 mod validation;
 
+pub use proof::Surveys;
 pub use search::{Forgotten, Repairs, find_repairs, member_repair};
 
 use serde::{Deserialize, Serialize};

@@ -1,15 +1,16 @@
 //! What a proof may take a call to do. Unlike the search for defects, it never guesses.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, RefCell};
+use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::hidden_state::may_forge_pointers;
 use super::value::Value;
 use crate::cache::{Digest, Shareable};
 use crate::ir::{Call, Callee, FuncId, Program, Type, UnitId, UnseenCause};
-use crate::models::{self, Binding, Model};
+use crate::models::{self, Binding, Model, Traits};
 use crate::ownership::driver::solution::Solution;
 use crate::ownership::fix::Doubt;
 use crate::source::{FileId, Name};
@@ -19,9 +20,23 @@ pub struct Code<'a> {
     pub program: &'a Program,
     solution: &'a Solution,
     lookups: RefCell<FxHashMap<(UnitId, Name), Definition>>,
-    is_surveyed: Cell<bool>,
-    is_closed: OnceCell<bool>,
-    forges_pointers: OnceCell<bool>,
+    surveys: RefCell<FxHashSet<Survey>>,
+    reads_all: Cell<bool>,
+}
+
+/// A question about the whole program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+enum Survey {
+    IsClosed,
+    ForgesPointers,
+    Callers(Traits),
+}
+
+/// The answers that all proofs about one revision share.
+#[derive(Default)]
+pub struct Surveys {
+    is_closed: OnceLock<bool>,
+    forges_pointers: OnceLock<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +53,9 @@ pub enum Definition {
 pub struct Premises {
     /// What a name calls from the unit of a file.
     lookups: Vec<(FileId, Name, Premise)>,
-    is_surveyed: bool,
+    /// Each with the digest of its outcome.
+    surveys: Vec<(Survey, Digest)>,
+    reads_all: bool,
 }
 
 /// A `Definition`, as it is known across revisions.
@@ -57,9 +74,8 @@ impl<'a> Code<'a> {
             program: &solution.program,
             solution,
             lookups: RefCell::default(),
-            is_surveyed: Cell::new(false),
-            is_closed: OnceCell::new(),
-            forges_pointers: OnceCell::new(),
+            surveys: RefCell::default(),
+            reads_all: Cell::new(false),
         }
     }
 
@@ -121,14 +137,23 @@ impl<'a> Code<'a> {
 
     /// Every function of the program. A proof that asks holds only for this revision.
     pub(super) fn all_functions(&self) -> impl Iterator<Item = FuncId> + use<> {
-        self.is_surveyed.set(true);
+        self.reads_all.set(true);
         self.program.function_ids()
     }
 
-    /// The functions that call one of the library's for which a test holds.
-    pub(super) fn callers_of(&self, test: impl Fn(&Model) -> bool) -> impl Iterator<Item = FuncId> {
+    /// The functions that call one of the library's that has a trait, and for which a test holds.
+    pub(super) fn callers_of(
+        &self,
+        traits: Traits,
+        test: impl Fn(&Model) -> bool,
+    ) -> impl Iterator<Item = FuncId> {
+        self.note(Survey::Callers(traits));
+        self.find_callers(move |model| model.traits.contains(traits) && test(model))
+    }
+
+    fn find_callers(&self, test: impl Fn(&Model) -> bool) -> impl Iterator<Item = FuncId> {
         let is_wanted = move |name: Name| models::model(name).is_some_and(&test);
-        self.all_functions().filter(move |&id| {
+        self.program.function_ids().filter(move |&id| {
             let unread = self.program.function(id).flaw.iter().flat_map(|flaw| &flaw.mentions);
             self.solution.entry(id).outline.callee_names().chain(unread.copied()).any(&is_wanted)
         })
@@ -136,23 +161,42 @@ impl<'a> Code<'a> {
 
     /// Whether all code but the system's libraries is at hand.
     pub(super) fn is_closed(&self) -> bool {
+        self.note(Survey::IsClosed);
         let program = self.program;
         let is_at_hand = |unit, name| !self.solution.linker.resolver.reveals_unseen_code(unit, name);
         let calls_only_those = |id| {
             self.solution.entry(id).outline.callee_names().all(|name| is_at_hand(program.unit_id(id), name))
         };
-        let mut functions = self.all_functions();
         let infer = || {
-            functions.any(|id| program.function(id).name == "main")
-                && self.all_functions().all(calls_only_those)
+            program.function_ids().any(|id| program.function(id).name == "main")
+                && program.function_ids().all(calls_only_those)
         };
-        *self.is_closed.get_or_init(|| self.solution.closed.unwrap_or_else(infer))
+        *self.solution.surveys.is_closed.get_or_init(|| self.solution.closed.unwrap_or_else(infer))
     }
 
     /// Whether the argument may be printed as an address, and the program may read it back.
     pub(super) fn may_read_back(&self, call: &Call, position: usize) -> bool {
-        call.formatting.may_print_address(position)
-            && *self.forges_pointers.get_or_init(|| may_forge_pointers(self))
+        call.formatting.may_print_address(position) && self.forges_pointers()
+    }
+
+    fn forges_pointers(&self) -> bool {
+        self.note(Survey::ForgesPointers);
+        *self.solution.surveys.forges_pointers.get_or_init(|| may_forge_pointers(&Self::new(self.solution)))
+    }
+
+    fn note(&self, survey: Survey) {
+        self.surveys.borrow_mut().insert(survey);
+    }
+
+    fn outcome(&self, survey: Survey) -> Digest {
+        match survey {
+            Survey::IsClosed => Digest::of(&self.is_closed()),
+            Survey::ForgesPointers => Digest::of(&self.forges_pointers()),
+            Survey::Callers(traits) => {
+                let callers = self.find_callers(|model| model.traits.contains(traits));
+                Digest::of(&Vec::from_iter(callers.map(|id| self.premise(Definition::Function(id)))))
+            }
+        }
     }
 
     fn premise(&self, definition: Definition) -> Premise {
@@ -171,7 +215,8 @@ impl<'a> Code<'a> {
             (self.program.units[unit].file, name, self.premise(found))
         };
         let lookups = self.lookups.take().into_iter().map(lookup).collect();
-        Premises { lookups, is_surveyed: self.is_surveyed.get() }
+        let surveys = self.surveys.take().into_iter().map(|survey| (survey, self.outcome(survey))).collect();
+        Premises { lookups, surveys, reads_all: self.reads_all.get() }
     }
 
     pub fn upholds(&self, premises: &Premises) -> bool {
@@ -179,6 +224,8 @@ impl<'a> Code<'a> {
             let mut units = self.program.units.entries().filter(|(_, unit)| unit.file == *file);
             units.any(|(unit, _)| *premise == self.premise(self.look_up(unit, *name)))
         };
-        !premises.is_surveyed && premises.lookups.iter().all(holds)
+        !premises.reads_all
+            && premises.lookups.iter().all(holds)
+            && premises.surveys.iter().all(|&(survey, outcome)| self.outcome(survey) == outcome)
     }
 }

@@ -18,7 +18,7 @@ enum Use {
 
 /// Whether `errno` is read anywhere but right after the library call or the assignment that sets it.
 pub fn may_read_stale_errno(code: &Code, patched: &Patched) -> bool {
-    code.callers_of(|model| model.traits.contains(Traits::READS_ERRNO)).any(|id| {
+    code.callers_of(Traits::READS_ERRNO, |_| true).any(|id| {
         let function = if id == patched.id { &patched.function } else { &**code.program.function(id) };
         reads_stale(function, |block, call, rest| {
             let is_fix = id == patched.id && patched.is_inserted(block);
@@ -41,7 +41,7 @@ pub fn may_read_stale_errno(code: &Code, patched: &Patched) -> bool {
 /// Whether `strtok` is asked to go on in a text that another function, or an earlier call, gave it.
 pub fn may_continue_strtok(code: &Code, fixed: FuncId) -> bool {
     let is_strtok = |model: &Model| model.traits.contains(Traits::TOKENISES) && model.params.len() == 2;
-    code.callers_of(is_strtok).any(|id| {
+    code.callers_of(Traits::TOKENISES, is_strtok).any(|id| {
         let function = code.program.function(id);
         let may_be_null = |var| {
             let clears = StatementKind::Assign(var, Rvalue::Use(Operand::Int(0)));

@@ -24,7 +24,7 @@ mod statement;
 mod survey;
 mod value;
 
-pub use code::{Code, Premises};
+pub use code::{Code, Premises, Surveys};
 
 use self::interpreter::{Interpreter, Step, Stop};
 use self::state::Marks;
@@ -98,11 +98,7 @@ impl<'a> Prover<'a> {
             {
                 Doubt::Errno
             }
-            None if sets_errno
-                && code.callers_of(|model| model.traits.contains(Traits::FORKS)).next().is_some() =>
-            {
-                Doubt::Fork
-            }
+            None if sets_errno && code.callers_of(Traits::FORKS, |_| true).next().is_some() => Doubt::Fork,
             None if is_tokenised && !code.is_closed() => Doubt::Strtok,
             None => return Verdict::Safe,
         })

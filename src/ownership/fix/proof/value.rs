@@ -184,7 +184,9 @@ impl Contents {
         let cut = move |(cell, value): (Bytes, Value)| {
             (cell.clipped(bytes), if bytes.covers(cell) { value } else { value.part() })
         };
-        self.cells().filter(move |(cell, _)| cell.overlaps(bytes)).map(cut)
+        let later = &self.0[self.0.partition_point(|(cell, _)| cell.end <= bytes.start)..];
+        let near = later.iter().copied().take_while(move |(cell, _)| cell.start < bytes.end);
+        near.filter(move |(cell, _)| cell.overlaps(bytes)).map(cut)
     }
 
     pub fn read(&self, bytes: Bytes) -> Value {
