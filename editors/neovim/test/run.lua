@@ -5,6 +5,8 @@
 local TIMEOUT_MS = 60000
 local HINT = "reclaimable: report->text"
 
+vim.env.HEAPLIVE_CACHE_DIR = vim.fn.tempname()
+
 ---@param example string
 ---@return string folder
 local function project_of(example)

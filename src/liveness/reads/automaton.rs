@@ -102,6 +102,7 @@ pub struct Reads<'a> {
     work: usize,
     /// Whether a function's name says that it is an allocator or a destructor.
     is_housekeeper: fn(&str) -> bool,
+    housekeepers: FxHashMap<Name, bool>,
 }
 
 /// The functions that one calls by name, and the globals that it names.
@@ -146,8 +147,16 @@ impl Thread {
 
 impl<'a> Reads<'a> {
     pub fn new(resolver: &'a Resolver) -> Self {
-        let (summaries, names) = Default::default();
-        Self { resolver, program: resolver.program(), summaries, names, work: 0, is_housekeeper: |_| false }
+        let (summaries, names, housekeepers) = Default::default();
+        Self {
+            resolver,
+            program: resolver.program(),
+            summaries,
+            names,
+            work: 0,
+            is_housekeeper: |_| false,
+            housekeepers,
+        }
     }
 
     pub fn with_housekeepers(self, is_housekeeper: fn(&str) -> bool) -> Self {
@@ -350,7 +359,7 @@ impl<'a> Reads<'a> {
 
     /// Follows an argument into its callee, or says why it cannot.
     fn pass(
-        &self,
+        &mut self,
         thread: &Thread,
         edge: &Edge,
         position: usize,
@@ -375,15 +384,16 @@ impl<'a> Reads<'a> {
         let Some(&parameter) = callee.params.get(position) else {
             return Some(OpaqueCause::VariableArgument(name));
         };
+        let is_housekeeper = *self.housekeepers.entry(name).or_insert_with(|| (self.is_housekeeper)(&name));
         pending.push_back(Thread {
             function: id,
             from: Position::start_of(callee.entry),
             base: Base::Pointer(parameter),
             entered: thread.entered.or(Some(edge.span)),
             depth: thread.depth + 1,
-            housekeeper: thread.housekeeper.or((self.is_housekeeper)(&name).then_some(name)),
+            housekeeper: thread.housekeeper.or(is_housekeeper.then_some(name)),
             // What an allocator finds in its pool is a new block, and no part of the pool.
-            caller: result.filter(|_| !(self.is_housekeeper)(&name)).map(Rc::new),
+            caller: result.filter(|_| !is_housekeeper).map(Rc::new),
             ..thread.clone()
         });
         self.program.function(id).is_unread().then_some(OpaqueCause::Unreadable(name))

@@ -1,5 +1,7 @@
 //! The way from a pointer to something in its block.
 
+use std::sync::LazyLock;
+
 use crate::ir::{Base, FuncId, MemberRef, Place, Program, Type};
 use crate::source::Name;
 
@@ -10,8 +12,15 @@ const MAX_NESTING: usize = 16;
 const MAX_LENGTH: usize = 120;
 
 /// The selectors that follow `*pointer`, as in `.inner.rows[*]`. Every subscript is `[*]`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Step(Name);
+
+impl Default for Step {
+    fn default() -> Self {
+        static EMPTY: LazyLock<Name> = LazyLock::new(Name::default);
+        Self(*EMPTY)
+    }
+}
 
 impl Step {
     pub fn new(selectors: &str) -> Self {

@@ -8,6 +8,7 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -84,6 +85,8 @@ struct Search<'s, 'a> {
     pending: Vec<Copy>,
     /// The least that has been killed on a way to each position at which a name was followed.
     visited: FxHashMap<(Position, Base, Step), Killed>,
+    /// For each name, the blocks that it has entered with nothing killed. No other way in can add anything.
+    exhausted: FxHashMap<(Base, Step), FixedBitSet>,
     /// By position, operand and shift.
     edges: IndexMap<(Position, usize, Step), Edge, FxBuildHasher>,
 }
@@ -127,8 +130,8 @@ impl<'a> Summary<'a> {
             return edges.clone();
         }
         let first = Copy { from, base, shift: Step::default(), killed: Killed::new() };
-        let (visited, edges) = Default::default();
-        let mut search = Search { summary: self, pending: vec![first], visited, edges };
+        let (visited, exhausted, edges) = Default::default();
+        let mut search = Search { summary: self, pending: vec![first], visited, exhausted, edges };
         while let Some(copy) = search.pending.pop() {
             search.follow(copy);
         }
@@ -162,6 +165,10 @@ impl Search<'_, '_> {
             }
             return;
         }
+        let key = (copy.base, copy.shift);
+        if copy.from.index == 0 && copy.killed.is_empty() {
+            self.exhausted.entry(key).or_default().grow_and_insert(copy.from.block.index());
+        }
         let later = &mentions[mentions.partition_point(|&at| at < copy.from)..];
         let block = copy.from.block;
         for &at in later.iter().take_while(|at| at.block == block) {
@@ -169,7 +176,9 @@ impl Search<'_, '_> {
                 return;
             }
         }
-        for edge in summary.function.cfg.edges(block) {
+        let exhausted = self.exhausted.get(&key);
+        let is_open = |block: BlockId| exhausted.is_none_or(|blocks| !blocks.contains(block.index()));
+        for edge in summary.function.cfg.edges(block).filter(|edge| is_open(edge.target())) {
             // Nothing is read through a null pointer.
             if copy.base.register().is_none_or(|var| edge.weight().null() != Some(var)) {
                 let from = Position::start_of(edge.target());
