@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
@@ -29,12 +30,18 @@ impl Digest {
 
 /// The digest of the value that it is part of, once that is known. It takes no part in comparisons, and a
 /// clone is empty, since a clone may be changed.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct DigestCell(OnceLock<Digest>);
 
 impl DigestCell {
     pub fn get(&self, owner: &impl Serialize) -> Digest {
         *self.0.get_or_init(|| Digest::of(owner))
+    }
+}
+
+impl fmt::Debug for DigestCell {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("_")
     }
 }
 

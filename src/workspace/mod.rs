@@ -1,4 +1,4 @@
-//! Project discovery, configuration, documents and caches: all file access, and all mutable state.
+//! Project discovery, configuration, documents and units: all file access, and all mutable state.
 
 mod arguments;
 mod config;

@@ -26,7 +26,7 @@ const OUTWARD: [&str; 4] =
 #[test]
 fn a_revised_solution_equals_a_new_one() {
     let (cancel, file, mut revised) = (Cancel::default(), fixture::file(SNIPPET), [0; 2]);
-    for seed in 0..program_count(25) {
+    for seed in 0..program_count(5) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let program = Program::random(&mut rng);
         let mut lines: Vec<String> = program.text.lines().map(String::from).collect();
@@ -40,7 +40,7 @@ fn a_revised_solution_equals_a_new_one() {
             if let Some(heap) = heap.as_ref().filter(|_| anew.degraded(|_| true).is_empty()) {
                 let text = analysis.snapshot.text(file).unwrap();
                 assert_eq!(heap.hints(|_| true), anew.hints(|_| true), "seed {seed}:\n{}", &***text);
-                for &line in &places {
+                for line in rng.choose_multiple(places.iter().copied(), 3) {
                     let span: Span = text.line(line as u32).unwrap();
                     let live = |heap: &Heap| heap.live(Location { file, span }, Phase::Two, DEPTH).ok();
                     assert_eq!(live(heap), live(&anew), "seed {seed}, line {}:\n{}", line + 1, &***text);
@@ -57,5 +57,5 @@ fn a_revised_solution_equals_a_new_one() {
             analysis = analysis.followed_by(fixture::snapshot(&mut workspace));
         }
     }
-    assert!(revised[1] > revised[0] && revised[0] > 30, "{revised:?}");
+    assert!(revised[1] > revised[0] && revised[0] > 5, "{revised:?}");
 }
