@@ -207,6 +207,8 @@ impl Worker {
     fn update(&mut self) -> Result<(), Cancelled> {
         if !std::mem::replace(&mut self.disk_is_checked, true) {
             lock(&self.workspace).check_disk();
+            // A run in the terminal may have stored what the disk now needs.
+            self.cache.flush();
             self.baseline_is_read = false;
         }
         self.share_documents(None);
