@@ -1,10 +1,10 @@
 //! `unread-member`.
 
 use super::support::facts::Facts;
-use super::{Check, Finding, Kind, Place, Priority, Rule, RuleDefinition};
+use super::{Check, Finding, Kind, Place, Rule, RuleDefinition};
 use crate::def_use::DefUse;
 use crate::members::{Role, UnreadMember, unread_members};
-use crate::workspace::{Purpose, Snapshot};
+use crate::workspace::Snapshot;
 
 pub const RULE: RuleDefinition = RuleDefinition {
     code: "unread-member",
@@ -25,7 +25,8 @@ struct ticket {
 ```
 
 The member is a number or a pointer that some statement names. Releasing it, testing it for null before a
-release or after an allocation, copying it to the same member and `++` are not reads. Remove it with those
+release or after an allocation, copying it to the same member, `++`, and passing its address to a
+setter are not reads. Remove it with those
 statements, or look for the read that was meant to be there.
 
 It is not reported when:
@@ -40,8 +41,8 @@ It is not reported when:
 - its struct is in a public header. That is one with `extern "C"`, one in a library's `include` folder, and
   all that those include. In a library with neither, it is every header that is not named as private.
 
-A library's users are taken not to include its other headers. In an editor, a member is found when the
-project is loaded and when a file is saved.
+A library's users are taken not to include its other headers. In an editor, a project of over 100 functions
+is searched when it is loaded and when a file is saved; meanwhile, typing a member's name withdraws its advice.
 "#;
 
 /// Statements that a trace lists.
@@ -67,9 +68,6 @@ fn check(facts: &Facts, def_use: &DefUse, snapshot: &Snapshot) -> Vec<Finding> {
                 if role == Role::Released { "freed here" } else { "set here" }.into(),
             )
         }));
-        if snapshot.purposes.of(declared.file) != Purpose::Product {
-            finding.priority = Priority::Low;
-        }
         Some(finding)
     };
     unread_members(def_use, snapshot).into_iter().filter_map(finding).collect()
@@ -88,6 +86,7 @@ mod tests {
             }};
             struct other {{ char *note; }};
             static void job_free(struct job *job) {{ if (job->note) free(job->note); free(job); }}
+            static void replace(char **slot, const char *text) {{ free(*slot); *slot = strdup(text); }}
             int first(struct other *other) {{ return other->note[0]; }}
             int run(struct job *job, struct job *twin, int id, const char *note) {{
                 job->id = twin->id = id;
@@ -107,6 +106,7 @@ mod tests {
         let message = "advice: unread-member //@ message: `note` of `job` is set and freed, but never read";
         job(message, "");
         job(message, "if (job->note) twin->note = strdup(job->note);");
+        job(message, "replace(&twin->note, note); if (!twin->note) abort();");
         job(message, "\n#ifdef DEBUG\nstruct other *peer = 0; puts(peer->note);\n#endif\n");
     }
 
