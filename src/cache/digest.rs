@@ -1,8 +1,8 @@
 //! Names for contents.
 
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
