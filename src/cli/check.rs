@@ -49,7 +49,7 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
     }
     let mut results = Results::default();
     for project in projects.iter_mut() {
-        let advice = flags.advice || flags.select.iter().any(|rule| rule.is_advice());
+        let advice = flags.wants_advice();
         let snapshot = project.snapshot.clone();
         let question = ("check", advice.then(|| snapshot.tree_digest()));
         results.add(snapshot.remember(question, || analyse(project, advice)));
@@ -70,6 +70,10 @@ pub fn run(flags: &Check) -> Result<Outcome, Error> {
 }
 
 impl Check {
+    pub(super) fn wants_advice(&self) -> bool {
+        self.advice || self.select.iter().any(|rule| rule.is_advice())
+    }
+
     fn wanted(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
         let is_selected = |rule: &Rule| {
             (self.select.is_empty() || self.select.contains(rule)) && !self.ignore.contains(rule)
