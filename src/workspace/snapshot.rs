@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::config::Config;
 use super::tree::Tree;
 use super::{Gaps, Purposes, Warning, disk, languages};
+use crate::cache::{Cache, Digest};
 use crate::ir::Program;
 use crate::models::{Models, Resolver};
 use crate::source::{FileId, Text};
@@ -25,6 +28,9 @@ pub struct Snapshot {
     pub purposes: Purposes,
     /// One for each unit that was read.
     pub gaps: Vec<Arc<Gaps>>,
+    pub cache: Arc<Cache>,
+    /// Of all that the units were built from. Only a snapshot of a whole project with a cache on disk has it.
+    pub(super) units_digest: Option<Digest>,
     pub(super) texts: FxHashMap<FileId, Arc<Text>>,
     /// The headers that stand in for those of a build. They are not on disk, and are never reported on.
     pub(super) generated: Vec<FileId>,
@@ -36,6 +42,21 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn resolver(&self) -> Resolver {
         Resolver::new(self.program.clone(), self.models.clone())
+    }
+
+    /// The answer that an earlier run gave to a question about the same project, or else a new one. The question
+    /// must cover whatever the answer reads besides the units, their texts and the configuration.
+    pub fn remember<T: Serialize + DeserializeOwned>(
+        &self,
+        question: impl Serialize,
+        answer: impl FnOnce() -> T,
+    ) -> T {
+        let Some(units) = self.units_digest else { return answer() };
+        let mut generated = self.generated.clone();
+        generated.sort_unstable();
+        let selected: Vec<_> = self.selected.iter().map(|path| path.as_os_str().as_encoded_bytes()).collect();
+        let key = Digest::of(&(question, units, self.config.digest, self.closed, generated, selected));
+        self.cache.remember(key, answer)
     }
 
     /// All that were read.
@@ -54,6 +75,13 @@ impl Snapshot {
         let text =
             |file| self.text(file).cloned().or_else(|| disk::read_text(file.path()).ok().map(Arc::new));
         files.into_iter().filter_map(|file| Some((file, text(file)?))).collect()
+    }
+
+    /// Of what `own_sources` and `has_package_file` read, which no unit depends on.
+    pub fn tree_digest(&self) -> Digest {
+        let sources =
+            self.own_sources().into_iter().map(|(file, text)| (file, Digest::of_bytes(text.as_bytes())));
+        Digest::of(&(Vec::from_iter(sources), self.has_package_file()))
     }
 
     /// Whether the project installs a library, as a template for `pkg-config` shows.

@@ -20,6 +20,7 @@ use super::graph::Flow;
 use super::lowerer::{Lowerer, Outcome, Problem, refuse, span_within};
 use super::scope::Symbol;
 use super::types::{Parameter, is_aggregate, pointer_to};
+use crate::cache::DigestCell;
 use crate::ir::{Base, Function, IdxVec, Linkage, Operand, Place, Point, PointId, Storage, Type, VarId};
 use crate::preprocess::Token;
 use crate::source::{Name, Span};
@@ -156,7 +157,7 @@ impl Lowerer<'_> {
             variadic: head.variadic,
             result,
             vars: vars.into(),
-            points: std::mem::take(&mut self.frame.points),
+            points: self.frame.points.to_vec().into(),
             statics: std::mem::take(&mut self.statics),
             records: self.scope.layouts.iter().map(|(&key, layout)| (key, layout.record.clone())).collect(),
             cfg,
@@ -168,6 +169,7 @@ impl Lowerer<'_> {
             unseen: std::mem::take(&mut self.frame.detours.found),
             all_builds,
             conditionals: Vec::new(),
+            digest: DigestCell::default(),
         }
     }
 

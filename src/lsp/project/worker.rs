@@ -18,6 +18,7 @@ use super::messages::Messages;
 use super::view::{Published, View};
 use super::{Cause, Environment};
 use crate::budget::{Cancel, Cancelled};
+use crate::cache::Cache;
 use crate::ide::{Analysis, AnalysisHost, Finding, Heap, Variant};
 use crate::lsp::documents::Documents;
 use crate::lsp::outbox::{Post, State};
@@ -47,7 +48,8 @@ pub enum Event {
 
 pub enum Outcome {
     Loaded(Arc<Snapshot>),
-    Analysed(Arc<Heap>, Duration),
+    /// With how long it took, unless an earlier analysis was only revised.
+    Analysed(Arc<Heap>, Option<Duration>),
     /// The findings of all the project's files.
     Surveyed(Vec<Finding>),
     Panicked,
@@ -71,6 +73,9 @@ pub struct Worker {
     environment: Environment,
     /// A job that loads the project holds the lock until it ends or is cancelled.
     workspace: Arc<Mutex<Workspace>>,
+    cache: Arc<Cache>,
+    /// What typing adds to the cache is not written until a file is opened or saved.
+    is_flush_due: bool,
     events: Sender<Event>,
     publisher: watch::Sender<Published>,
     change: Change,
@@ -106,6 +111,8 @@ impl Worker {
         Self {
             root,
             environment,
+            cache: workspace.cache().clone(),
+            is_flush_due: true,
             workspace: Arc::new(Mutex::new(workspace)),
             events,
             publisher,
@@ -133,6 +140,7 @@ impl Worker {
             }
         }
         self.stop_analysing();
+        self.cache.flush();
         self.diagnostics.clear_closed(&self.environment.outbox);
         self.report(State::Ready);
     }
@@ -155,7 +163,7 @@ impl Worker {
     fn receive(&mut self, change: Change) {
         match change.cause {
             Cause::Typing => self.stop_analysing(),
-            Cause::Surroundings => self.disk_is_checked = false,
+            Cause::Surroundings => (self.disk_is_checked, self.is_flush_due) = (false, true),
         }
         (self.change, self.survey) = (change, Survey::Due);
         self.schedule(Duration::ZERO, Step::Update);
@@ -178,6 +186,9 @@ impl Worker {
             Step::Accept(Outcome::Analysed(heap, cost)) => self.refine(heap, cost),
             Step::Accept(Outcome::Surveyed(findings)) => {
                 self.survey = Survey::Done;
+                if std::mem::take(&mut self.is_flush_due) {
+                    self.cache.flush();
+                }
                 self.findings.set_surveyed(findings);
                 self.diagnose()?;
                 self.diagnostics.send_closed(&*self.current_view()?, &self.environment);
@@ -196,6 +207,8 @@ impl Worker {
     fn update(&mut self) -> Result<(), Cancelled> {
         if !std::mem::replace(&mut self.disk_is_checked, true) {
             lock(&self.workspace).check_disk();
+            // A run in the terminal may have stored what the disk now needs.
+            self.cache.flush();
             self.baseline_is_read = false;
         }
         self.share_documents(None);
@@ -263,7 +276,10 @@ impl Worker {
             self.stop_analysing();
         }
         self.report(if snapshot.complete { State::Analysing } else { State::Loading });
-        let outdated = previous.filter(|previous| previous.has_all_hints() && !analysis.has_all_hints());
+        let outdated = previous.filter(|previous| {
+            previous.has_all_hints() && !analysis.has_all_hints()
+                || previous.has_whole_hints() && !analysis.has_whole_hints()
+        });
         self.publish(View {
             revision: self.change.revision.clone(),
             documents: self.change.documents.clone(),
@@ -339,11 +355,12 @@ impl Worker {
     }
 
     fn start_analysing(&mut self, view: &View, files: Vec<FileId>) {
-        let (job, snapshot) = (Cancel::default(), view.analysis.snapshot.clone());
+        let (job, analysis) = (Cancel::default(), view.analysis.clone());
         // Progress after every edit would keep the editor's status line flickering.
         let progress =
             self.whole_cost.is_none().then(|| self.environment.outbox.progress("Analysing the program"));
-        self.analysing = Some((job.clone(), snapshot.clone()));
+        self.analysing = Some((job.clone(), analysis.snapshot.clone()));
+        let wants_advice = self.change.settings.advice;
         self.start_job(job, move |cancel| {
             let started = Instant::now();
             let report = |done, total| {
@@ -351,12 +368,16 @@ impl Worker {
                     progress(done, total);
                 }
             };
-            let heap = Heap::analyse(&snapshot, Variant::D, cancel, report)?;
-            // The answers are remembered, so neither the worker nor a request will wait for them.
             let is_open = |location: Location| files.contains(&location.file) && cancel.check().is_ok();
+            // The answers are remembered, so neither the worker nor a request will wait for them.
+            if let Some(heap) = analysis.revise_heap(cancel) {
+                heap.advice(|location| wants_advice && is_open(location));
+                return Ok(Outcome::Analysed(Arc::new(heap), None));
+            }
+            let heap = Heap::analyse(&analysis.snapshot, Variant::D, cancel, report)?;
             heap.hints(is_open);
             heap.advice(is_open);
-            Ok(Outcome::Analysed(Arc::new(heap), started.elapsed()))
+            Ok(Outcome::Analysed(Arc::new(heap), Some(started.elapsed())))
         });
     }
 
@@ -391,9 +412,9 @@ impl Worker {
         }
     }
 
-    fn refine(&mut self, heap: Arc<Heap>, cost: Duration) -> Result<(), Cancelled> {
+    fn refine(&mut self, heap: Arc<Heap>, cost: Option<Duration>) -> Result<(), Cancelled> {
         self.analysing = None;
-        self.whole_cost = Some(cost);
+        self.whole_cost = cost.or(self.whole_cost);
         if let Some(view) = self.view().filter(|view| heap.holds_for(&view.analysis.snapshot)) {
             self.publish(View { analysis: view.analysis.with_heap(heap), ..View::clone(&view) });
             self.environment.outbox.post(Post::RefreshHints);

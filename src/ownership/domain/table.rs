@@ -2,18 +2,31 @@
 
 use std::cmp::Ordering;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+use serde::{Deserialize, Serialize};
+
+/// A copy is nearly always added to.
+const SPARE_ENTRIES: usize = 3;
+
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Table<K, V>(Vec<(K, V)>);
 
 impl<K: Copy + Ord, V: Copy> Table<K, V> {
+    #[inline]
     fn position(&self, key: K) -> Result<usize, usize> {
         self.0.binary_search_by(|(other, _)| other.cmp(&key))
+    }
+
+    /// The newest register or symbol is the greatest, so most changes are at the end, and move nothing.
+    #[inline]
+    fn insert_at(&mut self, at: usize, entry: (K, V)) {
+        if at == self.0.len() { self.0.push(entry) } else { self.0.insert(at, entry) }
     }
 
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
+    #[inline]
     pub fn get(&self, key: K) -> Option<V> {
         self.position(key).ok().map(|at| self.0[at].1)
     }
@@ -23,14 +36,15 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
         match self.position(key) {
             Ok(at) => Some(std::mem::replace(&mut self.0[at].1, value)),
             Err(at) => {
-                self.0.insert(at, (key, value));
+                self.insert_at(at, (key, value));
                 None
             }
         }
     }
 
     pub fn remove(&mut self, key: K) -> Option<V> {
-        self.position(key).ok().map(|at| self.0.remove(at).1)
+        let at = self.position(key).ok()?;
+        Some(if at + 1 == self.0.len() { self.0.pop()? } else { self.0.remove(at) }.1)
     }
 
     pub fn entry(&mut self, key: K) -> &mut V
@@ -38,7 +52,7 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
         V: Default,
     {
         let at = self.position(key).unwrap_or_else(|at| {
-            self.0.insert(at, (key, V::default()));
+            self.insert_at(at, (key, V::default()));
             at
         });
         &mut self.0[at].1
@@ -58,18 +72,49 @@ impl<K: Copy + Ord, V: Copy> Table<K, V> {
     }
 
     /// Each key of either table, in order, with its value in each.
+    #[inline]
     pub fn beside<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (K, Option<V>, Option<V>)> {
-        let (mut left, mut right) = (self.iter().peekable(), other.iter().peekable());
+        let (mut left, mut right) = (&self.0[..], &other.0[..]);
         std::iter::from_fn(move || {
-            let (key, order) = match (left.peek(), right.peek()) {
-                (Some((a, _)), Some((b, _))) => (*a.min(b), a.cmp(b)),
+            let (key, order) = match (left.first(), right.first()) {
+                (Some((a, _)), Some((b, _))) if a == b => (*a, Ordering::Equal),
+                (Some((a, _)), Some((b, _))) if a < b => (*a, Ordering::Less),
+                (_, Some((b, _))) => (*b, Ordering::Greater),
                 (Some((a, _)), None) => (*a, Ordering::Less),
-                (None, Some((b, _))) => (*b, Ordering::Greater),
                 (None, None) => return None,
             };
-            let left = left.next_if(|_| order.is_le()).map(|(_, value)| value);
-            Some((key, left, right.next_if(|_| order.is_ge()).map(|(_, value)| value)))
+            let left = if order.is_le() { left.split_off_first().map(|entry| entry.1) } else { None };
+            Some((key, left, if order.is_ge() { right.split_off_first().map(|entry| entry.1) } else { None }))
         })
+    }
+
+    /// The table of what `combine` makes of each key that `beside` gives.
+    #[inline]
+    pub fn merged(
+        &self,
+        other: &Self,
+        mut combine: impl FnMut(K, Option<V>, Option<V>) -> Option<V>,
+    ) -> Self {
+        let mut entries = Vec::with_capacity(self.len().max(other.len()) + SPARE_ENTRIES);
+        for (key, left, right) in self.beside(other) {
+            if let Some(value) = combine(key, left, right) {
+                entries.push((key, value));
+            }
+        }
+        Self(entries)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        self.0.iter_mut().map(|(_, value)| value)
+    }
+}
+
+impl<K: Copy, V: Copy> Clone for Table<K, V> {
+    fn clone(&self) -> Self {
+        let mut entries =
+            Vec::with_capacity(if self.0.is_empty() { 0 } else { self.0.len() + SPARE_ENTRIES });
+        entries.extend_from_slice(&self.0);
+        Self(entries)
     }
 }
 

@@ -1,12 +1,11 @@
 //! Decides what each call may reach: definitions, models, or nothing that is known.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::definitions;
+use crate::cache::Digest;
 use crate::ir::{Call, Callee, FuncId, Program, UnitId};
 use crate::models::Traits;
 use crate::models::{Binding, Control, Effect, Model, Resolution, Resolver, Returns};
@@ -131,14 +130,19 @@ impl Linker {
             _ => model,
         };
         let declared = |model: Arc<Model>| {
-            let fingerprint = FxBuildHasher.hash_one(&model);
+            let fingerprint = Digest::of(&*model).short();
             smallvec![Choice::Model(Target::Declared(model), fingerprint)]
         };
-        let is_outside = !matches!(binding, Binding::Library { .. })
-            && binding.definitions().iter().all(|&id| self.is_in_library_header(program, id));
+        let (is_built_in, definitions) = (matches!(binding, Binding::Library { .. }), binding.definitions());
+        // A kernel is its own library, and what its allocators do cannot be read off their code.
+        let is_in_kernel = || program.units[unit].macro_names.defines("__KERNEL__".into());
+        let is_outside = || {
+            !is_built_in
+                && (definitions.iter().all(|&id| self.is_in_library_header(program, id)) || is_in_kernel())
+        };
         let choices = match (configured, binding) {
             (Some(model), _) => declared(Arc::clone(model)),
-            _ if is_outside && let Some(model) = self.resolver.unchecked_model(unit, name) => {
+            _ if let Some(model) = self.resolver.unchecked_model(unit, name).filter(|_| is_outside()) => {
                 declared(Arc::new(model))
             }
             (_, Binding::Definitions(all)) => definitions::linked(program, &self.purposes, unit, all)
@@ -146,7 +150,10 @@ impl Linker {
                 .map(Choice::Function)
                 .collect(),
             (_, Binding::Library { model, .. }) => {
-                smallvec![Choice::Model(Target::Library(model), FxBuildHasher.hash_one(model.name))]
+                smallvec![Choice::Model(
+                    Target::Library(model),
+                    Digest::of_bytes(model.name.as_bytes()).short()
+                )]
             }
             (_, Binding::Declared(model)) => declared(Arc::new(allocating(model))),
             (_, Binding::Unknown) if is_allocator => {
